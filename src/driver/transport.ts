@@ -1,0 +1,51 @@
+import type { Direction, Effect } from '../protocol/effect.js';
+
+export interface Request {
+  readonly cdb: Uint8Array;
+  readonly direction: Direction;
+  /** Filled or sent, by `direction`. Empty exactly when that is 'none'. */
+  readonly data: Uint8Array;
+  readonly effect: Effect;
+  readonly timeoutMs: number;
+  /** Select with ATN, so that the target may disconnect. */
+  readonly disconnect: boolean;
+}
+
+/** What the unit answered. */
+export interface Outcome {
+  readonly status: number;
+  /** Bytes moved, from 0 to the length of the request's data. */
+  readonly count: number;
+  /** Empty if there was none. */
+  readonly sense: Uint8Array;
+}
+
+/**
+ * How firmly a handle holds its unit.
+ * - `shared`: as opened. It keeps others out of command mode.
+ * - `write`: also may write blocks. Needs write access; `EBUSY` if the unit is mounted.
+ * - `exclusive`: command mode. `EBUSY` if the unit is mounted or open anywhere else.
+ */
+export type Hold = 'shared' | 'write' | 'exclusive';
+
+/**
+ * One open of one unit. A transport carries commands and keeps locks; the rules are the driver's.
+ * Opening one fails with `ENXIO` if there is no unit, and `EBUSY` if it is held exclusively.
+ */
+export interface Transport {
+  /** Whether the caller counts as root. */
+  readonly privileged: boolean;
+  /** The most bytes in one request. */
+  readonly maxTransfer: number;
+  /** How many requests are worth having in flight. More may be made: they wait their turn. */
+  readonly queueDepth: number;
+  /**
+   * Sends the CDB exactly once. Resolves with any SCSI status; rejects with a `TimeoutError`, a
+   * `TransportError` or an errno if none came. It never touches `data` after it has settled.
+   */
+  execute(request: Request): Promise<Outcome>;
+  /** Called with no request in flight. If it fails, the earlier hold stays. */
+  hold(hold: Hold): Promise<void>;
+  /** Called once, with no request in flight. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,148 @@
+import { defineCommand } from '../define.js';
+import { blockTypes } from '../device-type.js';
+import { bit, bits, uint, uint64 } from '../fields.js';
+import { decodeCapacity10, decodeCapacity16 } from '../replies/capacity.js';
+
+const blockBytes = (fields: { blocks: number }, blockSize: number): number =>
+  fields.blocks * blockSize;
+
+const reads = { deviceTypes: blockTypes, effect: 'query', dataIn: blockBytes } as const;
+const writes = { deviceTypes: blockTypes, effect: 'destructive', dataOut: blockBytes } as const;
+
+const caching = { disablePageOut: bit(1, 4), forceUnitAccess: bit(1, 3) };
+const extent6 = { lba: bits(1, 4, 21), blocks: uint(4, 1, { min: 1, max: 256, default: 1 }) };
+const extent10 = { lba: uint(2, 4), group: bits(6, 4, 5), blocks: uint(7, 2) };
+const extent12 = { lba: uint(2, 4), blocks: uint(6, 4), group: bits(10, 4, 5) };
+const extent16 = { lba: uint64(2), blocks: uint(10, 4), group: bits(14, 4, 5) };
+
+export const read6 = defineCommand({
+  ...reads,
+  name: 'READ(6)',
+  opcode: 0x08,
+  length: 6,
+  fields: extent6,
+});
+
+export const read10 = defineCommand({
+  ...reads,
+  name: 'READ(10)',
+  opcode: 0x28,
+  length: 10,
+  fields: { ...caching, ...extent10 },
+});
+
+export const read12 = defineCommand({
+  ...reads,
+  name: 'READ(12)',
+  opcode: 0xa8,
+  length: 12,
+  fields: { ...caching, ...extent12 },
+});
+
+export const read16 = defineCommand({
+  ...reads,
+  name: 'READ(16)',
+  opcode: 0x88,
+  length: 16,
+  fields: { ...caching, ...extent16 },
+});
+
+export const write6 = defineCommand({
+  ...writes,
+  name: 'WRITE(6)',
+  opcode: 0x0a,
+  length: 6,
+  fields: extent6,
+});
+
+export const write10 = defineCommand({
+  ...writes,
+  name: 'WRITE(10)',
+  opcode: 0x2a,
+  length: 10,
+  fields: { ...caching, ...extent10 },
+});
+
+export const write12 = defineCommand({
+  ...writes,
+  name: 'WRITE(12)',
+  opcode: 0xaa,
+  length: 12,
+  fields: { ...caching, ...extent12 },
+});
+
+export const write16 = defineCommand({
+  ...writes,
+  name: 'WRITE(16)',
+  opcode: 0x8a,
+  length: 16,
+  fields: { ...caching, ...extent16 },
+});
+
+export const readCapacity10 = defineCommand({
+  name: 'READ CAPACITY(10)',
+  opcode: 0x25,
+  length: 10,
+  deviceTypes: blockTypes,
+  effect: 'query',
+  fields: { lba: uint(2, 4), partialMedium: bit(8, 0) },
+  dataIn: () => 8,
+  decode: decodeCapacity10,
+});
+
+export const readCapacity16 = defineCommand({
+  name: 'READ CAPACITY(16)',
+  opcode: 0x9e,
+  serviceAction: 0x10,
+  length: 16,
+  deviceTypes: blockTypes,
+  effect: 'query',
+  fields: { allocationLength: uint(10, 4, { default: 32 }) },
+  dataIn: (fields) => fields.allocationLength,
+  decode: decodeCapacity16,
+});
+
+export const formatUnit = defineCommand({
+  name: 'FORMAT UNIT',
+  opcode: 0x04,
+  length: 6,
+  deviceTypes: blockTypes,
+  effect: 'destructive',
+  fields: {
+    protection: bits(1, 7, 2),
+    longList: bit(1, 5),
+    formatData: bit(1, 4),
+    completeList: bit(1, 3),
+    defectListFormat: bits(1, 2, 3),
+    vendorSpecific: uint(2),
+    interleave: uint(3, 2),
+  },
+  dataOut: (fields) => (fields.formatData ? undefined : 0),
+  timeoutMs: 72 * 3_600_000,
+});
+
+export const startStopUnit = defineCommand({
+  name: 'START STOP UNIT',
+  opcode: 0x1b,
+  length: 6,
+  deviceTypes: blockTypes,
+  effect: 'control',
+  fields: {
+    immediate: bit(1, 0),
+    powerCondition: bits(4, 7, 4),
+    noFlush: bit(4, 2),
+    loadEject: bit(4, 1),
+    start: bit(4, 0),
+  },
+  timeoutMs: 120_000,
+});
+
+export const synchronizeCache = defineCommand({
+  name: 'SYNCHRONIZE CACHE(10)',
+  opcode: 0x35,
+  length: 10,
+  deviceTypes: blockTypes,
+  effect: 'maintenance',
+  fields: { immediate: bit(1, 1), ...extent10 },
+  timeoutMs: 120_000,
+});

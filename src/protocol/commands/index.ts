@@ -1,0 +1,4 @@
+export * from './block.js';
+export * from './cdrom.js';
+export * from './hitachi.js';
+export * from './primary.js';

@@ -1,0 +1,32 @@
+/** A place on a CD as minute, second and frame. A frame is one sector. */
+export interface Msf {
+  minute: number;
+  second: number;
+  frame: number;
+}
+
+export const FRAMES_PER_SECOND = 75;
+
+/** Absolute MSF addresses start two seconds before LBA 0. */
+export const LEAD_IN_FRAMES = 150;
+
+export function framesToMsf(frames: number): Msf {
+  const seconds = Math.floor(frames / FRAMES_PER_SECOND);
+  return {
+    minute: Math.floor(seconds / 60),
+    second: seconds % 60,
+    frame: frames % FRAMES_PER_SECOND,
+  };
+}
+
+export function msfToFrames({ minute, second, frame }: Msf): number {
+  return (minute * 60 + second) * FRAMES_PER_SECOND + frame;
+}
+
+export function lbaToMsf(lba: number): Msf {
+  return framesToMsf(lba + LEAD_IN_FRAMES);
+}
+
+export function msfToLba(msf: Msf): number {
+  return msfToFrames(msf) - LEAD_IN_FRAMES;
+}
