@@ -456,9 +456,9 @@ export const additionalSenseTable = `\
 3F0F Echo buffer overwritten
 3F10 Medium loadable
 3F11 Medium auxiliary memory accessible
-3F12 ISCSI IP address added
-3F13 ISCSI IP address removed
-3F14 ISCSI IP address changed
+3F12 iSCSI IP address added
+3F13 iSCSI IP address removed
+3F14 iSCSI IP address changed
 3F15 Inspect referrals sense descriptors
 3F16 Microcode has been changed without reset
 3F17 Zone transition to full
