@@ -1,0 +1,78 @@
+import { closeSync, fstatSync, openSync, type Stats, statSync } from 'node:fs';
+import { errorCode } from '../../protocol/errors.js';
+import { LEAD_IN_FRAMES } from '../../protocol/msf.js';
+import { initialState, type StateStore, type UnitState } from '../targets/state.js';
+import type { LockFolder } from './lock-folder.js';
+import { type Check, is, readStored, writeStored } from './stored-file.js';
+
+const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
+const modeValues = is.map(is.list(is.integer(0, 0xff)));
+const lba = is.integer(-LEAD_IN_FRAMES);
+const form = is.object({
+  events,
+  reported: events,
+  stopped: is.boolean,
+  trayOpen: is.boolean,
+  locked: is.boolean,
+  currentModes: modeValues,
+  savedModes: modeValues,
+  play: is.nullOr(is.object({ position: lba, end: lba, since: is.nullOr(is.integer(0)) })),
+} satisfies Record<keyof UnitState, Check>);
+
+const IF_PRESENT = { throwIfNoEntry: false } as const;
+
+/** A unit's state, shared between processes. With no file, the unit is as it left the factory. */
+export class StateFile implements StateStore {
+  current: UnitState = initialState();
+  readonly #path: string;
+  readonly #locks: LockFolder;
+  /** Kept open so that its inode number cannot be reused: a new number then means new state. */
+  #loaded: { fd: number; stats: Stats } | undefined;
+
+  constructor(path: string, locks: LockFolder) {
+    this.#path = path;
+    this.#locks = locks;
+    this.#load();
+  }
+
+  refresh(): void {
+    const now = statSync(this.#path, IF_PRESENT);
+    const then = this.#loaded?.stats;
+    if (now?.ino !== then?.ino || now?.mtimeMs !== then?.mtimeMs || now?.size !== then?.size) {
+      this.#load();
+    }
+  }
+
+  update<Result>(change: (state: UnitState) => Result): Result {
+    return this.#locks.withMutex(() => {
+      this.refresh();
+      const draft = structuredClone(this.current);
+      const result = change(draft);
+      if (JSON.stringify(draft) !== JSON.stringify(this.current)) {
+        writeStored(this.#path, draft);
+        this.#load();
+      }
+      return result;
+    });
+  }
+
+  close(): void {
+    if (this.#loaded) closeSync(this.#loaded.fd);
+    this.#loaded = undefined;
+  }
+
+  #load(): void {
+    this.close();
+    this.current = initialState();
+    let fd: number | undefined;
+    try {
+      fd = openSync(this.#path, 'r');
+      const stats = fstatSync(fd);
+      this.current = readStored<UnitState>(fd, this.#path, form, this.current);
+      this.#loaded = { fd, stats };
+    } catch (error) {
+      if (fd !== undefined) closeSync(fd);
+      if (errorCode(error) !== 'ENOENT') throw error;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { senses } from './senses.js';
+import type { Events, StateStore } from './state.js';
+import { LOCAL_HOST, type SenseReport } from './unit.js';
+
+/**
+ * Unit attentions. The state counts events and each initiator has its own count of those it was
+ * told of, so an event in one process reaches the initiators of all others.
+ */
+export class Attentions {
+  readonly #store: StateStore;
+  readonly #remote = new Map<string, Events>();
+
+  constructor(store: StateStore) {
+    this.#store = store;
+  }
+
+  /** The initiator's most urgent unit attention, which it then no longer has. */
+  take(initiator: string): SenseReport | undefined {
+    const { events, reported } = this.#store.current;
+    if (initiator !== LOCAL_HOST) return report(events, this.#reportedTo(initiator));
+    if (!report(events, { ...reported })) return undefined;
+    return this.#store.update((state) => report(state.events, state.reported));
+  }
+
+  /** Keeps an initiator from being told of the event that it has just caused. */
+  excuse(initiator: string, event: keyof Events, hostReported: Events): void {
+    (initiator === LOCAL_HOST ? hostReported : this.#reportedTo(initiator))[event]++;
+  }
+
+  #reportedTo(initiator: string): Events {
+    const reported = this.#remote.get(initiator) ?? { reset: 0, medium: 0, mode: 0 };
+    this.#remote.set(initiator, reported);
+    return reported;
+  }
+}
+
+function report(events: Events, reported: Events): SenseReport | undefined {
+  if (reported.reset !== events.reset) {
+    // After a reset the initiator assumes nothing, so lesser news is dropped.
+    Object.assign(reported, events);
+    return senses.powerOn;
+  }
+  if (reported.medium !== events.medium) {
+    reported.medium = events.medium;
+    return senses.mediumChanged;
+  }
+  if (reported.mode !== events.mode) {
+    reported.mode = events.mode;
+    return senses.modeChanged;
+  }
+  return undefined;
+}

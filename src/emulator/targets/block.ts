@@ -1,0 +1,127 @@
+import * as commands from '../../protocol/commands/block.js';
+import type { Builder } from '../../protocol/define.js';
+import { errorCode } from '../../protocol/errors.js';
+import type { Field } from '../../protocol/fields.js';
+import type { BlockSource, BlockStore } from '../media/block-store.js';
+import { type Handler, handle } from './handler.js';
+import { bigEndian, readNumber, zeros } from './layout.js';
+import { invalidField, invalidParameter, senses } from './senses.js';
+import { CheckCondition, type DataOut, type SenseReport } from './unit.js';
+
+/** The most that one READ or WRITE may move. */
+export const MAX_TRANSFER_BYTES = 8 * 1024 * 1024;
+
+type ExtentFields = { lba: Field<number | bigint>; blocks: Field<number> };
+type ExtentCommand = Pick<Builder<ExtentFields>, 'declaration' | 'parse'>;
+type Extent = { lba: number | bigint; blocks: number };
+
+// In all of these, `medium` gives the medium or throws the reason why the unit is not ready.
+
+export function readCommands(medium: () => BlockSource, reads: ExtentCommand[]): Handler[] {
+  let scratch = new Uint8Array(0);
+  return reads.map((command) =>
+    handle(command, (extent) => {
+      const source = medium();
+      const length = transferLength(source, extent, command);
+      if (length === 0) return undefined;
+      if (scratch.length < length) scratch = new Uint8Array(length);
+      const data = scratch.length === length ? scratch : scratch.subarray(0, length);
+      onMedium(senses.readError, () => source.read(Number(extent.lba), data));
+      return data;
+    }),
+  );
+}
+
+export function writeCommands(medium: () => BlockStore, caches: () => boolean): Handler[] {
+  const { write6, write10, write12, write16, synchronizeCache } = commands;
+  const write = (command: ExtentCommand): Handler =>
+    handle(command, (extent: Extent & { forceUnitAccess?: boolean }) => {
+      const store = medium();
+      const wants = transferLength(store, extent, command);
+      if (wants === 0) return undefined;
+      const receive = (data: Uint8Array): void =>
+        onMedium(senses.writeError, () => {
+          store.write(Number(extent.lba), data);
+          if (extent.forceUnitAccess || !caches()) store.flush();
+        });
+      return { wants, receive };
+    });
+  return [
+    ...[write6, write10, write12, write16].map(write),
+    handle(synchronizeCache, (extent) => {
+      const store = medium();
+      checkExtent(store, extent);
+      flush(store);
+    }),
+  ];
+}
+
+export function capacity10(medium: () => BlockSource): Handler {
+  return handle(commands.readCapacity10, ({ lba, partialMedium }) => {
+    if (lba !== 0 && !partialMedium) {
+      throw invalidField(commands.readCapacity10.declaration.fields.lba);
+    }
+    const source = medium();
+    checkExtent(source, { lba, blocks: 0 });
+    const last = Math.min(source.blocks - 1, 0xffffffff);
+    return [...bigEndian(last, 4), ...bigEndian(source.blockSize, 4)];
+  });
+}
+
+export function capacity16(medium: () => BlockSource): Handler {
+  return handle(commands.readCapacity16, () => {
+    const { blocks, blockSize } = medium();
+    return [...bigEndian(blocks - 1, 8), ...bigEndian(blockSize, 4), ...zeros(20)];
+  });
+}
+
+/** FORMAT UNIT. An image has no defects to map out, so a defect list is taken and dropped. */
+export function format(medium: () => BlockStore): Handler {
+  return handle(commands.formatUnit, ({ protection, formatData, longList }) => {
+    if (protection !== 0) throw invalidField(commands.formatUnit.declaration.fields.protection);
+    const store = medium();
+    const clear = (): void => onMedium(senses.formatFailed, () => store.clear());
+    return formatData ? formatParameters(longList, clear) : clear();
+  });
+}
+
+function formatParameters(long: boolean, clear: () => void): DataOut {
+  const INITIALIZATION_PATTERN = 0x08;
+  const lengthSize = long ? 4 : 2;
+  return {
+    wants: 2 * lengthSize,
+    receive(header) {
+      if (header[0] !== 0) throw invalidParameter(0);
+      if ((header[1] ?? 0) & INITIALIZATION_PATTERN) throw invalidParameter(1);
+      const wants = readNumber(header, lengthSize, lengthSize);
+      if (wants % 4 !== 0 || wants > MAX_TRANSFER_BYTES) throw invalidParameter(lengthSize);
+      return wants === 0 ? clear() : { wants, receive: clear };
+    },
+  };
+}
+
+export function flush(store: BlockStore): void {
+  onMedium(senses.writeError, () => store.flush());
+}
+
+function checkExtent(source: BlockSource, { lba, blocks }: Extent): void {
+  if (Number(lba) + Math.max(blocks, 1) > source.blocks) {
+    throw new CheckCondition(senses.outOfRange);
+  }
+}
+
+function transferLength(source: BlockSource, extent: Extent, command: ExtentCommand): number {
+  checkExtent(source, extent);
+  const length = extent.blocks * source.blockSize;
+  if (length > MAX_TRANSFER_BYTES) throw invalidField(command.declaration.fields.blocks);
+  return length;
+}
+
+/** To the initiator, a failure of the file under a medium is a fault of the medium. */
+function onMedium(sense: SenseReport, access: () => void): void {
+  try {
+    access();
+  } catch (error) {
+    throw errorCode(error) === undefined ? error : new CheckCondition(sense);
+  }
+}

@@ -1,0 +1,99 @@
+// What the standard CD-ROM drive and the 1988 drive have in common.
+import type { playAudioMsf } from '../../protocol/commands/cdrom.js';
+import type { Field } from '../../protocol/fields.js';
+import { framesToMsf, LEAD_IN_FRAMES, msfToLba } from '../../protocol/msf.js';
+import type { BlockSource } from '../media/block-store.js';
+import { type Disc, SECTOR_BYTES, type Track, trackAt, tracksWithin } from '../media/disc.js';
+import type { ModePage, ModeTable } from './mode-pages.js';
+import { Player } from './player.js';
+import { invalidField, senses } from './senses.js';
+import type { StateStore } from './state.js';
+import { CheckCondition, type SenseReport } from './unit.js';
+
+export const CD_BLOCK_SIZE = 2048;
+
+export interface CdDrive {
+  readonly player: Player;
+  readonly modes: ModeTable;
+  /** These two throw NOT READY while the tray is open. */
+  disc(): Disc;
+  dataBlocks(): BlockSource;
+}
+
+const pages: ModePage[] = [
+  // Error recovery, then the inactivity timer with 60 seconds a minute and 75 frames a second.
+  { code: 0x01, defaults: [0, 5, 0, 0, 0, 0], changeable: [0x37, 0xff] },
+  { code: 0x0d, defaults: [0, 0, 0, 60, 0, 75], changeable: [0, 0x0f] },
+];
+
+export function cdDrive(store: StateStore, loaded: Disc, whenOpen: SenseReport): CdDrive {
+  const disc = (): Disc => {
+    if (store.current.trayOpen) throw new CheckCondition(whenOpen);
+    return loaded;
+  };
+  return {
+    player: new Player(store),
+    modes: { store, pages, deviceSpecific: 0, blocks: 0, blockSize: CD_BLOCK_SIZE },
+    disc,
+    dataBlocks: () => userData(disc()),
+  };
+}
+
+function userData(disc: Disc): BlockSource {
+  return {
+    blocks: disc.leadOut,
+    blockSize: CD_BLOCK_SIZE,
+    read(lba, into) {
+      const count = into.length / CD_BLOCK_SIZE;
+      if (tracksWithin(disc, lba, lba + count).some(({ type }) => type === 'audio')) {
+        throw new CheckCondition(senses.wrongTrackMode);
+      }
+      const sector = new Uint8Array(SECTOR_BYTES);
+      for (let index = 0; index < count; index++) {
+        disc.readSectors(lba + index, sector);
+        // The header ends with the mode, and mode 2 has a subheader after it.
+        const start = sector[15] === 2 ? 24 : 16;
+        into.set(sector.subarray(start, start + CD_BLOCK_SIZE), index * CD_BLOCK_SIZE);
+      }
+    },
+  };
+}
+
+/** The Q sub-channel's control bits for a track. */
+export function controlBits({ type }: Track): number {
+  return type === 'data' ? 0x04 : 0x00;
+}
+
+export function msfBytes(frames: number): [number, number, number] {
+  const { minute, second, frame } = framesToMsf(frames);
+  return [minute, second, frame];
+}
+
+export function absoluteMsfBytes(lba: number): [number, number, number] {
+  return msfBytes(lba + LEAD_IN_FRAMES);
+}
+
+/** The track that holds a sector. */
+export function trackUnder(disc: Disc, lba: number): Track {
+  const track = trackAt(disc, lba);
+  if (!track) throw new CheckCondition(senses.outOfRange);
+  return track;
+}
+
+export function trackNumbered(disc: Disc, number: number, field: Field): Track {
+  const track = disc.tracks.find((each) => each.number === number);
+  if (!track) throw invalidField(field);
+  return track;
+}
+
+/** The first and last track numbers. */
+export function trackSpan({ tracks }: Disc): [number, number] {
+  return [tracks[0]?.number ?? 0, tracks.at(-1)?.number ?? 0];
+}
+
+export function msfRange(fields: ReturnType<typeof playAudioMsf.parse>): [number, number] {
+  return [
+    msfToLba({ minute: fields.startMinute, second: fields.startSecond, frame: fields.startFrame }),
+    msfToLba({ minute: fields.endMinute, second: fields.endSecond, frame: fields.endFrame }),
+  ];
+}

@@ -1,0 +1,37 @@
+import { read6, read10, read12 } from '../../protocol/commands/block.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import type { Disc } from '../media/disc.js';
+import { capacity10, readCommands } from './block.js';
+import { audioCommands } from './cd-audio.js';
+import { subChannel, tableOfContents } from './cd-contents.js';
+import { cdDrive } from './cd-drive.js';
+import { composeUnit } from './compose.js';
+import { modeCommands6, modeCommands10 } from './mode-pages.js';
+import * as primary from './primary.js';
+import { senses } from './senses.js';
+import { trayCommands } from './tray.js';
+import type { Unit } from './unit.js';
+
+const model = { peripheral: DeviceType.cdrom, removable: true, version: primary.Version.spc3 };
+
+export function cdromUnit({ identity, store, luns }: primary.UnitSetup, disc: Disc): Unit {
+  const drive = cdDrive(store, disc, senses.trayOpen);
+  return composeUnit({
+    store,
+    lunInCdb: true,
+    handlers: [
+      primary.standardInquiry(model, identity),
+      primary.vitalProductData(model, identity),
+      primary.lunInventory(luns),
+      primary.readiness(drive.disc),
+      ...modeCommands6(drive.modes),
+      ...modeCommands10(drive.modes),
+      ...readCommands(drive.dataBlocks, [read6, read10, read12]),
+      capacity10(drive.dataBlocks),
+      ...trayCommands(store, drive.disc),
+      tableOfContents(drive),
+      subChannel(drive),
+      ...audioCommands(drive),
+    ],
+  });
+}

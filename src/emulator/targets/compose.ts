@@ -1,0 +1,78 @@
+import { requestSense } from '../../protocol/commands/primary.js';
+import { encodeSense } from '../../protocol/sense-encoder.js';
+import { Attentions } from './attention.js';
+import { type Handler, handle } from './handler.js';
+import { invalidField, senses } from './senses.js';
+import { resetState, type StateStore } from './state.js';
+import { CheckCondition, type DataOut, type Reply, type SenseReport, type Unit } from './unit.js';
+
+export interface UnitParts {
+  readonly store: StateStore;
+  readonly handlers: readonly Handler[];
+  /** Up to SCSI-2, the top three bits of byte 1 held the LUN. Such a drive ignores them. */
+  readonly lunInCdb?: boolean;
+}
+
+/** Makes a unit of handlers, adding what all share: dispatch, unit attention and REQUEST SENSE. */
+export function composeUnit({ store, handlers, lunInCdb = false }: UnitParts): Unit {
+  const attentions = new Attentions(store);
+  const heldSense = new Map<string, SenseReport>();
+  const reportSense = handle(
+    requestSense,
+    ({ descriptor }, { initiator }) => {
+      const sense = heldSense.get(initiator) ?? attentions.take(initiator) ?? senses.none;
+      return encodeSense(sense, descriptor ? 'descriptor' : 'fixed');
+    },
+    { despiteAttention: true },
+  );
+  const byOpcode = new Map<number | undefined, Handler[]>();
+  for (const handler of [...handlers, reportSense]) {
+    byOpcode.set(handler.opcode, [...(byOpcode.get(handler.opcode) ?? []), handler]);
+  }
+
+  function dispatch(cdb: Uint8Array, initiator: string): Reply {
+    const candidates = byOpcode.get(cdb[0]) ?? [];
+    const attention = !candidates[0]?.despiteAttention && attentions.take(initiator);
+    if (attention) throw new CheckCondition(attention);
+    return choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
+  }
+
+  /** Runs one step of a command, and keeps its sense for the initiator's next REQUEST SENSE. */
+  function step<Result extends Reply>(initiator: string, run: () => Result): Result | DataOut {
+    try {
+      const reply = run();
+      heldSense.delete(initiator);
+      if (!reply || reply instanceof Uint8Array) return reply;
+      return {
+        wants: reply.wants,
+        receive: (data) => step(initiator, () => reply.receive(data)),
+      };
+    } catch (error) {
+      if (error instanceof CheckCondition) heldSense.set(initiator, error.sense);
+      else heldSense.delete(initiator);
+      throw error;
+    }
+  }
+
+  return {
+    execute(cdb, initiator) {
+      store.refresh();
+      return step(initiator, () => dispatch(cdb, initiator));
+    },
+    reset() {
+      heldSense.clear();
+      store.update(resetState);
+    },
+  };
+}
+
+/** Of the commands that share an opcode, the one that fits; else the error of the closest. */
+function choose(candidates: readonly Handler[], cdb: Uint8Array, lunInCdb: boolean): Handler {
+  let offset = -1;
+  for (const handler of candidates) {
+    const wrong = handler.firstWrongBit(cdb, lunInCdb);
+    if (wrong < 0) return handler;
+    offset = Math.max(offset, wrong);
+  }
+  throw offset < 0 ? new CheckCondition(senses.invalidOpcode) : invalidField({ offset });
+}

@@ -1,0 +1,75 @@
+import { type Builder, blankCdb, fieldMask } from '../../protocol/define.js';
+import type { Fields, FieldValues } from '../../protocol/fields.js';
+import type { Attentions } from './attention.js';
+import { invalidField } from './senses.js';
+import type { Reply } from './unit.js';
+
+const VENDOR_CONTROL_BITS = 0xc0;
+const LUN_BITS = 0xe0;
+
+export interface Context {
+  readonly cdb: Uint8Array;
+  readonly initiator: string;
+  readonly attentions: Attentions;
+}
+
+export interface HandlerOptions<F extends Fields> {
+  /** It runs while a unit attention is pending, and leaves it pending. */
+  readonly despiteAttention?: boolean;
+  /** Reserved bits that the drive does not look at, by byte. */
+  readonly ignoredBits?: Readonly<Record<number, number>>;
+  /** Fields whose range the handler checks for itself. */
+  readonly unchecked?: readonly (keyof F)[];
+}
+
+/** How a unit answers one command. */
+export interface Handler {
+  readonly opcode: number;
+  readonly despiteAttention: boolean;
+  /** The offset of the first bit that this command's CDB cannot have, or -1. */
+  firstWrongBit(cdb: Uint8Array, lunInCdb: boolean): number;
+  run(context: Context): Reply;
+}
+
+/** Binds an answer to a declared command, which gives it checked fields and cuts its reply. */
+export function handle<F extends Fields>(
+  { declaration, parse }: Pick<Builder<F, unknown>, 'declaration' | 'parse'>,
+  answer: (fields: FieldValues<F>, context: Context) => Reply | readonly number[],
+  { despiteAttention = false, ignoredBits = {}, unchecked = [] }: HandlerOptions<F> = {},
+): Handler {
+  const { opcode, length } = declaration;
+  const expected = blankCdb(declaration);
+  const fixed = fieldMask(declaration).map(
+    (used, at) => ~(used | (ignoredBits[at] ?? 0) | (at === length - 1 ? VENDOR_CONTROL_BITS : 0)),
+  );
+  const ranged = Object.entries(declaration.fields).filter(
+    ([name, { min, max, width }]) => !unchecked.includes(name) && (min > 0 || max < 2 ** width - 1),
+  );
+  return {
+    opcode,
+    despiteAttention,
+    firstWrongBit(cdb, lunInCdb) {
+      for (let at = 1; at < length; at++) {
+        const byte = cdb[at];
+        if (byte === undefined) return at * 8;
+        const checked = (fixed[at] ?? 0) & (at === 1 && lunInCdb ? ~LUN_BITS : 0xff);
+        const wrong = (byte ^ (expected[at] ?? 0)) & checked;
+        if (wrong) return at * 8 + Math.clz32(wrong) - 24;
+      }
+      return -1;
+    },
+    run(context) {
+      const fields = parse(context.cdb);
+      for (const [name, field] of ranged) {
+        const value = Number(fields[name]);
+        if (value < field.min || value > field.max) throw invalidField(field);
+      }
+      const answered = answer(fields, context);
+      const reply = Array.isArray(answered) ? Uint8Array.from(answered) : (answered as Reply);
+      const limit = fields.allocationLength;
+      return reply instanceof Uint8Array && typeof limit === 'number'
+        ? reply.subarray(0, limit)
+        : reply;
+    },
+  };
+}

@@ -1,0 +1,90 @@
+import { inquiry, inquiryVpd, reportLuns, testUnitReady } from '../../protocol/commands/primary.js';
+import { type Handler, handle } from './handler.js';
+import { ascii, bigEndian, counted, zeros } from './layout.js';
+import { invalidField } from './senses.js';
+import type { StateStore } from './state.js';
+
+export interface Identity {
+  readonly vendor: string;
+  readonly product: string;
+  readonly revision: string;
+  readonly serial: string;
+}
+
+/** What every kind of unit is given by its machine. */
+export interface UnitSetup {
+  readonly identity: Identity;
+  readonly store: StateStore;
+  /** The LUNs that exist at this unit's ID. */
+  luns(): readonly number[];
+}
+
+export interface Model {
+  /** Byte 0 of INQUIRY data: the qualifier and the device type. */
+  readonly peripheral: number;
+  readonly removable: boolean;
+  readonly version: number;
+}
+
+/** The standard that a unit claims in INQUIRY. */
+export const Version = { scsi1: 1, spc3: 5 } as const;
+
+/** The bodies of vital product data pages, by page code. */
+export type VpdPages = Readonly<Record<number, () => readonly number[]>>;
+
+const always = { despiteAttention: true };
+
+export function standardInquiry(model: Model, identity: Identity): Handler {
+  const responseFormat = model.version === Version.scsi1 ? 1 : 2;
+  const data = [
+    ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
+    ...counted(1, [
+      ...zeros(3),
+      ...ascii(identity.vendor, 8),
+      ...ascii(identity.product, 16),
+      ...ascii(identity.revision, 4),
+    ]),
+  ];
+  return handle(inquiry, () => data, always);
+}
+
+/** Pages 00, 80 and 83, and any that the kind of unit adds. */
+export function vitalProductData(model: Model, identity: Identity, more: VpdPages = {}): Handler {
+  const { vendor, product, serial } = identity;
+  const t10VendorId = [...ascii(vendor, 8), ...ascii(product, 16), ...ascii(serial)];
+  const pages: VpdPages = {
+    0: () => Object.keys(pages).map(Number),
+    [0x80]: () => ascii(serial),
+    [0x83]: () => [0x02, 0x01, 0, ...counted(1, t10VendorId)],
+    ...more,
+  };
+  return handle(
+    inquiryVpd,
+    ({ page }) => {
+      const body = pages[page]?.();
+      if (!body) throw invalidField(inquiryVpd.declaration.fields.page);
+      return [model.peripheral, page, ...counted(2, body)];
+    },
+    always,
+  );
+}
+
+export function lunInventory(luns: UnitSetup['luns']): Handler {
+  return handle(
+    reportLuns,
+    ({ selectReport }) => {
+      if (selectReport > 2) throw invalidField(reportLuns.declaration.fields.selectReport);
+      // Report 1 is of the well-known LUNs alone, and there are none.
+      const list = selectReport === 1 ? [] : luns().flatMap((lun) => [0, lun, ...zeros(6)]);
+      return [...bigEndian(list.length, 4), ...zeros(4), ...list];
+    },
+    always,
+  );
+}
+
+/** TEST UNIT READY. `ready` throws the reason why the unit is not. */
+export function readiness(ready: () => unknown): Handler {
+  return handle(testUnitReady, () => {
+    ready();
+  });
+}

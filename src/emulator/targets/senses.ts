@@ -1,0 +1,39 @@
+import type { Field } from '../../protocol/fields.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { CheckCondition, type SenseReport } from './unit.js';
+
+const { noSense, notReady, mediumError, illegalRequest, unitAttention } = SenseKey;
+const code = (key: number, asc: number, ascq = 0): SenseReport => ({ key, asc, ascq });
+
+export const senses = {
+  none: code(noSense, 0x00),
+  needsStart: code(notReady, 0x04, 0x02),
+  noMedium: code(notReady, 0x3a),
+  trayOpen: code(notReady, 0x3a, 0x02),
+  writeError: code(mediumError, 0x0c),
+  readError: code(mediumError, 0x11),
+  formatFailed: code(mediumError, 0x31, 0x01),
+  listLength: code(illegalRequest, 0x1a),
+  invalidOpcode: code(illegalRequest, 0x20),
+  outOfRange: code(illegalRequest, 0x21),
+  invalidCdb: code(illegalRequest, 0x24),
+  noSuchLun: code(illegalRequest, 0x25),
+  invalidParameter: code(illegalRequest, 0x26),
+  outOfSequence: code(illegalRequest, 0x2c),
+  removalPrevented: code(illegalRequest, 0x53, 0x02),
+  wrongTrackMode: code(illegalRequest, 0x64),
+  mediumChanged: code(unitAttention, 0x28),
+  powerOn: code(unitAttention, 0x29),
+  modeChanged: code(unitAttention, 0x2a, 0x01),
+} as const;
+
+/** Points at the first bit of a CDB field that the unit cannot accept. */
+export function invalidField({ offset }: Pick<Field, 'offset'>): CheckCondition {
+  const fieldPointer = { inCdb: true, byte: offset >> 3, bit: 7 - (offset & 7) };
+  return new CheckCondition({ ...senses.invalidCdb, fieldPointer });
+}
+
+/** Points at a byte of the data out. */
+export function invalidParameter(byte: number): CheckCondition {
+  return new CheckCondition({ ...senses.invalidParameter, fieldPointer: { inCdb: false, byte } });
+}

@@ -1,0 +1,78 @@
+/** How often each thing has happened that an initiator must be told of. */
+export interface Events {
+  reset: number;
+  medium: number;
+  mode: number;
+}
+
+/** A play from `position` up to, but not including, `end`. */
+export interface Play {
+  position: number;
+  end: number;
+  /** When it was at `position`, in ms since 1970; null while paused. */
+  since: number | null;
+}
+
+/** The bodies of changed mode pages, by page code. */
+export type ModeValues = Record<number, number[]>;
+
+/** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
+export interface UnitState {
+  events: Events;
+  /** The events that the local host has been told of. */
+  reported: Events;
+  stopped: boolean;
+  trayOpen: boolean;
+  locked: boolean;
+  currentModes: ModeValues;
+  savedModes: ModeValues;
+  play: Play | null;
+}
+
+export interface StateStore {
+  /** As of the last `refresh` or `update`. */
+  readonly current: Readonly<UnitState>;
+  /** Takes in what others have changed. Cheap when that is nothing. */
+  refresh(): void;
+  /** Edits the newest state as one step. If `change` throws, nothing changes. */
+  update<Result>(change: (state: UnitState) => Result): Result;
+}
+
+/** A unit that has just been switched on. */
+export function initialState(): UnitState {
+  return {
+    events: { reset: 1, medium: 0, mode: 0 },
+    reported: { reset: 0, medium: 0, mode: 0 },
+    stopped: false,
+    trayOpen: false,
+    locked: false,
+    currentModes: {},
+    savedModes: {},
+    play: null,
+  };
+}
+
+/** What a reset undoes. The tray and the spindle stay as they are. */
+export function resetState(state: UnitState): void {
+  state.events.reset++;
+  state.locked = false;
+  state.currentModes = { ...state.savedModes };
+  state.play = null;
+}
+
+/** State that lasts as long as the object. */
+export function memoryStore(): StateStore {
+  let current = initialState();
+  return {
+    get current() {
+      return current;
+    },
+    refresh() {},
+    update(change) {
+      const draft = structuredClone(current);
+      const result = change(draft);
+      current = draft;
+      return result;
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import type { encodeSense } from '../../protocol/sense-encoder.js';
+import { Status, statusName } from '../../protocol/status.js';
+
+/** The initiator that is the emulated machine's own adapter, in whichever process. */
+export const LOCAL_HOST = 'host';
+
+/** One logical unit: a CDB in, data out. It knows nothing of what carries them. */
+export interface Unit {
+  /** Returning means GOOD. Any other status is a thrown `Refusal`, here or in `receive`. */
+  execute(cdb: Uint8Array, initiator: string): Reply;
+  reset(): void;
+}
+
+/**
+ * Nothing, data in, or a request for data out. Data in is already cut to the allocation length,
+ * and is valid only until the unit's next command.
+ */
+export type Reply = Nothing | Uint8Array | DataOut;
+
+export interface DataOut {
+  readonly wants: number;
+  /** Takes exactly `wants` bytes. A list that states its own length then asks for the rest. */
+  receive(data: Uint8Array): Nothing | DataOut;
+}
+
+// biome-ignore lint/suspicious/noConfusingVoidType: lets a handler end without a return statement
+type Nothing = void | undefined;
+
+export type SenseReport = Parameters<typeof encodeSense>[0];
+
+/** Ends a command with a status other than GOOD, such as BUSY. */
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(status: number) {
+    super(statusName(status));
+    this.status = status;
+  }
+}
+
+/** Ends a command with CHECK CONDITION. */
+export class CheckCondition extends Refusal {
+  readonly sense: SenseReport;
+
+  constructor(sense: SenseReport) {
+    super(Status.checkCondition);
+    this.sense = sense;
+  }
+}
