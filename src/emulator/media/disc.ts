@@ -22,7 +22,9 @@ export interface Disc {
 
 /** The tracks that have a sector from `start` up to, but not including, `end`. */
 export function tracksWithin({ tracks }: Disc, start: number, end: number): Track[] {
-  return tracks.filter((each) => each.start - each.pregap < end && start < each.start + each.length);
+  return tracks.filter(
+    (each) => each.start - each.pregap < end && start < each.start + each.length,
+  );
 }
 
 export function trackAt(disc: Disc, lba: number): Track | undefined {

@@ -1,6 +1,7 @@
+import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { senses } from './senses.js';
 import type { Events, StateStore } from './state.js';
-import { LOCAL_HOST, type SenseReport } from './unit.js';
+import { LOCAL_HOST } from './unit.js';
 
 /**
  * Unit attentions. The state counts events and each initiator has its own count of those it was
@@ -15,7 +16,7 @@ export class Attentions {
   }
 
   /** The initiator's most urgent unit attention, which it then no longer has. */
-  take(initiator: string): SenseReport | undefined {
+  take(initiator: string): SenseInput | undefined {
     const { events, reported } = this.#store.current;
     if (initiator !== LOCAL_HOST) return report(events, this.#reportedTo(initiator));
     if (!report(events, { ...reported })) return undefined;
@@ -34,7 +35,7 @@ export class Attentions {
   }
 }
 
-function report(events: Events, reported: Events): SenseReport | undefined {
+function report(events: Events, reported: Events): SenseInput | undefined {
   if (reported.reset !== events.reset) {
     // After a reset the initiator assumes nothing, so lesser news is dropped.
     Object.assign(reported, events);

@@ -2,11 +2,12 @@ import * as commands from '../../protocol/commands/block.js';
 import type { Builder } from '../../protocol/define.js';
 import { errorCode } from '../../protocol/errors.js';
 import type { Field } from '../../protocol/fields.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource, BlockStore } from '../media/block-store.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, readNumber, zeros } from './layout.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
-import { CheckCondition, type DataOut, type SenseReport } from './unit.js';
+import { CheckCondition, type DataOut } from './unit.js';
 
 /** The most that one READ or WRITE may move. */
 export const MAX_TRANSFER_BYTES = 8 * 1024 * 1024;
@@ -118,7 +119,7 @@ function transferLength(source: BlockSource, extent: Extent, command: ExtentComm
 }
 
 /** To the initiator, a failure of the file under a medium is a fault of the medium. */
-function onMedium(sense: SenseReport, access: () => void): void {
+function onMedium(sense: SenseInput, access: () => void): void {
   try {
     access();
   } catch (error) {

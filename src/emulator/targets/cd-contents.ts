@@ -71,7 +71,13 @@ function position(disc: Disc, lba: number, msf: boolean): number[] {
   // In a pregap the relative LBA is negative, and the relative time counts down.
   const relative = msf ? [0, ...msfBytes(Math.abs(offset))] : bigEndian(offset, 4);
   const index = offset < 0 ? 0 : 1;
-  return [ADR_POSITION | controlBits(track), track.number, index, ...address(lba, msf), ...relative];
+  return [
+    ADR_POSITION | controlBits(track),
+    track.number,
+    index,
+    ...address(lba, msf),
+    ...relative,
+  ];
 }
 
 function address(lba: number, msf: boolean): number[] {

@@ -1,14 +1,16 @@
 // What the standard CD-ROM drive and the 1988 drive have in common.
+
 import type { playAudioMsf } from '../../protocol/commands/cdrom.js';
 import type { Field } from '../../protocol/fields.js';
 import { framesToMsf, LEAD_IN_FRAMES, msfToLba } from '../../protocol/msf.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource } from '../media/block-store.js';
 import { type Disc, SECTOR_BYTES, type Track, trackAt, tracksWithin } from '../media/disc.js';
 import type { ModePage, ModeTable } from './mode-pages.js';
 import { Player } from './player.js';
 import { invalidField, senses } from './senses.js';
 import type { StateStore } from './state.js';
-import { CheckCondition, type SenseReport } from './unit.js';
+import { CheckCondition } from './unit.js';
 
 export const CD_BLOCK_SIZE = 2048;
 
@@ -26,7 +28,7 @@ const pages: ModePage[] = [
   { code: 0x0d, defaults: [0, 0, 0, 60, 0, 75], changeable: [0, 0x0f] },
 ];
 
-export function cdDrive(store: StateStore, loaded: Disc, whenOpen: SenseReport): CdDrive {
+export function cdDrive(store: StateStore, loaded: Disc, whenOpen: SenseInput): CdDrive {
   const disc = (): Disc => {
     if (store.current.trayOpen) throw new CheckCondition(whenOpen);
     return loaded;

@@ -1,10 +1,11 @@
 import { requestSense } from '../../protocol/commands/primary.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
 import { type Handler, handle } from './handler.js';
 import { invalidField, senses } from './senses.js';
 import { resetState, type StateStore } from './state.js';
-import { CheckCondition, type DataOut, type Reply, type SenseReport, type Unit } from './unit.js';
+import { CheckCondition, type DataOut, type Reply, type Unit } from './unit.js';
 
 export interface UnitParts {
   readonly store: StateStore;
@@ -16,7 +17,7 @@ export interface UnitParts {
 /** Makes a unit of handlers, adding what all share: dispatch, unit attention and REQUEST SENSE. */
 export function composeUnit({ store, handlers, lunInCdb = false }: UnitParts): Unit {
   const attentions = new Attentions(store);
-  const heldSense = new Map<string, SenseReport>();
+  const heldSense = new Map<string, SenseInput>();
   const reportSense = handle(
     requestSense,
     ({ descriptor }, { initiator }) => {

@@ -54,8 +54,8 @@ export function vitalProductData(model: Model, identity: Identity, more: VpdPage
   const t10VendorId = [...ascii(vendor, 8), ...ascii(product, 16), ...ascii(serial)];
   const pages: VpdPages = {
     0: () => Object.keys(pages).map(Number),
-    [0x80]: () => ascii(serial),
-    [0x83]: () => [0x02, 0x01, 0, ...counted(1, t10VendorId)],
+    128: () => ascii(serial),
+    131: () => [0x02, 0x01, 0, ...counted(1, t10VendorId)],
     ...more,
   };
   return handle(

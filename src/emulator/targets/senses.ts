@@ -1,9 +1,10 @@
 import type { Field } from '../../protocol/fields.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { CheckCondition, type SenseReport } from './unit.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
+import { CheckCondition } from './unit.js';
 
 const { noSense, notReady, mediumError, illegalRequest, unitAttention } = SenseKey;
-const code = (key: number, asc: number, ascq = 0): SenseReport => ({ key, asc, ascq });
+const code = (key: number, asc: number, ascq = 0): SenseInput => ({ key, asc, ascq });
 
 export const senses = {
   none: code(noSense, 0x00),

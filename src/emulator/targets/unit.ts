@@ -1,4 +1,4 @@
-import type { encodeSense } from '../../protocol/sense-encoder.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { Status, statusName } from '../../protocol/status.js';
 
 /** The initiator that is the emulated machine's own adapter, in whichever process. */
@@ -26,8 +26,6 @@ export interface DataOut {
 // biome-ignore lint/suspicious/noConfusingVoidType: lets a handler end without a return statement
 type Nothing = void | undefined;
 
-export type SenseReport = Parameters<typeof encodeSense>[0];
-
 /** Ends a command with a status other than GOOD, such as BUSY. */
 export class Refusal extends Error {
   readonly status: number;
@@ -40,9 +38,9 @@ export class Refusal extends Error {
 
 /** Ends a command with CHECK CONDITION. */
 export class CheckCondition extends Refusal {
-  readonly sense: SenseReport;
+  readonly sense: SenseInput;
 
-  constructor(sense: SenseReport) {
+  constructor(sense: SenseInput) {
     super(Status.checkCondition);
     this.sense = sense;
   }
