@@ -43,7 +43,8 @@ export function handle<F extends Fields>(
     (used, at) => ~(used | (ignoredBits[at] ?? 0) | (at === length - 1 ? VENDOR_CONTROL_BITS : 0)),
   );
   const ranged = Object.entries(declaration.fields).filter(
-    ([name, { min, max, width }]) => !unchecked.includes(name) && (min > 0 || max < 2 ** width - 1),
+    ([name, { min, max, width }]) =>
+      !unchecked.includes(name) && (min > 0 || Number(max) < 2 ** width - 1),
   );
   return {
     opcode,
@@ -61,7 +62,7 @@ export function handle<F extends Fields>(
     run(context) {
       const fields = parse(context.cdb);
       for (const [name, field] of ranged) {
-        const value = Number(fields[name]);
+        const value = fields[name] as number | bigint;
         if (value < field.min || value > field.max) throw invalidField(field);
       }
       const answered = answer(fields, context);
