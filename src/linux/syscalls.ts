@@ -1,0 +1,88 @@
+import { createRequire } from 'node:module';
+import { getSystemErrorName } from 'node:util';
+import type * as Koffi from 'koffi';
+import { ScsiError } from '../protocol/errors.js';
+
+export type Watch = Koffi.node.PollHandle;
+
+/** The calls that Node lacks. As in the kernel, a negative result is an errno. */
+export interface Syscalls {
+  /** Where the bytes are. The caller keeps them alive for as long as the address is in use. */
+  address(bytes: Uint8Array): bigint;
+  read(fd: number, bytes: Uint8Array): number;
+  write(fd: number, bytes: Uint8Array): number;
+  flock(fd: number, operation: number): number;
+  ioctl(fd: number, request: number, argument: ArrayBufferView): number;
+  /** An ioctl that waits for the device, made on a thread of libuv's pool. */
+  slowIoctl(fd: number, request: number, argument: bigint): Promise<number>;
+  /** Calls back whenever `fd` is readable, with no thread waiting. */
+  watch(fd: number, onReadable: () => void): Watch;
+}
+
+let loaded: Syscalls | undefined;
+
+export function syscalls(): Syscalls {
+  loaded ??= bind(loadKoffi());
+  return loaded;
+}
+
+export function errnoName(result: number): string {
+  return getSystemErrorName(result);
+}
+
+function loadKoffi(): typeof Koffi {
+  try {
+    return createRequire(import.meta.url)('koffi');
+  } catch (cause) {
+    throw new ScsiError('ENOSYS', 'cannot load koffi, which makes the system calls', {
+      hint: `Install scsi-toolkit again on this machine (${process.arch}), with its optional dependencies.`,
+      cause,
+    });
+  }
+}
+
+function bind(koffi: typeof Koffi): Syscalls {
+  const libc = koffi.load(null);
+  // Not those of `fs`, which would build an exception for every EAGAIN.
+  const read = libc.func('long read(int, void *, size_t)');
+  const write = libc.func('long write(int, const void *, size_t)');
+  const flock = libc.func('int flock(int, int)');
+  const ioctl = libc.func('int ioctl(int, unsigned long, uintptr_t)');
+  const checked = (result: number): number => (result < 0 ? -koffi.errno() : result);
+  const inPool = poolLimiter();
+
+  return {
+    address: (bytes) => koffi.address(bytes),
+    read: (fd, bytes) => checked(read(fd, bytes, bytes.length)),
+    write: (fd, bytes) => checked(write(fd, bytes, bytes.length)),
+    flock: (fd, operation) => checked(flock(fd, operation)),
+    ioctl: (fd, request, argument) => checked(ioctl(fd, request, koffi.address(argument))),
+    slowIoctl: (fd, request, argument) =>
+      inPool(
+        () =>
+          new Promise((resolve, reject) => {
+            ioctl.async(fd, request, argument, (error: unknown, result: number) =>
+              error ? reject(error) : resolve(checked(result)),
+            );
+          }),
+      ),
+    watch: (fd, onReadable) => koffi.node.poll(fd, onReadable),
+  };
+}
+
+/** Runs jobs in turn, so that slow devices always leave one thread for the program's own files. */
+function poolLimiter(): (job: () => Promise<number>) => Promise<number> {
+  let free = Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1);
+  const waiting: (() => void)[] = [];
+  return async (job) => {
+    if (free > 0) free--;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await job();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else free++;
+    }
+  };
+}

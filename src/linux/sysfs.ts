@@ -1,0 +1,118 @@
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { ScsiError } from '../protocol/errors.js';
+
+export type NodeKind = 'char' | 'block';
+
+export interface DeviceNode {
+  readonly kind: NodeKind;
+  /** `major:minor`. */
+  readonly number: string;
+  readonly path: string;
+}
+
+export interface KnownNode extends DeviceNode {
+  /** Its folder in sysfs. */
+  readonly folder: string;
+}
+
+/** A logical unit, and the nodes that the loaded drivers give it. */
+export interface Unit {
+  /** What the caller called it. */
+  readonly path: string;
+  readonly folder: string;
+  readonly sg: KnownNode | undefined;
+  readonly block: KnownNode | undefined;
+}
+
+const sgMajor = 21;
+const cdMajor = 11;
+
+/** Splits a `dev_t` as glibc does. */
+export function deviceNumber(rdev: bigint): string {
+  const major = ((rdev >> 8n) & 0xfffn) | ((rdev >> 32n) & 0xfffff000n);
+  const minor = (rdev & 0xffn) | ((rdev >> 12n) & 0xffffff00n);
+  return `${major}:${minor}`;
+}
+
+/** Finds the unit behind a node by its number alone, without opening it. */
+export function findUnit(named: DeviceNode, sysfs = '/sys'): Unit {
+  const { path, kind, number } = named;
+  const link = join(sysfs, 'dev', kind, number);
+  if (!existsSync(link)) throw hasScsiMajor(named) ? noUnit(path, sysfs) : notScsi(path);
+  const own = realpathSync(link);
+  const isPartition = existsSync(join(own, 'partition'));
+  const device = join(isPartition ? dirname(own) : own, 'device');
+  const subsystem = join(device, 'subsystem');
+  if (!existsSync(subsystem) || basename(realpathSync(subsystem)) !== 'scsi') throw notScsi(path);
+
+  const folder = realpathSync(device);
+  const [sg] = nodesIn(join(folder, 'scsi_generic'), 'char');
+  const [block] = nodesIn(join(folder, 'block'), 'block');
+  if (isPartition) {
+    throw new ScsiError('EINVAL', `${path} is a partition, and commands address the whole disk`, {
+      hint: `Name the whole disk: ${block?.path}.`,
+    });
+  }
+  if (kind === 'block') return { path, folder, sg, block: { ...named, folder: own } };
+  if (sg?.number === number) return { path, folder, sg: { ...named, folder: own }, block };
+  throw new ScsiError('ENOTTY', `${path} is neither an sg node nor a block node`, {
+    hint: sg ? `Name the unit's sg node: ${sg.path}.` : 'Run `modprobe sg` to give the unit one.',
+  });
+}
+
+/** A block device, its partitions, and whatever is stacked on them (device mapper, RAID). */
+export function volumesOn(block: KnownNode): KnownNode[] {
+  const partitions = nodesIn(block.folder, 'block').filter(({ folder }) =>
+    existsSync(join(folder, 'partition')),
+  );
+  const holders = nodesIn(join(block.folder, 'holders'), 'block');
+  return [block, ...[...partitions, ...holders].flatMap(volumesOn)];
+}
+
+export function isCdDrive({ block }: Unit): boolean {
+  return block !== undefined && majorOf(block) === cdMajor;
+}
+
+/** The text of a sysfs file, or undefined if it is not there. */
+export function attribute(folder: string, name: string): string | undefined {
+  try {
+    return readFileSync(join(folder, name), 'utf8').trim();
+  } catch {
+    return undefined;
+  }
+}
+
+export function notScsi(path: string): ScsiError {
+  return new ScsiError('ENOTTY', `${path} is not a SCSI device`, {
+    hint: 'Name a node such as /dev/sg0, /dev/sr0 or /dev/sda, or an emulated unit such as emu:cdrom.',
+  });
+}
+
+function noUnit(path: string, sysfs: string): ScsiError {
+  return new ScsiError('ENXIO', `${path}: there is no unit behind this node`, {
+    hint: existsSync(join(sysfs, 'dev'))
+      ? 'The device was removed, or its driver (sg, sd_mod or sr_mod) is not loaded.'
+      : `Units are found through sysfs: mount it on ${sysfs}.`,
+  });
+}
+
+function nodesIn(parent: string, kind: NodeKind): KnownNode[] {
+  if (!existsSync(parent)) return [];
+  return readdirSync(parent).flatMap((name) => {
+    const folder = join(parent, name);
+    const number = attribute(folder, 'dev');
+    return number === undefined ? [] : [{ kind, number, folder, path: `/dev/${name}` }];
+  });
+}
+
+function majorOf({ number }: DeviceNode): number {
+  return Number.parseInt(number, 10);
+}
+
+function hasScsiMajor(node: DeviceNode): boolean {
+  const major = majorOf(node);
+  if (node.kind === 'char') return major === sgMajor;
+  const isDisk = major === 8 || (major >= 65 && major <= 71) || (major >= 128 && major <= 135);
+  return isDisk || major === cdMajor;
+}

@@ -1,0 +1,154 @@
+import { constants } from 'node:fs';
+import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
+import { errorCode, ScsiError } from '../protocol/errors.js';
+import type { Channel } from './channel.js';
+import { claimBlock, flockExclusive, openElsewhere, tryFlock } from './locks.js';
+import { inUse } from './nodes.js';
+import {
+  closePort,
+  isQueued,
+  maxTransferOf,
+  openPort,
+  type Port,
+  portOn,
+  queueDepthOf,
+  type Route,
+} from './route.js';
+import { isCdDrive, type Unit } from './sysfs.js';
+import { isDoorCommand, isPrevent, sendAsDoorLock } from './tray.js';
+
+const { O_EXCL, O_RDONLY, O_RDWR } = constants;
+
+/** One open of a Linux unit. Every lock is a descriptor, so all of them end with the process. */
+export class LinuxTransport implements Transport {
+  readonly maxTransfer: number;
+  readonly queueDepth: number;
+  private held: Hold = 'shared';
+  /** Missing only if another program took the sg node in the moment that we reopened it. */
+  private port: Port | undefined;
+  /** The block node, opened with O_EXCL. */
+  private claim: Port | undefined;
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly route: Route,
+    port: Port,
+  ) {
+    this.port = port;
+    this.maxTransfer = maxTransferOf(unit, route, port.fd);
+    this.queueDepth = queueDepthOf(unit, route);
+  }
+
+  get privileged(): boolean {
+    return process.geteuid?.() === 0;
+  }
+
+  execute(request: Request): Promise<Outcome> {
+    if (!this.port) return Promise.reject(this.lost());
+    // The kernel lets writes through only a descriptor that is open for writing.
+    const { channel } = isQueued(this.route) ? this.port : (this.claim ?? this.port);
+    return this.held === 'exclusive' && this.unit.block
+      ? this.executeExclusive(request, channel)
+      : channel.execute(request);
+  }
+
+  async hold(hold: Hold): Promise<void> {
+    const earlier = this.held;
+    if (hold === earlier) return;
+    try {
+      // The block node comes first, so that of two contenders only one lets go of its sg node.
+      if (hold !== 'shared') await this.takeClaim(hold);
+      if (hold === 'exclusive') await this.excludeOthers();
+      else if (earlier === 'exclusive') await this.admitOthers();
+      this.held = hold;
+    } finally {
+      if (this.held === 'shared') await this.dropClaim();
+      if (this.held !== 'exclusive') this.relaxFlock();
+    }
+  }
+
+  async close(): Promise<void> {
+    const { port } = this;
+    this.port = undefined;
+    try {
+      await this.dropClaim();
+    } finally {
+      await closePort(port);
+    }
+  }
+
+  /** Sends a command so that closing the block node will not undo a lock that it makes. */
+  private async executeExclusive(request: Request, channel: Channel): Promise<Outcome> {
+    const viaDoorLock = isCdDrive(this.unit) && isDoorCommand(request);
+    if (isPrevent(request) && !viaDoorLock && isQueued(this.route)) {
+      // The kernel cannot be told of this lock, so close first. The next command claims it again.
+      await this.dropClaim();
+    } else if (!this.claim) {
+      await this.takeClaim('exclusive');
+      await this.lockBlockNode();
+    }
+    return viaDoorLock && this.claim
+      ? sendAsDoorLock(request, this.unit, this.claim.fd, channel)
+      : channel.execute(request);
+  }
+
+  private async takeClaim(hold: Hold): Promise<void> {
+    const { unit, route } = this;
+    const { block } = unit;
+    if (hold === 'write' && !block && !isQueued(route)) {
+      throw new ScsiError('EACCES', `${unit.path}: no permission to write`, {
+        hint: 'Run as root, or get write access to the node.',
+      });
+    }
+    if (!block || this.claim) return;
+    // Read-only where that is enough: closing a writable block node makes udev probe it again.
+    const access = hold === 'write' && !isQueued(route) ? O_RDWR : O_RDONLY;
+    this.claim = portOn(await claimBlock(unit.path, block, access), unit, { node: block, access });
+  }
+
+  private async dropClaim(): Promise<void> {
+    const { claim } = this;
+    this.claim = undefined;
+    await closePort(claim);
+  }
+
+  private async excludeOthers(): Promise<void> {
+    await this.lockBlockNode();
+    if (this.route.node.kind === 'block') return;
+    try {
+      // O_EXCL counts our own open too, so that has to go first.
+      await this.reopen(O_EXCL);
+    } catch (error) {
+      await this.reopen(0);
+      throw errorCode(error) === 'EBUSY' ? openElsewhere(this.unit.path) : error;
+    }
+  }
+
+  private async admitOthers(): Promise<void> {
+    if (this.route.node.kind === 'char') await this.reopen(0);
+  }
+
+  private async reopen(flags: number): Promise<void> {
+    const { port } = this;
+    this.port = undefined;
+    await closePort(port);
+    this.port = await openPort(this.unit, this.route, flags);
+  }
+
+  /** Keeps out those of our opens that use the block node, and so never meet the sg node's lock. */
+  private async lockBlockNode(): Promise<void> {
+    const port = this.route.node.kind === 'block' ? this.port : this.claim;
+    if (port) await flockExclusive(this.unit.path, port.fd);
+  }
+
+  private relaxFlock(): void {
+    if (this.claim) tryFlock(this.claim.fd, 'none');
+    if (this.port && this.route.node.kind === 'block') tryFlock(this.port.fd, 'shared');
+  }
+
+  private lost(): ScsiError {
+    const error = inUse(this.unit.path);
+    error.hint = 'Another program took the unit from this handle: close it and open it again.';
+    return error;
+  }
+}
