@@ -55,10 +55,10 @@ test('eject opens a tray that udev locked, and --no-unlock explains why it canno
 });
 
 test('eject refuses a mounted disc and names the mount point', async () => {
-  await change('mkdir -p "/tmp/my disc"; mount -r $BLK_CD "/tmp/my disc"', 'umount $BLK_CD');
+  await change('mkdir -p "/run/my disc"; mount -r $BLK_CD "/run/my disc"', 'umount $BLK_CD');
   const { status, stderr } = await guest.run('scsi eject $SG_CD');
   expect(status).toBe(66);
-  expect(stderr).toContain('/tmp/my disc');
+  expect(stderr).toContain('/run/my disc');
   expect(await guest.tray('CD')).toEqual({ open: false, locked: true });
 });
 

@@ -73,7 +73,7 @@ test('toc reads a reply that is padded past its length', async () => {
 describe('names', () => {
   test('symlinks lead to their unit', async () => {
     await change('ln -s $BLK_CD first; ln -s first second', 'rm first second');
-    expect((await guest.run('scsi inquiry /tmp/second --json')).json.product).toBe('CD');
+    expect((await guest.run('scsi inquiry $PWD/second --json')).json.product).toBe('CD');
   });
 
   test('a node is known by its numbers, not by its name', async () => {

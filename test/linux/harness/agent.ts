@@ -45,8 +45,8 @@ function unitVariables(): Record<string, string> {
 function run({ id, script, timeoutMs, uid, env }: Call): Promise<Answer> {
   return new Promise((resolve) => {
     const child = spawn('/bin/bash', ['-uc', script], {
-      cwd: '/tmp',
-      env: { ...process.env, HOME: uid ? '/tmp' : '/root', ...unitVariables(), ...env },
+      cwd: '/run/work',
+      env: { ...process.env, HOME: uid ? '/run/work' : '/root', ...unitVariables(), ...env },
       uid,
       gid: uid,
       detached: true,

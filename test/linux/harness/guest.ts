@@ -31,6 +31,7 @@ export interface Result {
  *   $SCSI_DEBUG          the folder of scsi_debug's settings
  *   $PACKAGE             a copy of the built package that every user can read
  *   $SHARE               a folder that host and guest both read and write: see `shared`
+ *   /run/work            their current folder, which every user can write
  */
 export class Guest {
   constructor(readonly folder: string) {}

@@ -24,6 +24,7 @@ ln -s fd/1 dev/stdout
 ln -s fd/2 dev/stderr
 
 mkdir run/share run/bin run/scsi-toolkit
+mkdir -m 1777 run/work
 mount -t 9p -o $nine_p share run/share
 
 # The package and Node get paths that every user can reach, wherever they are on the host.
