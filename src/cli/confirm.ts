@@ -1,0 +1,27 @@
+import type { Device } from '../driver/device.js';
+import { UsageError } from '../protocol/errors.js';
+import { byteSize, printable } from './text.js';
+
+/** Lets a destructive act go on only with `--yes`, or a "yes" typed at a terminal. */
+export async function confirmDestruction(
+  device: Device,
+  act: string,
+  yes: boolean | undefined,
+): Promise<void> {
+  if (yes) return;
+  const { vendor, product } = device.inquiry;
+  const identity = [vendor, product, device.capacity && byteSize(device.capacity.bytes)]
+    .filter(Boolean)
+    .join(' ');
+  const warning = `${act} is destructive: it can destroy data on ${device.name} (${identity})`;
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    throw new UsageError(warning, { hint: 'Nothing was sent. Add --yes to go ahead.' });
+  }
+  const { createInterface } = await import('node:readline');
+  const lines = createInterface({ input: process.stdin, terminal: false });
+  process.stderr.write(`${printable(warning)}.\nType yes to go ahead: `);
+  const { value: answer } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (answer?.trim().toLowerCase() !== 'yes')
+    throw new UsageError('not confirmed, so nothing was sent');
+}

@@ -1,0 +1,35 @@
+import { hexBytes } from '../protocol/hex.js';
+
+export function snakeCase(name: string): string {
+  return name.replace(/(?<=[a-z0-9])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+/**
+ * JSON with snake_case keys, bigints as exact bare numbers and bytes as hex. `JSON.stringify`
+ * cannot write a bigint before Node 21.
+ */
+export function toJson(value: unknown, indent = ''): string {
+  if (typeof value === 'bigint') return value.toString();
+  if (value instanceof Uint8Array) return `"${hexBytes(value, '')}"`;
+  if (typeof value === 'string') return quote(value);
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
+
+  const inner = `${indent}  `;
+  const isList = Array.isArray(value);
+  const items = Object.entries(value)
+    .filter(([, item]) => isList || item !== undefined)
+    .map(
+      ([key, item]) =>
+        `${inner}${isList ? '' : `${quote(snakeCase(key))}: `}${toJson(item, inner)}`,
+    );
+  const body = items.length > 0 ? `\n${items.join(',\n')}\n${indent}` : '';
+  return isList ? `[${body}]` : `{${body}}`;
+}
+
+/** JSON allows DEL and the C1 controls raw, but a terminal acts on them. */
+function quote(text: string): string {
+  return JSON.stringify(text).replace(
+    /[\u007f-\u009f]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}

@@ -1,0 +1,93 @@
+import yargs, { type Argv } from 'yargs';
+import { UsageError } from '../protocol/errors.js';
+import { printFailure, printReport, type Report } from './output.js';
+import { type GlobalOptions, Session } from './session.js';
+import type { Verb, VerbFamily } from './verb.js';
+
+export interface Program {
+  version: string;
+  verbNames: readonly string[];
+  loadVerb(name: string): Promise<Verb | VerbFamily>;
+}
+
+/** Runs one command line. It sets the exit status and never throws. */
+export async function main(args: string[], program: Program): Promise<void> {
+  // Failed writes are reported to whoever wrote.
+  process.stdout.on('error', () => {});
+  process.stderr.on('error', () => {});
+  const json = args.some((arg) => /^--json(=true)?$/.test(arg));
+  try {
+    await (await parser(args, program)).parseAsync();
+  } catch (error) {
+    await printFailure(error, json);
+  }
+}
+
+async function parser(args: string[], { version, verbNames, loadVerb }: Program): Promise<Argv> {
+  // Only the verb that is called is loaded; help and mistakes need them all.
+  const called = verbNames.find((name) => name === args[0]);
+  const verbs = await Promise.all((called ? [called] : verbNames).map(loadVerb));
+  const root = yargs(args)
+    .scriptName('scsi')
+    .usage(
+      'Send SCSI commands to Linux devices, or to an emulator.\n\nUsage: scsi VERB [DEVICE] [options]',
+    )
+    .version(version)
+    .alias('help', 'h')
+    .locale('en')
+    .wrap(Math.min(100, process.stdout.columns || 100))
+    // CDB bytes such as 10 or 1e0 must stay text.
+    .parserConfiguration({
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+      'dot-notation': false,
+    })
+    .option('json', { type: 'boolean', describe: 'Print one JSON document, on failure too' })
+    .strict()
+    .exitProcess(false)
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      const hint = `See \`scsi ${called ? `${called} ` : ''}--help\`.`;
+      throw new UsageError((message ?? error.message).replace(/\s*\n\s*/g, ' '), { hint });
+    });
+  return addVerbs(root, verbs);
+}
+
+function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[]): Argv {
+  for (const verb of verbs) {
+    if ('verbs' in verb)
+      parent.command(verb.command, verb.describe, (family) => addVerbs(family, verb.verbs));
+    else {
+      parent.command(
+        [verb.command, ...(verb.aliases ?? [])],
+        verb.describe,
+        (command) => declare(command, verb),
+        (args) => run(verb, args),
+      );
+    }
+  }
+  return parent.demandCommand(1, 'no verb was given').recommendCommands();
+}
+
+function declare(command: Argv, { positionals = {}, options = {}, examples }: Verb): Argv {
+  for (const [name, positional] of Object.entries(positionals))
+    command.positional(name, positional);
+  for (const [line, meaning] of examples) command.example(line, meaning);
+  return command.options(options);
+}
+
+async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
+  for (const [name, option] of Object.entries(verb.options ?? {})) {
+    if (Array.isArray(args[name]) && !option.array && !option.coerce) {
+      throw new UsageError(`--${name} was given more than once`);
+    }
+  }
+  const session = new Session(args as GlobalOptions);
+  let report: Report;
+  try {
+    report = await verb.run(args, session);
+  } finally {
+    await session.close();
+  }
+  await printReport(report, session.json);
+}

@@ -1,0 +1,49 @@
+import { CheckConditionError, errorCode, ScsiError } from '../protocol/errors.js';
+import { exitStatus } from './exit-status.js';
+import { toJson } from './json.js';
+import { printable } from './text.js';
+
+/** What a verb has to say, in both forms. */
+export interface Report {
+  json: object;
+  /** Called only without `--json`. Bytes are written as they are. */
+  text(): string | Uint8Array;
+  exitStatus?: number;
+}
+
+/** A line for the person, kept out of the result. */
+export function notice(message: string): void {
+  process.stderr.write(`scsi: ${printable(message)}\n`);
+}
+
+/** Resolves once stdout has taken the data. Rejects with `EPIPE` if its reader has gone. */
+export function writeOut(data: string | Uint8Array): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(data, (error) => (error ? reject(error) : resolve()));
+  });
+}
+
+export async function printReport(report: Report, json: boolean): Promise<void> {
+  process.exitCode = report.exitStatus ?? 0;
+  const body = json ? toJson(report.json) : report.text();
+  if (body.length > 0) await writeOut(typeof body === 'string' ? `${body}\n` : body);
+}
+
+export async function printFailure(error: unknown, json: boolean): Promise<void> {
+  const code = errorCode(error) ?? 'EUNKNOWN';
+  // A reader such as `head` has all that it wants.
+  if (code === 'EPIPE' && !(error instanceof ScsiError)) return;
+  process.exitCode = exitStatus(error);
+  const message = error instanceof Error ? error.message : String(error);
+  const hint = error instanceof ScsiError ? error.hint : undefined;
+  const lines = `scsi: ${message}${hint ? `\n${hint}` : ''}`.split('\n');
+  process.stderr.write(`${lines.map(printable).join('\n')}\n`);
+  if (!json) return;
+  const sense = (error instanceof CheckConditionError && error.sense) || undefined;
+  await writeOut(`${toJson({ error: { code, message, hint, sense } })}\n`).catch(() => {});
+}
+
+/** The report of a verb that has only to say that it did its job. */
+export function done(sentence: string, json: object): Report {
+  return { json, text: () => printable(sentence) };
+}

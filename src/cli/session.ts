@@ -1,0 +1,54 @@
+import type { Device } from '../driver/device.js';
+import { listCdDrives } from '../linux/cd-drives.js';
+import { open } from '../open.js';
+import { UsageError } from '../protocol/errors.js';
+import { notice } from './output.js';
+
+/** The options that every verb has. */
+export interface GlobalOptions {
+  json?: boolean;
+}
+
+/** One run of a verb: it finds and opens devices, and closes them at the end. */
+export class Session {
+  readonly json: boolean;
+  readonly #devices: Device[] = [];
+
+  constructor(options: GlobalOptions) {
+    this.json = options.json ?? false;
+  }
+
+  /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
+  async open(name: string | undefined): Promise<Device> {
+    const chosen = name ?? (process.env.SCSI_DEVICE || undefined);
+    if (!chosen) {
+      throw new UsageError('no device was named', {
+        hint: 'Name one, such as /dev/sg0 or emu:disk, or set SCSI_DEVICE.',
+      });
+    }
+    const device = await open(chosen);
+    this.#devices.push(device);
+    return device;
+  }
+
+  /** The same, falling back on the machine's only CD drive. */
+  openCd(name: string | undefined): Promise<Device> {
+    return this.open(name ?? (process.env.SCSI_DEVICE || onlyCdDrive()));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#devices.map((device) => device.close()));
+  }
+}
+
+function onlyCdDrive(): string {
+  const drives = listCdDrives();
+  if (drives.length > 1) {
+    throw new UsageError(`this machine has several CD drives: ${drives.join(', ')}`, {
+      hint: 'Name one, or set SCSI_DEVICE.',
+    });
+  }
+  if (drives[0]) return drives[0];
+  notice('this machine has no CD drive, so using the emulated one, emu:cdrom');
+  return 'emu:cdrom';
+}

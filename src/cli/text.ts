@@ -1,0 +1,69 @@
+import { getBorderCharacters, table } from 'table';
+import { hexBytes } from '../protocol/hex.js';
+import { snakeCase } from './json.js';
+
+export type Cell = string | number | bigint | boolean | undefined;
+
+/** Shows control characters as escapes, so that text from a device cannot drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\p{Bidi_Control}]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+function showCell(cell: Cell): string {
+  if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
+  return printable(String(cell ?? ''));
+}
+
+/** Aligned columns without borders. */
+export function columns(rows: readonly (readonly Cell[])[]): string {
+  if (rows.length === 0) return '';
+  const drawn = table(
+    rows.map((row) => row.map(showCell)),
+    {
+      border: getBorderCharacters('void'),
+      columnDefault: { paddingLeft: 0, paddingRight: 2 },
+      drawHorizontalLine: () => false,
+    },
+  );
+  return drawn
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .join('\n')
+    .trimEnd();
+}
+
+/** One label and value a line. Absent values are left out. */
+export function properties(values: Readonly<Record<string, Cell>>): string {
+  return columns(Object.entries(values).filter(([, value]) => value !== undefined));
+}
+
+/** `allocationLength` as `allocation length`. */
+export function words(name: string): string {
+  return snakeCase(name).replaceAll('_', ' ');
+}
+
+export function byteSize(bytes: number | bigint): string {
+  const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, Number(bytes))) / 10));
+  return `${Number((Number(bytes) / 1024 ** power).toFixed(1))} ${units[power]}`;
+}
+
+/** `3:07` */
+export function minutes(seconds: number): string {
+  const whole = Math.floor(Math.abs(seconds));
+  return `${seconds < 0 ? '-' : ''}${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, '0')}`;
+}
+
+/** Offset, hex and ASCII, 16 bytes a line. */
+export function hexDump(bytes: Uint8Array): string {
+  const lines: string[] = [];
+  for (let offset = 0; offset < bytes.length; offset += 16) {
+    const row = bytes.subarray(offset, offset + 16);
+    const ascii = String.fromCharCode(...row).replace(/[^ -~]/g, '.');
+    lines.push(`${offset.toString(16).padStart(6, '0')}  ${hexBytes(row).padEnd(47)}  ${ascii}`);
+  }
+  return lines.join('\n');
+}

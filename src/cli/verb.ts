@@ -1,0 +1,35 @@
+import type { InferredOptionTypes, Options, PositionalOptions } from 'yargs';
+import type { Report } from './output.js';
+import type { Session } from './session.js';
+
+type OptionTable = Record<string, Options>;
+type PositionalTable = Record<string, PositionalOptions>;
+
+/** A verb as data, from which the parser and the help are both made. */
+export interface Verb<
+  O extends OptionTable = OptionTable,
+  P extends PositionalTable = PositionalTable,
+> {
+  /** In yargs' form: `eject [device]`. */
+  command: string;
+  aliases?: readonly string[];
+  describe: string;
+  positionals?: P;
+  options?: O;
+  examples: readonly (readonly [command: string, meaning: string])[];
+  run(args: InferredOptionTypes<O> & InferredOptionTypes<P>, session: Session): Promise<Report>;
+}
+
+/** A verb that only gathers others, as in `scsi emu list`. */
+export interface VerbFamily {
+  command: string;
+  describe: string;
+  verbs: readonly Verb[];
+}
+
+export function defineVerb<
+  const O extends OptionTable = Record<never, never>,
+  const P extends PositionalTable = Record<never, never>,
+>(verb: Verb<O, P>): Verb {
+  return verb;
+}

@@ -1,0 +1,42 @@
+export { type Capacity, readCapacity } from './driver/capacity.js';
+export type { Device, Identity } from './driver/device.js';
+export {
+  SIOC_CMD_MODE,
+  SIOC_SET_CMD,
+  SIOC_SET_LONG_CMD,
+  SIOC_XSENSE,
+  type scsi_cmd_parms,
+} from './driver/ioctl.js';
+export type { SendOptions } from './driver/requests.js';
+export { type OpenOptions, open } from './open.js';
+export * from './protocol/commands/index.js';
+export { type Builder, type Command, type Declaration, defineCommand } from './protocol/define.js';
+export { DeviceType, type DeviceTypeName } from './protocol/device-type.js';
+export type { Effect } from './protocol/effect.js';
+export {
+  CheckConditionError,
+  MalformedError,
+  ScsiError,
+  StatusError,
+  TimeoutError,
+  TransportError,
+  UsageError,
+} from './protocol/errors.js';
+export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
+export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
+export { Status } from './protocol/status.js';
+export type { PlayStatus } from './tools/audio/decks.js';
+export {
+  type Playing,
+  type PlayOptions,
+  pause,
+  play,
+  playStatus,
+  resume,
+  stop,
+} from './tools/audio/player.js';
+export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
+export { inCommandMode } from './tools/command-mode.js';
+export type { Dialect } from './tools/dialect.js';
+export { identify } from './tools/identify.js';
+export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';

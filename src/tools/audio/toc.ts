@@ -1,0 +1,99 @@
+import type { Device } from '../../driver/device.js';
+import { readToc } from '../../protocol/commands/cdrom.js';
+import { hitachiDiscInformation } from '../../protocol/commands/hitachi.js';
+import { MalformedError, UsageError } from '../../protocol/errors.js';
+import { type DialectOption, dialectOf } from '../dialect.js';
+
+export interface Track {
+  number: number;
+  type: 'audio' | 'data';
+  /** An LBA. */
+  start: number;
+  /** In sectors, of which there are 75 a second. */
+  length: number;
+}
+
+export interface TableOfContents {
+  firstTrack: number;
+  lastTrack: number;
+  /** The LBA after the last track. */
+  leadOut: number;
+  tracks: Track[];
+}
+
+export interface TrackChoice {
+  /** The first track; left out, the first audio track. */
+  track?: number;
+  /** Left out, up to the end of the audio. */
+  count?: number;
+}
+
+export async function tableOfContents(
+  device: Device,
+  options: DialectOption = {},
+): Promise<TableOfContents> {
+  const hitachi = dialectOf(device, options) === 'hitachi';
+  const {
+    firstTrack,
+    lastTrack,
+    leadOut,
+    tracks: entries,
+  } = await device.send(hitachi ? hitachiDiscInformation() : readToc());
+  const broken = (fault: string): MalformedError =>
+    new MalformedError(`the table of contents in ${device.name} ${fault}`, {
+      hint: 'Clean the disc and load it again.',
+    });
+  if (
+    firstTrack === undefined ||
+    lastTrack === undefined ||
+    leadOut === undefined ||
+    entries.length !== lastTrack - firstTrack + 1 ||
+    entries.length === 0
+  ) {
+    throw broken('is incomplete');
+  }
+  const tracks = entries.map(({ number, type, start }, index) => ({
+    number,
+    type,
+    start,
+    length: (entries[index + 1]?.start ?? leadOut) - start,
+  }));
+  if (tracks.some(({ length }) => length < 0)) throw broken('is out of order');
+  return { firstTrack, lastTrack, leadOut, tracks };
+}
+
+/** A run of audio tracks. One that the disc lacks, or that holds data, is an error. */
+export function chooseTracks(
+  toc: TableOfContents,
+  { track, count }: TrackChoice,
+): [Track, ...Track[]] {
+  for (const [name, value] of Object.entries({ track, count })) {
+    if (value !== undefined && !(Number.isInteger(value) && value >= 1)) {
+      throw new UsageError(`${name} must be a whole number from 1, not ${value}`);
+    }
+  }
+  const hint = '`scsi toc` lists the tracks.';
+  const find = (number: number): Track | undefined =>
+    toc.tracks.find((entry) => entry.number === number);
+  const audioTrack = (number: number): Track => {
+    const found = find(number);
+    if (!found)
+      throw new UsageError(
+        `the disc has no track ${number}: its tracks are ${toc.firstTrack} to ${toc.lastTrack}`,
+        { hint },
+      );
+    if (found.type === 'data')
+      throw new UsageError(`track ${number} is a data track, not audio`, { hint });
+    return found;
+  };
+  const first = track ?? toc.tracks.find(({ type }) => type === 'audio')?.number;
+  if (first === undefined)
+    throw new UsageError('the disc has only data tracks, no audio', { hint });
+  const chosen: [Track, ...Track[]] = [audioTrack(first)];
+  while (
+    count === undefined ? find(first + chosen.length)?.type === 'audio' : chosen.length < count
+  ) {
+    chosen.push(audioTrack(first + chosen.length));
+  }
+  return chosen;
+}
