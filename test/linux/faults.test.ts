@@ -48,20 +48,26 @@ describe('errors', () => {
     expect(await guest.check('wc -c <block')).toBe('512');
   });
 
-  test('an aborted command exits 11, and is not sent again', async () => {
-    await configure({ opts: Opts.transportError | Opts.log, every_nth: 1 });
-    expect((await guest.run(`scsi raw $SG_DEBUG ${READ} -r 512`)).status).toBe(11);
-    expect(await timesSent(READ)).toBe(1);
+  // scsi_debug aborts only commands that it queues, hence the delay.
+  test('a unit that aborts every command exits 11', async () => {
+    await configure({ delay: 1, opts: Opts.transportError, every_nth: 1 });
+    expect((await guest.run('scsi ready $SG_DEBUG')).status).toBe(11);
   });
 
-  test('block I/O tries an aborted command once more', async () => {
-    await configure({ opts: Opts.transportError | Opts.log, every_nth: 1 });
-    const { stdout } = await guest.node(`
-      import { open } from 'scsi-toolkit';
-      const device = await open(process.env.SG_DEBUG);
-      await device.read(new Uint8Array(512), 0x7c4 * 512).catch((error) => console.log(error.sense.key));`);
+  test.each([
+    ['once in command mode', '', 1],
+    ['twice by block I/O', 'await device.ioctl(SIOC_CMD_MODE, 0);', 2],
+  ])('an aborted command is sent %s', async (_, leave, times) => {
+    await configure({ delay: 1, opts: Opts.transportError | Opts.log });
+    const { stdout } = await guest.node(`${inCommandMode('SG_DEBUG')}
+      await device.ioctl(SIOC_SET_CMD, { cmd_type: 10, cmd_mode: 1, clock_ticks: 3000, command });
+      ${leave}
+      configure('every_nth', 1);
+      const position = device.inCommandMode ? undefined : 0x7c4 * 512;
+      const error = await device.read(new Uint8Array(512), position).catch((error) => error);
+      console.log(error.sense.key);`);
     expect(stdout).toBe('11\n');
-    expect(await timesSent(READ)).toBe(2);
+    expect(await timesSent(READ)).toBe(times);
   });
 
   test('a failure of the adapter under a GOOD status exits 35', async () => {
