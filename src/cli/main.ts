@@ -35,6 +35,7 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
     .version(version)
     .alias('help', 'h')
     .locale('en')
+    .updateStrings({ 'Did you mean %s?': 'there is no such verb; did you mean %s?' })
     .wrap(Math.min(100, process.stdout.columns || 100))
     // CDB bytes such as 10 or 1e0 must stay text.
     .parserConfiguration({
@@ -48,7 +49,8 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
       const hint = `See \`scsi ${called ? `${called} ` : ''}--help\`.`;
-      throw new UsageError((message ?? error.message).replace(/\s*\n\s*/g, ' '), { hint });
+      const reason = (message ?? error.message).replace(/\s*\n\s*/g, ' ');
+      throw new UsageError(reason, { hint });
     });
   return addVerbs(root, verbs);
 }

@@ -26,6 +26,6 @@ function callerUid(uid: number | undefined): number {
 
 function notUid(source: string, given: string): UsageError {
   return new UsageError(`${source} must be a whole number from 0 to ${MAX_UID}, not ${given}`, {
-    hint: 'use 0 for root, or a number such as 1000 for an ordinary user',
+    hint: 'Use 0 for root, or a number such as 1000 for an ordinary user.',
   });
 }

@@ -2,11 +2,9 @@ import type { Device } from '../driver/device.js';
 import { startStopUnit } from '../protocol/commands/block.js';
 import { hitachiEject } from '../protocol/commands/hitachi.js';
 import { preventAllow } from '../protocol/commands/primary.js';
-import { hasSense, UsageError } from '../protocol/errors.js';
-import { SenseKey } from '../protocol/sense.js';
+import { CheckConditionError, UsageError } from '../protocol/errors.js';
 import { inCommandMode } from './command-mode.js';
 import { type DialectOption, dialectOf } from './dialect.js';
-import { ifSupported } from './tolerate.js';
 
 export interface EjectOptions extends DialectOption {
   /** False leaves a locked tray locked, so the eject fails. */
@@ -17,9 +15,9 @@ export function eject(device: Device, options: EjectOptions = {}): Promise<void>
   return withTray(device, async () => {
     const hitachi = dialectOf(device, options) === 'hitachi';
     if (options.unlock ?? true) {
-      // An empty drive may refuse to unlock, and still open its tray.
-      await ifSupported(device.send(preventAllow({ prevent: false }))).catch((error) => {
-        if (!hasSense(error, SenseKey.notReady)) throw error;
+      // A drive with no lock, or no disc, may refuse this and still open its tray.
+      await device.send(preventAllow({ prevent: false })).catch((error) => {
+        if (!(error instanceof CheckConditionError)) throw error;
       });
     }
     await device.send(hitachi ? hitachiEject() : startStopUnit({ loadEject: true }));

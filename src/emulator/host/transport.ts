@@ -51,7 +51,7 @@ function transfer(reply: Reply, { direction, data }: Request): number {
     count += next.wants;
     if (count > offered) {
       throw new TransportError(`the device asked for ${count} bytes, but ${offered} were given`, {
-        hint: 'send as much data as the CDB announces',
+        hint: 'Send as much data as the CDB announces.',
       });
     }
     next = next.receive(data.subarray(start, count));

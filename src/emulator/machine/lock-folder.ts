@@ -72,7 +72,7 @@ export class LockFolder {
       this.remove(lock);
       if (waitedMs > MUTEX_PATIENCE_MS) {
         throw new ScsiError('EBUSY', `process ${rival.pid} keeps the emulated machine locked`, {
-          hint: 'if that process is stopped, continue it or end it',
+          hint: 'If that process is stopped, continue it or end it.',
         });
       }
       const pauseMs = Math.random() * Math.min(1 + waitedMs, 50);

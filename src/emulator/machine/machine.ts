@@ -83,7 +83,7 @@ function findUnit(units: readonly UnitConfig[], name: string): UnitConfig {
   if (found) return found;
   const known = units.map((unit) => `emu:${unit.name} (emu:${unit.id}:${unit.lun})`);
   throw new ScsiError('ENXIO', `there is no emulated unit ${name}`, {
-    hint: `the units are ${known.join(', ') || 'none'}`,
+    hint: `The units are ${known.join(', ') || 'none'}.`,
   });
 }
 
@@ -91,7 +91,7 @@ function explain(cause: unknown, home: string): unknown {
   const code = errorCode(cause);
   if (cause instanceof ScsiError || !(cause instanceof Error) || !code) return cause;
   return new ScsiError(code, `cannot use the emulated machine in ${home}: ${cause.message}`, {
-    hint: 'set SCSI_EMU_HOME to a folder that you can write to',
+    hint: 'Set SCSI_EMU_HOME to a folder that you can write to.',
     cause,
   });
 }

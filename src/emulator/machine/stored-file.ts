@@ -65,7 +65,7 @@ export function readStored<Content>(
   if (typeof version === 'number' && version > FORMAT_VERSION) {
     throw new MalformedError(
       `${path} has format version ${version}, and this release reads up to ${FORMAT_VERSION}`,
-      { hint: 'upgrade scsi-toolkit, or set SCSI_EMU_HOME to another folder' },
+      { hint: 'Upgrade scsi-toolkit, or set SCSI_EMU_HOME to another folder.' },
     );
   }
   const content = { ...defaults, ...stored };
@@ -83,7 +83,7 @@ export function writeStored(path: string, content: object): void {
 
 export function damaged(path: string, reason: string): MalformedError {
   return new MalformedError(`the emulator cannot use ${path}: ${reason}`, {
-    hint: 'repair the file, or move it away to start again from the defaults; images are kept',
+    hint: 'Repair the file, or move it away to start again from the defaults; images are kept.',
   });
 }
 

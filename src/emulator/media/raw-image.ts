@@ -46,7 +46,7 @@ function openImage(path: string, bytes: number): number {
   } catch (cause) {
     if (errorCode(cause) !== 'ENOENT') throw cause;
     throw new ScsiError('ENOENT', `the image ${path} is missing`, {
-      hint: 'put it back, or make an empty file there for a blank medium',
+      hint: 'Put it back, or make an empty file there for a blank medium.',
       cause,
     });
   }
@@ -55,7 +55,7 @@ function openImage(path: string, bytes: number): number {
     if (size === 0) ftruncateSync(fd, bytes);
     else if (size < bytes) {
       throw new MalformedError(`the image ${path} has shrunk from ${bytes} to ${size} bytes`, {
-        hint: 'restore it, or empty the file for a blank medium',
+        hint: 'Restore it, or empty the file for a blank medium.',
       });
     }
     return fd;

@@ -1,0 +1,49 @@
+// Enforces the directions in docs/architecture.md, and that only the command line prints or exits.
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+
+const transport = 'src/driver/transport.';
+const library = ['src/driver/', 'src/tools/', 'src/open.', 'src/linux/', 'src/emulator/'];
+
+/** What each room may import besides itself and src/protocol. The first match names the room. */
+const rooms = {
+  'src/protocol/': [],
+  'src/driver/': [],
+  'src/linux/': [transport],
+  'src/emulator/media/': [],
+  'src/emulator/targets/': ['src/emulator/media/'],
+  'src/emulator/machine/': ['src/emulator/targets/', 'src/emulator/media/'],
+  'src/emulator/host/': [transport, 'src/emulator/machine/', 'src/emulator/targets/unit.'],
+  'src/emulator/': [transport],
+  'src/open.': ['src/driver/', 'src/linux/', 'src/emulator/'],
+  'src/tools/': library,
+  'src/index.': library,
+  'src/cli/': library,
+  'commands/': [...library, 'src/cli/'],
+};
+const mayPrint = ['src/cli/', 'commands/'];
+
+function problemsIn(file) {
+  const room = Object.keys(rooms).find((prefix) => file.startsWith(prefix));
+  if (!room) return ['is in no room'];
+  const source = readFileSync(file, 'utf8');
+  const allowed = [room, 'src/protocol/', ...rooms[room]];
+  const problems = [];
+  for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(?\s*)['`]([^'`]+)['`]/g)) {
+    const target = posix.join(posix.dirname(file), specifier);
+    const wrong = specifier.startsWith('.')
+      ? !allowed.some((prefix) => target.startsWith(prefix))
+      : room === 'src/protocol/' && specifier.startsWith('node:');
+    if (wrong) problems.push(`may not import ${specifier}`);
+  }
+  const [output] = source.match(/\bconsole\.\w+|\bprocess\.(stdout|stderr|exit\w*)/) ?? [];
+  if (output && !mayPrint.includes(room)) problems.push(`may not use ${output}`);
+  return problems;
+}
+
+const files = ['src', 'commands']
+  .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
+  .filter((file) => file.endsWith('.ts'));
+const problems = files.flatMap((file) => problemsIn(file).map((problem) => `${file} ${problem}`));
+console.log(problems.join('\n') || `The imports of ${files.length} files follow the arrows.`);
+process.exitCode = problems.length > 0 ? 1 : 0;
