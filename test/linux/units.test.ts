@@ -24,7 +24,9 @@ describe('results equal those of sg3_utils', () => {
     ['SG_USB', { bytes: 2 ** 26, block_size: 512 }],
     ['BLK_CD', { block_size: 2048 }],
   ])('read-capacity $%s', async (node, known) => {
-    const [blocks, size] = (await guest.check(`sg_readcap -b $${node}`)).split(' ').map(Number);
+    const [blocks, size] = (await guest.check(`sg_readcap -b $${node} | tail -n 1`))
+      .split(' ')
+      .map(Number);
     const { json } = await guest.run(`scsi read-capacity $${node} --json`);
     expect(json).toMatchObject({ blocks, block_size: size, bytes: blocks * size });
     expect(json).toMatchObject(known);
