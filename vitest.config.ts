@@ -6,6 +6,7 @@ const project = (name: string, options: object) => ({
 
 export default defineConfig({
   test: {
+    maxWorkers: 2,
     projects: [
       // Needs nothing but Node.
       project('unit', {

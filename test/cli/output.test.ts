@@ -11,7 +11,7 @@ test('numbers above 2^53 are bare and exact', () => {
 
 test('control characters from a device reach neither the JSON nor the terminal raw', async () => {
   const vendor = 'A\x01\xff"\x1b\x9b\x7f';
-  const { device } = await scripted({ [0x12]: inquiryData({ vendor }) });
+  const { device } = await scripted({ 18: inquiryData({ vendor }) });
   const report = await inquiryVerb.run({}, { open: async () => device });
   expect(JSON.parse(toJson(report.json)).vendor).toBe(vendor);
   expect(report.text()).toContain('A\\x01\xff"\\x1b\\x9b\\x7f');
@@ -36,6 +36,6 @@ test.each([
   [new MalformedError(''), 97],
   [{ status: 2 }, 99],
 ])('failure %# exits as in sg3_utils', async (failure, status) => {
-  const { device } = await scripted({ [0x00]: [{}, failure] });
+  const { device } = await scripted({ 0: [{}, failure] });
   expect(await device.send(testUnitReady()).catch(exitStatus)).toBe(status);
 });

@@ -26,7 +26,7 @@ describe('open', () => {
   });
 
   test('asks a tape for no capacity', async () => {
-    expect((await scripted({ [0x12]: inquiryData({ type: 1 }) })).probes).toHaveLength(2);
+    expect((await scripted({ 18: inquiryData({ type: 1 }) })).probes).toHaveLength(2);
   });
 
   test.each([
@@ -35,18 +35,15 @@ describe('open', () => {
     ['ffffffff 00000200', 2n ** 53n + 1n, 512, (2n ** 53n + 1n) * 512n],
   ])('reads the capacity %s', async (reply, blocks, blockSize, total) => {
     const { device } = await scripted({
-      [0x25]: bytes(reply),
-      [0x9e]: bytes('0020000000000000 00000200'),
+      37: bytes(reply),
+      158: bytes('0020000000000000 00000200'),
     });
     expect(device.capacity).toMatchObject({ blocks, blockSize, bytes: total });
   });
 
   test('closes the transport when there is no unit', async () => {
     let closed = 0;
-    const opening = scripted(
-      { [0x12]: inquiryData({ type: 0x7f }) },
-      { close: async () => closed++ },
-    );
+    const opening = scripted({ 18: inquiryData({ type: 0x7f }) }, { close: async () => closed++ });
     await expect(opening).rejects.toMatchObject({ code: 'ENXIO' });
     expect(closed).toBe(1);
   });
@@ -60,7 +57,7 @@ describe('identify', () => {
   });
 
   test('asks for what the device claims, and decodes what came', async () => {
-    const { device, sent } = await scripted({ [0x12]: inquiryData({ length: 91 }) });
+    const { device, sent } = await scripted({ 18: inquiryData({ length: 91 }) });
     expect(await identify(device)).toMatchObject({ vendor: 'ACME', revision: '1.0' });
     expect(sent).toEqual(['12 00 00 00 60 00']);
   });
@@ -70,25 +67,25 @@ describe('results', () => {
   test.each(['f0 00 01 00 00 00 00 0a 00 00 00 00 00 1d', '72 01 00 1d 00 00 00 00'])(
     'the recovered error %s is no failure',
     async (sense) => {
-      const { device } = await scripted({ [0x00]: { status: 2, sense: bytes(sense) } });
+      const { device } = await scripted({ 0: { status: 2, sense: bytes(sense) } });
       await device.send(testUnitReady());
       expect(await device.ioctl(SIOC_XSENSE)).toMatchObject({ key: 1, asc: 0, ascq: 0x1d });
     },
   );
 
   test('CHECK CONDITION with no sense is a clean error', async () => {
-    const { device } = await scripted({ [0x00]: { status: 2 } });
+    const { device } = await scripted({ 0: { status: 2 } });
     await expect(device.send(testUnitReady())).rejects.toMatchObject({ code: 'EIO', sense: null });
   });
 
   test('a tool succeeds after a unit attention', async () => {
-    const { device, sent } = await scripted({ [0x1b]: [checkCondition('06/29/00'), {}] });
+    const { device, sent } = await scripted({ 27: [checkCondition('06/29/00'), {}] });
     await spin(device, 'up');
     expect(sent).toEqual(['1b 00 00 00 01 00', '1b 00 00 00 01 00']);
   });
 
   test('a destructive command is not sent again after a unit attention', async () => {
-    const { device, sent } = await scripted({ [0x2a]: [checkCondition('06/28/00'), {}] });
+    const { device, sent } = await scripted({ 42: [checkCondition('06/28/00'), {}] });
     const writing = inCommandMode(device, () =>
       device.send(write10({ blocks: 1 }, new Uint8Array(512))),
     );
@@ -97,7 +94,7 @@ describe('results', () => {
   });
 
   test('endless unit attentions end in an error', async () => {
-    const { device } = await scripted({ [0x00]: checkCondition('06/29/00') });
+    const { device } = await scripted({ 0: checkCondition('06/29/00') });
     await expect(device.send(testUnitReady())).rejects.toMatchObject({ sense: { key: 6 } });
   });
 
@@ -125,7 +122,7 @@ describe('command mode', () => {
     new TimeoutError('late'),
     new TransportError('lost'),
   ])('never retries: %o', async (failure) => {
-    const { device, sent } = await scripted({ [0xc1]: [failure, {}] });
+    const { device, sent } = await scripted({ 193: [failure, {}] });
     await device.ioctl(SIOC_CMD_MODE, 1);
     await device.ioctl(SIOC_SET_CMD, parameters('c1 00 00 00 00 00'));
     await expect(device.read(new Uint8Array(4))).rejects.toThrow();
@@ -149,15 +146,15 @@ describe('block I/O', () => {
     { count: 100 },
     new TransportError('lost'),
   ])('retries %o once', async (failure) => {
-    const once = await scripted({ [0x28]: [failure, {}] });
+    const once = await scripted({ 40: [failure, {}] });
     expect(await once.device.read(new Uint8Array(512), 0)).toBe(512);
-    const always = await scripted({ [0x28]: failure });
+    const always = await scripted({ 40: failure });
     await expect(always.device.read(new Uint8Array(512), 0)).rejects.toMatchObject({ code: 'EIO' });
     expect([once.sent.length, always.sent.length]).toEqual([2, 2]);
   });
 
   test.each(['03/0c/00', '06/28/00'])('does not retry a write after %s', async (code) => {
-    const { device, sent } = await scripted({ [0x2a]: [checkCondition(code), {}] });
+    const { device, sent } = await scripted({ 42: [checkCondition(code), {}] });
     await expect(device.write(new Uint8Array(512), 0)).rejects.toMatchObject({ code: 'EIO' });
     expect(sent).toHaveLength(1);
   });
@@ -169,15 +166,15 @@ describe('block I/O', () => {
       await new Promise(setImmediate);
       running--;
     };
-    const { device, sent } = await scripted({ [0x28]: slow });
+    const { device, sent } = await scripted({ 40: slow });
     expect(await device.read(new Uint8Array(40_960), 512)).toBe(40_960);
     expect([most, sent.length, sent[1]]).toEqual([4, 10, '28 00 00 00 00 09 00 00 08 00']);
   });
 
   test('uses READ(16) past 32 bits of LBA', async () => {
     const { device, sent } = await scripted({
-      [0x25]: bytes('ffffffff 00000200'),
-      [0x9e]: bytes('0100000000000000 00000200'),
+      37: bytes('ffffffff 00000200'),
+      158: bytes('0100000000000000 00000200'),
     });
     await device.read(new Uint8Array(512), (2n ** 53n + 1n) * 512n);
     expect(sent).toEqual(['88 00 00 20 00 00 00 00 00 01 00 00 00 01 00 00']);

@@ -24,7 +24,7 @@ export const checkCondition = (code) => {
  * outcome, an error or a function that gives one; a list is used up in order, and its last stays.
  */
 export async function scripted(answers = {}, transport = {}) {
-  const script = { [0x12]: inquiryData(), [0x25]: bytes('000000ff 00000200'), ...answers };
+  const script = { 18: inquiryData(), 37: bytes('000000ff 00000200'), ...answers };
   const sent = [];
   const execute = async (request) => {
     sent.push(hex(request.cdb));

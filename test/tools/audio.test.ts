@@ -27,11 +27,11 @@ describe.each(['emu:cdrom', 'emu:legacy-cdrom'])('%s', (name) => {
 describe('a disc of data, audio, audio, data', () => {
   const drive = (answers = {}) =>
     scripted({
-      [0x12]: inquiryData({ type: 5 }),
-      [0x43]: bytes(
+      18: inquiryData({ type: 5 }),
+      67: bytes(
         '002a0104 0014010000000000 001002000000012c 0010030000000258 0014040000000384 0014aa00000004b0',
       ),
-      [0x42]: bytes('0011000c 01100201 0000012c 00000000'),
+      66: bytes('0011000c 01100201 0000012c 00000000'),
       ...answers,
     });
 
@@ -50,7 +50,7 @@ describe('a disc of data, audio, audio, data', () => {
   });
 
   test('is stopped by START STOP UNIT where there is no STOP PLAY', async () => {
-    const { device, sent } = await drive({ [0x4e]: checkCondition('05/20/00') });
+    const { device, sent } = await drive({ 78: checkCondition('05/20/00') });
     await stop(device);
     expect(sent.at(-1)).toBe('1b 00 00 00 00 00');
   });
