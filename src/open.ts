@@ -1,11 +1,15 @@
 import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
+import { traced } from './driver/tracing.js';
 import type { Transport } from './driver/transport.js';
 import { UsageError } from './protocol/errors.js';
+import type { TraceListener } from './protocol/trace.js';
 
 export interface OpenOptions {
   /** On the emulator, who the caller is. Anything but 0 is an ordinary user. */
   uid?: number;
+  /** Told of each command and its end; on the emulator, also of all that happens on the bus. */
+  trace?: TraceListener;
 }
 
 /** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, or an `emu:` unit. */
@@ -13,7 +17,11 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Dev
   if (typeof name !== 'string' || name === '') {
     throw new UsageError('open needs the name of a device, such as /dev/sg0 or emu:disk');
   }
-  return attach(name, await connect(name, options));
+  const { trace } = options;
+  if (trace !== undefined && typeof trace !== 'function')
+    throw new UsageError('the trace option must be a function, which is called with each event');
+  const transport = await connect(name, options);
+  return attach(name, trace ? traced(name, transport, trace) : transport);
 }
 
 // Each transport is loaded only when a name calls for it.
