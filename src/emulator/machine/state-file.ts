@@ -1,6 +1,8 @@
 import { closeSync, fstatSync, openSync, type Stats, statSync } from 'node:fs';
 import { errorCode } from '../../protocol/errors.js';
 import { LEAD_IN_FRAMES } from '../../protocol/msf.js';
+import { checkFault } from '../targets/faults/check.js';
+import type { ArmedFault } from '../targets/faults/kinds.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
 import { type Check, is, readStored, writeStored } from './stored-file.js';
@@ -8,6 +10,15 @@ import { type Check, is, readStored, writeStored } from './stored-file.js';
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
 const modeValues = is.map(is.list(is.integer(0, 0xff)));
 const lba = is.integer(-LEAD_IN_FRAMES);
+const fault: Check = (value, where) => {
+  try {
+    const { draws = 0, ...given } = value as ArmedFault;
+    checkFault(given);
+    return is.integer(0)(draws, `${where}.draws`);
+  } catch {
+    return where;
+  }
+};
 const form = is.object({
   events,
   reported: events,
@@ -17,6 +28,7 @@ const form = is.object({
   currentModes: modeValues,
   savedModes: modeValues,
   play: is.nullOr(is.object({ position: lba, end: lba, since: is.nullOr(is.integer(0)) })),
+  faults: is.list(fault),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;

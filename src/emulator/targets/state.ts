@@ -1,3 +1,5 @@
+import type { ArmedFault } from './faults/kinds.js';
+
 /** How often each thing has happened that an initiator must be told of. */
 export interface Events {
   reset: number;
@@ -27,6 +29,7 @@ export interface UnitState {
   currentModes: ModeValues;
   savedModes: ModeValues;
   play: Play | null;
+  faults: ArmedFault[];
 }
 
 export interface StateStore {
@@ -49,10 +52,11 @@ export function initialState(): UnitState {
     currentModes: {},
     savedModes: {},
     play: null,
+    faults: [],
   };
 }
 
-/** What a reset undoes. The tray and the spindle stay as they are. */
+/** What a reset undoes. The tray, the spindle and the faults stay as they are. */
 export function resetState(state: UnitState): void {
   state.events.reset++;
   state.locked = false;

@@ -1,0 +1,128 @@
+import { inquiry, reportLuns } from '../../../protocol/commands/primary.js';
+import { extentOf } from '../../../protocol/extent.js';
+
+export const faultPhases = [
+  'message-out',
+  'command',
+  'data-in',
+  'data-out',
+  'status',
+  'message-in',
+] as const;
+
+export type FaultPhase = (typeof faultPhases)[number];
+
+export type FaultKind =
+  | 'no-selection'
+  | 'never-reselect'
+  | 'parity'
+  | 'bus-free'
+  | 'bus-reset'
+  | 'slow-seek'
+  | 'sync-offer'
+  | 'ignore-abort'
+  | 'busy'
+  | 'unit-attention'
+  | 'sense'
+  | 'bad-block'
+  | 'short-transfer'
+  | 'corruption';
+
+/** Something that an emulated unit does wrong: every time, unless `times` or `rate` is given. */
+export interface Fault {
+  kind: FaultKind;
+  /** It strikes this many more times, and is then gone. */
+  times?: number;
+  /** Only a READ or WRITE that touches the `blocks` (else 1) blocks from here. */
+  lba?: number;
+  blocks?: number;
+  /** Only this command. */
+  opcode?: number;
+  /** The chance that it strikes when it could: above 0, up to 1. */
+  rate?: number;
+  /** Picks the sequence that `rate` follows; else 0. */
+  seed?: number;
+  /** Else the first data phase, or status if the command moves no data. */
+  phase?: FaultPhase;
+  /** How long a slow seek takes, in virtual time. */
+  delayMs?: number;
+  sense?: { key: number; asc: number; ascq: number };
+}
+
+/** A fault as it is stored. `draws` is how far along its sequence a rate is. */
+export interface ArmedFault extends Fault {
+  draws?: number;
+}
+
+export type FaultOption = Exclude<keyof Fault, 'kind'>;
+
+export interface KindFacts {
+  readonly description: string;
+  /** Who acts it out: the target's bus controller, or `withFaults`. */
+  readonly level: 'bus' | 'unit';
+  readonly takes: readonly FaultOption[];
+  readonly needs?: FaultOption;
+  /** The commands that it lets pass, unless the fault names their opcode. */
+  readonly spares?: (cdb: Uint8Array) => boolean;
+}
+
+export const DEFAULT_SEEK_MS = 1000;
+
+const howOften = ['times', 'rate', 'seed'] as const;
+const byCommand = [...howOften, 'lba', 'blocks', 'opcode'] as const;
+const byPhase = [...byCommand, 'phase'] as const;
+
+const identifies = (cdb: Uint8Array): boolean =>
+  cdb[0] === inquiry.declaration.opcode || cdb[0] === reportLuns.declaration.opcode;
+const movesNoBlocks = (cdb: Uint8Array): boolean => !extentOf(cdb);
+
+export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
+  'no-selection': { description: 'Does not answer selection', level: 'bus', takes: howOften },
+  'never-reselect': {
+    description: 'Disconnects and never comes back',
+    level: 'bus',
+    takes: byCommand,
+  },
+  parity: { description: 'A byte crosses with bad parity', level: 'bus', takes: byPhase },
+  'bus-free': { description: 'Drops off the bus without warning', level: 'bus', takes: byPhase },
+  'bus-reset': { description: 'Resets the bus', level: 'bus', takes: byPhase },
+  'slow-seek': {
+    description: 'Takes a long time to seek',
+    level: 'bus',
+    takes: [...byCommand, 'delayMs'],
+  },
+  'sync-offer': { description: 'Offers synchronous transfer', level: 'bus', takes: howOften },
+  'ignore-abort': { description: 'Rejects the ABORT message', level: 'bus', takes: howOften },
+  busy: { description: 'Answers BUSY', level: 'unit', takes: byCommand },
+  'unit-attention': {
+    description: 'Reports a reset (06/29/00)',
+    level: 'unit',
+    takes: byCommand,
+    spares: identifies,
+  },
+  sense: {
+    description: 'Answers CHECK CONDITION with a chosen sense',
+    level: 'unit',
+    takes: [...byCommand, 'sense'],
+    needs: 'sense',
+    spares: identifies,
+  },
+  'bad-block': {
+    description: 'Cannot read or write some blocks',
+    level: 'unit',
+    takes: byCommand,
+    needs: 'lba',
+  },
+  'short-transfer': {
+    description: 'Moves half of the data, and answers GOOD',
+    level: 'unit',
+    takes: byCommand,
+    spares: movesNoBlocks,
+  },
+  corruption: {
+    description: 'Flips one bit of the data, and answers GOOD',
+    level: 'unit',
+    takes: byCommand,
+    spares: movesNoBlocks,
+  },
+};

@@ -1,0 +1,96 @@
+import { requestSense } from '../../../protocol/commands/primary.js';
+import { type Extent, extentOf } from '../../../protocol/extent.js';
+import { encodeSense, type SenseInput } from '../../../protocol/sense-encoder.js';
+import { Status } from '../../../protocol/status.js';
+import { senses } from '../senses.js';
+import type { StateStore } from '../state.js';
+import { CheckCondition, type DataOut, Refusal, type Reply, type Unit } from '../unit.js';
+import type { Faults } from './faults.js';
+import type { Fault } from './kinds.js';
+
+type Transfer = Uint8Array | DataOut;
+
+/** The unit, acting out its unit-level faults. It refreshes the store once a command. */
+export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit {
+  const heldSense = new Map<string, SenseInput>();
+
+  function fail(initiator: string, sense: SenseInput): never {
+    heldSense.set(initiator, sense);
+    throw new CheckCondition(sense);
+  }
+
+  function executeFaulty(cdb: Uint8Array, initiator: string): Reply {
+    const at = { cdb };
+    if (faults.strike('busy', at)) throw new Refusal(Status.busy);
+    if (faults.strike('unit-attention', at)) fail(initiator, senses.powerOn);
+    const chosen = faults.strike('sense', at)?.sense;
+    if (chosen) fail(initiator, chosen);
+
+    // The rest spoil a transfer, so the unit's own objections come first. A write has not yet
+    // taken its data, and changes nothing if it is dropped here.
+    const reply = unit.execute(cdb, initiator);
+    if (!reply || lengthOf(reply) === 0) return reply;
+    const extent = extentOf(cdb);
+    const bad = faults.strike('bad-block', at);
+    if (bad && extent) fail(initiator, mediumError(bad, extent));
+    const moved = faults.strike('short-transfer', at) ? shorten(reply, extent) : reply;
+    if (!moved) return undefined;
+    const corruption = faults.strike('corruption', at);
+    if (!corruption) return moved;
+    const start = extent ? (firstBlock(corruption, extent) - extent.lba) / extent.blocks : 0;
+    return corrupt(moved, Math.round(start * lengthOf(reply)));
+  }
+
+  const { cdbLength } = unit as { cdbLength?: (opcode: number) => number };
+  return {
+    ...(cdbLength && { cdbLength: cdbLength.bind(unit) }),
+    execute(cdb, initiator) {
+      store.refresh();
+      const held = heldSense.size > 0 ? heldSense.get(initiator) : undefined;
+      if (held) heldSense.delete(initiator);
+      if (cdb[0] !== requestSense.declaration.opcode) {
+        return faults.armed ? executeFaulty(cdb, initiator) : unit.execute(cdb, initiator);
+      }
+      if (!held) return unit.execute(cdb, initiator);
+      const { descriptor, allocationLength } = requestSense.parse(cdb);
+      return encodeSense(held, descriptor ? 'descriptor' : 'fixed').subarray(0, allocationLength);
+    },
+    reset() {
+      heldSense.clear();
+      unit.reset();
+    },
+  };
+}
+
+function lengthOf(transfer: Transfer): number {
+  return transfer instanceof Uint8Array ? transfer.length : transfer.wants;
+}
+
+function firstBlock(fault: Fault, extent: Extent): number {
+  return Math.max(fault.lba ?? 0, extent.lba);
+}
+
+function mediumError(fault: Fault, extent: Extent): SenseInput {
+  const sense = extent.writes ? senses.writeError : senses.readError;
+  return { ...sense, information: firstBlock(fault, extent) };
+}
+
+/** The first half, in whole blocks where there are blocks. Half a parameter list is of no use. */
+function shorten(transfer: Transfer, extent: Extent | undefined): Transfer | undefined {
+  const whole = lengthOf(transfer);
+  const pieces = extent?.blocks || (transfer instanceof Uint8Array ? whole : 1);
+  const length = Math.floor(pieces / 2) * Math.floor(whole / pieces);
+  if (length === 0) return undefined;
+  if (transfer instanceof Uint8Array) return transfer.subarray(0, length);
+  return { wants: length, receive: (data) => transfer.receive(data) };
+}
+
+function corrupt(transfer: Transfer, offset: number): Transfer {
+  const flipped = (data: Uint8Array): Uint8Array => {
+    const copy = new Uint8Array(data);
+    if (offset < copy.length) copy[offset] = (copy[offset] ?? 0) ^ 1;
+    return copy;
+  };
+  if (transfer instanceof Uint8Array) return flipped(transfer);
+  return { wants: transfer.wants, receive: (data) => transfer.receive(flipped(data)) };
+}
