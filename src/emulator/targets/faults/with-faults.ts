@@ -52,6 +52,8 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
         return faults.armed ? executeFaulty(cdb, initiator) : unit.execute(cdb, initiator);
       }
       if (!held) return unit.execute(cdb, initiator);
+      // The unit never saw the refused command, so what it holds is stale.
+      heldSense.set(initiator, senses.none);
       const { descriptor, allocationLength } = requestSense.parse(cdb);
       return encodeSense(held, descriptor ? 'descriptor' : 'fixed').subarray(0, allocationLength);
     },
