@@ -1,6 +1,6 @@
-import yargs, { type Argv } from 'yargs';
+import yargs, { type Argv, type Options } from 'yargs';
 import { UsageError } from '../protocol/errors.js';
-import { printFailure, printReport, type Report } from './output.js';
+import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
 import type { Verb, VerbFamily } from './verb.js';
 
@@ -9,6 +9,19 @@ export interface Program {
   verbNames: readonly string[];
   loadVerb(name: string): Promise<Verb | VerbFamily>;
 }
+
+const globalOptions: Record<string, Options> = {
+  json: { type: 'boolean', describe: 'Print one JSON document, on failure too' },
+  trace: {
+    type: 'boolean',
+    describe: "Print commands, status and sense, and the emulator's bus phases, to stderr",
+  },
+  'trace-vcd': {
+    type: 'string',
+    requiresArg: true,
+    describe: "Write the emulator's bus signals to this file, for GTKWave or PulseView",
+  },
+};
 
 /** Runs one command line. It sets the exit status and never throws. */
 export async function main(args: string[], program: Program): Promise<void> {
@@ -43,7 +56,7 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
       'parse-positional-numbers': false,
       'dot-notation': false,
     })
-    .option('json', { type: 'boolean', describe: 'Print one JSON document, on failure too' })
+    .options(globalOptions)
     .strict()
     .exitProcess(false)
     .fail((message, error) => {
@@ -79,7 +92,7 @@ function declare(command: Argv, { positionals = {}, options = {}, examples }: Ve
 }
 
 async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
-  for (const [name, option] of Object.entries(verb.options ?? {})) {
+  for (const [name, option] of Object.entries({ ...globalOptions, ...verb.options })) {
     if (Array.isArray(args[name]) && !option.array && !option.coerce) {
       throw new UsageError(`--${name} was given more than once`);
     }
@@ -88,8 +101,12 @@ async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
   let report: Report;
   try {
     report = await verb.run(args, session);
-  } finally {
-    await session.close();
+  } catch (error) {
+    // The verb's own failure is the one that matters.
+    await session.close().catch((later: Error) => notice(later.message));
+    throw error;
   }
+  await session.close();
+  session.tracer.noteUnused();
   await printReport(report, session.json);
 }

@@ -3,19 +3,22 @@ import { listCdDrives } from '../linux/cd-drives.js';
 import { open } from '../open.js';
 import { UsageError } from '../protocol/errors.js';
 import { notice } from './output.js';
+import { type TraceOptions, Tracer } from './tracer.js';
 
 /** The options that every verb has. */
-export interface GlobalOptions {
+export interface GlobalOptions extends TraceOptions {
   json?: boolean;
 }
 
 /** One run of a verb: it finds and opens devices, and closes them at the end. */
 export class Session {
   readonly json: boolean;
+  readonly tracer: Tracer;
   readonly #devices: Device[] = [];
 
   constructor(options: GlobalOptions) {
     this.json = options.json ?? false;
+    this.tracer = new Tracer(options);
   }
 
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
@@ -26,7 +29,7 @@ export class Session {
         hint: 'Name one, such as /dev/sg0 or emu:disk, or set SCSI_DEVICE.',
       });
     }
-    const device = await open(chosen);
+    const device = await open(chosen, { trace: this.tracer.listenerFor(chosen) });
     this.#devices.push(device);
     return device;
   }
@@ -37,7 +40,11 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#devices.map((device) => device.close()));
+    try {
+      await Promise.all(this.#devices.map((device) => device.close()));
+    } finally {
+      this.tracer.close();
+    }
   }
 }
 

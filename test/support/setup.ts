@@ -1,8 +1,10 @@
+import { subscribe } from 'node:diagnostics_channel';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterEach, beforeEach } from 'vitest';
+import { afterEach, beforeEach, expect } from 'vitest';
+import { watch } from './bus-monitor.js';
 
 fc.configureGlobal({ seed: 1988 });
 
@@ -16,3 +18,12 @@ beforeEach(() => {
   process.env.SCSI_EMU_HOME = join(scratch, 'machine');
 });
 afterEach(() => rmSync(scratch, { recursive: true, force: true }));
+
+// Every bus that a test makes, however indirectly, is watched for breaches of the protocol.
+const watchers = [];
+subscribe('scsi-toolkit:bus', (bus) => watchers.push(watch(bus)));
+
+/** For a test that breaks the rules on purpose: what it takes no longer fails it. */
+export const takeBusComplaints = () => watchers.flatMap((complaints) => complaints());
+
+afterEach(() => expect(takeBusComplaints(), 'complaints of the bus monitor').toEqual([]));
