@@ -10,6 +10,7 @@ import {
 } from 'node:fs';
 import { promisify } from 'node:util';
 import { errorCode, ScsiError } from '../protocol/errors.js';
+import { goneHint } from './outcome.js';
 import { type DeviceNode, deviceNumber, notScsi } from './sysfs.js';
 
 export const closeNode: (fd: number) => Promise<void> = promisify(close);
@@ -75,7 +76,10 @@ function openError(path: string, cause: unknown): ScsiError {
       return new ScsiError(code, `${path}: no such device`, { hint: missingHint(path), cause });
     case 'ENXIO':
     case 'ENODEV':
-      return new ScsiError('ENXIO', `${path}: the device is gone or offline`, { cause });
+      return new ScsiError('ENXIO', `${path}: the device is gone or offline`, {
+        hint: goneHint,
+        cause,
+      });
     case 'EACCES':
     case 'EPERM':
       return new ScsiError('EACCES', `${path}: permission denied`, {
@@ -85,7 +89,10 @@ function openError(path: string, cause: unknown): ScsiError {
     case 'EBUSY':
       return inUse(path);
     case 'EROFS':
-      return new ScsiError(code, `${path} is write-protected`, { cause });
+      return new ScsiError(code, `${path} is write-protected`, {
+        hint: 'Check the switch or tab on the medium.',
+        cause,
+      });
     default:
       return new ScsiError(code, `${path}: cannot open it (${code})`, { cause });
   }

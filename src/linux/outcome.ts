@@ -41,7 +41,7 @@ const DID_BAD_TARGET = 0x04;
 const DRIVER_TIMEOUT = 0x06;
 const DRIVER_SENSE = 0x08;
 const noSense = new Uint8Array(0);
-const goneHint = 'Check its power and cable; `dmesg` says what the kernel saw.';
+export const goneHint = 'Check its power and cable; `dmesg` says what the kernel saw.';
 const unsureHint = 'The command may or may not have run; `dmesg` says what the kernel saw.';
 
 /** Judges a reply in order: adapter, driver, then the unit's own status, sense and residual. */
@@ -93,7 +93,7 @@ export function refusal(path: string, code: string): ScsiError {
     case 'EPERM':
     case 'EACCES':
       return new ScsiError(code, `${path}: the kernel does not let this user send that command`, {
-        hint: 'Run as root, or get read and write access to the sg node. A program that changes its user must open the device again.',
+        hint: 'Get read and write access to the sg node, or run as root (in a container, with CAP_SYS_RAWIO). A program that changes its user must open the device again.',
       });
     case 'EINVAL':
     case 'ENOMEM':

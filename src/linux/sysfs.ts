@@ -74,6 +74,11 @@ export function isCdDrive({ block }: Unit): boolean {
   return block !== undefined && majorOf(block) === cdMajor;
 }
 
+/** Whether the kernel unlocks the medium at the block node's last close. */
+export function isRemovable({ block }: Unit): boolean {
+  return block !== undefined && attribute(block.folder, 'removable') !== '0';
+}
+
 /** The text of a sysfs file, or undefined if it is not there. */
 export function attribute(folder: string, name: string): string | undefined {
   try {

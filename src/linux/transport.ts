@@ -14,7 +14,7 @@ import {
   queueDepthOf,
   type Route,
 } from './route.js';
-import { isCdDrive, type Unit } from './sysfs.js';
+import { isCdDrive, isRemovable, type Unit } from './sysfs.js';
 import { isDoorCommand, isPrevent, sendAsDoorLock } from './tray.js';
 
 const { O_EXCL, O_RDONLY, O_RDWR } = constants;
@@ -24,8 +24,9 @@ export class LinuxTransport implements Transport {
   readonly maxTransfer: number;
   readonly queueDepth: number;
   private held: Hold = 'shared';
-  /** Missing only if another program took the sg node in the moment that we reopened it. */
+  /** Missing only if the sg node could not be opened again, for the reason in `reopenError`. */
   private port: Port | undefined;
+  private reopenError: unknown;
   /** The block node, opened with O_EXCL. */
   private claim: Port | undefined;
 
@@ -80,16 +81,26 @@ export class LinuxTransport implements Transport {
   /** Sends a command so that closing the block node will not undo a lock that it makes. */
   private async executeExclusive(request: Request, channel: Channel): Promise<Outcome> {
     const viaDoorLock = isCdDrive(this.unit) && isDoorCommand(request);
-    if (isPrevent(request) && !viaDoorLock && isQueued(this.route)) {
+    if (isPrevent(request) && !viaDoorLock && isQueued(this.route) && isRemovable(this.unit)) {
       // The kernel cannot be told of this lock, so close first. The next command claims it again.
       await this.dropClaim();
     } else if (!this.claim) {
-      await this.takeClaim('exclusive');
-      await this.lockBlockNode();
+      await this.reclaim();
     }
     return viaDoorLock && this.claim
       ? sendAsDoorLock(request, this.unit, this.claim.fd, channel)
       : channel.execute(request);
+  }
+
+  /** All or nothing: a claim left without its flock would let the next command through. */
+  private async reclaim(): Promise<void> {
+    await this.takeClaim('exclusive');
+    try {
+      await this.lockBlockNode();
+    } catch (error) {
+      await this.dropClaim();
+      throw error;
+    }
   }
 
   private async takeClaim(hold: Hold): Promise<void> {
@@ -119,13 +130,17 @@ export class LinuxTransport implements Transport {
       // O_EXCL counts our own open too, so that has to go first.
       await this.reopen(O_EXCL);
     } catch (error) {
-      await this.reopen(0);
+      await this.admitOthers();
       throw errorCode(error) === 'EBUSY' ? openElsewhere(this.unit.path) : error;
     }
   }
 
+  /** The lock ends with the close, so a failure to open again is the next command's to report. */
   private async admitOthers(): Promise<void> {
-    if (this.route.node.kind === 'char') await this.reopen(0);
+    if (this.route.node.kind === 'block') return;
+    await this.reopen(0).catch((error) => {
+      this.reopenError = error;
+    });
   }
 
   private async reopen(flags: number): Promise<void> {
@@ -146,7 +161,8 @@ export class LinuxTransport implements Transport {
     if (this.port && this.route.node.kind === 'block') tryFlock(this.port.fd, 'shared');
   }
 
-  private lost(): ScsiError {
+  private lost(): unknown {
+    if (this.reopenError && errorCode(this.reopenError) !== 'EBUSY') return this.reopenError;
     const error = inUse(this.unit.path);
     error.hint = 'Another program took the unit from this handle: close it and open it again.';
     return error;

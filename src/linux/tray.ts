@@ -1,5 +1,7 @@
 import type { Outcome, Request } from '../driver/transport.js';
+import { CheckConditionError } from '../protocol/errors.js';
 import { decodeSense, SenseKey } from '../protocol/sense.js';
+import { Status } from '../protocol/status.js';
 import type { Channel } from './channel.js';
 import { CDROM_LOCKDOOR } from './ioctls.js';
 import { classify, refusal } from './outcome.js';
@@ -7,6 +9,7 @@ import { errnoName, syscalls } from './syscalls.js';
 import { attribute, type Unit } from './sysfs.js';
 
 const preventAllowOpcode = 0x1e;
+const kernelTimeoutMs = 10_000;
 
 export function isPrevent({ cdb }: Request): boolean {
   return cdb[0] === preventAllowOpcode && ((cdb[4] ?? 0) & 1) === 1;
@@ -32,9 +35,10 @@ export async function sendAsDoorLock(
   blockFd: number,
   channel: Channel,
 ): Promise<Outcome> {
-  // The ioctl would call a unit attention a success. Fetch it first: it is this command's answer.
+  // The ioctl would hide a unit attention or a deferred error, and either is this command's answer.
   const ready = await channel.execute({ ...request, cdb: new Uint8Array(6), effect: 'query' });
-  if (decodeSense(ready.sense)?.key === SenseKey.unitAttention) return ready;
+  const pending = decodeSense(ready.sense);
+  if (pending?.key === SenseKey.unitAttention || pending?.deferred) return ready;
 
   const sentSoFar = (): string | undefined => attribute(unit.folder, 'iorequest_cnt');
   const before = sentSoFar();
@@ -51,6 +55,17 @@ export async function sendAsDoorLock(
     senseLength: 0,
     residual: 0,
   };
-  const sent = { path: unit.path, length: 0, timeoutMs: request.timeoutMs };
-  return classify(reply, new Uint8Array(0), sent);
+  const sent = { path: unit.path, length: 0, timeoutMs: kernelTimeoutMs };
+  const outcome = classify(reply, new Uint8Array(0), sent);
+  if (outcome.status !== Status.checkCondition) return outcome;
+  // Only sending it again would fetch the sense, and that is for the caller to choose.
+  throw new CheckConditionError(
+    `${unit.path} refused to ${isPrevent(request) ? 'lock' : 'unlock'} its tray, and Linux does not pass on the sense`,
+    null,
+    {
+      hint: pending
+        ? `Just before, the drive reported this: ${pending.description}.`
+        : 'Send it again: if the drive has no lock, it can then say so itself.',
+    },
+  );
 }

@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { change, guest, ORDINARY_USER } from './harness/index.js';
+import { configure, Opts, received } from './scsi-debug.js';
 
 /** CDROM_LOCKDOOR, as udev uses it. */
 const lockDoor = (locked: 0 | 1): string =>
@@ -52,6 +53,19 @@ test('eject opens a tray that udev locked, and --no-unlock explains why it canno
 
   await guest.check('scsi eject $BLK_CD');
   expect((await guest.tray('CD')).open).toBe(true);
+});
+
+test('PREVENT reaches a CD drive once, and no ALLOW follows it', async () => {
+  // scsi_debug's ptype holds for all its units, but the kernel asks only when one is added.
+  await change(
+    'cd $SCSI_DEBUG; echo 5 >ptype; echo 1 >removable; echo 1 >add_host',
+    'cd $SCSI_DEBUG; echo -1 >add_host; echo 0 >removable; echo 0 >ptype',
+  );
+  const name = await guest.check(`for try in $(seq 100); do
+    ls $SCSI_DEBUG/adapter1/host*/target*/*/block 2>/dev/null | grep sr && break; sleep 0.1; done`);
+  await configure({ opts: Opts.log });
+  await guest.check(`scsi raw /dev/${name} 1e 00 00 00 01 00`);
+  expect((await received()).filter((cdb) => cdb.startsWith('1e'))).toEqual(['1e 00 00 00 01 00']);
 });
 
 test('eject refuses a mounted disc and names the mount point', async () => {
