@@ -18,6 +18,9 @@ const MAY_DISCONNECT = 0x40;
 const CHECK_CONDITION = 0x02;
 
 const MAX_REPORTS = 20;
+const NOTICED_PARITY = /parity/i;
+/** A target may also leave while the driver is clearing it off the bus. */
+const NOTICED_LEAVING = /left the bus|bus free|cleared by/i;
 
 const ones = (byte) => (byte === 0 ? 0 : (byte & 1) + ones(byte >> 1));
 const highest = (ids) => 31 - Math.clz32(ids);
@@ -230,9 +233,9 @@ export function watch(bus) {
   bus.listen((event) => {
     if (event.type === 'signals') monitor.see(event);
     if (event.type !== 'log') return;
-    const text = event.text.toLowerCase();
     monitor.anomalies = monitor.anomalies.filter(
-      (anomaly) => !text.includes(anomaly.includes('parity') ? 'parity' : 'bus free'),
+      (anomaly) =>
+        !(anomaly.includes('parity') ? NOTICED_PARITY : NOTICED_LEAVING).test(event.text),
     );
   });
   return () => [...monitor.violations.splice(0), ...monitor.anomalies.splice(0)];
