@@ -8,6 +8,9 @@ export {
   type scsi_cmd_parms,
 } from './driver/ioctl.js';
 export type { SendOptions } from './driver/requests.js';
+export type { UnitOptions } from './emulator/memory-machine.js';
+export { refuse } from './emulator/targets/custom.js';
+export { handle } from './emulator/targets/handler.js';
 export { type OpenOptions, open } from './open.js';
 export * from './protocol/commands/index.js';
 export { type Builder, type Command, type Declaration, defineCommand } from './protocol/define.js';
@@ -25,6 +28,7 @@ export {
 export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
+export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export {
   type Playing,
@@ -38,5 +42,7 @@ export {
 export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
 export { inCommandMode } from './tools/command-mode.js';
 export type { Dialect } from './tools/dialect.js';
+export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { identify } from './tools/identify.js';
+export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';

@@ -3,6 +3,7 @@ import { type Command, declaredTransfer } from '../protocol/define.js';
 import { deviceTypeName, isOfType } from '../protocol/device-type.js';
 import { type Direction, stricter } from '../protocol/effect.js';
 import { ScsiError, UsageError } from '../protocol/errors.js';
+import { extentOf } from '../protocol/extent.js';
 import { hexNumber } from '../protocol/hex.js';
 import { classify } from '../protocol/standards/index.js';
 import type { StoredCommand } from './ioctl.js';
@@ -96,5 +97,9 @@ export function storedRequest(
   }
   if (length !== undefined && data.length > unit.maxTransfer) data = data.subarray(0, length);
   const effect = stricter('control', known?.effect);
-  return [label, { ...stored, direction: data.length > 0 ? direction : 'none', data, effect }];
+  const sectorSize = known && extentOf(stored.cdb)?.writes ? unit.blockSize : undefined;
+  return [
+    label,
+    { ...stored, direction: data.length > 0 ? direction : 'none', data, effect, sectorSize },
+  ];
 }

@@ -9,6 +9,8 @@ export interface Request {
   readonly timeoutMs: number;
   /** Select with ATN, so that the target may disconnect. */
   readonly disconnect: boolean;
+  /** For a WRITE: an adapter that can may fill up a last, partial block of this size with zeros. */
+  readonly sectorSize?: number;
 }
 
 /** What the unit answered. */

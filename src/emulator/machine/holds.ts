@@ -76,7 +76,7 @@ export class UnitHold {
     const own = pid === process.pid;
     const holder = own ? 'another handle of this process' : `process ${pid}`;
     return new ScsiError('EBUSY', `emu:${this.#unit.name} ${reason} (held by ${holder})`, {
-      hint: own ? 'close the other handle first' : 'wait for that process to finish, or end it',
+      hint: own ? 'Close the other handle first.' : 'Wait for that process to finish, or end it.',
     });
   }
 }

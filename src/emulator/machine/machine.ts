@@ -1,24 +1,35 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
-import { errorCode, ScsiError } from '../../protocol/errors.js';
 import { demoDisc } from '../media/demo-disc.js';
 import { openRawImage } from '../media/raw-image.js';
 import { cdromUnit } from '../targets/cdrom.js';
 import { diskUnit } from '../targets/disk.js';
+import { Faults, withFaults } from '../targets/faults/index.js';
 import { legacyCdromUnit } from '../targets/legacy-cdrom.js';
 import type { UnitSetup } from '../targets/primary.js';
+import { resetState } from '../targets/state.js';
 import type { Unit } from '../targets/unit.js';
 import { loadUnits, type UnitConfig } from './config.js';
 import { UnitHold } from './holds.js';
 import { LockFolder } from './lock-folder.js';
+import { explain, findUnit, withUnitState } from './lookup.js';
 import { StateFile } from './state-file.js';
 
-/** A unit of a stored machine, held open. */
-export interface OpenUnit {
+/** One handle's hold on a unit of a stored machine. */
+export interface HeldUnit {
   readonly config: UnitConfig;
-  readonly unit: Unit;
+  /** Opens the unit's medium and state. */
+  start(): RunningUnit;
   /** Enters or leaves command mode. */
   setExclusive(exclusive: boolean): Promise<void>;
+  release(): void;
+}
+
+export interface RunningUnit {
+  readonly unit: Unit;
+  readonly faults: Faults;
+  /** Takes in what other processes have changed. */
+  refresh(): void;
   close(): void;
 }
 
@@ -32,29 +43,55 @@ export function machineHome(): string {
   return join(state, 'scsi-toolkit');
 }
 
-/** Opens `emu:NAME` or `emu:ID[:LUN]` of the machine in `home`, which is made if need be. */
-export function openUnit(home: string, name: string): OpenUnit {
+/** Holds `emu:NAME` or `emu:ID[:LUN]` of the machine in `home`, which is made if need be. */
+export function holdUnit(home: string, name: string): HeldUnit {
+  try {
+    const locks = new LockFolder(join(home, 'locks'));
+    const units = loadUnits(home, locks);
+    const config = findUnit(units, name);
+    const luns = units.flatMap(({ id, lun }) => (id === config.id ? [lun] : [])).sort();
+    const hold = new UnitHold(locks, config);
+    return {
+      config,
+      start: () => startUnit(home, locks, config, luns),
+      setExclusive: async (on) => (on ? hold.enterCommandMode() : hold.leaveCommandMode()),
+      release: () => hold.release(),
+    };
+  } catch (error) {
+    throw explain(error, home);
+  }
+}
+
+/** Tells the chosen LUNs of a target that it was reset. */
+export function resetTarget(home: string, id: number, chosen: (lun: number) => boolean): void {
+  for (const unit of loadUnits(home, new LockFolder(join(home, 'locks')))) {
+    if (unit.id !== id || !chosen(unit.lun)) continue;
+    withUnitState(home, `emu:${unit.name}`, (store) => store.update(resetState));
+  }
+}
+
+function startUnit(
+  home: string,
+  locks: LockFolder,
+  config: UnitConfig,
+  luns: number[],
+): RunningUnit {
   const undoList: (() => void)[] = [];
   const defer: Defer = (undo) => undoList.unshift(undo);
   const close = (): void => {
     for (const undo of undoList.splice(0)) undo();
   };
   try {
-    const locks = new LockFolder(join(home, 'locks'));
-    const units = loadUnits(home, locks);
-    const config = findUnit(units, name);
-    const hold = new UnitHold(locks, config);
-    defer(() => hold.release());
     const store = new StateFile(join(home, `${config.name}.state.json`), locks);
     defer(() => store.close());
-    const luns = units.flatMap(({ id, lun }) => (id === config.id ? [lun] : [])).sort();
-    const setup = { identity: config.identity, store, luns: () => luns };
-    return {
+    const unit = buildUnit(
+      home,
       config,
-      unit: buildUnit(home, config, setup, defer),
-      setExclusive: async (on) => (on ? hold.enterCommandMode() : hold.leaveCommandMode()),
-      close,
-    };
+      { identity: config.identity, store, luns: () => luns },
+      defer,
+    );
+    const faults = new Faults(store);
+    return { unit: withFaults(unit, faults, store), faults, refresh: () => store.refresh(), close };
   } catch (error) {
     close();
     throw explain(error, home);
@@ -74,24 +111,4 @@ function buildUnit(home: string, config: UnitConfig, setup: UnitSetup, defer: De
     case 'legacy-cdrom':
       return legacyCdromUnit(setup, demoDisc());
   }
-}
-
-function findUnit(units: readonly UnitConfig[], name: string): UnitConfig {
-  const found = units.find(({ name: own, id, lun }) =>
-    [`emu:${own}`, `emu:${id}:${lun}`, lun === 0 && `emu:${id}`].includes(name),
-  );
-  if (found) return found;
-  const known = units.map((unit) => `emu:${unit.name} (emu:${unit.id}:${unit.lun})`);
-  throw new ScsiError('ENXIO', `there is no emulated unit ${name}`, {
-    hint: `The units are ${known.join(', ') || 'none'}.`,
-  });
-}
-
-function explain(cause: unknown, home: string): unknown {
-  const code = errorCode(cause);
-  if (cause instanceof ScsiError || !(cause instanceof Error) || !code) return cause;
-  return new ScsiError(code, `cannot use the emulated machine in ${home}: ${cause.message}`, {
-    hint: 'Set SCSI_EMU_HOME to a folder that you can write to.',
-    cause,
-  });
 }

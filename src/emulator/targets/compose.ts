@@ -56,10 +56,8 @@ export function composeUnit({ store, handlers, lunInCdb = false }: UnitParts): U
   }
 
   return {
-    execute(cdb, initiator) {
-      store.refresh();
-      return step(initiator, () => dispatch(cdb, initiator));
-    },
+    execute: (cdb, initiator) => step(initiator, () => dispatch(cdb, initiator)),
+    cdbLength: (opcode) => byOpcode.get(opcode)?.[0]?.length,
     reset() {
       heldSense.clear();
       store.update(resetState);

@@ -25,6 +25,7 @@ export interface HandlerOptions<F extends Fields> {
 /** How a unit answers one command. */
 export interface Handler {
   readonly opcode: number;
+  readonly length: number;
   readonly despiteAttention: boolean;
   /** The offset of the first bit that this command's CDB cannot have, or -1. */
   firstWrongBit(cdb: Uint8Array, lunInCdb: boolean): number;
@@ -48,6 +49,7 @@ export function handle<F extends Fields>(
   );
   return {
     opcode,
+    length,
     despiteAttention,
     firstWrongBit(cdb, lunInCdb) {
       for (let at = 1; at < length; at++) {

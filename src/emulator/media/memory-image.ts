@@ -1,0 +1,25 @@
+import type { BlockStore } from './block-store.js';
+
+/** Blocks in memory. Only those that have been written take any. */
+export function memoryImage(blockSize: number, blocks: number): BlockStore {
+  const written = new Map<number, Uint8Array>();
+  return {
+    blockSize,
+    blocks,
+    read(lba, into) {
+      for (let at = 0; at < into.length; at += blockSize) {
+        const block = written.get(lba + at / blockSize);
+        if (block) into.set(block, at);
+        else into.fill(0, at, at + blockSize);
+      }
+    },
+    write(lba, data) {
+      for (let at = 0; at < data.length; at += blockSize) {
+        written.set(lba + at / blockSize, new Uint8Array(data.subarray(at, at + blockSize)));
+      }
+    },
+    flush() {},
+    clear: () => written.clear(),
+    close() {},
+  };
+}

@@ -1,0 +1,151 @@
+import type { Transport } from '../driver/transport.js';
+import { ScsiError, UsageError } from '../protocol/errors.js';
+import type { TraceListener } from '../protocol/trace.js';
+import { HOST_ID } from './bus/codes.js';
+import { isRoot } from './caller.js';
+import type { Address } from './host/transaction.js';
+import { LUNS_PER_ID } from './machine/config.js';
+import { demoDisc } from './media/demo-disc.js';
+import { memoryImage } from './media/memory-image.js';
+import { Stack } from './stack.js';
+import { cdromUnit } from './targets/cdrom.js';
+import { type CustomTarget, customUnit } from './targets/custom.js';
+import { diskUnit } from './targets/disk.js';
+import { Faults, withFaults } from './targets/faults/index.js';
+import { legacyCdromUnit } from './targets/legacy-cdrom.js';
+import type { UnitSetup } from './targets/primary.js';
+import { memoryStore } from './targets/state.js';
+import type { Unit } from './targets/unit.js';
+
+const MAX_MESSAGES = 1000;
+
+export type UnitOptions = {
+  /** Left out, the first free ID, and LUN 0. */
+  id?: number;
+  lun?: number;
+  vendor?: string;
+  product?: string;
+} & (
+  | { type: 'disk'; blocks?: number; blockSize?: number }
+  | { type: 'cdrom' | 'legacy-cdrom' }
+  | CustomTarget
+  | { unit: Unit }
+);
+
+interface Attached {
+  readonly address: Address;
+  readonly faults: Faults;
+  opens: number;
+  inCommandMode: boolean;
+}
+
+/** A machine that touches no file, and that no other process can see. */
+export class MemoryMachine {
+  readonly stack: Stack;
+  readonly messages: string[] = [];
+  readonly #units = new Map<string, Attached>();
+
+  constructor(seed: number, dmaChannels: number) {
+    expectWithin('seed', seed, -(2 ** 31), 2 ** 32 - 1);
+    expectWithin('dmaChannels', dmaChannels, 0, 2);
+    const log = (text: string): void => {
+      if (this.messages.push(text) > MAX_MESSAGES) this.messages.shift();
+    };
+    this.stack = new Stack({ seed, dmaChannels, log });
+  }
+
+  attach(name: string, options: UnitOptions): void {
+    const fullName = name.startsWith('emu:') ? name : `emu:${name}`;
+    const freeId = Array.from({ length: HOST_ID }, (_, id) => id).find(
+      (id) => this.stack.slots(id).size === 0,
+    );
+    const { id = freeId, lun = 0 } = options;
+    if (id === undefined)
+      throw new UsageError('every ID is taken', { hint: 'Give an id and a free lun.' });
+    expectWithin('id', id, 0, HOST_ID - 1);
+    expectWithin('lun', lun, 0, LUNS_PER_ID - 1);
+    const slots = this.stack.slots(id);
+    if (this.#units.has(fullName))
+      throw new UsageError(`there is already a unit called ${fullName}`);
+    if (slots.has(lun)) throw new UsageError(`there is already a unit at ID ${id}, LUN ${lun}`);
+
+    const legacy = 'type' in options && options.type === 'legacy-cdrom';
+    const {
+      vendor = legacy ? 'HITACHI' : 'EMULATED',
+      product = legacy ? 'CDR-1650S' : fullName.slice(4, 20),
+    } = options;
+    const store = memoryStore();
+    const identity = { vendor, product, revision: '1.0', serial: `${id}${lun}` };
+    const unit = buildUnit({ identity, store, luns: () => [...slots.keys()].sort() }, options);
+    const faults = new Faults(store);
+    slots.set(lun, { unit: withFaults(unit, faults, store), faults });
+    this.#units.set(fullName, {
+      address: { name: fullName, id, lun },
+      faults,
+      opens: 0,
+      inCommandMode: false,
+    });
+  }
+
+  find(name: string): Attached {
+    const wanted = name.replace(/^emu:/, '');
+    const found = [...this.#units.values()].find(({ address: { name, id, lun } }) =>
+      [name.slice(4), `${id}:${lun}`, lun === 0 && `${id}`].includes(wanted),
+    );
+    if (found) return found;
+    throw new ScsiError('ENXIO', `this machine has no unit ${name}`, { hint: 'Attach it first.' });
+  }
+
+  connect(name: string, { uid, trace }: { uid?: number; trace?: TraceListener }): Transport {
+    const unit = this.find(name);
+    const { address } = unit;
+    const privileged = isRoot(uid);
+    const busy = (reason: string): ScsiError => new ScsiError('EBUSY', `${address.name} ${reason}`);
+    if (unit.inCommandMode) throw busy('is in command mode');
+    unit.opens++;
+    const setExclusive = async (exclusive: boolean): Promise<void> => {
+      if (exclusive && unit.opens > 1) throw busy('is open elsewhere');
+      if (
+        exclusive &&
+        [...this.#units.values()].some(
+          (other) => other.inCommandMode && other.address.id === address.id,
+        )
+      ) {
+        throw busy('shares its ID with a LUN that is in command mode');
+      }
+      unit.inCommandMode = exclusive;
+    };
+    const close = (): void => {
+      unit.opens--;
+      unit.inCommandMode = false;
+    };
+    return this.stack.transport({ address, privileged, trace, setExclusive, close });
+  }
+}
+
+function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
+  if ('unit' in options) return options.unit;
+  if ('handlers' in options) return customUnit(setup, options);
+  switch (options.type) {
+    case 'disk': {
+      const { blocks = 2 ** 21, blockSize = 512 } = options;
+      expectWithin('blocks', blocks, 1, 2 ** 40);
+      expectWithin('blockSize', blockSize, 256, 4096);
+      return diskUnit(setup, memoryImage(blockSize, blocks));
+    }
+    case 'cdrom':
+      return cdromUnit(setup, demoDisc());
+    case 'legacy-cdrom':
+      return legacyCdromUnit(setup, demoDisc());
+    default:
+      throw new UsageError(
+        'a unit needs the type disk, cdrom or legacy-cdrom, or handlers of its own',
+      );
+  }
+}
+
+function expectWithin(name: string, value: number, min: number, max: number): void {
+  if (!Number.isInteger(value) || value < min || value > max) {
+    throw new UsageError(`${name} must be a whole number from ${min} to ${max}, not ${value}`);
+  }
+}
