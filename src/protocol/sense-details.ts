@@ -1,7 +1,8 @@
 // The parts of sense data beyond its key and codes, in the forms that both formats use.
-import { Parser } from 'binary-parser';
+
 import { hexBytes } from './hex.js';
 import { SenseKey } from './sense-key.js';
+import { layout } from './sense-layout.js';
 
 /** Where in the CDB, or in the data sent with it, the device found a fault. */
 export interface FieldPointer {
@@ -50,19 +51,6 @@ export interface SenseDetails {
 }
 
 export const PROGRESS_SCALE = 0x10000;
-
-/** Parses `size` bytes at `offset`, if they all arrived. The parser is built on first use. */
-export function layout<T>(
-  size: number,
-  build: (parser: Parser) => Parser,
-): (bytes: Uint8Array, offset: number) => T | undefined {
-  let parser: Parser | undefined;
-  return (bytes, offset) => {
-    if (offset + size > bytes.length) return undefined;
-    parser ??= build(new Parser());
-    return parser.parse(bytes.subarray(offset, offset + size)) as T;
-  };
-}
 
 const wide = layout<{ value: bigint }>(8, (p) => p.uint64be('value'));
 

@@ -3,10 +3,10 @@ import {
   decodeDescriptors,
   decodeKeySpecific,
   decodeStreamFlags,
-  layout,
   type SenseDetails,
 } from './sense-details.js';
 import { SenseKey } from './sense-key.js';
+import { layout } from './sense-layout.js';
 import { describeSense, senseKeyName } from './sense-text.js';
 
 export type { AtaStatus, FieldPointer } from './sense-details.js';

@@ -192,6 +192,7 @@ export class StateMachine implements InterruptClient {
         transaction.outgoing = undefined;
         return transaction.failure === undefined ? this.#followBus(transaction) : 'scsi_error';
       case 'defaul':
+        if (transaction.failure !== undefined) this.#owner.log(`${name} crashed and left the bus`);
         transaction.failure ??= new TransportError(
           `${name} left the bus in the middle of a command`,
           { hint },
