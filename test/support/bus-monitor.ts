@@ -34,7 +34,7 @@ function isWhole([first, length, ...rest]) {
 export class BusMonitor {
   /** What no device may ever do. */
   violations = [];
-  /** What only a fault explains: an unexpected bus free, or bad parity that nobody answered. */
+  /** What only a fault explains: an unexpected bus free, a refused ABORT, unanswered bad parity. */
   anomalies = [];
   handshakes = 0;
 
@@ -158,7 +158,8 @@ export class BusMonitor {
     this.#require(!(phase & MSG) || phase & CD, 'a reserved phase');
     if (link.owesMessageOut) this.#require(phase === MESSAGE_OUT, 'ATN at selection was ignored');
     link.owesMessageOut = false;
-    if (link.mayLeave)
+    if (link.aborted) this.#require(phase !== MESSAGE_IN, 'ABORT was refused', this.anomalies);
+    if (link.mayLeave && !(link.aborted && phase === MESSAGE_IN))
       this.#require(phase === MESSAGE_OUT, 'the target stayed after its last message');
     if (link.reselection && link.lun === undefined)
       this.#require(phase & MSG, 'no IDENTIFY after reselection');
@@ -179,7 +180,7 @@ export class BusMonitor {
     const link = this.#link;
     const { data, lines, burst = 1 } = signals;
     this.handshakes++;
-    link.mayLeave = false;
+    link.mayLeave = link.aborted = false;
     if (phase === MESSAGE_OUT) link.attention = (lines & ATN) !== 0;
     if (phase === COMMAND) link.hasCommand = true;
     if (phase === STATUS) link.hasStatus = true;
@@ -218,7 +219,8 @@ export class BusMonitor {
       Object.assign(link, { lun: code & 7, mayDisconnect: (code & MAY_DISCONNECT) !== 0 });
     if (code === ABORT && link.lun !== undefined) this.#away[link.pair] &= ~(1 << link.lun);
     if (code === BUS_DEVICE_RESET) this.#away[link.pair] = 0;
-    link.mayLeave = code === ABORT || code === BUS_DEVICE_RESET;
+    link.aborted = code === ABORT;
+    link.mayLeave = link.aborted || code === BUS_DEVICE_RESET;
     if (link.mayLeave || code === INITIATOR_DETECTED_ERROR || code === MESSAGE_PARITY_ERROR)
       link.badParity = false;
   }
