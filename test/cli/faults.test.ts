@@ -42,3 +42,15 @@ test('dmesg shows the buffer safely, and clears it', () => {
   expect(scsi('dmesg --clear').stdout).toMatch(/^\[\d{4}-.*Z\] bell \\x07\n$/);
   expect(scsi('dmesg --json').json).toEqual({ messages: [] });
 });
+
+test.each([
+  [{ kind: 'bad-block', lba: 100 }, 3, '03/11/00'],
+  [{ kind: 'never-reselect', opcode: 0x28 }, 33, 'timed out'],
+  [{ kind: 'bus-free', lba: 100, times: 1 }, 35, 'left the bus'],
+])('a command that meets %j exits with %i, and is logged', async (fault, status, words) => {
+  await addFault('emu:disk', fault);
+  const result = scsi('raw emu:disk -r 512 28 00 00 00 00 64 00 00 01 00');
+  expect(result.stderr).toContain(words);
+  expect(result.status).toBe(status);
+  expect(scsi('dmesg').stdout).toContain(words);
+});

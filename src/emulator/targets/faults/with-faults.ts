@@ -41,9 +41,8 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
     return corrupt(moved, Math.round(start * lengthOf(reply)));
   }
 
-  const { cdbLength } = unit as { cdbLength?: (opcode: number) => number };
   return {
-    ...(cdbLength && { cdbLength: cdbLength.bind(unit) }),
+    cdbLength: (opcode) => unit.cdbLength?.(opcode),
     execute(cdb, initiator) {
       store.refresh();
       const held = heldSense.size > 0 ? heldSense.get(initiator) : undefined;
