@@ -21,7 +21,7 @@ export type Reply = Nothing | Uint8Array | DataOut;
 
 export interface DataOut {
   readonly wants: number;
-  /** Takes exactly `wants` bytes. A list that states its own length then asks for the rest. */
+  /** Takes `wants` bytes, or fewer whole blocks of a WRITE. A list that states its own length then asks for the rest. */
   receive(data: Uint8Array): Nothing | DataOut;
 }
 
