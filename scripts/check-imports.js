@@ -3,20 +3,28 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
 const transport = 'src/driver/transport.';
-const library = ['src/driver/', 'src/tools/', 'src/open.', 'src/linux/', 'src/emulator/'];
+const library = [
+  'src/gate/',
+  'src/driver/',
+  'src/tools/',
+  'src/open.',
+  'src/linux/',
+  'src/emulator/',
+];
 
 /** What each room may import besides itself and src/protocol. The first match names the room. */
 const rooms = {
   'src/protocol/': [],
   'src/driver/': [],
   'src/linux/': [transport],
+  'src/gate/': [transport, 'src/linux/'],
   'src/emulator/media/': [],
   'src/emulator/targets/': ['src/emulator/media/'],
   'src/emulator/machine/': ['src/emulator/targets/', 'src/emulator/media/'],
   'src/emulator/bus/': ['src/emulator/targets/'],
   'src/emulator/host/': [transport, 'src/emulator/bus/'],
   'src/emulator/': [transport],
-  'src/open.': ['src/driver/', 'src/linux/', 'src/emulator/'],
+  'src/open.': ['src/gate/', 'src/driver/', 'src/linux/', 'src/emulator/'],
   'src/tools/': library,
   'src/index.': library,
   'src/cli/': library,
