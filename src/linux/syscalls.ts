@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
+import { isSea } from 'node:sea';
 import { getSystemErrorName } from 'node:util';
 import type * as Koffi from 'koffi';
 import { ScsiError } from '../protocol/errors.js';
+import { loadEmbeddedAddon } from './embedded-addon.js';
 
 export type Watch = Koffi.node.PollHandle;
 
@@ -32,10 +34,14 @@ export function errnoName(result: number): string {
 
 function loadKoffi(): typeof Koffi {
   try {
-    return createRequire(import.meta.url)('koffi');
+    return isSea()
+      ? (loadEmbeddedAddon('koffi.node') as typeof Koffi)
+      : createRequire(import.meta.url)('koffi');
   } catch (cause) {
     throw new ScsiError('ENOSYS', 'cannot load koffi, which makes the system calls', {
-      hint: `Install scsi-toolkit again on this machine (${process.arch}), with its optional dependencies.`,
+      hint: isSea()
+        ? 'Set TMPDIR to a folder that you can write to and that is not mounted noexec.'
+        : `Install scsi-toolkit again on this machine (${process.arch}), with its optional dependencies.`,
       cause,
     });
   }
