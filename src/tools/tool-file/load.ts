@@ -1,0 +1,51 @@
+import { type Effect, stricter } from '../../protocol/effect.js';
+import { readTextFile } from '../text-file.js';
+import { readDevices, typesOf } from './devices.js';
+import type { Parameter, StepCommand, ToolFile } from './model.js';
+import { readParameter } from './parameters.js';
+import { parseSource } from './source.js';
+import { readStep } from './step.js';
+
+const MAX_FILE_BYTES = 128 * 1024;
+const MAX_PARAMETERS = 64;
+const MAX_STEPS = 64;
+const NAME = /^[a-z0-9][a-z0-9-]{0,31}$/;
+
+/** Reads a YAML or JSON tool file. A mistake is a `MalformedError` that starts with FILE:LINE. */
+export async function loadToolFile(path: string): Promise<ToolFile> {
+  return parseToolFile(path, await readTextFile(path, MAX_FILE_BYTES));
+}
+
+export function parseToolFile(path: string, text: string): ToolFile {
+  const root = parseSource(path, text);
+  // A later version may have other keys, so its number is the better thing to report.
+  const version = root
+    .entries(0, Number.POSITIVE_INFINITY)
+    .find(({ label }) => label === 'version');
+  if (version && version.text() !== '1') {
+    version.expected('1', 'A file of a later version needs a later release of scsi-toolkit.');
+  }
+  const given = root.keys(
+    ['version', 'name', 'devices', 'steps'],
+    ['description', 'parameters', '$schema'],
+  );
+  const name = given.name.text();
+  if (!NAME.test(name)) given.name.expected('at most 32 lower-case letters, digits and hyphens');
+  const description = given.description?.text();
+  const devices = readDevices(given.devices);
+  const declared = given.parameters?.entries(0, MAX_PARAMETERS) ?? [];
+  const parameters = declared.map(readParameter);
+  const context = { parameters, types: typesOf(devices), replyNames: new Set<string>() };
+  const steps = given.steps.list(1, MAX_STEPS).map((step, index) => readStep(step, index, context));
+
+  const used = new Set(steps.flatMap(placedParameters).map((parameter) => parameter.name));
+  const unused = declared.find(({ label }) => !used.has(label));
+  unused?.fail(`no field uses the parameter ${unused.label}`, 'Place it in a step, or remove it.');
+  const effect = steps.reduce<Effect>((worst, step) => stricter(worst, step.effect), 'query');
+  return { path, text, name, description, devices, parameters, steps, effect };
+}
+
+/** One entry for each field, so a parameter may be listed twice. */
+export function placedParameters({ cdb, dataOut }: StepCommand): Parameter[] {
+  return [...cdb.slots, ...(dataOut?.slots ?? [])].map(({ parameter }) => parameter);
+}

@@ -1,0 +1,57 @@
+import { fieldEnd } from '../../protocol/fields.js';
+import { hexBytes } from '../../protocol/hex.js';
+import { layoutDecoder, text } from '../../protocol/replies/layout.js';
+import type { ReplyField } from './model.js';
+import { quote, type Value } from './source.js';
+import { MAX_DATA_LENGTH, readPlace } from './template.js';
+
+const NAME = /^[a-z][a-z0-9_]{0,31}$/;
+
+type Reader = Pick<ReplyField, 'read'> & { end: number };
+
+export function readReplyField(entry: Value, dataIn: number): ReplyField {
+  const name = entry.label;
+  if (!NAME.test(name)) {
+    entry.fail(
+      `${quote(name)} cannot name a reply field`,
+      'It becomes a JSON key: use lower-case words joined by underscores, of at most 32 characters.',
+    );
+  }
+  const { type } = entry.keys(['byte'], ['type', 'bit', 'width', 'length']);
+  const { read, end } = readers[type?.oneOf(['number', 'flag', 'text', 'hex']) ?? 'number'](entry);
+  if (end > dataIn) {
+    entry.fail(`${name} ends in byte ${end - 1}, but the step takes in ${dataIn} bytes`);
+  }
+  return { name, read };
+}
+
+const readers = {
+  number(entry: Value): Reader {
+    const value = readPlace(entry.keys(['byte'], ['type', 'bit', 'width']));
+    const decode = layoutDecoder({ value });
+    return { end: fieldEnd(value), read: (reply) => decode(reply).value };
+  },
+  flag(entry: Value): Reader {
+    const value = { ...readPlace(entry.keys(['byte', 'bit'], ['type'])), default: false };
+    const decode = layoutDecoder({ value });
+    return { end: fieldEnd(value), read: (reply) => decode(reply).value };
+  },
+  text(entry: Value): Reader {
+    const [start, end] = readSpan(entry);
+    const decode = layoutDecoder({ value: text(start, end - start) });
+    return { end, read: (reply) => decode(reply).value };
+  },
+  hex(entry: Value): Reader {
+    const [start, end] = readSpan(entry);
+    return {
+      end,
+      read: (reply) => (reply.length < end ? undefined : hexBytes(reply.subarray(start, end), '')),
+    };
+  },
+};
+
+function readSpan(entry: Value): [start: number, end: number] {
+  const { byte, length } = entry.keys(['byte', 'length'], ['type']);
+  const start = byte.integer(0, MAX_DATA_LENGTH - 1);
+  return [start, start + length.integer(1, MAX_DATA_LENGTH)];
+}
