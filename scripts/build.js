@@ -22,5 +22,14 @@ await build({
   banner: {
     js: "'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;",
   },
+  // A script that is run from a cache has no import().
+  supported: { 'dynamic-import': false },
   logLevel: 'warning',
 });
+
+// Each run adds to the cache.
+const env = { ...process.env, SCSI_EMU_HOME: 'dist/machine', SCSI_EMU_UID: '0' };
+for (const verb of ['inquiry emu:disk', 'toc emu:cdrom --json']) {
+  execFileSync(process.execPath, ['scripts/make-code-cache.cjs', ...verb.split(' ')], { env });
+}
+rmSync('dist/machine', { recursive: true });
