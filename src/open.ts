@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
 import { traced } from './driver/tracing.js';
 import type { Transport } from './driver/transport.js';
+import { gatePath } from './gate/paths.js';
 import { UsageError } from './protocol/errors.js';
 import type { TraceListener } from './protocol/trace.js';
 
@@ -28,5 +30,7 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Dev
 async function connect(name: string, options: OpenOptions): Promise<Transport> {
   if (name.startsWith('emu:'))
     return (await import('./emulator/index.js')).openEmulated(name, options);
+  if (process.geteuid?.() !== 0 && existsSync(gatePath))
+    return (await import('./gate/open.js')).openThroughGate(name);
   return (await import('./linux/index.js')).openLinux(name);
 }

@@ -186,7 +186,7 @@ class Driver implements Device {
     throw new ScsiError('EPERM', `${subject} on ${this.name} needs root`, {
       hint: this.name.startsWith('emu:')
         ? 'In the emulator you are root unless SCSI_EMU_UID, or the uid option, says otherwise.'
-        : 'Run it with sudo.',
+        : 'Run it with sudo, or ask root to run `scsi install TOOL --user NAME`.',
     });
   }
 

@@ -1,0 +1,51 @@
+import { getSystemErrorName } from 'node:util';
+import { openElsewhere } from '../linux/locks.js';
+import { systemUse } from '../linux/mounts.js';
+import { inUse } from '../linux/nodes.js';
+import { refusal } from '../linux/outcome.js';
+import type { Unit } from '../linux/sysfs.js';
+import { ScsiError } from '../protocol/errors.js';
+import type { GateReply } from './frames.js';
+import { gatePath, policyPath } from './paths.js';
+
+/** The error for any result but 'done'. `subject` is what was asked for, such as a command. */
+export function gateError({ result, value }: GateReply, unit: Unit, subject: string): ScsiError {
+  const { path, block } = unit;
+  const denied = (message: string, hint: string): ScsiError =>
+    new ScsiError('EPERM', message, { hint });
+  switch (result) {
+    case 'no rule':
+    case 'denied':
+      return denied(
+        `you have no grant for ${subject} on ${path}`,
+        'Ask root to run `scsi install TOOL --user NAME`.',
+      );
+    case 'claimed':
+      return (block && systemUse(path, block)) ?? openElsewhere(path);
+    case 'open elsewhere':
+      return openElsewhere(path);
+    case 'in use':
+      return inUse(path);
+    case 'bad policy':
+      return denied(
+        `the gate refuses ${policyPath}: line ${value} is malformed`,
+        'Ask root to mend that line. Until then no grant holds.',
+      );
+    case 'unsafe policy':
+      return denied(
+        `the gate refuses ${policyPath}: it, or a folder above it, is a symlink or can be written by others than root`,
+        `Ask root to mend the owners and modes that \`namei -l ${policyPath}\` shows.`,
+      );
+    case 'not root':
+      return denied(
+        `${gatePath} did not start as root`,
+        'It must be setuid root, on a mount without nosuid, and run without no_new_privs (which sandboxes set).',
+      );
+    case 'failed':
+      return refusal(path, getSystemErrorName(-value));
+    default:
+      return new ScsiError('EINVAL', `the gate did not understand ${subject} on ${path}`, {
+        hint: 'Ask root to run `scsi install` again with this version of scsi-toolkit.',
+      });
+  }
+}
