@@ -10,6 +10,7 @@ const verbNames = [
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status'],
   ...['raw'],
+  ...['install', 'uninstall'],
   ...['emu', 'dmesg'],
 ];
 

@@ -19,7 +19,21 @@ const directions: readonly Direction[] = ['none', 'in', 'out'];
 
 /** Throws for rules that the gate would refuse, since one bad line voids the whole policy. */
 export function formatPolicy(rules: readonly Rule[]): string {
-  const text = `${[HEADER, ...rules.map(formatRule)].join('\n')}\n`;
+  return checked([HEADER, ...rules.map(formatRule)]);
+}
+
+/** A valid policy changed to hold just these rules. Its comments, and rules that stay, keep their places. */
+export function revisePolicy(text: string, rules: readonly Rule[]): string {
+  const missing = new Set(rules.map(formatRule));
+  const kept = text
+    .split('\n')
+    .slice(0, -1)
+    .filter((line) => !line.startsWith('allow') || missing.delete(line));
+  return checked([...kept, ...missing]);
+}
+
+function checked(lines: readonly string[]): string {
+  const text = `${lines.join('\n')}\n`;
   parsePolicy(text, 'the new policy');
   return text;
 }

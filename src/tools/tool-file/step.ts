@@ -53,7 +53,8 @@ function readData(
   if (!value) return { dataIn: 0, dataOut: undefined };
   const { in: length, out, fields } = value.keys([], ['in', 'out', 'fields']);
   if (out && !length) return { dataIn: 0, dataOut: readTemplate('data', out, fields, parameters) };
-  if (out || !length) value.fail('data needs either "in" or "out": a command moves data one way');
+  if (out || !length)
+    return value.fail('data needs either "in" or "out": a command moves data one way');
   fields?.fail('only data that goes out has fields', 'Name the parts of a reply under "reply".');
   return { dataIn: length.integer(1, MAX_DATA_LENGTH), dataOut: undefined };
 }

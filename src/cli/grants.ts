@@ -1,0 +1,19 @@
+// What install and uninstall share.
+import { type GrantSummary, grantLines, grantTitle } from '../tools/grants/words.js';
+import { printable } from './text.js';
+
+const text = { type: 'string', requiresArg: true } as const;
+
+export const grantOptions = {
+  group: { ...text, describe: 'A group, by name or number' },
+  user: { ...text, describe: 'A user, by name or number' },
+  destdir: { ...text, describe: 'Work under this folder, for a package; needs no root' },
+  'dry-run': { type: 'boolean', describe: 'Show what would change, and change nothing' },
+} as const;
+
+/** Each grant in words, its title after `lead`. */
+export function grantsText(lead: string, grants: readonly GrantSummary[]): string {
+  return grants
+    .map((grant) => [`${lead}${grantTitle(grant)}`, ...grantLines(grant)].map(printable).join('\n'))
+    .join('\n\n');
+}

@@ -1,0 +1,13 @@
+import { audioGrants } from './audio.js';
+import type { Grant } from './declare.js';
+import { queryGrants } from './queries.js';
+import { trayGrants } from './tray.js';
+
+/** What `scsi install` can grant, by name. */
+export const grants: ReadonlyMap<string, Grant> = new Map(
+  Object.entries({
+    ...queryGrants,
+    ...trayGrants,
+    ...audioGrants,
+  }),
+);
