@@ -1,5 +1,5 @@
 import yargs, { type Argv, type Options } from 'yargs';
-import { UsageError } from '../protocol/errors.js';
+import { ScsiError, UsageError } from '../protocol/errors.js';
 import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
 import type { Verb, VerbFamily } from './verb.js';
@@ -30,10 +30,18 @@ export async function main(args: string[], program: Program): Promise<void> {
   process.stderr.on('error', () => {});
   const json = args.some((arg) => /^--json(=true)?$/.test(arg));
   try {
+    refuseSetuid();
     await (await parser(args, program)).parseAsync();
   } catch (error) {
     await printFailure(error, json);
   }
+}
+
+function refuseSetuid(): void {
+  if (process.geteuid?.() === process.getuid?.()) return;
+  throw new ScsiError('EPERM', 'scsi will not run setuid: that would let anyone act as its owner', {
+    hint: 'Take the bit off with `chmod u-s`, and grant single tools with `scsi install`.',
+  });
 }
 
 async function parser(args: string[], { version, verbNames, loadVerb }: Program): Promise<Argv> {
