@@ -45,4 +45,10 @@ export type { Dialect } from './tools/dialect.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { identify } from './tools/identify.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
+export {
+  loadToolFile,
+  runToolFile,
+  type ToolFile,
+  type ToolResult,
+} from './tools/tool-file/index.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';

@@ -47,7 +47,9 @@ function refuseSetuid(): void {
 async function parser(args: string[], { version, verbNames, loadVerb }: Program): Promise<Argv> {
   // Only the verb that is called is loaded; help and mistakes need them all.
   const called = verbNames.find((name) => name === args[0]);
-  const verbs = await Promise.all((called ? [called] : verbNames).map(loadVerb));
+  const verbs = await Promise.all(
+    (called ? [called] : verbNames).map(async (name) => withFile(name, await loadVerb(name), args)),
+  );
   const root = yargs(args)
     .scriptName('scsi')
     .usage(
@@ -74,6 +76,32 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
       throw new UsageError(reason, { hint });
     });
   return addVerbs(root, verbs);
+}
+
+/** A file's options must be known before the line is parsed, so a first pass finds the file. */
+async function withFile(
+  name: string,
+  verb: Verb | VerbFamily,
+  args: string[],
+): Promise<Verb | VerbFamily> {
+  if ('verbs' in verb || !verb.forFile) return verb;
+  const [called, path] = yargs(args)
+    .help(false)
+    .version(false)
+    .parserConfiguration({ 'unknown-options-as-args': true, 'parse-positional-numbers': false })
+    .options({ ...globalOptions, ...verb.options })
+    .boolean(['help', 'h', 'version'])
+    // The second pass reports mistakes.
+    .fail(() => {})
+    .parseSync()
+    ._.map(String);
+  if (called !== name || path === undefined) return verb;
+  if (path.startsWith('-')) {
+    throw new UsageError(`the file must come before ${path}`, {
+      hint: `See \`scsi ${name} --help\`.`,
+    });
+  }
+  return verb.forFile(path, args);
 }
 
 function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[]): Argv {

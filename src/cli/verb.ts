@@ -17,6 +17,8 @@ export interface Verb<
   positionals?: P;
   options?: O;
   examples: readonly (readonly [command: string, meaning: string])[];
+  /** For a verb whose first argument is a file with options of its own: the verb as that file makes it. */
+  forFile?(path: string, words: readonly string[]): Promise<Verb>;
   run(args: InferredOptionTypes<O> & InferredOptionTypes<P>, session: Session): Promise<Report>;
 }
 

@@ -56,11 +56,15 @@ export function checkDevice(file: ToolFile, { name, inquiry }: Device): void {
     Object.entries(wanted).every(([key, value]) => unit[key as keyof DeviceMatch] === value);
   if (file.devices.some(matches)) return;
   throw new UsageError(`${file.name} is not meant for ${name} (${describeDevice(unit)})`, {
-    hint: `None of its steps was sent. It is for: ${file.devices.map(describeDevice).join('; or ')}.`,
+    hint: `None of its steps was sent. It is for: ${describeDevices(file.devices)}.`,
   });
 }
 
-export function describeDevice({ type, removable, vendor, product }: DeviceMatch): string {
+export function describeDevices(devices: readonly DeviceMatch[]): string {
+  return devices.map(describeDevice).join('; or ');
+}
+
+function describeDevice({ type, removable, vendor, product }: DeviceMatch): string {
   const parts = [
     type !== undefined && `type ${deviceTypeName(type) ?? type}`,
     removable !== undefined && (removable ? 'removable' : 'fixed'),

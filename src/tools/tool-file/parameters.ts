@@ -11,20 +11,8 @@ const CHOICE = /^[A-Za-z0-9][\w.-]{0,31}$/;
 
 /** What `scsi run` takes itself, and what its option parser cannot tell from an object's own keys. */
 export const reservedNames: readonly string[] = [
-  ...[
-    'device',
-    'dry-run',
-    'file',
-    'h',
-    'help',
-    'json',
-    'trace',
-    'trace-vcd',
-    'version',
-    'y',
-    'yes',
-  ],
-  ...['constructor', 'then'],
+  ...['device', 'dry-run', 'file', 'h', 'help', 'json', 'trace', 'trace-vcd', 'version'],
+  ...['y', 'yes', 'constructor', 'then'],
 ];
 
 export function readParameter(entry: Value): Parameter {
