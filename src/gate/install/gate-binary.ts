@@ -5,30 +5,20 @@ import { gateSourceFolder, provideGate } from '../compile.js';
 import { shippedGate } from '../shipped.js';
 import { type Staging, setOwnerAndMode } from './files.js';
 
-const SETUID = 0o4755;
-
-/** How the gate is made. Tests put their own in its place, to create no setuid file. */
-export interface GateMaker {
-  build(output: string): Promise<void>;
-  setMode(path: string, mode: number): void;
-}
-
-export const realGateMaker: GateMaker = { build: provideGate, setMode: setOwnerAndMode };
-
 /** Stages a new gate, unless the stamp shows that the installed one is this release's, and intact. */
 export async function stageGate(
   staging: Staging,
   { gate, stamp }: { gate: string; stamp: string },
-  maker: GateMaker,
+  mode: number,
 ): Promise<void> {
   if (existsSync(gate) && existsSync(stamp)) {
-    const { mode, uid } = statSync(gate);
-    const intact = (mode & 0o7777) === SETUID && uid === process.geteuid?.();
+    const found = statSync(gate);
+    const intact = (found.mode & 0o7777) === mode && found.uid === process.geteuid?.();
     if (intact && readFileSync(stamp, 'utf8') === stampOf(gate)) return;
   }
   const draft = staging.draft(gate);
-  await maker.build(draft);
-  maker.setMode(draft, SETUID);
+  await provideGate(draft);
+  setOwnerAndMode(draft, mode);
   staging.write(stamp, stampOf(draft), 0o644);
 }
 

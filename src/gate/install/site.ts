@@ -2,11 +2,11 @@
 import { existsSync, lstatSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
-import { gatePath, policyPath } from '../paths.js';
+import { gatePath, launcherFolder, policyPath, toolFolder } from '../paths.js';
 import { formatPolicy, MAX_POLICY_BYTES, parsePolicy, revisePolicy } from '../policy-file.js';
 import type { Rule } from '../rule.js';
 import { lineage, namesIn, removeFile, removeIfEmpty, Staging } from './files.js';
-import { type GateMaker, realGateMaker, stageGate } from './gate-binary.js';
+import { stageGate } from './gate-binary.js';
 import { isLauncher, launcherText, ownCommand } from './launcher.js';
 import { withLock } from './lock.js';
 import { obstacles } from './obstacles.js';
@@ -26,28 +26,23 @@ export interface SiteOptions {
   destdir?: string;
   /** Makes every check, and no change. */
   dryRun?: boolean;
-  gateMaker?: GateMaker;
 }
 
 const CONFIG_FOLDER = dirname(policyPath);
-const TOOL_FOLDER = join(CONFIG_FOLDER, 'tools');
 const STAMP_PATH = join(CONFIG_FOLDER, 'gate-stamp');
-const LAUNCHER_FOLDER = '/usr/local/bin';
 
-export const toolFilePath = (name: string): string => join(TOOL_FOLDER, `${name}.yaml`);
-export const launcherPath = (name: string): string => join(LAUNCHER_FOLDER, `scsi-${name}`);
+export const toolFilePath = (name: string): string => join(toolFolder, `${name}.yaml`);
+export const launcherPath = (name: string): string => join(launcherFolder, `scsi-${name}`);
 
 export class Site {
   readonly dryRun: boolean;
   readonly #root: string;
-  readonly #gateMaker: GateMaker;
 
-  constructor({ destdir = '/', dryRun = false, gateMaker = realGateMaker }: SiteOptions = {}) {
+  constructor({ destdir = '/', dryRun = false }: SiteOptions = {}) {
     // An unset variable in a packager's script must not mean the live system.
     if (destdir === '') throw new UsageError('--destdir needs the name of a folder');
     this.#root = existsSync(destdir) ? realpathSync(destdir) : resolve(destdir);
     this.dryRun = dryRun;
-    this.#gateMaker = gateMaker;
   }
 
   /** Whether a change would take effect on this system. */
@@ -63,7 +58,7 @@ export class Site {
   }
 
   read(): Contents {
-    const names = namesIn(this.#at(TOOL_FOLDER)).flatMap(
+    const names = namesIn(this.#at(toolFolder)).flatMap(
       (file) => /^(.+)\.yaml$/.exec(file)?.[1] ?? [],
     );
     const rules = this.#policy().rules;
@@ -98,9 +93,13 @@ export class Site {
 
   /** Why other users could not run what is installed, as far as this system shows. */
   obstacles(): string[] {
-    if (this.#root !== '/') return [];
+    if (this.#root !== '/') {
+      return [
+        `under --destdir the gate is not made setuid. The package must give ${gatePath} the owner root and the mode 4755.`,
+      ];
+    }
     const [program = '', ...scripts] = ownCommand();
-    return obstacles({ setuid: gatePath, executed: [LAUNCHER_FOLDER, program], read: scripts });
+    return obstacles({ setuid: gatePath, executed: [launcherFolder, program], read: scripts });
   }
 
   /** The policy goes last, so that a grant never comes before what it needs. */
@@ -109,7 +108,8 @@ export class Site {
     try {
       if (installing.length > 0) {
         const paths = { gate: this.#at(gatePath), stamp: this.#at(STAMP_PATH) };
-        await stageGate(staging, paths, this.#gateMaker);
+        // A setuid file has no business in a build folder: the package sets that bit.
+        await stageGate(staging, paths, this.isLive ? 0o4755 : 0o755);
       }
       for (const [name, words] of plan.launchers) {
         if (!installing.includes(name)) continue;
@@ -130,15 +130,15 @@ export class Site {
     if (rules.length === 0) {
       for (const path of [policyPath, gatePath, STAMP_PATH]) removeFile(this.#at(path));
     }
-    for (const file of namesIn(this.#at(LAUNCHER_FOLDER))) {
+    for (const file of namesIn(this.#at(launcherFolder))) {
       const [, name] = /^scsi-(.+)$/.exec(file) ?? [];
-      const path = this.#at(join(LAUNCHER_FOLDER, file));
+      const path = this.#at(join(launcherFolder, file));
       if (name && !launchers.has(name) && isLauncher(path)) removeFile(path);
     }
     for (const name of before.toolFiles.keys()) {
       if (!toolFiles.has(name)) removeFile(this.#at(toolFilePath(name)));
     }
-    removeIfEmpty(this.#at(TOOL_FOLDER));
+    removeIfEmpty(this.#at(toolFolder));
   }
 
   #policy(): { text: string; rules: Rule[] } {
@@ -160,7 +160,7 @@ export class Site {
   }
 
   #requireContained(): void {
-    for (const folder of [TOOL_FOLDER, LAUNCHER_FOLDER, dirname(gatePath)]) {
+    for (const folder of [toolFolder, launcherFolder, dirname(gatePath)]) {
       const nearest = lineage(this.#at(folder)).find((path) => existsSync(path)) ?? '/';
       const inside = (path: string): boolean => lineage(path).includes(this.#root);
       if (inside(nearest) && !inside(realpathSync(nearest))) {
