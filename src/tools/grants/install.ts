@@ -22,6 +22,8 @@ export interface Selection {
   tools?: readonly string[];
   /** Left out, everyone. */
   who?: Rule['who'];
+  /** Only grants that were given for this one unit. */
+  unit?: DeviceMatch;
 }
 
 /** Rules with the same key are one grant, which a later install replaces. */
@@ -72,8 +74,9 @@ export async function install(
   return rules;
 }
 
-export function isSelected(rule: Rule, { tools, who = rule.who }: Selection): boolean {
-  return (tools?.includes(rule.tool) ?? true) && JSON.stringify(who) === JSON.stringify(rule.who);
+export function isSelected(rule: Rule, selection: Selection): boolean {
+  const { tools = [rule.tool], who = rule.who, unit = rule.device } = selection;
+  return tools.includes(rule.tool) && grantKey({ ...rule, who, device: unit }) === grantKey(rule);
 }
 
 /** Resolves to the rules removed. */
