@@ -29,11 +29,11 @@ const anySpan = {
 export const audioGrants = {
   toc: grant({
     devices,
-    commands: [allow(readToc), allow(hitachiDiscInformation, {}, on1988Drives)],
+    commands: [readToc, allow(hitachiDiscInformation, {}, on1988Drives)],
   }),
   status: grant({
     devices,
-    commands: [allow(readSubChannel), allow(hitachiAudioStatus, {}, on1988Drives)],
+    commands: [readSubChannel, allow(hitachiAudioStatus, {}, on1988Drives)],
   }),
   play: grant({
     devices,
@@ -58,5 +58,5 @@ export const audioGrants = {
       allow(hitachiPlayMsf, anySpan, on1988Drives),
     ],
   }),
-  stop: grant({ devices, commands: [allow(stopPlay), allow(startStopUnit)] }),
+  stop: grant({ devices, commands: [stopPlay, startStopUnit] }),
 };

@@ -39,7 +39,8 @@ export interface GrantDeclaration {
   brings?: readonly string[];
   /** What the launcher runs, if not the verb of the grant's name: `['changer', 'move']`. */
   verb?: readonly string[];
-  commands: readonly Allowance[];
+  /** A command by itself stands for `allow(command)`. */
+  commands: readonly (Allowance | { declaration: Declaration })[];
 }
 
 export interface Grant extends Pick<GrantDeclaration, 'brings' | 'verb'> {
@@ -54,12 +55,16 @@ const JUDGED_BY_DATA = [0x15, 0x55, 0x1d];
 export function grant({ devices = {}, commands, ...rest }: GrantDeclaration): Grant {
   const { types, ...device } = devices;
   const matches = typeCodes(types).map((type) => ({ type, ...device }));
-  return { ...rest, permissions: () => commands.flatMap((command) => matches.flatMap(command)) };
+  const allowances = commands.map((each) => ('declaration' in each ? allow(each) : each));
+  return { ...rest, permissions: () => allowances.flatMap((each) => matches.flatMap(each)) };
 }
 
-/** Each field is a value, a list of values, `{ min, max }` or `any`. One left out keeps its default. */
+/**
+ * Each field is a value, a list of values, `{ min, max }` or `any`. One left out keeps its default,
+ * or is `any` if it has none.
+ */
 export function allow<F extends Fields>(
-  { declaration }: Builder<F, unknown>,
+  { declaration }: Pick<Builder<F, unknown>, 'declaration'>,
   limits: Limits<F> = {},
   { types, models = [{}], data, maxTransfer }: AllowOptions = {},
 ): Allowance {
@@ -68,8 +73,8 @@ export function allow<F extends Fields>(
     const free = Object.fromEntries(Object.entries(data?.free ?? []));
     const anyValues = Object.fromEntries(Object.keys(free).map((key) => [key, any] as const));
     const [dataPattern] = data ? patternsFor(data.bytes, free, anyValues as Limits<Fields>) : [];
-    const codes = typeCodes(deviceTypes).filter(
-      (type) => isOfType(type, types) && type === (device.type ?? type),
+    const codes = (device.type === undefined ? Object.values(DeviceType) : [device.type]).filter(
+      (type) => isOfType(type, deviceTypes) && isOfType(type, types),
     );
     return patternsFor(blankCdb(declaration), fields, limits).flatMap((cdb) => {
       const { direction, length } = declaredTransfer(declaration, highest(cdb), LARGEST_BLOCK);

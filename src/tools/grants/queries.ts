@@ -10,6 +10,6 @@ export const opening = [allow(testUnitReady), allow(inquiry), ...capacity];
 export const queryGrants = {
   inquiry: grant({ commands: [allow(inquiry, { allocationLength: { min: 37, max: 255 } })] }),
   'read-capacity': grant({ commands: capacity }),
-  ready: grant({ commands: [allow(testUnitReady)] }),
-  sense: grant({ commands: [allow(requestSense)] }),
+  ready: grant({ commands: [testUnitReady] }),
+  sense: grant({ commands: [requestSense] }),
 };

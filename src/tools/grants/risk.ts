@@ -20,10 +20,14 @@ export function riskOf(permissions: readonly Permission[]): string | undefined {
 
 function readsFixedMedium({ device, direction, cdb }: Permission): boolean {
   if (direction === 'none' || device.removable || device.type === DeviceType.cdrom) return false;
-  return samples(cdb).some((bytes) => {
-    const name = classify(bytes, device.type)?.name ?? '';
-    return name.startsWith('ATA PASS-THROUGH')
-      ? !ATA_REPORTS.includes(bytes[ATA_COMMAND_BYTE[bytes.length] ?? 0] ?? 0)
-      : CONTENT_COMMANDS.test(name);
-  });
+  // With no type named, a harmless meaning on one type must not hide a read on another.
+  const types = device.type === undefined ? Object.values(DeviceType) : [device.type];
+  return samples(cdb).some((bytes) => types.some((type) => readsContents(bytes, type)));
+}
+
+function readsContents(cdb: Uint8Array, type: number): boolean {
+  const name = classify(cdb, type)?.name ?? '';
+  return name.startsWith('ATA PASS-THROUGH')
+    ? !ATA_REPORTS.includes(cdb[ATA_COMMAND_BYTE[cdb.length] ?? 0] ?? 0)
+    : CONTENT_COMMANDS.test(name);
 }
