@@ -94,14 +94,14 @@ function parseRule(words: Words): Rule {
   const who = words.has('uid')
     ? { uid: words.number('uid', MAX_ID) }
     : { gid: words.number('gid', MAX_ID) };
-  const text = (key: string, max: number): string =>
-    String.fromCharCode(...words.hex(words.take(key), 0, max));
+  const text = (key: string, least: number, most: number): string =>
+    String.fromCharCode(...words.hex(words.take(key), least, most));
   const device: DeviceMatch = {
     ...(words.has('type') && { type: words.number('type', 31) }),
     ...(words.has('removable') && { removable: words.number('removable', 1) === 1 }),
-    ...(words.has('vendor') && { vendor: text('vendor', 8) }),
-    ...(words.has('product') && { product: text('product', 16) }),
-    ...(words.has('serial') && { serial: text('serial', 251) }),
+    ...(words.has('vendor') && { vendor: text('vendor', 0, 8) }),
+    ...(words.has('product') && { product: text('product', 0, 16) }),
+    ...(words.has('serial') && { serial: text('serial', 1, 251) }),
     ...(words.has('wwn') && { wwn: hexBytes(words.hex(words.take('wwn'), 8, 16), '') }),
   };
   const rule: Rule = {

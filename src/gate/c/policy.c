@@ -69,8 +69,8 @@ static bool device(const char **line, struct rule *rule) {
   if (rule->has_removable && !number(line, 1, &rule->removable)) return false;
   return (!word(line, " vendor=") || hex(line, 0, 8, &rule->vendor)) &&
          (!word(line, " product=") || hex(line, 0, 16, &rule->product)) &&
-         (!word(line, " serial=") || hex(line, 1, 255, &rule->serial)) &&
-         (!word(line, " wwn=") || hex(line, 1, 16, &rule->wwn));
+         (!word(line, " serial=") || hex(line, 1, 251, &rule->serial)) &&
+         (!word(line, " wwn=") || hex(line, 8, 16, &rule->wwn));
 }
 
 static bool command(const char **line, struct rule *rule) {
@@ -84,7 +84,7 @@ static bool command(const char **line, struct rule *rule) {
   else if (word(line, " dir=in")) rule->direction = IN;
   else if (word(line, " dir=out")) rule->direction = OUT;
   else return false;
-  return word(line, " max=") && number(line, UINT32_MAX, &rule->max) &&
+  return word(line, " max=") && number(line, INT32_MAX, &rule->max) &&
          word(line, " cdb=") && pattern(line, MIN_CDB, MAX_CDB, &rule->cdb) &&
          (!word(line, " data=") ||
           (rule->direction == OUT && pattern(line, 1, MAX_PATTERN, &rule->data)));
@@ -98,7 +98,7 @@ static bool add_rule(const char *line, struct policy *policy) {
 
 /* Gives 0, or the number of the first bad line and no rules at all. */
 size_t parse_policy(const char *text, size_t length, struct policy *policy) {
-  char line[MAX_LINE + 1];
+  char line[MAX_LINE + 1] = "";
   size_t line_number = 1, used = 0, i;
   policy->count = 0;
   for (i = 0; i < length && i < MAX_POLICY; i++) {
