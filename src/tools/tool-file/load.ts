@@ -23,7 +23,8 @@ export function parseToolFile(path: string, text: string): ToolFile {
     .entries(0, Number.POSITIVE_INFINITY)
     .find(({ label }) => label === 'version');
   if (version && version.text() !== '1') {
-    version.expected('1', 'A file of a later version needs a later release of scsi-toolkit.');
+    const later = Number(version.text()) > 1;
+    version.expected('1', later ? 'This file needs a later release of scsi-toolkit.' : undefined);
   }
   const given = root.keys(
     ['version', 'name', 'devices', 'steps'],

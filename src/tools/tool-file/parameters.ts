@@ -13,6 +13,8 @@ const CHOICE = /^[A-Za-z0-9][\w.-]{0,31}$/;
 export const reservedNames: readonly string[] = [
   ...['device', 'dry-run', 'file', 'h', 'help', 'json', 'trace', 'trace-vcd', 'version'],
   ...['y', 'yes', 'constructor', 'then'],
+  ...['to-string', 'to-locale-string', 'value-of'],
+  ...['has-own-property', 'is-prototype-of', 'property-is-enumerable'],
 ];
 
 export function readParameter(entry: Value): Parameter {

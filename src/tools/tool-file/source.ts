@@ -23,9 +23,18 @@ export function parseSource(path: string, text: string): Value {
   const [error] = errors;
   if (error) {
     const reason = error.code === 'MULTIPLE_DOCS' ? 'a second document starts' : error.message;
-    at(null, error.pos[0]).fail(`this is not one YAML or JSON document: ${reason.slice(0, 200)}`);
+    const message = `this is not one YAML or JSON document: ${reason.slice(0, 200)}`;
+    at(null, error.pos[0]).fail(message, pasteHint(text));
   }
-  return at(contents, contents?.range[0] ?? 0);
+  if (!contents) return at(null, 0).fail('the file is empty');
+  return at(contents, contents.range[0]);
+}
+
+/** What comes along with text copied from a web page, and which the parser's words do not name. */
+function pasteHint(text: string): string | undefined {
+  if (/^```/m.test(text)) return 'Remove the lines that start with ```.';
+  const line = text.split('\n').findIndex((each) => each.includes('\u00a0')) + 1;
+  return line ? `Line ${line} has a no-break space. Replace it with a plain one.` : undefined;
 }
 
 export class Value {

@@ -96,6 +96,13 @@ test('Latin-1 is read', async () => {
   expect(file.description).toContain('café');
 });
 
+test.each([
+  [text.replace('version: 1', 'version:\u00a01'), 'Line 2 has a no-break space'],
+  [`\`\`\`yaml\n${text}\`\`\`\n`, 'Remove the lines'],
+])('damage from pasting is named (%#)', async (content, hint) => {
+  await expect(saved(content)).rejects.toMatchObject({ hint: expect.stringContaining(hint) });
+});
+
 test('the limit is 128 KiB', async () => {
   const full = text + '#'.repeat(128 * 1024 - Buffer.byteLength(text));
   expect((await saved(full)).name).toBe('disk-tour');
@@ -103,7 +110,7 @@ test('the limit is 128 KiB', async () => {
 });
 
 test.each([
-  ['nothing', '', 'must be a mapping'],
+  ['nothing', '', 'the file is empty'],
   ['binary data', Buffer.of(0x7f, 0x45, 0, 0, 1), 'is not text'],
   ['two documents', `${text}---\n${text}`, 'a second document'],
   ['deep nesting', '['.repeat(20_000), 'not one YAML or JSON document'],
