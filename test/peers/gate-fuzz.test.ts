@@ -7,6 +7,8 @@ import { bytes, scratch } from '../support/index.js';
 
 const policy = readFileSync(fixture, 'latin1');
 const [header, ...lines] = policy.split('\n');
+// As many ranges as may be, each ending at the last bit, so that small slips cross a limit.
+const atLimits = `${lines[1]}${' range=40:8:0:1'.repeat(16)}`;
 const command = (direction, length, cdb) =>
   commandFrame({ cdb: bytes(cdb), direction, data: new Uint8Array(length), timeoutMs: 30_000 });
 
@@ -16,7 +18,7 @@ test.each([
     parts: ['policy.c', 'match.c'],
     seeds: [
       policy,
-      ...lines.map((line) => `${header}\n${line}\n`),
+      ...[...lines, atLimits].map((line) => `${header}\n${line}\n`),
       `${header}\n`.padEnd(4115, '#'),
     ],
     longest: 4200,
