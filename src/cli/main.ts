@@ -1,5 +1,6 @@
 import yargs, { type Argv, type Options } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
+import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
 import type { Verb, VerbFamily } from './verb.js';
@@ -140,6 +141,7 @@ async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
   } catch (error) {
     // The verb's own failure is the one that matters.
     await session.close().catch((later: Error) => notice(later.message));
+    await nameMissingGrant(error, args);
     throw error;
   }
   await session.close();

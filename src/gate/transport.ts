@@ -46,7 +46,11 @@ export class GateTransport implements Transport {
     const outcome = classify(
       { ...reply, id: 0, senseLength: reply.sense.length, residual: length - reply.value },
       reply.sense,
-      { path: this.unit.path, length, timeoutMs: Math.min(Math.max(timeoutMs, 7000), 7_200_000) },
+      {
+        path: this.unit.path,
+        length,
+        timeoutMs: Math.min(Math.max(timeoutMs, 7000), 72 * 3_600_000),
+      },
     );
     if (direction === 'in') {
       requireIntact(data, length);

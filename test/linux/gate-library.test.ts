@@ -19,7 +19,9 @@ test('a member locks the tray and ejects, and an outsider gets status 51', async
   await change('', 'sg_start --load $SG_CD; sg_turs -n 3 $SG_CD || true');
   const denied = await guest.run('scsi eject $BLK_CD', { uid: OUTSIDER });
   expect(denied.status).toBe(51);
-  expect(denied.stderr).toMatch(/no grant for any command on \/dev\/sr\d.*scsi install/s);
+  expect(denied.stderr).toMatch(
+    /no grant for any command on \/dev\/sr\d.*scsi install eject --user 4343/s,
+  );
   await guest.check('scsi lock $BLK_CD', member);
   expect(await guest.tray('CD')).toEqual({ open: false, locked: true });
   await guest.check('scsi unlock $BLK_CD; scsi eject $BLK_CD', member);

@@ -36,11 +36,9 @@ const analysers = {
       ...['-D__x86_64__', '-D__LP64__', '-D__BYTE_ORDER__=1', '-D__ORDER_LITTLE_ENDIAN__=1', file],
     ]),
 };
-// cppcheck 2.10 cannot parse a compound literal inside ?:, which these have.
-const beyond = { clang: [], cppcheck: ['process.c', 'unit.c'] };
 
-describe.each(Object.entries(analysers))('the analyser of %s', (name, analyse) => {
-  const files = readdirSync(sources).filter((f) => f.endsWith('.c') && !beyond[name].includes(f));
+describe.each(Object.entries(analysers))('the analyser of %s', (_, analyse) => {
+  const files = readdirSync(sources).filter((f) => f.endsWith('.c'));
 
   test.each(files)('finds nothing in %s', async (file) => {
     expect((await analyse(join(sources, file))).stderr).toBe('');

@@ -77,6 +77,7 @@ void require(bool condition);
 void reset_process(void);
 bool become_root(struct caller *caller);
 struct reply load_policy(struct policy *policy);
+bool policy_is_current(void);
 void confine(const char *sg_path, const char *block_path);
 
 /* unit.c */

@@ -1,5 +1,6 @@
 /* scsi-gate: sends to one unit those commands of an ordinary user that root's policy allows. */
 #include "gate.h"
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/socket.h>
@@ -47,8 +48,8 @@ static void open_log(void) {
 static void record(int level, const char *event, const char *tool, const struct request *command) {
   static int denials;
   char line[256], cdb[2 * MAX_CDB + 1] = "";
-  if (log_fd < 0 || (level == LOG_WARNING && denials == MAX_LOGGED_DENIALS)) return;
-  denials += level == LOG_WARNING;
+  if (log_fd < 0 || (level == LOG_WARNING && denials > MAX_LOGGED_DENIALS)) return;
+  if (level == LOG_WARNING && denials++ == MAX_LOGGED_DENIALS) tool = " (no more are logged)";
   for (size_t i = 0; command && i < command->cdb_length; i++)
     require(snprintf(cdb + 2 * i, 3, "%02x", command->cdb[i]) == 2);
   const int length = snprintf(line, sizeof line, "<%d>scsi-gate[%d]: %s%s uid=%u unit=%s:%u:%u%s%s",
@@ -56,7 +57,7 @@ static void record(int level, const char *event, const char *tool, const struct 
                               opening.is_block ? "block" : "char", opening.major, opening.minor,
                               command ? " cdb=" : "", cdb);
   require(length > 0 && (size_t)length < sizeof line);
-  if (write(log_fd, line, (size_t)length) < 0) log_fd = -1;
+  if (write(log_fd, line, (size_t)length) < 0 && errno != EAGAIN) log_fd = -1;
 }
 
 static time_t now(void) {
@@ -195,6 +196,7 @@ int main(void) {
 
   for (;;) {
     const struct request request = receive(false);
+    if (!policy_is_current()) _exit(EXIT_EXPIRED);
     const struct reply reply =
       request.operation == HOLD ? serve_hold(request.hold) : serve_command(&request);
     answer(reply, reply.result == DONE && request.direction == IN ? reply.value : 0);

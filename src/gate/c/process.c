@@ -44,14 +44,16 @@ void require(bool condition) {
   if (!condition) _exit(EXIT_UNSAFE);
 }
 
-/* Anything else, such as a netlink socket or a daemon's, might trust what root writes to it. */
+/* A daemon might trust what root writes to it, and a datagram socket can be aimed at one later. */
 static bool leads_to_caller(int fd) {
   struct stat status;
   struct ucred peer;
-  socklen_t size = sizeof peer;
+  int type;
   if (fstat(fd, &status) != 0) return false;
-  return S_ISFIFO(status.st_mode) || (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-                                      (peer.uid == getuid() || getuid() == 0));
+  if (S_ISFIFO(status.st_mode)) return true;
+  return getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type}) == 0 &&
+         getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) == 0 &&
+         type == SOCK_STREAM && (peer.uid == getuid() || getuid() == 0);
 }
 
 void reset_process(void) {
@@ -93,6 +95,16 @@ bool become_root(struct caller *caller) {
   return true;
 }
 
+static int policy_fd;
+static struct timespec policy_changed;
+
+bool policy_is_current(void) {
+  struct stat status;
+  require(fstat(policy_fd, &status) == 0);
+  return status.st_nlink > 0 && status.st_ctim.tv_sec == policy_changed.tv_sec &&
+         status.st_ctim.tv_nsec == policy_changed.tv_nsec;
+}
+
 /* Walks down from /, judging each descriptor and not its path. An ACL shows in the group bits. */
 struct reply load_policy(struct policy *policy) {
   static char text[MAX_POLICY + 1];
@@ -101,7 +113,8 @@ struct reply load_policy(struct policy *policy) {
   int fd = open("/", O_RDONLY);
   for (;;) {
     if (fd < 0 && errno == ENOENT) return (struct reply){.result = NO_RULE};
-    if (fd < 0) return errno == ELOOP ? (struct reply){.result = UNSAFE_POLICY} : failure(errno);
+    if (fd < 0 && errno == ELOOP) return (struct reply){.result = UNSAFE_POLICY};
+    if (fd < 0) return failure(errno);
     require(fstat(fd, &status) == 0);
     if (status.st_uid != 0 || status.st_mode & (S_IWGRP | S_IWOTH) ||
         !(rest ? S_ISDIR(status.st_mode) : S_ISREG(status.st_mode)))
@@ -116,7 +129,8 @@ struct reply load_policy(struct policy *policy) {
     if (count < 0) return failure(errno);
     length += (size_t)count;
   }
-  require(close(fd) == 0);
+  policy_fd = fd;
+  policy_changed = status.st_ctim;
   const size_t bad_line = parse_policy(text, length, policy);
   return (struct reply){.result = bad_line ? BAD_POLICY : DONE, .value = (uint32_t)bad_line};
 }

@@ -18,7 +18,7 @@
 #include <unistd.h>
 
 /* A timeout ends in a reset, which other units feel: so a caller cannot ask for a short one. */
-enum { MIN_TIMEOUT_MS = 7000, MAX_TIMEOUT_MS = 2 * 3600 * 1000 };
+enum { MIN_TIMEOUT_MS = 7000, MAX_TIMEOUT_MS = 72 * 3600 * 1000 };
 enum { PATH_SIZE = 320, TEXT_SIZE = 32, CD_MAJOR = 11, PREVENT_ALLOW = 0x1e, UNIT_ATTENTION = 6 };
 
 struct node {
@@ -31,6 +31,7 @@ struct node {
 
 static struct node sg = {.type = S_IFCHR, .access = O_RDWR};
 static struct node block = {.type = S_IFBLK, .access = O_RDONLY};
+static int unit = -1;    /* Its folder in sysfs. */
 static int port = -1;    /* Carries the commands: the sg node if there is one. */
 static int claim = -1;   /* The block node, opened with O_EXCL. */
 static int counter = -1; /* How many commands the kernel has sent to the unit. */
@@ -43,7 +44,8 @@ struct reply failure(int error) {
 }
 
 static struct reply busy_as(enum result result) {
-  return errno == EBUSY || errno == EWOULDBLOCK ? (struct reply){.result = result} : failure(errno);
+  if (errno != EBUSY && errno != EWOULDBLOCK) return failure(errno);
+  return (struct reply){.result = result};
 }
 
 static void drop(int *fd) {
@@ -83,7 +85,7 @@ static int open_node(const struct node *node, int flags) {
 }
 
 /* Only ENOENT means that there is none: a block node that went unseen would hide a mount. */
-static bool find_node(int unit, const char *class, struct node *node) {
+static bool find_node(const char *class, struct node *node) {
   char name[PATH_SIZE], text[TEXT_SIZE], *colon;
   const int fd = openat(unit, class, O_RDONLY | O_DIRECTORY);
   if (fd < 0) return errno == ENOENT;
@@ -111,14 +113,13 @@ static struct reply find_unit(const struct request *request) {
   block.path = paths + PATH_SIZE;
   require(snprintf(path, sizeof path, "/sys/dev/%s/%u:%u/device",
                    request->is_block ? "block" : "char", request->major, request->minor) > 0);
-  int unit = open(path, O_RDONLY | O_DIRECTORY);
+  unit = open(path, O_RDONLY | O_DIRECTORY);
   if (unit < 0) return failure(errno == ENOENT ? ENXIO : errno);
   const ssize_t length = readlinkat(unit, "subsystem", link, sizeof link - 1);
   if (length < 9 || strcmp(link + length - 9, "/bus/scsi") != 0) return failure(ENOTTY);
-  if (!find_node(unit, "scsi_generic", &sg) || !find_node(unit, "block", &block) ||
+  if (!find_node("scsi_generic", &sg) || !find_node("block", &block) ||
       (counter = openat(unit, "iorequest_cnt", O_RDONLY)) < 0)
     return failure(errno);
-  drop(&unit);
   require(mprotect(paths, 2 * PATH_SIZE, PROT_READ) == 0);
   const struct node *named = request->is_block ? &block : &sg;
   if (!*named->path || named->number != makedev(request->major, request->minor))
@@ -151,7 +152,12 @@ void confine_to_unit(void) { confine(sg.path, block.path); }
 
 /* Keeps mounts out and, if `alone`, those of our opens that use the block node. All or nothing. */
 static struct reply claim_block(bool alone) {
-  if (!*block.path) return done;
+  if (!*block.path) {
+    /* A disk gets its sg node first. A block node that came since may be mounted by now. */
+    struct stat status;
+    if (fstatat(unit, "block", &status, 0) != 0 && errno == ENOENT) return done;
+    return (struct reply){.result = CLAIMED};
+  }
   const bool had_claim = claim >= 0;
   if (!had_claim && (claim = open_node(&block, O_EXCL)) < 0) return busy_as(CLAIMED);
   const int fd = *sg.path ? claim : port;
@@ -190,8 +196,7 @@ struct reply hold_unit(enum hold hold) {
 
 /* Sends once. SG_IO on an sg node would be restarted, and the command repeated, after a stop. */
 static struct reply send_once(const struct request *request, uint8_t *data) {
-  /* TO_FROM_DEV has sg copy our zeros over what the last command left in its own buffer. */
-  static const int directions[] = {SG_DXFER_NONE, SG_DXFER_TO_FROM_DEV, SG_DXFER_TO_DEV};
+  static const int directions[] = {SG_DXFER_NONE, SG_DXFER_FROM_DEV, SG_DXFER_TO_DEV};
   const uint32_t length = request->length, ms = request->timeout_ms;
   struct reply reply = done;
   struct request copy = *request;

@@ -125,13 +125,14 @@ export const granting: Cases = {
     }
   },
 
-  async 'a reply holds nothing of an earlier one'() {
+  async 'a reply holds nothing that another caller read'() {
     grant(anyOf('28', 10), anyOf('00', 6));
     const cd = await Client.on('SG_CD');
     assert.match(String((await cd.ask(commandFrame(READ, 2048))).data), /CD001/);
     // QEMU claims to have filled the buffer of a command that moves no data.
-    const { data } = await cd.ask(commandFrame(READY, 2048));
-    assert.deepEqual(data, Buffer.alloc(2048));
+    const { data } = await (await Client.on('SG_CD')).ask(commandFrame(READY, 2048));
+    assert.equal(data.length, 2048);
+    assert.doesNotMatch(String(data), /CD001/);
   },
 
   async 'a mounted unit takes queries and maintenance, but no hold and no unmounted rule'() {
@@ -205,6 +206,7 @@ export const granting: Cases = {
         ...Array(20).fill(
           `authpriv.warn scsi-gate: denied: command uid=4242 ${unit} cdb=28000000001000000100`,
         ),
+        `authpriv.warn scsi-gate: denied: command (no more are logged) uid=4242 ${unit} cdb=28000000001000000100`,
         `authpriv.warn scsi-gate: denied: no rule uid=4343 ${unit}`,
       ],
     );

@@ -39,6 +39,16 @@ async function startSlowRead() {
 
 /** What the gate does about a caller, or a machine, that misbehaves. */
 export const hardening: Cases = {
+  async 'a running gate acts on nothing once the policy is changed or removed'() {
+    for (const revoke of [() => grant(), () => sh(`rm ${policyPath}`)]) {
+      grantAll();
+      const client = await Client.on('SG_DISK');
+      assert.equal(await client.send(READY), 'good');
+      revoke();
+      assert.equal(await client.send(READY), 'ended with 3');
+    }
+  },
+
   async 'a failed change of credentials, or of confinement, ends it (CVE-2017-6964)'() {
     grantAll();
     for (const call of ['setgroups', 'setresgid', 'setresuid', 'seccomp'])

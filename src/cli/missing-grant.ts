@@ -1,0 +1,34 @@
+import { userInfo } from 'node:os';
+import { ScsiError } from '../protocol/errors.js';
+
+const SOME_GRANT = 'scsi install TOOL --user NAME';
+
+/** The library knows that a grant is missing, but only the command line knows which. */
+export async function nameMissingGrant(
+  error: unknown,
+  args: Record<string, unknown>,
+): Promise<void> {
+  if (!(error instanceof ScsiError) || !error.hint?.includes(SOME_GRANT)) return;
+  const words = (args._ as unknown[]).map(String);
+  const tool = words[0] === 'run' ? String(args.file) : await grantOf(words);
+  error.hint = tool
+    ? error.hint.replace(SOME_GRANT, () => `scsi install ${tool} --user ${userName()}`)
+    : `Run it with sudo: ${words.join(' ')} cannot be granted.`;
+}
+
+async function grantOf(words: readonly string[]): Promise<string | undefined> {
+  const { grants } = await import('../tools/grants/index.js');
+  const called = [...grants].findLast(([name, { verb = [name] }]) =>
+    verb.every((word, at) => word === words[at]),
+  );
+  return called?.[0];
+}
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // The user has no entry in the password file.
+    return String(process.getuid?.());
+  }
+}
