@@ -1,0 +1,107 @@
+// The installer and the gate together, for users and groups that the system knows.
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { compileGate } from '../../src/gate/compile.js';
+import { change, guest } from './harness/index.js';
+
+async function run(script: string) {
+  const { status, stderr } = await guest.run(script);
+  return { status, stderr };
+}
+
+const as = (user: string, command: string) =>
+  run(`setpriv --reuid ${user} --regid ${user} --init-groups ${command}`);
+const denied = (text: string) => ({ status: 51, stderr: expect.stringContaining(text) });
+const succeeded = { status: 0, stderr: '' };
+
+beforeAll(async () => {
+  // gcc is slow in the guest, so its `cc` only copies what the host has compiled.
+  await compileGate(guest.shared('install-gate'));
+  await guest.check(`
+    mkdir quick
+    printf '%s\n' '#!/bin/sh' 'until [ "$1" = -o ]; do shift; done' 'cp $SHARE/install-gate "$2"' >quick/cc
+    chmod +x quick/cc
+    cp /etc/passwd /etc/group /run/work
+    printf '%s\n' member:x:4501:4501::/:/bin/sh outsider:x:4502:4502::/:/bin/sh >>/etc/passwd
+    printf '%s\n' member:x:4501: outsider:x:4502: trays:x:4500:member >>/etc/group
+    cat >peek.yaml <<END
+version: 1
+name: peek
+devices: [{ type: disk }]
+parameters: { block: { type: integer, min: 2, max: 5 } }
+steps:
+  - cdb: 28 00 00 00 00 00 00 00 01 00
+    fields: [{ byte: 2, width: 32, parameter: block }]
+    data: { in: 512 }
+END
+    sed 's/max: 5/max: 6/' peek.yaml >wider.yaml`);
+});
+
+afterAll(() =>
+  guest.check(`
+    [ ! -e /etc/scsi-toolkit ] || scsi uninstall --all
+    cat passwd >/etc/passwd; cat group >/etc/group; rm -r quick passwd group peek.yaml wider.yaml
+    sg_start --load $SG_CD; sg_turs -n 3 $SG_CD || true`),
+);
+
+test('a member ejects; an outsider, another tool and a fixed disk are denied', async () => {
+  expect(await run('PATH=$PWD/quick:$PATH scsi install eject --group trays')).toEqual(succeeded);
+  expect(await guest.check('stat -c %u:%a /usr/local/libexec/scsi-gate')).toBe('0:4755');
+
+  expect(await as('outsider', 'scsi-eject $BLK_CD')).toEqual(denied('no grant'));
+  expect((await guest.tray('CD')).open).toBe(false);
+
+  expect(await as('member', 'scsi-eject $BLK_CD')).toEqual(succeeded);
+  expect(await as('member', 'scsi load $BLK_CD')).toEqual(denied('no grant'));
+  expect((await guest.tray('CD')).open).toBe(true);
+
+  await guest.check('sg_start --load $SG_CD');
+  expect((await guest.tray('CD')).open).toBe(false);
+  expect(await as('member', 'scsi eject $SG_CD')).toEqual(succeeded);
+  expect((await guest.tray('CD')).open).toBe(true);
+  await guest.check('sg_start --load $SG_CD');
+
+  expect(await as('member', 'scsi eject $SG_DISK')).toEqual(denied('no grant'));
+  expect(await as('member', 'scsi install load --user member')).toEqual(denied('needs root'));
+});
+
+test('a tool file is granted on one unit, within its range, and never while mounted', async () => {
+  const install = 'scsi install peek.yaml --user member --device $BLK_DEBUG --yes';
+  await guest.check(install);
+  expect(await as('member', 'scsi-peek $SG_DEBUG --block 5')).toEqual(succeeded);
+  expect(await as('member', 'scsi-peek $SG_DISK --block 5')).toEqual(denied('no grant'));
+  // The user's own copy of the file allows 6, so it is the gate that refuses.
+  expect(await as('member', 'scsi run wider.yaml $SG_DEBUG --block 6')).toEqual(
+    denied('28 00 00 00 00 06'),
+  );
+
+  await change(
+    'mke2fs -qF $BLK_DEBUG; mkdir /run/peeked; mount $BLK_DEBUG /run/peeked',
+    'umount /run/peeked; rmdir /run/peeked; dd if=/dev/zero of=$BLK_DEBUG bs=1M count=1 conv=fsync',
+  );
+  const busy = { status: 66, stderr: expect.stringContaining('/run/peeked') };
+  expect(await as('member', 'scsi-peek $SG_DEBUG --block 5')).toEqual(busy);
+  expect(await run(install)).toEqual(busy);
+});
+
+test('install warns of a nosuid mount and of a package in a private home', async () => {
+  await change(
+    `mount --bind -o nosuid /usr/local/libexec /usr/local/libexec
+     mkdir -m 700 /run/home; mkdir /run/home/package; mount --bind $PACKAGE /run/home/package`,
+    'umount /usr/local/libexec /run/home/package; rmdir /run/home/package /run/home',
+  );
+  const { stderr } = await guest.run(
+    'node /run/home/package/bin/scsi.js install load --user member',
+  );
+  expect(stderr).toContain('/usr/local/libexec is mounted nosuid');
+  expect(stderr).toContain('/run/home is closed to them');
+  expect(await as('member', 'scsi eject $BLK_CD')).toEqual(denied('nosuid'));
+});
+
+test('after uninstall the member is denied, and the last one leaves nothing', async () => {
+  await guest.check('scsi uninstall eject --group trays');
+  expect(await as('member', 'scsi eject $BLK_CD')).toEqual(denied('no grant'));
+  expect((await guest.tray('CD')).open).toBe(false);
+  await guest.check('scsi uninstall --all');
+  const left = 'ls -d /etc/scsi-toolkit /usr/local/libexec/scsi-* /usr/local/bin/scsi-*';
+  expect((await guest.run(left)).stdout).toBe('');
+});
