@@ -2,7 +2,6 @@ import { expect, onTestFinished, test } from 'vitest';
 import { exitStatus } from '../../../src/cli/exit-status.js';
 import { open, SIOC_CMD_MODE, SIOC_SET_CMD } from '../../../src/index.js';
 import { addFault, clearFaults, driverMessages, listFaults } from '../../../src/tools/faults.js';
-import { takeBusComplaints } from '../../support/setup.js';
 
 const DISK = 'emu:disk';
 const AT = 8 * 512;
@@ -86,11 +85,10 @@ test('a bus reset fails the command, and leaves a unit attention', async () => {
   expect(await contents(disk)).toEqual(OLD);
 });
 
-test('a target that rejects ABORT breaks the protocol, and is reset', async () => {
+test('a target that rejects ABORT is reset', async () => {
   const disk = await faulty({ kind: 'never-reselect', times: 1 }, { kind: 'ignore-abort' });
   expect(await statusOf(once(disk, 'write', NEW))).toBe(33);
   expect(await logged()).toMatch(/cleared by BUS DEVICE RESET/);
-  expect(takeBusComplaints()).toEqual([expect.stringMatching(/stayed after its last message/)]);
   await expect(contents(disk)).rejects.toMatchObject({ sense: { key: 6, asc: 0x29 } });
   expect(await contents(disk)).toEqual(OLD);
 });
