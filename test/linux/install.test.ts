@@ -47,11 +47,11 @@ test('a member ejects; an outsider, another tool and a fixed disk are denied', a
   expect(await run('PATH=$PWD/quick:$PATH scsi install eject --group trays')).toEqual(succeeded);
   expect(await guest.check('stat -c %u:%a /usr/local/libexec/scsi-gate')).toBe('0:4755');
 
-  expect(await as('outsider', 'scsi-eject $BLK_CD')).toEqual(denied('no grant'));
+  expect(await as('outsider', 'scsi-eject $BLK_CD')).toEqual(denied('scsi install eject'));
   expect((await guest.tray('CD')).open).toBe(false);
 
   expect(await as('member', 'scsi-eject $BLK_CD')).toEqual(succeeded);
-  expect(await as('member', 'scsi load $BLK_CD')).toEqual(denied('no grant'));
+  expect(await as('member', 'scsi load $BLK_CD')).toEqual(denied('scsi install load'));
   expect((await guest.tray('CD')).open).toBe(true);
 
   await guest.check('sg_start --load $SG_CD');
@@ -68,7 +68,9 @@ test('a tool file is granted on one unit, within its range, and never while moun
   const install = 'scsi install peek.yaml --user member --device $BLK_DEBUG --yes';
   await guest.check(install);
   expect(await as('member', 'scsi-peek $SG_DEBUG --block 5')).toEqual(succeeded);
-  expect(await as('member', 'scsi-peek $SG_DISK --block 5')).toEqual(denied('no grant'));
+  expect(await as('member', 'scsi-peek $SG_DISK --block 5')).toEqual(
+    denied('tools/peek.yaml --user'),
+  );
   // The user's own copy of the file allows 6, so it is the gate that refuses.
   expect(await as('member', 'scsi run wider.yaml $SG_DEBUG --block 6')).toEqual(
     denied('28 00 00 00 00 06'),
