@@ -134,9 +134,9 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       return diskUnit(setup, memoryImage(blockSize, blocks));
     }
     case 'cdrom':
-      return cdromUnit(setup, demoDisc());
+      return cdromUnit(setup, demoDisc);
     case 'legacy-cdrom':
-      return legacyCdromUnit(setup, demoDisc());
+      return legacyCdromUnit(setup, demoDisc);
     default:
       throw new UsageError(
         'a unit needs the type disk, cdrom or legacy-cdrom, or handlers of its own',

@@ -30,3 +30,13 @@ export function lbaToMsf(lba: number): Msf {
 export function msfToLba(msf: Msf): number {
   return msfToFrames(msf) - LEAD_IN_FRAMES;
 }
+
+export type MsfSpan = Record<`${'start' | 'end'}${'Minute' | 'Second' | 'Frame'}`, number>;
+
+/** The LBAs that a CDB's start and end times stand for. */
+export function msfSpan(fields: MsfSpan): [number, number] {
+  return [
+    msfToLba({ minute: fields.startMinute, second: fields.startSecond, frame: fields.startFrame }),
+    msfToLba({ minute: fields.endMinute, second: fields.endSecond, frame: fields.endFrame }),
+  ];
+}

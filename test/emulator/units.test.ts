@@ -21,7 +21,7 @@ const asker = (unit, initiator) => (cdb, out?) => {
 };
 
 function drive(disc = demoDisc()) {
-  const unit = cdromUnit({ identity, store: memoryStore(), luns: () => [0] }, disc);
+  const unit = cdromUnit({ identity, store: memoryStore(), luns: () => [0] }, () => disc);
   const [a, b] = [asker(unit, 'a'), asker(unit, 'b')];
   expect([a(TEST_UNIT_READY), b(TEST_UNIT_READY)]).toEqual(['06/29/00', '06/29/00']);
   return { unit, a, b };

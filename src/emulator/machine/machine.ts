@@ -107,8 +107,8 @@ function buildUnit(home: string, config: UnitConfig, setup: UnitSetup, defer: De
       return diskUnit(setup, image);
     }
     case 'cdrom':
-      return cdromUnit(setup, demoDisc());
+      return cdromUnit(setup, demoDisc);
     case 'legacy-cdrom':
-      return legacyCdromUnit(setup, demoDisc());
+      return legacyCdromUnit(setup, demoDisc);
   }
 }

@@ -119,7 +119,7 @@ function transferLength(source: BlockSource, extent: Extent, command: ExtentComm
 }
 
 /** To the initiator, a failure of the file under a medium is a fault of the medium. */
-function onMedium(sense: SenseInput, access: () => void): void {
+export function onMedium(sense: SenseInput, access: () => void): void {
   try {
     access();
   } catch (error) {

@@ -6,7 +6,8 @@ import {
   playAudioTrackIndex,
   stopPlay,
 } from '../../protocol/commands/cdrom.js';
-import { type CdDrive, msfRange, trackNumbered, trackSpan } from './cd-drive.js';
+import { msfSpan } from '../../protocol/msf.js';
+import { type CdDrive, trackNumbered, trackSpan } from './cd-drive.js';
 import { type Handler, handle } from './handler.js';
 import { invalidField, senses } from './senses.js';
 import { CheckCondition } from './unit.js';
@@ -43,7 +44,7 @@ function playMsf({ player, disc }: CdDrive): Handler {
       const fromHere = (fields.startMinute & fields.startSecond & fields.startFrame) === 0xff;
       const wrong = unchecked.find((name) => fields[name] > layout[name].max);
       if (wrong && !fromHere) throw invalidField(layout[wrong]);
-      const [given, end] = msfRange(fields);
+      const [given, end] = msfSpan(fields);
       const start = fromHere ? player.progress.lba : given;
       if (end < start) throw invalidField(layout.endMinute);
       player.play(disc(), start, end);

@@ -1,8 +1,8 @@
 // What the standard CD-ROM drive and the 1988 drive have in common.
 
-import type { playAudioMsf } from '../../protocol/commands/cdrom.js';
+import { SectorType } from '../../protocol/cd-sector.js';
 import type { Field } from '../../protocol/fields.js';
-import { framesToMsf, LEAD_IN_FRAMES, msfToLba } from '../../protocol/msf.js';
+import { framesToMsf, LEAD_IN_FRAMES } from '../../protocol/msf.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource } from '../media/block-store.js';
 import { type Disc, SECTOR_BYTES, type Track, trackAt, tracksWithin } from '../media/disc.js';
@@ -17,7 +17,7 @@ export const CD_BLOCK_SIZE = 2048;
 export interface CdDrive {
   readonly player: Player;
   readonly modes: ModeTable;
-  /** These two throw NOT READY while the tray is open. */
+  /** These two throw NOT READY while the tray is open or empty. */
   disc(): Disc;
   dataBlocks(): BlockSource;
 }
@@ -28,9 +28,15 @@ const pages: ModePage[] = [
   { code: 0x0d, defaults: [0, 0, 0, 60, 0, 75], changeable: [0, 0x0f] },
 ];
 
-export function cdDrive(store: StateStore, loaded: Disc, whenOpen: SenseInput): CdDrive {
+export function cdDrive(
+  store: StateStore,
+  inTray: () => Disc | undefined,
+  whenOpen: SenseInput,
+): CdDrive {
   const disc = (): Disc => {
     if (store.current.trayOpen) throw new CheckCondition(whenOpen);
+    const loaded = inTray();
+    if (!loaded) throw new CheckCondition(senses.noMedium);
     return loaded;
   };
   return {
@@ -50,9 +56,12 @@ function userData(disc: Disc): BlockSource {
       if (tracksWithin(disc, lba, lba + count).some(({ type }) => type === 'audio')) {
         throw new CheckCondition(senses.wrongTrackMode);
       }
+      if (disc.readBlocks) return disc.readBlocks(lba, into);
       const sector = new Uint8Array(SECTOR_BYTES);
       for (let index = 0; index < count; index++) {
         disc.readSectors(lba + index, sector);
+        if (sectorTypeOf(sector) === SectorType.form2)
+          throw new CheckCondition(senses.wrongTrackMode);
         // The header ends with the mode, and mode 2 has a subheader after it.
         const start = sector[15] === 2 ? 24 : 16;
         into.set(sector.subarray(start, start + CD_BLOCK_SIZE), index * CD_BLOCK_SIZE);
@@ -62,8 +71,8 @@ function userData(disc: Disc): BlockSource {
 }
 
 /** The Q sub-channel's control bits for a track. */
-export function controlBits({ type }: Track): number {
-  return type === 'data' ? 0x04 : 0x00;
+export function controlBits({ type, flags = 0 }: Track): number {
+  return (type === 'data' ? 0x04 : 0x00) | flags;
 }
 
 export function msfBytes(frames: number): [number, number, number] {
@@ -93,9 +102,15 @@ export function trackSpan({ tracks }: Disc): [number, number] {
   return [tracks[0]?.number ?? 0, tracks.at(-1)?.number ?? 0];
 }
 
-export function msfRange(fields: ReturnType<typeof playAudioMsf.parse>): [number, number] {
-  return [
-    msfToLba({ minute: fields.startMinute, second: fields.startSecond, frame: fields.startFrame }),
-    msfToLba({ minute: fields.endMinute, second: fields.endSecond, frame: fields.endFrame }),
-  ];
+/** Of a raw data sector. Mode 2 has a form if its subheader is there twice. */
+export function sectorTypeOf(sector: Uint8Array): number {
+  const FORM_2 = 0x20;
+  if (sector[15] !== 2) return SectorType.mode1;
+  if ([16, 17, 18, 19].some((at) => sector[at] !== sector[at + 4])) return SectorType.mode2;
+  return (sector[18] ?? 0) & FORM_2 ? SectorType.form2 : SectorType.form1;
+}
+
+/** The number of the index that holds a sector of the track. */
+export function indexAt({ start, indexes = [] }: Track, lba: number): number {
+  return [start, ...indexes].filter((each) => each <= lba).length;
 }

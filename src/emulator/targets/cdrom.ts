@@ -5,6 +5,7 @@ import { capacity10, readCommands } from './block.js';
 import { audioCommands } from './cd-audio.js';
 import { subChannel, tableOfContents } from './cd-contents.js';
 import { cdDrive } from './cd-drive.js';
+import { sectorCommands } from './cd-sectors.js';
 import { composeUnit } from './compose.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
 import * as primary from './primary.js';
@@ -14,7 +15,10 @@ import type { Unit } from './unit.js';
 
 const model = { peripheral: DeviceType.cdrom, removable: true, version: primary.Version.spc3 };
 
-export function cdromUnit({ identity, store, luns }: primary.UnitSetup, disc: Disc): Unit {
+export function cdromUnit(
+  { identity, store, luns }: primary.UnitSetup,
+  disc: () => Disc | undefined,
+): Unit {
   const drive = cdDrive(store, disc, senses.trayOpen);
   return composeUnit({
     store,
@@ -27,6 +31,7 @@ export function cdromUnit({ identity, store, luns }: primary.UnitSetup, disc: Di
       ...modeCommands6(drive.modes),
       ...modeCommands10(drive.modes),
       ...readCommands(drive.dataBlocks, [read6, read10, read12]),
+      ...sectorCommands(drive),
       capacity10(drive.dataBlocks),
       ...trayCommands(store, drive.disc),
       tableOfContents(drive),

@@ -2,6 +2,7 @@
 import { read6, read10 } from '../../protocol/commands/block.js';
 import * as hitachi from '../../protocol/commands/hitachi.js';
 import { DeviceType } from '../../protocol/device-type.js';
+import { msfSpan } from '../../protocol/msf.js';
 import type { Disc } from '../media/disc.js';
 import { capacity10, readCommands } from './block.js';
 import * as cd from './cd-drive.js';
@@ -18,7 +19,10 @@ const model = { peripheral: DeviceType.cdrom, removable: true, version: Version.
 const ADR_POSITION = 0x01;
 const DATA_TRACK = 0x80;
 
-export function legacyCdromUnit({ identity, store }: UnitSetup, disc: Disc): Unit {
+export function legacyCdromUnit(
+  { identity, store }: UnitSetup,
+  disc: () => Disc | undefined,
+): Unit {
   const drive = cd.cdDrive(store, disc, senses.noMedium);
   return composeUnit({
     store,
@@ -44,7 +48,7 @@ export function legacyCdromUnit({ identity, store }: UnitSetup, disc: Disc): Uni
 function playCommands({ player, disc }: cd.CdDrive): Handler[] {
   return [
     handle(hitachi.hitachiPlayMsf, (fields) => {
-      const [start, end] = cd.msfRange(fields);
+      const [start, end] = msfSpan(fields);
       if (end < start) throw invalidField(hitachi.hitachiPlayMsf.declaration.fields.endMinute);
       player.play(disc(), start, end);
     }),

@@ -1,9 +1,60 @@
+import { bytesPerSector } from '../cd-sector.js';
 import { defineCommand } from '../define.js';
 import { bit, bits, uint } from '../fields.js';
+import { msfSpan } from '../msf.js';
 import { decodeSubChannel } from '../replies/sub-channel.js';
 import { decodeToc } from '../replies/toc.js';
 
 const audioControl = { deviceTypes: ['cdrom'], effect: 'control' } as const;
+
+const msfFields = {
+  startMinute: uint(3),
+  startSecond: uint(4, 1, { max: 59 }),
+  startFrame: uint(5, 1, { max: 74 }),
+  endMinute: uint(6),
+  endSecond: uint(7, 1, { max: 59 }),
+  endFrame: uint(8, 1, { max: 74 }),
+};
+
+const sectorFields = {
+  /** 0 any, 1 audio, 2 mode 1, 3 mode 2 formless, 4 form 1, 5 form 2. */
+  sectorType: bits(1, 4, 3, { max: 5 }),
+  /** Lets the drive hide flaws in audio by interpolation. */
+  digitalAudioPlay: bit(1, 1),
+  sync: bit(9, 7, true),
+  subheader: bit(9, 6, true),
+  header: bit(9, 5, true),
+  userData: bit(9, 4, true),
+  errorCorrection: bit(9, 3, true),
+  /** 1 adds a C2 error bit for each byte; 2 puts their summary and a pad byte first. */
+  c2: bits(9, 2, 2, { max: 2 }),
+  /** 1 raw P to W, 2 Q, 4 R to W. */
+  subChannel: bits(10, 2, 3, { max: 4 }),
+};
+
+/** Whole sectors of 2352 bytes, unless told otherwise. */
+export const readCd = defineCommand({
+  name: 'READ CD',
+  opcode: 0xbe,
+  length: 12,
+  deviceTypes: ['cdrom'],
+  effect: 'query',
+  fields: { lba: uint(2, 4), blocks: uint(6, 3), ...sectorFields },
+  dataIn: (fields) => fields.blocks * bytesPerSector(fields),
+});
+
+export const readCdMsf = defineCommand({
+  name: 'READ CD MSF',
+  opcode: 0xb9,
+  length: 12,
+  deviceTypes: ['cdrom'],
+  effect: 'query',
+  fields: { ...msfFields, ...sectorFields },
+  dataIn(fields) {
+    const [start, end] = msfSpan(fields);
+    return Math.max(0, end - start) * bytesPerSector(fields);
+  },
+});
 
 export const readToc = defineCommand({
   name: 'READ TOC',
@@ -60,14 +111,7 @@ export const playAudioMsf = defineCommand({
   name: 'PLAY AUDIO MSF',
   opcode: 0x47,
   length: 10,
-  fields: {
-    startMinute: uint(3),
-    startSecond: uint(4, 1, { max: 59 }),
-    startFrame: uint(5, 1, { max: 74 }),
-    endMinute: uint(6),
-    endSecond: uint(7, 1, { max: 59 }),
-    endFrame: uint(8, 1, { max: 74 }),
-  },
+  fields: msfFields,
 });
 
 const trackOrIndex = { min: 1, max: 99, default: 1 };
