@@ -1,7 +1,7 @@
 import type { Device } from '../driver/device.js';
 import { listCdDrives } from '../linux/cd-drives.js';
 import { open } from '../open.js';
-import { UsageError } from '../protocol/errors.js';
+import { ScsiError, UsageError } from '../protocol/errors.js';
 import { notice } from './output.js';
 import { type TraceOptions, Tracer } from './tracer.js';
 
@@ -10,15 +10,28 @@ export interface GlobalOptions extends TraceOptions {
   json?: boolean;
 }
 
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const INTERRUPTED = 130;
+
 /** One run of a verb: it finds and opens devices, and closes them at the end. */
 export class Session {
   readonly json: boolean;
   readonly tracer: Tracer;
   readonly #devices: Device[] = [];
+  #signal: AbortSignal | undefined;
 
   constructor(options: GlobalOptions) {
     this.json = options.json ?? false;
     this.tracer = new Tracer(options);
+  }
+
+  /**
+   * Aborts on Ctrl-C, SIGTERM or a hang-up, so that a long job can clean up; a second one ends the
+   * process at once. A verb that never asks for it is ended by the first.
+   */
+  get signal(): AbortSignal {
+    this.#signal ??= interruption();
+    return this.#signal;
   }
 
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
@@ -46,6 +59,20 @@ export class Session {
       this.tracer.close();
     }
   }
+}
+
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = (): void => {
+    for (const name of STOP_SIGNALS) process.off(name, interrupt);
+    // Ctrl-C reaches child processes too, so the job may fail in some other way first.
+    process.once('exit', () => {
+      process.exitCode = INTERRUPTED;
+    });
+    controller.abort(new ScsiError('EINTR', 'interrupted'));
+  };
+  for (const name of STOP_SIGNALS) process.on(name, interrupt);
+  return controller.signal;
 }
 
 function onlyCdDrive(): string {

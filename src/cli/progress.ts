@@ -1,0 +1,67 @@
+import { byteSize, minutes, printable } from './text.js';
+
+/** What is needed of stderr. */
+export interface Screen {
+  isTTY?: boolean;
+  columns?: number;
+  write(text: string): unknown;
+}
+
+const REDRAW_MS = 100;
+const BAR_CELLS = 20;
+/** Before this, the rate is mostly the drive spinning up. */
+const SETTLE_MS = 500;
+
+/** One line that is drawn over itself, at a terminal only. It has no colour and no escape codes. */
+export class ProgressLine {
+  readonly #screen: Screen;
+  readonly #now: () => number;
+  #first: { time: number; done: number } | undefined;
+  #drawnAt = Number.NEGATIVE_INFINITY;
+  #width = 0;
+
+  constructor(screen: Screen = process.stderr, now: () => number = () => performance.now()) {
+    this.#screen = screen;
+    this.#now = now;
+  }
+
+  /** A bar with the rate and the time left. `done` and `total` are bytes, unless `unit` words others. */
+  bar(label: string, done: number, total: number, unit: (n: number) => string = byteSize): void {
+    this.#first ??= { time: this.#now(), done };
+    const elapsed = this.#now() - this.#first.time;
+    const rate = elapsed < SETTLE_MS ? 0 : ((done - this.#first.done) * 1000) / elapsed;
+    const part = total > 0 ? Math.min(1, done / total) : 1;
+    const cells = '#'.repeat(Math.floor(part * BAR_CELLS)).padEnd(BAR_CELLS, '-');
+    const pace = rate > 0 ? `  ${unit(rate)}/s  ${minutes((total - done) / rate)} left` : '';
+    this.show(`${label} [${cells}] ${Math.floor(part * 100)}%${pace}`);
+  }
+
+  show(text: string): void {
+    if (!this.#screen.isTTY || this.#now() - this.#drawnAt < REDRAW_MS) return;
+    this.#drawnAt = this.#now();
+    // A line that wraps cannot be drawn over.
+    const line = printable(text)
+      .padEnd(this.#width)
+      .slice(0, (this.#screen.columns || 80) - 1);
+    this.#width = line.length;
+    this.#screen.write(`\r${line}`);
+  }
+
+  /** Call it before printing anything else. */
+  clear(): void {
+    if (this.#width > 0) this.#screen.write(`\r${' '.repeat(this.#width)}\r`);
+    this.#width = 0;
+  }
+}
+
+/** Runs a job with a progress line, which is gone when the job ends. */
+export async function withProgress<Result>(
+  job: (line: ProgressLine) => Promise<Result>,
+): Promise<Result> {
+  const line = new ProgressLine();
+  try {
+    return await job(line);
+  } finally {
+    line.clear();
+  }
+}
