@@ -8,7 +8,7 @@ declare const PACKAGE_VERSION: string;
 const verbNames = [
   ...['inquiry', 'read-capacity', 'ready', 'sense'],
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
-  ...['toc', 'play', 'pause', 'resume', 'stop', 'status'],
+  ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume'],
   ...['raw', 'run'],
   ...['install', 'uninstall'],
   ...['emu', 'dmesg'],

@@ -30,6 +30,7 @@ export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
 export type { PlayStatus } from './tools/audio/decks.js';
+export { type DiscIds, discIds } from './tools/audio/disc-id.js';
 export {
   type Playing,
   type PlayOptions,
@@ -40,6 +41,7 @@ export {
   stop,
 } from './tools/audio/player.js';
 export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
+export { setVolume, type Volume, volume } from './tools/audio/volume.js';
 export { inCommandMode } from './tools/command-mode.js';
 export type { Dialect } from './tools/dialect.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';

@@ -10,6 +10,9 @@ export const FRAMES_PER_SECOND = 75;
 /** Absolute MSF addresses start two seconds before LBA 0. */
 export const LEAD_IN_FRAMES = 150;
 
+/** From a first session's lead-out to the next one's first track: 90 s out, 60 s in, a 2 s gap. */
+export const SESSION_GAP_FRAMES = 11_400;
+
 export function framesToMsf(frames: number): Msf {
   const seconds = Math.floor(frames / FRAMES_PER_SECOND);
   return {

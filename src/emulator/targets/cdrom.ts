@@ -5,6 +5,7 @@ import { capacity10, readCommands } from './block.js';
 import { audioCommands } from './cd-audio.js';
 import { subChannel, tableOfContents } from './cd-contents.js';
 import { cdDrive } from './cd-drive.js';
+import { audioControlPage, capabilitiesPage } from './cd-pages.js';
 import { sectorCommands } from './cd-sectors.js';
 import { composeUnit } from './compose.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
@@ -20,6 +21,8 @@ export function cdromUnit(
   disc: () => Disc | undefined,
 ): Unit {
   const drive = cdDrive(store, disc, senses.trayOpen);
+  const pages = [...drive.modes.pages, audioControlPage, capabilitiesPage(store)];
+  const modes = { ...drive.modes, pages };
   return composeUnit({
     store,
     lunInCdb: true,
@@ -28,8 +31,8 @@ export function cdromUnit(
       primary.vitalProductData(model, identity),
       primary.lunInventory(luns),
       primary.readiness(drive.disc),
-      ...modeCommands6(drive.modes),
-      ...modeCommands10(drive.modes),
+      ...modeCommands6(modes),
+      ...modeCommands10(modes),
       ...readCommands(drive.dataBlocks, [read6, read10, read12]),
       ...sectorCommands(drive),
       capacity10(drive.dataBlocks),

@@ -18,7 +18,8 @@ import { FRAMES_PER_SECOND, lbaToMsf } from '../../protocol/msf.js';
 import { AudioStatus } from '../../protocol/replies/sub-channel.js';
 import type { Dialect } from '../dialect.js';
 import { ifSupported } from '../tolerate.js';
-import { chooseTracks, type Track, tableOfContents } from './toc.js';
+import { type PlayRange, playRange } from './range.js';
+import { tableOfContents } from './toc.js';
 
 export interface PlayStatus {
   audio: 'playing' | 'paused' | 'completed' | 'idle';
@@ -30,7 +31,7 @@ export interface PlayStatus {
 }
 
 interface Deck {
-  play(device: Device, first: Track, last: Track): Promise<unknown>;
+  play(device: Device, range: PlayRange, wholeTracks: boolean): Promise<unknown>;
   pause(device: Device): Promise<unknown>;
   resume(device: Device): Promise<unknown>;
   stop(device: Device): Promise<unknown>;
@@ -44,8 +45,7 @@ const states: Record<number, PlayStatus['audio']> = {
 };
 
 const standard: Deck = {
-  play: (device, first, last) =>
-    device.send(playAudioMsf(span(first.start, last.start + last.length))),
+  play: (device, { start, end }) => device.send(playAudioMsf(span(start, end))),
   pause: (device) => device.send(pauseResume({ resume: false })),
   resume: (device) => device.send(pauseResume({ resume: true })),
   // SCSI-2 drives have no STOP PLAY; stopping the disc ends the play.
@@ -59,9 +59,11 @@ const standard: Deck = {
 };
 
 const hitachi: Deck = {
-  async play(device, first, last) {
+  async play(device, { start, end, firstTrack, lastTrack }, wholeTracks) {
     await hitachi.pause(device);
-    await device.send(hitachiPlayTracks({ firstTrack: first.number, lastTrack: last.number }));
+    await device.send(
+      wholeTracks ? hitachiPlayTracks({ firstTrack, lastTrack }) : hitachiPlayMsf(span(start, end)),
+    );
   },
   pause: (device) => device.send(hitachiPause()),
   // The drive has no resume and does not say where the play was to end.
@@ -71,10 +73,8 @@ const hitachi: Deck = {
     if (audio !== 'paused' || lba === undefined) {
       throw new UsageError(`${device.name} is not paused`, { hint: 'Start it with `scsi play`.' });
     }
-    const last = chooseTracks(await tableOfContents(device, { dialect: 'hitachi' }), { track }).at(
-      -1,
-    ) as Track;
-    await device.send(hitachiPlayMsf(span(lba, last.start + last.length)));
+    const { end } = playRange(await tableOfContents(device, { dialect: 'hitachi' }), { track });
+    await device.send(hitachiPlayMsf(span(lba, end)));
   },
   stop: (device) => device.send(startStopUnit()),
   async status(device) {

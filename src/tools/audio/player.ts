@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
-import { hasSense, TimeoutError } from '../../protocol/errors.js';
+import { hasSense, type ScsiError, TimeoutError, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { inCommandMode } from '../command-mode.js';
 import { type DialectOption, dialectOf } from '../dialect.js';
 import { decks, type PlayStatus } from './decks.js';
-import { chooseTracks, type TableOfContents, type TrackChoice, tableOfContents } from './toc.js';
+import { playRange, type RangeChoice } from './range.js';
+import { type TableOfContents, tableOfContents } from './toc.js';
 
-export interface PlayOptions extends TrackChoice, DialectOption {}
+export interface PlayOptions extends RangeChoice, DialectOption {}
 
 export interface Playing {
   firstTrack: number;
@@ -17,24 +18,34 @@ export interface Playing {
 
 const START_POLLS = 50;
 const POLL_MS = 200;
+const LISTEN_HINT =
+  'The drive may have no audio output of its own. `scsi play --listen` reads the audio and plays it on this computer.';
 
 /** Plays through the drive's own audio output, and resolves once it is playing. */
 export function play(device: Device, options: PlayOptions = {}): Promise<Playing> {
   const deck = decks[dialectOf(device, options)];
   return inCommandMode(device, async () => {
-    const tracks = chooseTracks(await spinningContents(device, options), options);
-    const [first, last = first] = [tracks[0], tracks.at(-1)];
-    await deck.play(device, first, last);
+    const range = playRange(await spinningContents(device, options), options);
+    const wholeTracks = options.from === undefined && options.to === undefined;
+    await deck.play(device, range, wholeTracks).catch((error) => {
+      if (isRejection(error)) error.hint = LISTEN_HINT;
+      throw error;
+    });
     for (let polls = 0; (await deck.status(device)).audio === 'idle'; polls++) {
       if (polls === START_POLLS) {
         throw new TimeoutError(`${device.name} took the play command but did not start playing`, {
-          hint: 'The drive may have no audio output of its own.',
+          hint: LISTEN_HINT,
         });
       }
       await sleep(POLL_MS);
     }
-    return { firstTrack: first.number, lastTrack: last.number };
+    return { firstTrack: range.firstTrack, lastTrack: range.lastTrack };
   });
+}
+
+/** Some adapters fail the command themselves, with no sense. */
+function isRejection(error: unknown): error is ScsiError {
+  return hasSense(error, SenseKey.illegalRequest) || error instanceof TransportError;
 }
 
 export function playStatus(device: Device, options: DialectOption = {}): Promise<PlayStatus> {

@@ -13,6 +13,8 @@ import {
   hitachiPlayMsf,
   hitachiPlayTracks,
 } from '../../protocol/commands/hitachi.js';
+import { uint } from '../../protocol/fields.js';
+import { AUDIO_PAGE, LEVEL_BYTES, modeForms } from '../audio/volume.js';
 import { allow, any, grant } from './declare.js';
 import { on1988Drives } from './hitachi.js';
 
@@ -25,6 +27,22 @@ const anySpan = {
   endSecond: any,
   endFrame: any,
 } as const;
+
+/** The audio page as drives start with it. They differ in whether they state 75 blocks a second. */
+const audioPages = [
+  [0, 0, 0],
+  [0, 0, 75],
+  [0x80, 0, 75],
+].map((rate) => [AUDIO_PAGE, 14, 0x04, 0, 0, ...rate, 1, 0, 2, 0, 0, 0, 0, 0]);
+
+const volumeCommands = modeForms.flatMap(({ sense, select, headerLength }) => [
+  allow(sense, { page: AUDIO_PAGE }),
+  ...audioPages.map((page) => {
+    const bytes = Uint8Array.of(...new Uint8Array(headerLength), ...page);
+    const free = Object.values(LEVEL_BYTES).map((at) => uint(headerLength + at));
+    return allow(select, { parameterListLength: bytes.length }, { data: { bytes, free } });
+  }),
+]);
 
 export const audioGrants = {
   toc: grant({
@@ -41,6 +59,7 @@ export const audioGrants = {
     commands: [
       allow(startStopUnit, { start: true }),
       allow(playAudioMsf, anySpan),
+      allow(hitachiPlayMsf, anySpan, on1988Drives),
       allow(hitachiPlayTracks, { firstTrack: any, lastTrack: any }, on1988Drives),
     ],
   }),
@@ -58,5 +77,6 @@ export const audioGrants = {
       allow(hitachiPlayMsf, anySpan, on1988Drives),
     ],
   }),
+  volume: grant({ devices, commands: volumeCommands }),
   stop: grant({ devices, commands: [stopPlay, startStopUnit] }),
 };
