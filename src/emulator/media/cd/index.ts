@@ -1,0 +1,78 @@
+import { basename, dirname, join, parse } from 'node:path';
+import { MalformedError } from '../../../protocol/errors.js';
+import { type Disc, SECTOR_BYTES } from '../disc.js';
+import { audioSource } from './audio-file.js';
+import { layOutBare } from './bare-image.js';
+import { FileFinder, hasAudioName, listFolder } from './find-file.js';
+import { extensionOf, hasForeignName, refuseForeign } from './foreign.js';
+import { imageDisc } from './image-disc.js';
+import { ImageFile, type Source, wholeFile } from './image-file.js';
+import { layOut } from './layout.js';
+import { MAX_SHEET_BYTES, readSheet } from './read-sheet.js';
+import { atLine, type SheetFile } from './sheet.js';
+
+type Opener = (path: string) => ImageFile;
+
+/** Opens a CUE sheet, an ISO, a raw image, or a WAV or AIFF file. The caller closes the disc. */
+export function openDisc(path: string): Disc {
+  const files: ImageFile[] = [];
+  const open: Opener = (each) => {
+    const file = new ImageFile(each);
+    files.push(file);
+    return file;
+  };
+  const close = (): void => {
+    for (const file of files) file.close();
+  };
+  try {
+    const file = open(path);
+    const sheet = isSheet(file) ? file : sheetBeside(path, open);
+    return { ...(sheet ? sheetDisc(sheet, open) : imageDisc(layOutBare(file))), close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+function isSheet(file: ImageFile): boolean {
+  if (extensionOf(file.path) === 'cue') return true;
+  if (file.size > MAX_SHEET_BYTES || hasForeignName(file.path)) return false;
+  const text = file.text(0, 65536).replaceAll('\0', '');
+  return /^[ \t]*TRACK[ \t]+\d+[ \t]+(AUDIO|MODE|CD)/im.test(text) && /\bINDEX\s+\d/i.test(text);
+}
+
+/** Without its sheet, a BIN would lose its tracks. */
+function sheetBeside(path: string, open: Opener): ImageFile | undefined {
+  if (!['bin', 'img'].includes(extensionOf(path))) return undefined;
+  const names = [parse(path).name, basename(path)].map((stem) => `${stem}.cue`.toLowerCase());
+  const name = listFolder(dirname(path)).find((entry) => names.includes(entry.toLowerCase()));
+  if (name === undefined) return undefined;
+  const file = open(join(dirname(path), name));
+  const finder = new FileFinder(file.path);
+  const named = readSheet(file, finder).files.flatMap((each) => finder.matches(each.name));
+  return named.includes(join(path)) ? file : undefined;
+}
+
+function sheetDisc(file: ImageFile, open: Opener): Disc {
+  const finder = new FileFinder(file.path);
+  const sheet = readSheet(file, finder);
+  const layout = layOut(sheet, (entry) =>
+    atLine(file.path, entry.line, () => sourceOf(open(finder.find(entry.name)), entry)),
+  );
+  return { ...imageDisc(layout), ...sheet.details };
+}
+
+/** Programs put any type on a FILE line, so the file's name and contents count for more. */
+function sourceOf(file: ImageFile, { type }: SheetFile): Source {
+  const { path, size } = file;
+  const rawType = ['BINARY', 'MOTOROLA'].includes(type);
+  const rawName = !hasAudioName(path) && !hasForeignName(path);
+  // Raw samples can look like any header.
+  if (!(rawType && rawName && size % SECTOR_BYTES === 0)) {
+    const audio = audioSource(file);
+    if (audio) return audio;
+    refuseForeign(file);
+    if (!rawType && !rawName) throw new MalformedError(`${path} has no WAV or AIFF header`);
+  }
+  return wholeFile(file, type === 'MOTOROLA');
+}
