@@ -9,6 +9,7 @@ const verbNames = [
   ...['inquiry', 'read-capacity', 'ready', 'sense'],
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume'],
+  'changer',
   ...['raw', 'run'],
   ...['install', 'uninstall'],
   ...['emu', 'dmesg'],

@@ -42,6 +42,19 @@ export {
 } from './tools/audio/player.js';
 export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
 export { setVolume, type Volume, volume } from './tools/audio/volume.js';
+export {
+  type CartridgeMove,
+  exchangeCartridges,
+  moveCartridge,
+  unloadCartridge,
+} from './tools/changer/moves.js';
+export type { Place } from './tools/changer/places.js';
+export {
+  type ChangerElement,
+  type ChangerStatus,
+  changerInventory,
+  changerStatus,
+} from './tools/changer/status.js';
 export { inCommandMode } from './tools/command-mode.js';
 export type { Dialect } from './tools/dialect.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';

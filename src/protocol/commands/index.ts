@@ -1,4 +1,5 @@
 export * from './block.js';
 export * from './cdrom.js';
+export * from './changer.js';
 export * from './hitachi.js';
 export * from './primary.js';

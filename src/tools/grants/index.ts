@@ -1,4 +1,5 @@
 import { audioGrants } from './audio.js';
+import { changerGrants } from './changer.js';
 import type { Grant } from './declare.js';
 import { queryGrants } from './queries.js';
 import { trayGrants } from './tray.js';
@@ -9,5 +10,6 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...queryGrants,
     ...trayGrants,
     ...audioGrants,
+    ...changerGrants,
   }),
 );
