@@ -7,6 +7,7 @@ import {
   stopPlay,
 } from '../../protocol/commands/cdrom.js';
 import { msfSpan } from '../../protocol/msf.js';
+import type { Track } from '../media/disc.js';
 import { type CdDrive, trackNumbered, trackSpan } from './cd-drive.js';
 import { type Handler, handle } from './handler.js';
 import { invalidField, senses } from './senses.js';
@@ -53,18 +54,22 @@ function playMsf({ player, disc }: CdDrive): Handler {
   );
 }
 
-/** A track has index 1 and, if it has a pregap, index 0. An end past the disc means its end. */
+/** An end past the last index of its track, or past the disc, means the end of that. */
 function playTracks({ player, disc }: CdDrive): Handler {
   const layout = playAudioTrackIndex.declaration.fields;
   return handle(playAudioTrackIndex, ({ startTrack, startIndex, endTrack, endIndex }) => {
     const loaded = disc();
     const first = trackNumbered(loaded, startTrack, layout.startTrack);
-    if (startIndex > 1) throw invalidField(layout.startIndex);
+    const start = indexStarts(first)[startIndex];
+    if (start === undefined) throw invalidField(layout.startIndex);
     if (endTrack < startTrack) throw invalidField(layout.endTrack);
-    const start = first.start - (startIndex === 0 ? first.pregap : 0);
     if (endTrack > trackSpan(loaded)[1]) return player.play(loaded, start, loaded.leadOut);
     const last = trackNumbered(loaded, endTrack, layout.endTrack);
     if (last === first && endIndex < startIndex) throw invalidField(layout.endIndex);
-    player.play(loaded, start, last.start + (endIndex === 0 ? 0 : last.length));
+    player.play(loaded, start, indexStarts(last)[endIndex + 1] ?? last.start + last.length);
   });
+}
+
+function indexStarts({ start, pregap, indexes = [] }: Track): number[] {
+  return [start - pregap, start, ...indexes];
 }

@@ -1,20 +1,26 @@
+import { readDiscInformation } from '../../protocol/commands/cd-status.js';
 import { readSubChannel, readToc } from '../../protocol/commands/cdrom.js';
 import type { Disc, Track } from '../media/disc.js';
 import {
   absoluteMsfBytes,
+  addressBytes,
   type CdDrive,
   controlBits,
+  indexAt,
   msfBytes,
   trackNumbered,
   trackSpan,
   trackUnder,
 } from './cd-drive.js';
+import { discType, lastSession, type Session, sessionsOf } from './cd-sessions.js';
+import { cdText } from './cd-text.js';
 import { type Handler, handle } from './handler.js';
-import { bigEndian, counted, zeros } from './layout.js';
+import { ascii, bigEndian, counted, zeros } from './layout.js';
 import { invalidField } from './senses.js';
 
 const LEAD_OUT = 0xaa;
 const ADR_POSITION = 0x10;
+const ADR_ISRC = 0x30;
 const audioStatus = { playing: 0x11, paused: 0x12, completed: 0x13, idle: 0x15 } as const;
 
 export function tableOfContents({ disc }: CdDrive): Handler {
@@ -22,23 +28,65 @@ export function tableOfContents({ disc }: CdDrive): Handler {
   return handle(readToc, ({ msf, format, track }, { cdb }) => {
     const loaded = disc();
     const [first, last] = trackSpan(loaded);
+    const final = lastSession(loaded);
     const entry = (of: Track, number = of.number, lba = of.start): number[] => [
       ...[0, ADR_POSITION | controlBits(of), number, 0],
-      ...address(lba, msf),
+      ...addressBytes(lba, msf),
     ];
     // Early ATAPI drives took the format in the control byte, and Linux still puts it there.
     switch (format || (cdb[9] ?? 0) >> 6) {
       case 0: {
         if (track > last && track !== LEAD_OUT) throw invalidField(layout.track);
         const entries = loaded.tracks.flatMap((each) => (each.number >= track ? entry(each) : []));
-        const leadOut = entry(trackNumbered(loaded, last, layout.track), LEAD_OUT, loaded.leadOut);
+        const leadOut = entry(final.last, LEAD_OUT, loaded.leadOut);
         return counted(2, [first, last, ...entries, ...leadOut]);
       }
-      case 1: // The sessions, of which there is one.
-        return counted(2, [1, 1, ...entry(trackNumbered(loaded, first, layout.track))]);
+      case 1:
+        return counted(2, [1, final.number, ...entry(final.first)]);
+      case 2: {
+        // Here the track field is the first session wanted.
+        if (track > final.number) throw invalidField(layout.track);
+        const sessions = sessionsOf(loaded).filter(({ number }) => number >= track);
+        return counted(2, [1, final.number, ...sessions.flatMap(leadIn)]);
+      }
+      case 5: {
+        const packs = cdText(loaded);
+        if (packs.length === 0) throw invalidField(layout.format);
+        return counted(2, [0, 0, ...packs]);
+      }
       default:
         throw invalidField(layout.format);
     }
+  });
+}
+
+/** The full TOC's entries for a session: its first track, last track, lead-out and each start. */
+function leadIn(session: Session): number[] {
+  const { number, first, last, leadOut, tracks } = session;
+  const entry = (of: Track, point: number, value: number[]): number[] => [
+    ...[number, ADR_POSITION | controlBits(of), 0, point],
+    ...[...zeros(4), ...value],
+  ];
+  return [
+    ...entry(first, 0xa0, [first.number, discType(session), 0]),
+    ...entry(last, 0xa1, [last.number, 0, 0]),
+    ...entry(last, 0xa2, absoluteMsfBytes(leadOut)),
+    ...tracks.flatMap((track) => entry(track, track.number, absoluteMsfBytes(track.start))),
+  ];
+}
+
+export function discInformation({ disc }: CdDrive): Handler {
+  const FINISHED = 0x0e;
+  const UNRESTRICTED_USE = 0x20;
+  return handle(readDiscInformation, () => {
+    const loaded = disc();
+    const final = lastSession(loaded);
+    return counted(2, [
+      ...[FINISHED, trackSpan(loaded)[0], final.number, final.first.number, final.last.number],
+      ...[UNRESTRICTED_USE, discType(final), ...zeros(7)],
+      // A finished disc has no place for another lead-in or lead-out.
+      ...[...zeros(8).fill(0xff), ...zeros(10)],
+    ]);
   });
 }
 
@@ -49,15 +97,14 @@ export function subChannel({ disc, player }: CdDrive): Handler {
     const { status, lba } = player.progress;
     const reply = (data: number[]): number[] => [0, audioStatus[status], ...counted(2, data)];
     if (!subQ) return reply([]);
-    // A catalogue number or an ISRC is sent with its valid bit clear: the disc has none.
     switch (format) {
       case 1:
         return reply([format, ...position(loaded, lba, msf)]);
       case 2:
-        return reply([format, ...zeros(19)]);
+        return reply([format, ...zeros(3), ...code(loaded.catalog)]);
       case 3: {
-        const control = controlBits(trackNumbered(loaded, track, layout.track));
-        return reply([format, 0x30 | control, track, ...zeros(17)]);
+        const named = trackNumbered(loaded, track, layout.track);
+        return reply([format, ADR_ISRC | controlBits(named), track, 0, ...code(named.isrc)]);
       }
       default:
         throw invalidField(layout.format);
@@ -65,21 +112,18 @@ export function subChannel({ disc, player }: CdDrive): Handler {
   });
 }
 
+/** A catalogue number or an ISRC, after the bit that says whether there is one. */
+function code(text = ''): number[] {
+  return [text ? 0x80 : 0, ...ascii(text), ...zeros(15)].slice(0, 16);
+}
+
 function position(disc: Disc, lba: number, msf: boolean): number[] {
   const track = trackUnder(disc, lba);
   const offset = lba - track.start;
   // In a pregap the relative LBA is negative, and the relative time counts down.
   const relative = msf ? [0, ...msfBytes(Math.abs(offset))] : bigEndian(offset, 4);
-  const index = offset < 0 ? 0 : 1;
   return [
-    ADR_POSITION | controlBits(track),
-    track.number,
-    index,
-    ...address(lba, msf),
-    ...relative,
+    ...[ADR_POSITION | controlBits(track), track.number, indexAt(track, lba)],
+    ...[...addressBytes(lba, msf), ...relative],
   ];
-}
-
-function address(lba: number, msf: boolean): number[] {
-  return msf ? [0, ...absoluteMsfBytes(lba)] : bigEndian(lba, 4);
 }

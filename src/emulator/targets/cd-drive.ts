@@ -6,6 +6,7 @@ import { framesToMsf, LEAD_IN_FRAMES } from '../../protocol/msf.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource } from '../media/block-store.js';
 import { type Disc, SECTOR_BYTES, type Track, trackAt, tracksWithin } from '../media/disc.js';
+import { bigEndian } from './layout.js';
 import type { ModePage, ModeTable } from './mode-pages.js';
 import { Player } from './player.js';
 import { invalidField, senses } from './senses.js';
@@ -82,6 +83,10 @@ export function msfBytes(frames: number): [number, number, number] {
 
 export function absoluteMsfBytes(lba: number): [number, number, number] {
   return msfBytes(lba + LEAD_IN_FRAMES);
+}
+
+export function addressBytes(lba: number, msf: boolean): number[] {
+  return msf ? [0, ...absoluteMsfBytes(lba)] : bigEndian(lba, 4);
 }
 
 /** The track that holds a sector. */

@@ -6,12 +6,13 @@ import {
   SUB_CHANNEL_BYTES,
   selectedParts,
 } from '../../protocol/cd-sector.js';
+import { readHeader, seek10, setCdSpeed } from '../../protocol/commands/cd-status.js';
 import { readCd, readCdMsf } from '../../protocol/commands/cdrom.js';
 import type { Field } from '../../protocol/fields.js';
 import { msfSpan } from '../../protocol/msf.js';
 import { type Disc, SECTOR_BYTES } from '../media/disc.js';
 import { MAX_TRANSFER_BYTES, onMedium } from './block.js';
-import { type CdDrive, sectorTypeOf, trackUnder } from './cd-drive.js';
+import { addressBytes, type CdDrive, sectorTypeOf, trackUnder } from './cd-drive.js';
 import { subcode } from './cd-subcode.js';
 import { type Handler, handle } from './handler.js';
 import { invalidField, senses } from './senses.js';
@@ -21,8 +22,8 @@ type Request = ReturnType<typeof readCd.parse>;
 
 const layout = readCd.declaration.fields;
 
-/** The commands that reach below the 2048-byte block. */
-export function sectorCommands({ disc }: CdDrive): Handler[] {
+/** The commands that reach below the 2048-byte block, and those that steer the head. */
+export function sectorCommands({ disc, player }: CdDrive): Handler[] {
   const { endMinute } = readCdMsf.declaration.fields;
   return [
     handle(readCd, (fields) => read(disc(), fields, layout.blocks)),
@@ -31,6 +32,14 @@ export function sectorCommands({ disc }: CdDrive): Handler[] {
       if (end < lba) throw invalidField(endMinute);
       return read(disc(), { ...fields, lba, blocks: end - lba }, endMinute);
     }),
+    handle(readHeader, ({ lba, msf }) => {
+      const { type, mode = 1 } = trackUnder(disc(), lba);
+      if (type === 'audio') throw new CheckCondition(senses.wrongTrackMode);
+      return [mode, 0, 0, 0, ...addressBytes(lba, msf)];
+    }),
+    handle(seek10, ({ lba }) => player.seek(disc(), lba)),
+    // A drive takes the nearest speed that it has, and this one has only one.
+    handle(setCdSpeed, () => {}),
   ];
 }
 

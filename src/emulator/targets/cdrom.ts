@@ -3,10 +3,11 @@ import { DeviceType } from '../../protocol/device-type.js';
 import type { Disc } from '../media/disc.js';
 import { capacity10, readCommands } from './block.js';
 import { audioCommands } from './cd-audio.js';
-import { subChannel, tableOfContents } from './cd-contents.js';
+import { discInformation, subChannel, tableOfContents } from './cd-contents.js';
 import { cdDrive } from './cd-drive.js';
 import { audioControlPage, capabilitiesPage } from './cd-pages.js';
 import { sectorCommands } from './cd-sectors.js';
+import { configuration, eventStatus } from './cd-status.js';
 import { composeUnit } from './compose.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
 import * as primary from './primary.js';
@@ -39,6 +40,9 @@ export function cdromUnit(
       ...trayCommands(store, drive.disc),
       tableOfContents(drive),
       subChannel(drive),
+      discInformation(drive),
+      configuration(drive),
+      eventStatus(drive, store),
       ...audioCommands(drive),
     ],
   });

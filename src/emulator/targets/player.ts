@@ -26,11 +26,22 @@ export class Player {
   play(disc: Disc, start: number, end: number): void {
     if (start === end) return;
     if (!trackAt(disc, start) || end > disc.leadOut) throw new CheckCondition(senses.outOfRange);
-    if (tracksWithin(disc, start, end).some(({ type }) => type !== 'audio')) {
+    // The table of contents does not show a data track's pregap, so a play may run up to it.
+    const data = tracksWithin(disc, start, end).find(({ type }) => type === 'data');
+    const audioEnd = data ? data.start - data.pregap : end;
+    if (data && (end > data.start || audioEnd <= start)) {
       throw new CheckCondition(senses.wrongTrackMode);
     }
     this.#store.update((state) => {
-      state.play = { position: start, end, since: Date.now() };
+      state.play = { position: start, end: audioEnd, since: Date.now() };
+    });
+  }
+
+  /** Ends any play. The head's place is kept as a play of no length. */
+  seek(disc: Disc, lba: number): void {
+    if (!trackAt(disc, lba)) throw new CheckCondition(senses.outOfRange);
+    this.#store.update((state) => {
+      state.play = { position: lba, end: lba, since: null };
     });
   }
 
@@ -38,7 +49,7 @@ export class Player {
   setPaused(paused: boolean): boolean {
     return this.#store.update(({ play }) => {
       const { status, lba } = progressOf(play);
-      if (!play || status === 'completed') return false;
+      if (!play || status === 'idle' || status === 'completed') return false;
       if (paused !== (status === 'paused')) {
         play.position = lba;
         play.since = paused ? null : Date.now();
@@ -55,7 +66,7 @@ export class Player {
 }
 
 function progressOf(play: Play | null): Progress {
-  if (!play) return { status: 'idle', lba: 0 };
+  if (!play || play.position === play.end) return { status: 'idle', lba: play?.position ?? 0 };
   if (play.since === null) return { status: 'paused', lba: play.position };
   // The wall clock can be set back.
   const elapsedMs = Math.max(0, Date.now() - play.since);

@@ -1,4 +1,5 @@
 export * from './block.js';
+export * from './cd-status.js';
 export * from './cdrom.js';
 export * from './changer.js';
 export * from './hitachi.js';

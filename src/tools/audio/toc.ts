@@ -3,6 +3,7 @@ import { readToc } from '../../protocol/commands/cdrom.js';
 import { hitachiDiscInformation } from '../../protocol/commands/hitachi.js';
 import { MalformedError, UsageError } from '../../protocol/errors.js';
 import { type DialectOption, dialectOf } from '../dialect.js';
+import { ifSupported } from '../tolerate.js';
 
 export interface Track {
   number: number;
@@ -59,7 +60,24 @@ export async function tableOfContents(
     length: (entries[index + 1]?.start ?? leadOut) - start,
   }));
   if (tracks.some(({ length }) => length < 0)) throw broken('is out of order');
+  if (!hitachi) await endAudioWithItsSession(device, tracks);
   return { firstTrack, lastTrack, leadOut, tracks };
+}
+
+/** The fields of READ TOC that ask for the full TOC. */
+export const FULL_TOC = { msf: true, format: 2, track: 1, allocationLength: 4096 } as const;
+
+/** On an enhanced CD, the 152 seconds before the data track can be neither played nor read. */
+async function endAudioWithItsSession(device: Device, tracks: Track[]): Promise<void> {
+  const beforeData = tracks.filter(
+    ({ type }, index) => type === 'audio' && tracks[index + 1]?.type === 'data',
+  );
+  if (beforeData.length === 0) return;
+  const { sessionEnds = [] } = (await ifSupported(device.send(readToc(FULL_TOC)))) ?? {};
+  for (const track of beforeData) {
+    const lengths = sessionEnds.map((end) => end - track.start).filter((length) => length > 0);
+    track.length = Math.min(track.length, ...lengths);
+  }
 }
 
 /** A run of audio tracks. One that the disc lacks, or that holds data, is an error. */

@@ -14,6 +14,7 @@ import {
   hitachiPlayTracks,
 } from '../../protocol/commands/hitachi.js';
 import { uint } from '../../protocol/fields.js';
+import { FULL_TOC } from '../audio/toc.js';
 import { AUDIO_PAGE, LEVEL_BYTES, modeForms } from '../audio/volume.js';
 import { allow, any, grant } from './declare.js';
 import { on1988Drives } from './hitachi.js';
@@ -47,7 +48,7 @@ const volumeCommands = modeForms.flatMap(({ sense, select, headerLength }) => [
 export const audioGrants = {
   toc: grant({
     devices,
-    commands: [readToc, allow(hitachiDiscInformation, {}, on1988Drives)],
+    commands: [readToc, allow(readToc, FULL_TOC), allow(hitachiDiscInformation, {}, on1988Drives)],
   }),
   status: grant({
     devices,
