@@ -8,7 +8,7 @@ declare const PACKAGE_VERSION: string;
 const verbNames = [
   ...['inquiry', 'read-capacity', 'ready', 'sense'],
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
-  ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume'],
+  ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
   'changer',
   ...['raw', 'run'],
   ...['install', 'uninstall'],

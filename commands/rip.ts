@@ -52,13 +52,13 @@ export default defineVerb({
       };
       if (cue) return ripDisc(device, output, options);
       if (toStdout) return rip(device, writeOut, options);
-      const newFolder = count !== 1 && /[^/]$/.test(output) && !extname(output) && !existsSync(output);
+      const newFolder =
+        count !== 1 && /[^/]$/.test(output) && !extname(output) && !existsSync(output);
       return rip(device, newFolder ? `${output}/` : output, options);
     });
     return {
       json: { device: device.name, ...ripped },
-      text: () =>
-        columns(ripped.files.map(({ path, bytes }) => [path, byteSize(bytes)])),
+      text: () => columns(ripped.files.map(({ path, bytes }) => [path, byteSize(bytes)])),
     };
   },
 });
@@ -73,4 +73,3 @@ function checkStdout(cue: boolean | undefined, json: boolean): void {
     });
   }
 }
-

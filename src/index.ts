@@ -31,6 +31,7 @@ export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export { type DiscIds, discIds } from './tools/audio/disc-id.js';
+export { type ListenOptions, listen } from './tools/audio/listen.js';
 export {
   type Playing,
   type PlayOptions,
@@ -40,6 +41,8 @@ export {
   resume,
   stop,
 } from './tools/audio/player.js';
+export { type RipDiscOptions, type RipOptions, type Ripped, rip } from './tools/audio/rip.js';
+export { ripDisc } from './tools/audio/rip-disc.js';
 export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
 export { setVolume, type Volume, volume } from './tools/audio/volume.js';
 export {

@@ -46,7 +46,11 @@ export async function nextPregap(device: Device, track: Track): Promise<number |
 export async function laterIndexes(device: Device, start: number, end: number): Promise<number[]> {
   const found: number[] = [];
   for (let index = 2, from = start + 1; index <= MAX_INDEX; index++) {
-    const at = await firstWhere(from, end, async (lba) => ((await indexAt(device, lba)) ?? 0) >= index);
+    const at = await firstWhere(
+      from,
+      end,
+      async (lba) => ((await indexAt(device, lba)) ?? 0) >= index,
+    );
     if (at >= end) break;
     found.push(at);
     from = at + 1;
@@ -57,7 +61,8 @@ export async function laterIndexes(device: Device, start: number, end: number): 
 /** Where the audio before a data track ends, or the reverse, for a drive that gives no sub-channel. */
 export function typeChange(device: Device, track: Track): Promise<number> {
   const fromAudio = track.type === 'audio';
-  const changed = async (lba: number): Promise<boolean> => (await isData(device, lba)) === fromAudio;
+  const changed = async (lba: number): Promise<boolean> =>
+    (await isData(device, lba)) === fromAudio;
   return firstWhere(track.start + 1, track.start + track.length, changed);
 }
 
@@ -92,9 +97,11 @@ async function isData(device: Device, lba: number): Promise<boolean> {
 /** About one Q frame in a hundred holds a code and no position; a neighbour then answers for it. */
 async function indexAt(device: Device, lba: number): Promise<number | undefined> {
   for (const at of [lba, Math.max(0, lba - 1), lba + 1]) {
-    const reply = await device.send(readCd({ lba: at, blocks: 1, subChannel: 2 })).catch((error) => {
-      if (!(error instanceof CheckConditionError)) throw error;
-    });
+    const reply = await device
+      .send(readCd({ lba: at, blocks: 1, subChannel: 2 }))
+      .catch((error) => {
+        if (!(error instanceof CheckConditionError)) throw error;
+      });
     if (reply?.length !== SECTOR_BYTES + Q_BYTES) continue;
     const [adr = 0, , index = 0] = reply.subarray(SECTOR_BYTES);
     if ((adr & 0x0f) === ADR_POSITION) return (index >> 4) * 10 + (index & 0x0f);

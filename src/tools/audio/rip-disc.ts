@@ -21,9 +21,13 @@ export async function ripDisc(
 ): Promise<Ripped> {
   const toc = await digitalContents(device, options);
   if (await laterSessionTrack(device)) {
-    throw new ScsiError('ENOTSUP', 'the disc has several sessions, and a CUE sheet holds only one', {
-      hint: 'Leave out --cue to save its audio tracks as WAV.',
-    });
+    throw new ScsiError(
+      'ENOTSUP',
+      'the disc has several sessions, and a CUE sheet holds only one',
+      {
+        hint: 'Leave out --cue to save its audio tracks as WAV.',
+      },
+    );
   }
   const [cue, bin] = await fileNames(output);
   for (const path of [cue, bin]) await checkOutput(path, options);
@@ -117,5 +121,7 @@ async function modeOf(device: Device, track: Track, signal?: AbortSignal): Promi
   if (track.type === 'audio') return 'AUDIO';
   const mode = (await readSector(device, track, track.start, signal))[MODE_BYTE];
   if (mode === 1 || mode === 2) return `MODE${mode}/2352`;
-  throw new MalformedError(`data track ${track.number} begins with a sector of mode ${mode}, not 1 or 2`);
+  throw new MalformedError(
+    `data track ${track.number} begins with a sector of mode ${mode}, not 1 or 2`,
+  );
 }

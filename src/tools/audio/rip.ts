@@ -1,9 +1,22 @@
 import { mkdir, stat } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
 import type { DialectOption } from '../dialect.js';
-import { cannotWrite, checkOutput, type OutputOptions, type Sink, writeOutput } from '../output-file.js';
+import {
+  cannotWrite,
+  checkOutput,
+  type OutputOptions,
+  type Sink,
+  writeOutput,
+} from '../output-file.js';
 import { audioSpan } from './gaps.js';
-import { digitalContents, readSpan, requireSameDisc, SECTOR_BYTES, type Span, twoDigits } from './sectors.js';
+import {
+  digitalContents,
+  readSpan,
+  requireSameDisc,
+  SECTOR_BYTES,
+  type Span,
+  twoDigits,
+} from './sectors.js';
 import { chooseTracks, type TableOfContents, type TrackChoice } from './toc.js';
 import { WAV_HEADER_BYTES, wavHeader } from './wav.js';
 
@@ -44,7 +57,10 @@ export async function rip(
 
   const folder = typeof output === 'string' ? await asFolder(output) : undefined;
   const parts = folder
-    ? spans.map((span) => ({ to: `${folder}track${twoDigits(span.track.number)}.wav`, spans: [span] }))
+    ? spans.map((span) => ({
+        to: `${folder}track${twoDigits(span.track.number)}.wav`,
+        spans: [span],
+      }))
     : [{ to: output, spans }];
   const files = parts.flatMap(({ to, spans }) =>
     typeof to === 'string' ? { path: to, bytes: WAV_HEADER_BYTES + bytesIn(spans) } : [],

@@ -25,9 +25,13 @@ export interface Span {
 /** The table of contents, of a drive that can be asked for sectors. */
 export function digitalContents(device: Device, options: DialectOption): Promise<TableOfContents> {
   if (dialectOf(device, options) === 'standard') return tableOfContents(device, options);
-  throw new ScsiError('ENOTSUP', `${device.name} is a 1988 drive, which cannot read audio digitally`, {
-    hint: 'Put the disc in a later drive. This one plays only through its own audio output, with `scsi play`.',
-  });
+  throw new ScsiError(
+    'ENOTSUP',
+    `${device.name} is a 1988 drive, which cannot read audio digitally`,
+    {
+      hint: 'Put the disc in a later drive. This one plays only through its own audio output, with `scsi play`.',
+    },
+  );
 }
 
 /** The driver sends a read again after a change of disc, so two discs could end up in one file. */
@@ -42,7 +46,10 @@ export async function* readSpan(
   { track, start, end }: Span,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const most = Math.max(1, Math.min(SECTORS_PER_READ, Math.floor(device.maxTransfer / SECTOR_BYTES)));
+  const most = Math.max(
+    1,
+    Math.min(SECTORS_PER_READ, Math.floor(device.maxTransfer / SECTOR_BYTES)),
+  );
   for (let lba = start; lba < end; lba += most) {
     signal?.throwIfAborted();
     const blocks = Math.min(most, end - lba);
@@ -50,7 +57,8 @@ export async function* readSpan(
       if (!mayPass(error)) throw error;
     });
     if (data) yield data;
-    else for (let at = lba; at < lba + blocks; at++) yield await readSector(device, track, at, signal);
+    else
+      for (let at = lba; at < lba + blocks; at++) yield await readSector(device, track, at, signal);
   }
 }
 
@@ -86,7 +94,12 @@ export function twoDigits(value: number): string {
   return String(value).padStart(2, '0');
 }
 
-async function read(device: Device, track: Track, lba: number, blocks: number): Promise<Uint8Array> {
+async function read(
+  device: Device,
+  track: Track,
+  lba: number,
+  blocks: number,
+): Promise<Uint8Array> {
   const sectorType = track.type === 'audio' ? SectorType.audio : SectorType.any;
   const data = await device.send(readCd({ lba, blocks, sectorType })).catch((error) => {
     if (error instanceof CheckConditionError && hasSense(error, SenseKey.illegalRequest, 0x20))

@@ -18,6 +18,7 @@ import { FULL_TOC } from '../audio/toc.js';
 import { AUDIO_PAGE, LEVEL_BYTES, modeForms } from '../audio/volume.js';
 import { allow, any, grant } from './declare.js';
 import { on1988Drives } from './hitachi.js';
+import { digitalAudio } from './rip.js';
 
 const devices = { types: ['cdrom'] } as const;
 const anySpan = {
@@ -60,6 +61,7 @@ export const audioGrants = {
     commands: [
       allow(startStopUnit, { start: true }),
       allow(playAudioMsf, anySpan),
+      ...digitalAudio,
       allow(hitachiPlayMsf, anySpan, on1988Drives),
       allow(hitachiPlayTracks, { firstTrack: any, lastTrack: any }, on1988Drives),
     ],

@@ -2,6 +2,7 @@ import { audioGrants } from './audio.js';
 import { changerGrants } from './changer.js';
 import type { Grant } from './declare.js';
 import { queryGrants } from './queries.js';
+import { ripGrants } from './rip.js';
 import { trayGrants } from './tray.js';
 
 /** What `scsi install` can grant, by name. */
@@ -10,6 +11,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...queryGrants,
     ...trayGrants,
     ...audioGrants,
+    ...ripGrants,
     ...changerGrants,
   }),
 );
