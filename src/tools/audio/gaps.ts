@@ -3,13 +3,12 @@ import type { Device } from '../../driver/device.js';
 import { SectorType } from '../../protocol/cd-sector.js';
 import { readCd, readToc } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
+import { SESSION_GAP_FRAMES } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../tolerate.js';
 import { SECTOR_BYTES, type Span } from './sectors.js';
 import type { TableOfContents, Track } from './toc.js';
 
-/** A lead-out, a lead-in and a pregap lie between the first session and the second. */
-const SESSION_GAP = 6750 + 4500 + 150;
 const Q_BYTES = 16;
 const ADR_POSITION = 1;
 const MAX_INDEX = 99;
@@ -30,8 +29,8 @@ export async function audioSpan(device: Device, toc: TableOfContents, track: Tra
   const end = start + track.length;
   const next = toc.tracks.find(({ number }) => number === track.number + 1);
   if (next?.type !== 'data') return { track, start, end };
-  if ((await laterSessionTrack(device)) === next.number && track.length > SESSION_GAP)
-    return { track, start, end: end - SESSION_GAP };
+  if ((await laterSessionTrack(device)) === next.number && track.length > SESSION_GAP_FRAMES)
+    return { track, start, end: end - SESSION_GAP_FRAMES };
   return { track, start, end: await firstWhere(start, end, (lba) => isData(device, lba)) };
 }
 
