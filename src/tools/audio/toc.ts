@@ -10,7 +10,7 @@ export interface Track {
   type: 'audio' | 'data';
   /** An LBA. */
   start: number;
-  /** In sectors, of which there are 75 a second. */
+  /** In sectors, of which there are 75 a second, up to the next track's start. */
   length: number;
 }
 
@@ -60,24 +60,31 @@ export async function tableOfContents(
     length: (entries[index + 1]?.start ?? leadOut) - start,
   }));
   if (tracks.some(({ length }) => length < 0)) throw broken('is out of order');
-  if (!hitachi) await endAudioWithItsSession(device, tracks);
   return { firstTrack, lastTrack, leadOut, tracks };
 }
 
 /** The fields of READ TOC that ask for the full TOC. */
 export const FULL_TOC = { msf: true, format: 2, track: 1, allocationLength: 4096 } as const;
 
-/** On an enhanced CD, the 152 seconds before the data track can be neither played nor read. */
-async function endAudioWithItsSession(device: Device, tracks: Track[]): Promise<void> {
-  const beforeData = tracks.filter(
-    ({ type }, index) => type === 'audio' && tracks[index + 1]?.type === 'data',
+/**
+ * The table of contents, with each audio track ending no later than its session. On an enhanced CD,
+ * the 152 seconds before the data track can be neither played nor read.
+ */
+export async function playableContents(
+  device: Device,
+  options: DialectOption = {},
+): Promise<TableOfContents> {
+  const toc = await tableOfContents(device, options);
+  const beforeData = toc.tracks.filter(
+    ({ type }, index) => type === 'audio' && toc.tracks[index + 1]?.type === 'data',
   );
-  if (beforeData.length === 0) return;
+  if (beforeData.length === 0 || dialectOf(device, options) === 'hitachi') return toc;
   const { sessionEnds = [] } = (await ifSupported(device.send(readToc(FULL_TOC)))) ?? {};
   for (const track of beforeData) {
     const lengths = sessionEnds.map((end) => end - track.start).filter((length) => length > 0);
     track.length = Math.min(track.length, ...lengths);
   }
+  return toc;
 }
 
 /** A run of audio tracks. One that the disc lacks, or that holds data, is an error. */
