@@ -14,6 +14,7 @@ import {
   withoutComment,
 } from './sheet-values.js';
 
+const MAX_LINES = 30_000;
 const MAX_LINE_LENGTH = 8192;
 /** One for each track, and as many for gaps. */
 const MAX_FILES = 200;
@@ -27,7 +28,9 @@ export function parseSheet(text: string, path: string): Sheet {
   const parser = new SheetParser(path);
   // DOS ends a text with Ctrl-Z, and what follows is whatever was on the disk.
   const [body = ''] = text.split('\x1a', 1);
-  for (const [index, line] of body.split(/\r*\n|[\r\u2028\u2029]/, 2 ** 20).entries()) {
+  const lines = body.split(/\r{0,2}\n|[\r\u2028\u2029]/, MAX_LINES + 1);
+  if (lines.length > MAX_LINES) throw new MalformedError(`${path} has over ${MAX_LINES} lines`);
+  for (const [index, line] of lines.entries()) {
     atLine(path, index + 1, () => parser.take(line, index + 1));
   }
   return parser.finish();
