@@ -4,15 +4,17 @@ import type { TraceListener } from '../protocol/trace.js';
 import { HOST_ID } from './bus/codes.js';
 import { isRoot } from './caller.js';
 import type { Address } from './host/transaction.js';
-import { LUNS_PER_ID } from './machine/config.js';
+import { LUNS_PER_ID } from './machine/defaults.js';
 import { demoDisc } from './media/demo-disc.js';
 import { memoryImage } from './media/memory-image.js';
+import { memoryMap, writeOnce } from './media/write-once.js';
 import { Stack } from './stack.js';
 import { cdromUnit } from './targets/cdrom.js';
 import { type CustomTarget, customUnit } from './targets/custom.js';
 import { diskUnit } from './targets/disk.js';
 import { Faults, withFaults } from './targets/faults/index.js';
 import { legacyCdromUnit } from './targets/legacy-cdrom.js';
+import { moUnit, wormUnit } from './targets/optical.js';
 import type { UnitSetup } from './targets/primary.js';
 import { memoryStore } from './targets/state.js';
 import type { Unit } from './targets/unit.js';
@@ -26,7 +28,7 @@ export type UnitOptions = {
   vendor?: string;
   product?: string;
 } & (
-  | { type: 'disk'; blocks?: number; blockSize?: number }
+  | { type: 'disk' | 'mo' | 'worm'; blocks?: number; blockSize?: number; writeProtected?: boolean }
   | { type: 'cdrom' | 'legacy-cdrom' }
   | CustomTarget
   | { unit: Unit }
@@ -127,11 +129,17 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
   if ('unit' in options) return options.unit;
   if ('handlers' in options) return customUnit(setup, options);
   switch (options.type) {
-    case 'disk': {
+    case 'disk':
+    case 'mo':
+    case 'worm': {
       const { blocks = 2 ** 21, blockSize = 512 } = options;
       expectWithin('blocks', blocks, 1, 2 ** 40);
       expectWithin('blockSize', blockSize, 256, 4096);
-      return diskUnit(setup, memoryImage(blockSize, blocks));
+      const image = memoryImage(blockSize, blocks, options.writeProtected);
+      if (options.type === 'disk') return diskUnit(setup, image);
+      if (options.type === 'mo') return moUnit(setup, () => image);
+      const cartridge = writeOnce(image, memoryMap());
+      return wormUnit(setup, () => cartridge);
     }
     case 'cdrom':
       return cdromUnit(setup, demoDisc);
@@ -139,7 +147,7 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       return legacyCdromUnit(setup, demoDisc);
     default:
       throw new UsageError(
-        'a unit needs the type disk, cdrom or legacy-cdrom, or handlers of its own',
+        'a unit needs the type disk, cdrom, legacy-cdrom, mo or worm, or handlers of its own',
       );
   }
 }

@@ -25,7 +25,7 @@ export interface Handle {
   readonly privileged: boolean;
   readonly trace: TraceListener | undefined;
   /** Called before each request, to take in what other processes have changed. */
-  refresh?(): void;
+  refresh?(): Promise<void>;
   setExclusive(exclusive: boolean): Promise<void>;
   close(): void;
 }
@@ -67,7 +67,7 @@ export class Stack {
             `the emulated adapter moves at most ${MAX_TRANSFER} bytes a command, not ${request.data.length}`,
           );
         }
-        handle.refresh?.();
+        if (handle.refresh) await handle.refresh();
         return await this.host.execute(handle.address, request);
       },
       hold: (hold) => handle.setExclusive(hold === 'exclusive'),

@@ -14,22 +14,22 @@ interface Running {
 /** By folder, while any unit of it is open. */
 const machines = new Map<string, Running>();
 
-export function openStored(
+export async function openStored(
   home: string,
   name: string,
   privileged: boolean,
   trace: TraceListener | undefined,
-): Transport {
+): Promise<Transport> {
   const held = holdUnit(home, name);
   const { config } = held;
-  const machine = machines.get(home) ?? start(home);
   let started: RunningUnit;
   try {
-    started = held.start();
+    started = await held.start();
   } catch (error) {
     held.release();
     throw error;
   }
+  const machine = machines.get(home) ?? start(home);
   // Starting it again has shown that its files are still sound, which is all a second handle needs.
   const shared = machine.units.get(config.name) ?? { unit: started, handles: 0 };
   if (shared.unit !== started) started.close();

@@ -57,10 +57,10 @@ test('a home that is a file is explained', async () => {
 
 test.each([
   ['machine.json', '{"version":1,"units":[', /not a JSON object/],
-  ['machine.json', '{"version":2}', /version 2/],
+  ['machine.json', '{"version":3}', /version 3/],
   ['machine.json', '{"version":1,"units":[{"name":"../x"}]}', /units\[0\]\.name/],
   ['cdrom.state.json', '', /not a JSON object/],
-  ['cdrom.state.json', '{"version":2}', /version 2/],
+  ['cdrom.state.json', '{"version":3}', /version 3/],
   ['cdrom.state.json', '{"version":1,"play":{"position":"x"}}', /play\.position/],
   ['cdrom.state.json', `{"version":1}${' '.repeat(2 ** 20)}`, /over 1048576 bytes/],
 ])('a bad %s (%#) is refused and kept', async (file, content, message) => {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ScsiError } from '../../protocol/errors.js';
-import { LUNS_PER_ID, type UnitConfig } from './config.js';
+import type { UnitConfig } from './config.js';
+import { LUNS_PER_ID } from './defaults.js';
 import type { Lock, LockFolder } from './lock-folder.js';
 
 const CLAIM_POLLS = 25;

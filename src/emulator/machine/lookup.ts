@@ -4,6 +4,7 @@ import type { StateStore } from '../targets/state.js';
 import { loadUnits, type UnitConfig } from './config.js';
 import { LockFolder } from './lock-folder.js';
 import { StateFile } from './state-file.js';
+import { statePath } from './unit-context.js';
 
 /** Lends a unit's state without opening the unit, so it works whoever holds that. */
 export function withUnitState<Result>(
@@ -15,7 +16,7 @@ export function withUnitState<Result>(
   try {
     const locks = new LockFolder(join(home, 'locks'));
     const config = findUnit(loadUnits(home, locks), name);
-    store = new StateFile(join(home, `${config.name}.state.json`), locks);
+    store = new StateFile(statePath(home, config.name), locks);
     return use(store);
   } catch (error) {
     throw explain(error, home);

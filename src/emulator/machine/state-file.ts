@@ -5,6 +5,7 @@ import { checkFault } from '../targets/faults/check.js';
 import type { ArmedFault } from '../targets/faults/kinds.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
+import { discForm, imageForm } from './media.js';
 import { type Check, is, readStored, writeStored } from './stored-file.js';
 
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
@@ -29,6 +30,7 @@ const form = is.object({
   savedModes: modeValues,
   play: is.nullOr(is.object({ position: lba, end: lba, since: is.nullOr(is.integer(0)) })),
   faults: is.list(fault),
+  medium: is.optional(is.nullOr(is.either(discForm, imageForm))),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;

@@ -1,7 +1,7 @@
 import { fstatSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { MalformedError } from '../../protocol/errors.js';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const MAX_FILE_BYTES = 1024 * 1024;
 
 /** Returns the path, from `where`, of the first part of a value that is wrong. */
@@ -29,6 +29,14 @@ export const is = {
     (inner: Check): Check =>
     (value, where) =>
       value === null ? undefined : inner(value, where),
+  optional:
+    (inner: Check): Check =>
+    (value, where) =>
+      value === undefined ? undefined : inner(value, where),
+  either:
+    (first: Check, second: Check): Check =>
+    (value, where) =>
+      first(value, where) && second(value, where),
   list:
     (item: Check): Check =>
     (value, where) =>
@@ -56,6 +64,15 @@ export function readStored<Content>(
   form: Check,
   defaults: Partial<Content> = {},
 ): Content {
+  return readVersioned(fd, path, form, defaults).content;
+}
+
+export function readVersioned<Content>(
+  fd: number,
+  path: string,
+  form: Check,
+  defaults: Partial<Content> = {},
+): { version: number; content: Content } {
   const stats = fstatSync(fd);
   if (!stats.isFile()) throw damaged(path, 'it is not a file');
   if (stats.size > MAX_FILE_BYTES) throw damaged(path, `it is over ${MAX_FILE_BYTES} bytes`);
@@ -69,9 +86,9 @@ export function readStored<Content>(
     );
   }
   const content = { ...defaults, ...stored };
-  const fault = version === FORMAT_VERSION ? form(content, '') : '.version';
+  const fault = is.integer(1)(version, '.version') ?? form(content, '');
   if (fault) throw damaged(path, `${fault.slice(1)} is missing or invalid`);
-  return content as Content;
+  return { version: Number(version), content: content as Content };
 }
 
 /** Replaces a file in one step. The caller holds the mutex, which makes the draft's name safe. */

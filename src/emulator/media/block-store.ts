@@ -6,10 +6,14 @@ export interface BlockSource {
 }
 
 export interface BlockStore extends BlockSource {
+  readonly writeProtected: boolean;
   write(lba: number, data: Uint8Array): void;
   /** Returns once what was written would survive a power cut. */
   flush(): void;
-  /** Makes every block zero. */
-  clear(): void;
+  /** Makes blocks zero. */
+  erase(lba: number, count: number): void;
   close(): void;
 }
+
+/** The medium of an optical drive. Its tab is `writeProtected`. */
+export type Cartridge = BlockStore;

@@ -1,11 +1,12 @@
 import type { BlockStore } from './block-store.js';
 
 /** Blocks in memory. Only those that have been written take any. */
-export function memoryImage(blockSize: number, blocks: number): BlockStore {
+export function memoryImage(blockSize: number, blocks: number, writeProtected = false): BlockStore {
   const written = new Map<number, Uint8Array>();
   return {
     blockSize,
     blocks,
+    writeProtected,
     read(lba, into) {
       for (let at = 0; at < into.length; at += blockSize) {
         const block = written.get(lba + at / blockSize);
@@ -19,7 +20,10 @@ export function memoryImage(blockSize: number, blocks: number): BlockStore {
       }
     },
     flush() {},
-    clear: () => written.clear(),
+    erase(lba, count) {
+      for (const each of written.keys())
+        if (each >= lba && each < lba + count) written.delete(each);
+    },
     close() {},
   };
 }

@@ -1,66 +1,94 @@
-import {
-  closeSync,
-  fdatasyncSync,
-  fstatSync,
-  ftruncateSync,
-  openSync,
-  readSync,
-  writeSync,
-} from 'node:fs';
-import { errorCode, MalformedError, ScsiError } from '../../protocol/errors.js';
+import { spawnSync } from 'node:child_process';
+import { closeSync, fdatasyncSync, fstatSync, ftruncateSync } from 'node:fs';
+import { MalformedError, ScsiError } from '../../protocol/errors.js';
 import type { BlockStore } from './block-store.js';
+import { openImageFile, readAt, writeAt, zeroRange } from './image-file.js';
 
-/** A file of blocks, used in place. An empty file is a blank medium, and is grown, sparsely. */
-export function openRawImage(path: string, blockSize: number, blocks: number): BlockStore {
+/** From here on, starting a program is quicker than looking through the range for data. */
+const PUNCH_FROM_BYTES = 64 * 1024 * 1024;
+
+export const LOST_IMAGE_HINT =
+  'Put it back as it was, or give the unit up with `scsi emu detach`, or its medium with `scsi emu insert` or `scsi emu remove`.';
+
+export interface RawImage {
+  readonly path: string;
+  readonly blockSize: number;
+  readonly blocks: number;
+  readonly writeProtected: boolean;
+  /** The machine made it: empty, it is a blank medium, and is grown. A user's is never resized. */
+  readonly own: boolean;
+}
+
+/** A file of blocks, used in place. */
+export function openRawImage(image: RawImage): BlockStore {
+  const { path, blockSize, blocks, writeProtected, own } = image;
   const bytes = blockSize * blocks;
-  const fd = openImage(path, bytes);
+  const hint = own
+    ? 'Put it back, or make an empty file there for a blank medium.'
+    : LOST_IMAGE_HINT;
+  let opened: number | undefined = openImageFile(path, own || !writeProtected, hint);
+  // A command can outlast a swap, and by then the descriptor's number may be another file's.
+  const fd = (): number => {
+    if (opened === undefined) throw new ScsiError('EBADF', `the image ${path} was taken out`);
+    return opened;
+  };
+  const shrunk = (): Error =>
+    new MalformedError(
+      `the image ${path} has shrunk from ${bytes} to ${fstatSync(fd()).size} bytes`,
+      { hint },
+    );
+  // A write past the end would grow the file again, and what was lost would read as zeros.
+  const whole = (): number => {
+    if (fstatSync(fd()).size < bytes) throw shrunk();
+    return fd();
+  };
+  const close = (): void => {
+    if (opened !== undefined) closeSync(opened);
+    opened = undefined;
+  };
+  try {
+    if (own && fstatSync(fd()).size === 0) grow(fd(), path, bytes);
+    whole();
+  } catch (error) {
+    close();
+    throw error;
+  }
   return {
     blockSize,
     blocks,
+    writeProtected,
     read(lba, into) {
-      for (let done = 0; done < into.length; ) {
-        const count = readSync(fd, into, done, into.length - done, lba * blockSize + done);
-        if (count === 0) throw new MalformedError(`the image ${path} has shrunk`);
-        done += count;
+      if (readAt(fd(), into, lba * blockSize) < into.length) throw shrunk();
+    },
+    write: (lba, data) => writeAt(whole(), data, lba * blockSize),
+    flush: () => fdatasyncSync(fd()),
+    erase(lba, count) {
+      const [start, length] = [lba * blockSize, count * blockSize];
+      if (own && count === blocks) {
+        // Killed between the two, it leaves an empty file, which the next open grows.
+        ftruncateSync(fd(), 0);
+        grow(fd(), path, bytes);
+      } else if (length < PUNCH_FROM_BYTES || !punchHole(whole(), start, length)) {
+        zeroRange(whole(), start, length);
       }
     },
-    write(lba, data) {
-      for (let done = 0; done < data.length; ) {
-        done += writeSync(fd, data, done, data.length - done, lba * blockSize + done);
-      }
-    },
-    flush: () => fdatasyncSync(fd),
-    clear() {
-      // Killed between the two, it leaves an empty file, which the next open grows.
-      ftruncateSync(fd, 0);
-      ftruncateSync(fd, bytes);
-    },
-    close: () => closeSync(fd),
+    close,
   };
 }
 
-function openImage(path: string, bytes: number): number {
-  let fd: number;
+function grow(fd: number, path: string, bytes: number): void {
   try {
-    fd = openSync(path, 'r+');
+    ftruncateSync(fd, bytes);
   } catch (cause) {
-    if (errorCode(cause) !== 'ENOENT') throw cause;
-    throw new ScsiError('ENOENT', `the image ${path} is missing`, {
-      hint: 'Put it back, or make an empty file there for a blank medium.',
+    throw new ScsiError('EFBIG', `the image ${path} cannot be made ${bytes} bytes long`, {
+      hint: 'Choose a smaller size, or a file system that holds larger files.',
       cause,
     });
   }
-  try {
-    const { size } = fstatSync(fd);
-    if (size === 0) ftruncateSync(fd, bytes);
-    else if (size < bytes) {
-      throw new MalformedError(`the image ${path} has shrunk from ${bytes} to ${size} bytes`, {
-        hint: 'Restore it, or empty the file for a blank medium.',
-      });
-    }
-    return fd;
-  } catch (error) {
-    closeSync(fd);
-    throw error;
-  }
+}
+
+/** Node has no call for this. False where util-linux or the file system cannot do it. */
+function punchHole(fd: number, start: number, length: number): boolean {
+  const words = ['--punch-hole', '-o', `${start}`, '-l', `${length}`, '/proc/self/fd/3'];
+  return spawnSync('fallocate', words, { stdio: ['ignore', 'ignore', 'ignore', fd] }).status === 0;
 }

@@ -10,17 +10,29 @@ import { LOCAL_HOST } from './unit.js';
 export class Attentions {
   readonly #store: StateStore;
   readonly #remote = new Map<string, Events>();
+  /** The last change of medium that this process was told of. */
+  #mediumKnown: number;
 
   constructor(store: StateStore) {
     this.#store = store;
+    this.#mediumKnown = store.current.events.medium;
   }
 
   /** The initiator's most urgent unit attention, which it then no longer has. */
   take(initiator: string): SenseInput | undefined {
     const { events, reported } = this.#store.current;
     if (initiator !== LOCAL_HOST) return report(events, this.#reportedTo(initiator));
+    // Processes share the host's count. Yet one that has the unit open must hear of a swap even if
+    // another asked first, or it would go on to write on the wrong medium.
+    const missed = this.#mediumKnown !== events.medium && reported.medium === events.medium;
+    this.#mediumKnown = events.medium;
+    if (missed) return senses.mediumChanged;
     if (!report(events, { ...reported })) return undefined;
-    return this.#store.update((state) => report(state.events, state.reported));
+    return this.#store.update((state) => {
+      const sense = report(state.events, state.reported);
+      if (sense && sense !== senses.modeChanged) this.#mediumKnown = state.events.medium;
+      return sense;
+    });
   }
 
   /** Keeps an initiator from being told of the event that it has just caused. */

@@ -4,6 +4,7 @@ import { errorCode } from '../../protocol/errors.js';
 import type { Field } from '../../protocol/fields.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource, BlockStore } from '../media/block-store.js';
+import { BlankCheck } from '../media/write-once.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, readNumber, zeros } from './layout.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
@@ -39,6 +40,7 @@ export function writeCommands(medium: () => BlockStore, caches: () => boolean): 
     handle(command, (extent: Extent & { forceUnitAccess?: boolean }) => {
       const store = medium();
       const wants = transferLength(store, extent, command);
+      checkWritable(store);
       if (wants === 0) return undefined;
       const receive = (data: Uint8Array): void =>
         onMedium(senses.writeError, () => {
@@ -81,7 +83,8 @@ export function format(medium: () => BlockStore): Handler {
   return handle(commands.formatUnit, ({ protection, formatData, longList }) => {
     if (protection !== 0) throw invalidField(commands.formatUnit.declaration.fields.protection);
     const store = medium();
-    const clear = (): void => onMedium(senses.formatFailed, () => store.clear());
+    checkWritable(store);
+    const clear = (): void => onMedium(senses.formatFailed, () => store.erase(0, store.blocks));
     return formatData ? formatParameters(longList, clear) : clear();
   });
 }
@@ -102,10 +105,19 @@ function formatParameters(long: boolean, clear: () => void): DataOut {
 }
 
 export function flush(store: BlockStore): void {
-  onMedium(senses.writeError, () => store.flush());
+  if (!store.writeProtected) onMedium(senses.writeError, () => store.flush());
 }
 
-function checkExtent(source: BlockSource, { lba, blocks }: Extent): void {
+export function checkWritable({ writeProtected }: BlockStore): void {
+  if (writeProtected) throw new CheckCondition(senses.writeProtected);
+}
+
+/** For the device-specific byte of the mode header. */
+export function writeProtectBit(store: BlockStore | undefined): number {
+  return store?.writeProtected ? 0x80 : 0;
+}
+
+export function checkExtent(source: BlockSource, { lba, blocks }: Extent): void {
   if (Number(lba) + Math.max(blocks, 1) > source.blocks) {
     throw new CheckCondition(senses.outOfRange);
   }
@@ -123,6 +135,9 @@ export function onMedium(sense: SenseInput, access: () => void): void {
   try {
     access();
   } catch (error) {
+    if (error instanceof BlankCheck) {
+      throw new CheckCondition({ ...senses.blankCheck, information: error.lba });
+    }
     throw errorCode(error) === undefined ? error : new CheckCondition(sense);
   }
 }

@@ -16,15 +16,25 @@ const model = { peripheral: DeviceType.disk, removable: false, version: primary.
 const HEADS = 16;
 const SECTORS_PER_TRACK = 64;
 const RPM = 7200;
-const SUPPORTS_DPO_FUA = 0x10;
+export const SUPPORTS_DPO_FUA = 0x10;
 const WRITE_CACHE = 0x04;
 const BLOCK_LIMITS = 0xb0;
 
-const cachingPage: ModePage = {
+export const cachingPage: ModePage = {
   code: 0x08,
   defaults: [WRITE_CACHE, ...zeros(17)],
   changeable: [WRITE_CACHE | 0x01],
 };
+
+export const errorRecoveryPage: ModePage = {
+  code: 0x01,
+  defaults: [0xc0, 8, 0, 0, 0, 0, 8, 0, 0, 0],
+  changeable: [0xff, 0xff, 0, 0, 0, 0, 0xff, 0, 0xff, 0xff],
+};
+
+export function writeCacheIsOn(store: StateStore): boolean {
+  return (modeByte(cachingPage, store.current.currentModes, 0) & WRITE_CACHE) !== 0;
+}
 
 export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
   const { blocks, blockSize } = image;
@@ -32,10 +42,9 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
     return image;
   };
-  const caches = (): boolean =>
-    (modeByte(cachingPage, store.current.currentModes, 0) & WRITE_CACHE) !== 0;
+  const deviceSpecific = SUPPORTS_DPO_FUA | block.writeProtectBit(image);
   const pages = modePages(image);
-  const modes = { store, pages, deviceSpecific: SUPPORTS_DPO_FUA, blocks, blockSize };
+  const modes = { store, pages, deviceSpecific, blocks, blockSize };
   const maxBlocks = Math.floor(block.MAX_TRANSFER_BYTES / blockSize);
   return composeUnit({
     store,
@@ -49,7 +58,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       ...modeCommands6(modes),
       ...modeCommands10(modes),
       ...block.readCommands(medium, [read6, read10, read12, read16]),
-      ...block.writeCommands(medium, caches),
+      ...block.writeCommands(medium, () => writeCacheIsOn(store)),
       block.capacity10(medium),
       block.capacity16(medium),
       block.format(medium),
@@ -74,11 +83,6 @@ function spindle(store: StateStore, image: BlockStore): Handler {
 
 function modePages({ blocks, blockSize }: BlockStore): ModePage[] {
   const cylinders = Math.min(Math.ceil(blocks / (HEADS * SECTORS_PER_TRACK)), 0xffffff);
-  const errorRecovery = {
-    code: 0x01,
-    defaults: [0xc0, 8, 0, 0, 0, 0, 8, 0, 0, 0],
-    changeable: [0xff, 0xff, 0, 0, 0, 0, 0xff, 0, 0xff, 0xff],
-  };
   const disconnectReconnect = { code: 0x02, defaults: zeros(14) };
   const formatDevice = {
     code: 0x03,
@@ -93,5 +97,5 @@ function modePages({ blocks, blockSize }: BlockStore): ModePage[] {
     defaults: [...bigEndian(cylinders, 3), HEADS, ...zeros(14), ...bigEndian(RPM, 2), 0, 0],
   };
   const control = { code: 0x0a, defaults: zeros(10) };
-  return [errorRecovery, disconnectReconnect, formatDevice, geometry, cachingPage, control];
+  return [errorRecoveryPage, disconnectReconnect, formatDevice, geometry, cachingPage, control];
 }

@@ -25,6 +25,9 @@ export const senses = {
   wrongTrackMode: code(illegalRequest, 0x64),
   mediumChanged: code(unitAttention, 0x28),
   powerOn: code(unitAttention, 0x29),
+  writeProtected: code(SenseKey.dataProtect, 0x27),
+  blankCheck: code(SenseKey.blankCheck, 0x00),
+  eraseFailed: code(mediumError, 0x51),
   modeChanged: code(unitAttention, 0x2a, 0x01),
 } as const;
 

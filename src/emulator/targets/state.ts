@@ -1,3 +1,4 @@
+import type { Medium } from '../media/medium.js';
 import type { ArmedFault } from './faults/kinds.js';
 
 /** How often each thing has happened that an initiator must be told of. */
@@ -30,6 +31,8 @@ export interface UnitState {
   savedModes: ModeValues;
   play: Play | null;
   faults: ArmedFault[];
+  /** What was put in since the unit was attached; null for nothing. */
+  medium?: Medium | null;
 }
 
 export interface StateStore {

@@ -47,8 +47,8 @@ test('the message buffer keeps the newest lines, cut to length', async () => {
 
 test('a buffer from a later release is left alone, and appending does not throw', async () => {
   mkdirSync(home());
-  writeFileSync(join(home(), 'messages.json'), '{"version":2}');
+  writeFileSync(join(home(), 'messages.json'), '{"version":3}');
   appendMessage(home(), 'lost');
-  expect(readFileSync(join(home(), 'messages.json'), 'utf8')).toBe('{"version":2}');
-  await expect(driverMessages()).rejects.toThrow(/version 2/);
+  expect(readFileSync(join(home(), 'messages.json'), 'utf8')).toBe('{"version":3}');
+  await expect(driverMessages()).rejects.toThrow(/version 3/);
 });

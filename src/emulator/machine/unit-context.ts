@@ -1,0 +1,85 @@
+import { join } from 'node:path';
+import type { Medium } from '../media/medium.js';
+import type { UnitSetup } from '../targets/primary.js';
+import type { StateStore } from '../targets/state.js';
+import type { UnitConfig } from './config.js';
+import type { LockFolder } from './lock-folder.js';
+import { mediumIn, type Place } from './media.js';
+import { StateFile } from './state-file.js';
+
+interface Closable {
+  close?(): void;
+}
+
+export const statePath = (home: string, name: string): string => join(home, `${name}.state.json`);
+
+/** What a unit is built from. It keeps the unit's files fresh, and closes them. */
+export class UnitContext implements Place {
+  readonly home: string;
+  readonly locks: LockFolder;
+  readonly config: UnitConfig;
+  readonly setup: UnitSetup;
+  readonly #states: StateFile[] = [];
+  readonly #followers: (() => Promise<void>)[] = [];
+  readonly #undoList: (() => void)[] = [];
+
+  constructor({ home, locks }: Place, config: UnitConfig, luns: UnitSetup['luns']) {
+    this.home = home;
+    this.locks = locks;
+    this.config = config;
+    this.setup = { identity: config.identity, store: this.stateOf(config.name), luns };
+  }
+
+  /** The state of any unit, by its name without `emu:`. It is refreshed before each command. */
+  stateOf(name: string): StateStore {
+    const state = new StateFile(statePath(this.home, name), this.locks);
+    this.#states.push(state);
+    this.defer(() => state.close());
+    return state;
+  }
+
+  /**
+   * Keeps open whichever medium `wanted` describes; by default, the one in this unit. It is asked
+   * before each command, so a medium that cannot be opened fails the command with its own error.
+   */
+  follow<Opened extends Closable>(
+    open: (medium: Medium) => Opened | Promise<Opened>,
+    wanted: () => Medium | null | undefined = () => mediumIn(this.config, this.setup.store.current),
+  ): () => Opened | undefined {
+    let held: { key: string; opened: Opened | undefined } | undefined;
+    // The count is part of the key, since a new file may be put in under the old one's name.
+    const keyNow = (): string => JSON.stringify([wanted(), this.setup.store.current.events.medium]);
+    const drop = (): void => {
+      held?.opened?.close?.();
+      held = undefined;
+    };
+    this.defer(drop);
+    this.#followers.push(async () => {
+      for (let key = keyNow(); key !== held?.key; key = keyNow()) {
+        const medium = wanted();
+        const opened = medium ? await open(medium) : undefined;
+        // Another handle's command may have opened it meanwhile.
+        if (key === held?.key) opened?.close?.();
+        else {
+          drop();
+          held = { key, opened };
+        }
+      }
+    });
+    return () => held?.opened;
+  }
+
+  defer(undo: () => void): void {
+    this.#undoList.unshift(undo);
+  }
+
+  /** Takes in what other processes have changed. */
+  async refresh(): Promise<void> {
+    for (const state of this.#states) state.refresh();
+    for (const follower of this.#followers) await follower();
+  }
+
+  close(): void {
+    for (const undo of this.#undoList.splice(0)) undo();
+  }
+}

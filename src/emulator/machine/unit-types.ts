@@ -1,0 +1,68 @@
+import type { ImageMedium } from '../media/medium.js';
+import { cdromUnit } from '../targets/cdrom.js';
+import { diskUnit } from '../targets/disk.js';
+import { legacyCdromUnit } from '../targets/legacy-cdrom.js';
+import { moUnit, wormUnit } from '../targets/optical.js';
+import type { Unit } from '../targets/unit.js';
+import { discForm, imageForm, openImage, openStoredDisc, openWormImage } from './media.js';
+import { type Check, is } from './stored-file.js';
+import type { UnitContext } from './unit-context.js';
+
+export interface UnitType {
+  /** The form of its entry in machine.json, beyond what all units have. */
+  readonly form: Check;
+  readonly vendor?: string;
+  readonly product: string;
+  /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */
+  readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
+  build(unit: UnitContext): Unit;
+}
+
+const blockSize = is.integer(256, 4096);
+const cd = {
+  form: is.object({ blockSize: is.oneOf([2048]), medium: is.nullOr(discForm) }),
+  takes: 'disc',
+} as const;
+const optical = {
+  form: is.object({ blockSize, medium: is.nullOr(imageForm) }),
+  takes: 'cartridge',
+} as const;
+
+const discIn = (unit: UnitContext) => unit.follow((medium) => openStoredDisc(unit, medium));
+const cartridgeIn = (unit: UnitContext, open: typeof openImage) =>
+  unit.follow((medium) => open(unit, medium, unit.config.blockSize));
+
+const table = {
+  disk: {
+    form: is.object({ blockSize, medium: imageForm }),
+    product: 'DISK',
+    takes: 'fixed-image',
+    build(unit) {
+      const image = openImage(unit, unit.config.medium as ImageMedium, unit.config.blockSize);
+      unit.defer(image.close);
+      return diskUnit(unit.setup, image);
+    },
+  },
+  cdrom: { ...cd, product: 'CD-ROM', build: (unit) => cdromUnit(unit.setup, discIn(unit)) },
+  'legacy-cdrom': {
+    ...cd,
+    vendor: 'HITACHI',
+    product: 'CDR-1650S',
+    build: (unit) => legacyCdromUnit(unit.setup, discIn(unit)),
+  },
+  mo: {
+    ...optical,
+    product: 'MO',
+    build: (unit) => moUnit(unit.setup, cartridgeIn(unit, openImage)),
+  },
+  worm: {
+    ...optical,
+    product: 'WORM',
+    build: (unit) => wormUnit(unit.setup, cartridgeIn(unit, openWormImage)),
+  },
+} satisfies Record<string, UnitType>;
+
+export type UnitTypeName = keyof typeof table;
+
+/** Every type of unit that a stored machine can have. */
+export const unitTypes: Readonly<Record<UnitTypeName, UnitType>> = table;
