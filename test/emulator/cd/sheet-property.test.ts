@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import type { Disc } from '../../../src/emulator/media/disc.js';
 import { ScsiError } from '../../../src/protocol/errors.js';
 import { load, noise, RAW, read } from './support.js';
 
@@ -19,7 +20,7 @@ const time = (frames) => `00:00:${String(frames).padStart(2, '0')}`;
 /** Cuts a known disc into files and a sheet. */
 function master(plan) {
   const [lines, sound, starts, files] = [[], [], [], {}];
-  let name;
+  let name = '';
   for (const [index, { newFile, silence, pause, body, postgap }] of plan.entries()) {
     if (newFile || !name) {
       name = `part ${index}.bin`;
@@ -69,7 +70,7 @@ test('a damaged sheet is refused with its line, or is a disc that can be read th
     const good = Buffer.from(lines.join('\n'));
     const at = seed % good.length;
     const sheet = Buffer.concat([good.subarray(0, at), bytes, good.subarray(at + cut)]);
-    let disc;
+    let disc: Disc;
     try {
       disc = load({ 'd.cue': sheet, ...files });
     } catch (error) {
