@@ -8,8 +8,10 @@ import { LUNS_PER_ID } from './machine/defaults.js';
 import { demoDisc } from './media/demo-disc.js';
 import { memoryImage } from './media/memory-image.js';
 import { memoryMap, writeOnce } from './media/write-once.js';
+import { memoryLibrary } from './memory-library.js';
 import { Stack } from './stack.js';
 import { cdromUnit } from './targets/cdrom.js';
+import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from './targets/changer/library.js';
 import { type CustomTarget, customUnit } from './targets/custom.js';
 import { diskUnit } from './targets/disk.js';
 import { Faults, withFaults } from './targets/faults/index.js';
@@ -30,9 +32,17 @@ export type UnitOptions = {
 } & (
   | { type: 'disk' | 'mo' | 'worm'; blocks?: number; blockSize?: number; writeProtected?: boolean }
   | { type: 'cdrom' | 'legacy-cdrom' }
+  /** Its drive is NAME-drive, at the next LUN. */
+  | { type: 'changer'; slots?: number }
   | CustomTarget
   | { unit: Unit }
 );
+
+/** Where a unit will go, and what it is built from. */
+interface Bay {
+  readonly address: Address;
+  readonly setup: UnitSetup;
+}
 
 interface Attached {
   readonly address: Address;
@@ -57,6 +67,19 @@ export class MemoryMachine {
   }
 
   attach(name: string, options: UnitOptions): void {
+    const bay = this.#vacantBay(name, options);
+    if ('type' in options && options.type === 'changer' && !('handlers' in options)) {
+      const { slots = DEFAULT_SLOTS } = options;
+      expectWithin('slots', slots, 1, MAX_SLOTS);
+      const { id, lun } = bay.address;
+      const driveBay = this.#vacantBay(`${name}${DRIVE_SUFFIX}`, { type: 'mo', id, lun: lun + 1 });
+      const [robot, drive] = memoryLibrary(bay.setup, driveBay.setup, slots);
+      this.#fit(bay, robot);
+      this.#fit(driveBay, drive);
+    } else this.#fit(bay, buildUnit(bay.setup, options));
+  }
+
+  #vacantBay(name: string, options: UnitOptions): Bay {
     const fullName = name.startsWith('emu:') ? name : `emu:${name}`;
     const freeId = Array.from({ length: HOST_ID }, (_, id) => id).find(
       (id) => this.stack.slots(id).size === 0,
@@ -78,11 +101,17 @@ export class MemoryMachine {
     } = options;
     const store = memoryStore();
     const identity = { vendor, product, revision: '1.0', serial: `${id}${lun}` };
-    const unit = buildUnit({ identity, store, luns: () => [...slots.keys()].sort() }, options);
+    const setup = { identity, store, luns: () => [...slots.keys()].sort() };
+    return { address: { name: fullName, id, lun }, setup };
+  }
+
+  #fit({ address, setup: { store } }: Bay, unit: Unit): void {
     const faults = new Faults(store);
-    slots.set(lun, { unit: withFaults(unit, faults, store), faults });
-    this.#units.set(fullName, {
-      address: { name: fullName, id, lun },
+    this.stack
+      .slots(address.id)
+      .set(address.lun, { unit: withFaults(unit, faults, store), faults });
+    this.#units.set(address.name, {
+      address,
       faults,
       opens: 0,
       inCommandMode: false,
@@ -147,7 +176,7 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       return legacyCdromUnit(setup, demoDisc);
     default:
       throw new UsageError(
-        'a unit needs the type disk, cdrom, legacy-cdrom, mo or worm, or handlers of its own',
+        'a unit needs the type disk, cdrom, legacy-cdrom, mo, worm or changer, or handlers of its own',
       );
   }
 }

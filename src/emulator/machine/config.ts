@@ -20,6 +20,8 @@ export interface UnitConfig {
   blockSize: number;
   /** What it came with. A swap is kept in the unit's state. */
   medium: Medium | null;
+  /** A changer's storage slots. */
+  slots?: number;
 }
 
 const printable = (max: number): Check => is.text(new RegExp(`^[ -~]{0,${max}}$`));

@@ -20,6 +20,10 @@ const defaultTargets: readonly (readonly DefaultUnit[])[] = [
   [{ name: 'legacy-cdrom', type: 'legacy-cdrom', ...cd }],
   [{ name: 'mo', type: 'mo', lun: 0, blockSize: 512, medium: image('mo.img', 2 ** 19) }],
   [{ name: 'worm', type: 'worm', lun: 0, blockSize: 512, medium: image('worm.img', 2 ** 19) }],
+  [
+    { name: 'changer', type: 'changer', lun: 0, blockSize: 512, medium: null },
+    { name: 'changer-drive', type: 'changer-drive', lun: 1, blockSize: 512, medium: null },
+  ],
 ];
 
 /** Adds the default targets from `firstId` on, each where its names and an ID are free. */

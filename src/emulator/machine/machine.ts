@@ -66,13 +66,11 @@ export function resetTarget(home: string, id: number, chosen: (lun: number) => b
 }
 
 export async function startUnit(place: Place, config: UnitConfig): Promise<RunningUnit> {
-  const luns = (): number[] =>
-    loadUnits(place.home, place.locks)
-      .flatMap(({ id, lun }) => (id === config.id ? [lun] : []))
-      .sort();
+  const neighbours = (): UnitConfig[] =>
+    loadUnits(place.home, place.locks).filter(({ id }) => id === config.id);
   let context: UnitContext | undefined;
   try {
-    const opened = new UnitContext(place, config, luns);
+    const opened = new UnitContext(place, config, neighbours);
     context = opened;
     const unit = unitTypes[config.type].build(opened);
     await opened.refresh();

@@ -11,6 +11,7 @@ import { type Check, is, readStored, writeStored } from './stored-file.js';
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
 const modeValues = is.map(is.list(is.integer(0, 0xff)));
 const lba = is.integer(-LEAD_IN_FRAMES);
+const element = is.integer(0, 0xffff);
 const fault: Check = (value, where) => {
   try {
     const { draws = 0, ...given } = value as ArmedFault;
@@ -31,6 +32,8 @@ const form = is.object({
   play: is.nullOr(is.object({ position: lba, end: lba, since: is.nullOr(is.integer(0)) })),
   faults: is.list(fault),
   medium: is.optional(is.nullOr(is.either(discForm, imageForm))),
+  moved: is.optional(is.map(is.object({ at: element, source: element }))),
+  loads: is.optional(is.integer(0)),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;

@@ -19,14 +19,21 @@ export class UnitContext implements Place {
   readonly locks: LockFolder;
   readonly config: UnitConfig;
   readonly setup: UnitSetup;
+  /** The units at this one's ID, itself included. */
+  readonly neighbours: () => UnitConfig[];
   readonly #states: StateFile[] = [];
   readonly #followers: (() => Promise<void>)[] = [];
   readonly #undoList: (() => void)[] = [];
 
-  constructor({ home, locks }: Place, config: UnitConfig, luns: UnitSetup['luns']) {
+  constructor({ home, locks }: Place, config: UnitConfig, neighbours: () => UnitConfig[]) {
     this.home = home;
     this.locks = locks;
     this.config = config;
+    this.neighbours = neighbours;
+    const luns = (): number[] =>
+      neighbours()
+        .map(({ lun }) => lun)
+        .sort();
     this.setup = { identity: config.identity, store: this.stateOf(config.name), luns };
   }
 

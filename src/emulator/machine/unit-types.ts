@@ -4,6 +4,7 @@ import { diskUnit } from '../targets/disk.js';
 import { legacyCdromUnit } from '../targets/legacy-cdrom.js';
 import { moUnit, wormUnit } from '../targets/optical.js';
 import type { Unit } from '../targets/unit.js';
+import { libraryTypes } from './library.js';
 import { discForm, imageForm, openImage, openStoredDisc, openWormImage } from './media.js';
 import { type Check, is } from './stored-file.js';
 import type { UnitContext } from './unit-context.js';
@@ -60,6 +61,7 @@ const table = {
     product: 'WORM',
     build: (unit) => wormUnit(unit.setup, cartridgeIn(unit, openWormImage)),
   },
+  ...libraryTypes,
 } satisfies Record<string, UnitType>;
 
 export type UnitTypeName = keyof typeof table;

@@ -33,6 +33,8 @@ export interface ModeTable {
   /** For the block descriptor. 0 blocks stands for the whole medium. */
   readonly blocks: number;
   readonly blockSize: number;
+  /** The kind of unit has no block descriptor. */
+  readonly blockless?: boolean;
 }
 
 type SenseFields = ReturnType<typeof modeSense6.parse> & { longLbaAccepted?: boolean };
@@ -67,8 +69,11 @@ export function modeByte(page: ModePage, values: ModeValues, at: number): number
   return (initial & ~mask) | ((values[page.code]?.[at] ?? initial) & mask);
 }
 
-function blockDescriptor({ blocks, blockSize }: ModeTable, fields: SenseFields): number[] {
-  if (fields.disableBlockDescriptors) return [];
+function blockDescriptor(
+  { blocks, blockSize, blockless }: ModeTable,
+  fields: SenseFields,
+): number[] {
+  if (blockless || fields.disableBlockDescriptors) return [];
   return fields.longLbaAccepted && blocks > 0
     ? [...bigEndian(blocks, 8), ...zeros(4), ...bigEndian(blockSize, 4)]
     : [...bigEndian(Math.min(blocks, 0xffffffff), 4), ...bigEndian(blockSize, 4)];

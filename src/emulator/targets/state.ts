@@ -33,6 +33,10 @@ export interface UnitState {
   faults: ArmedFault[];
   /** What was put in since the unit was attached; null for nothing. */
   medium?: Medium | null;
+  /** A changer's cartridges that have ever moved, by number, with element addresses. */
+  moved?: Record<number, { at: number; source: number }>;
+  /** How often a changer has loaded its drive; in the drive, how often it has noticed. */
+  loads?: number;
 }
 
 export interface StateStore {

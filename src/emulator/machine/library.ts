@@ -1,0 +1,51 @@
+// A library in a stored machine: the robot NAME, the drive NAME-drive and an image a cartridge.
+import { closeSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ImageMedium } from '../media/medium.js';
+import {
+  CARTRIDGE_BLOCKS,
+  DEFAULT_SLOTS,
+  DRIVE_SUFFIX,
+  MAX_SLOTS,
+} from '../targets/changer/library.js';
+import { changerUnit, libraryDriveUnit, loadedTag, noticeLoads } from '../targets/changer/units.js';
+import { openImage } from './media.js';
+import { is } from './stored-file.js';
+import type { UnitType } from './unit-types.js';
+
+const blockSize = is.integer(256, 4096);
+const medium = is.oneOf([null]);
+
+export const libraryTypes = {
+  changer: {
+    form: is.object({ blockSize, medium, slots: is.optional(is.integer(1, MAX_SLOTS)) }),
+    product: 'CHANGER',
+    build(unit) {
+      const drive = `${unit.config.name}${DRIVE_SUFFIX}`;
+      return changerUnit(unit.setup, unit.config.slots ?? DEFAULT_SLOTS, {
+        store: unit.stateOf(drive),
+        identity: () => unit.neighbours().find(({ name }) => name === drive)?.identity,
+      });
+    },
+  },
+  'changer-drive': {
+    form: is.object({ blockSize, medium, name: is.text(new RegExp(`.${DRIVE_SUFFIX}$`)) }),
+    product: 'CHANGER DRIVE',
+    build(unit) {
+      const changer = unit.config.name.slice(0, -DRIVE_SUFFIX.length);
+      const robot = unit.stateOf(changer);
+      const loaded = (): ImageMedium | undefined => {
+        noticeLoads(unit.setup.store, robot);
+        const tag = loadedTag(robot);
+        if (!tag) return undefined;
+        return { kind: 'image', path: `${changer}.${tag}.img`, blocks: CARTRIDGE_BLOCKS };
+      };
+      const cartridge = unit.follow((image) => {
+        // A cartridge has no file until it is first read.
+        closeSync(openSync(join(unit.home, (image as ImageMedium).path), 'a'));
+        return openImage(unit, image, unit.config.blockSize);
+      }, loaded);
+      return libraryDriveUnit(unit.setup, robot, cartridge);
+    },
+  },
+} satisfies Record<string, UnitType>;
