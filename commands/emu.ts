@@ -1,8 +1,15 @@
 import type { VerbFamily } from '../src/cli/verb.js';
+import attach from './emu/attach.js';
+import detach from './emu/detach.js';
 import fault from './emu/fault.js';
+import insert from './emu/insert.js';
+import list from './emu/list.js';
+import protect from './emu/protect.js';
+import remove from './emu/remove.js';
+import reset from './emu/reset.js';
 
 export default {
   command: 'emu',
   describe: 'Manage the emulated machine',
-  verbs: [fault],
+  verbs: [list, attach, detach, insert, remove, protect, reset, fault],
 } satisfies VerbFamily;

@@ -60,6 +60,18 @@ export {
 } from './tools/changer/status.js';
 export { inCommandMode } from './tools/command-mode.js';
 export type { Dialect } from './tools/dialect.js';
+export {
+  type AttachOptions,
+  attachUnit,
+  detachUnit,
+  type EmulatedUnit,
+  insertMedium,
+  listUnits,
+  type MediumOptions,
+  protectMedium,
+  removeMedium,
+  resetMachine,
+} from './tools/emulator.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { identify } from './tools/identify.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';

@@ -70,14 +70,28 @@ export class UnitHold {
   }
 
   #subject(kind: Kind, lun = this.#unit.lun): string {
-    return `${kind}-${this.#unit.id}-${lun}`;
+    return subject(kind, this.#unit.id, lun);
   }
 
-  #busy(reason: string, { pid }: Lock): ScsiError {
-    const own = pid === process.pid;
-    const holder = own ? 'another handle of this process' : `process ${pid}`;
-    return new ScsiError('EBUSY', `emu:${this.#unit.name} ${reason} (held by ${holder})`, {
-      hint: own ? 'Close the other handle first.' : 'Wait for that process to finish, or end it.',
-    });
+  #busy(reason: string, holder: Lock): ScsiError {
+    return busy(this.#unit, reason, holder);
   }
+}
+
+/** For a change that no handle may outlive. The caller holds the mutex. */
+export function refuseIfOpen(locks: LockFolder, unit: UnitConfig): void {
+  const holder = locks.find([subject('open', unit.id, unit.lun)]);
+  if (holder) throw busy(unit, 'is open', holder);
+}
+
+function subject(kind: Kind, id: number, lun: number): string {
+  return `${kind}-${id}-${lun}`;
+}
+
+function busy({ name }: UnitConfig, reason: string, { pid }: Lock): ScsiError {
+  const own = pid === process.pid;
+  const holder = own ? 'another handle of this process' : `process ${pid}`;
+  return new ScsiError('EBUSY', `emu:${name} ${reason} (held by ${holder})`, {
+    hint: own ? 'Close the other handle first.' : 'Wait for that process to finish, or end it.',
+  });
 }

@@ -7,7 +7,7 @@ import type { LockFolder } from './lock-folder.js';
 import { mediumIn, type Place } from './media.js';
 import { StateFile } from './state-file.js';
 
-interface Closable {
+export interface Closable {
   close?(): void;
 }
 

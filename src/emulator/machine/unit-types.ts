@@ -1,13 +1,14 @@
-import type { ImageMedium } from '../media/medium.js';
+import type { ImageMedium, Medium } from '../media/medium.js';
 import { cdromUnit } from '../targets/cdrom.js';
 import { diskUnit } from '../targets/disk.js';
 import { legacyCdromUnit } from '../targets/legacy-cdrom.js';
 import { moUnit, wormUnit } from '../targets/optical.js';
 import type { Unit } from '../targets/unit.js';
 import { libraryTypes } from './library.js';
+import type { Place } from './media.js';
 import { discForm, imageForm, openImage, openStoredDisc, openWormImage } from './media.js';
 import { type Check, is } from './stored-file.js';
-import type { UnitContext } from './unit-context.js';
+import type { Closable, UnitContext } from './unit-context.js';
 
 export interface UnitType {
   /** The form of its entry in machine.json, beyond what all units have. */
@@ -16,6 +17,8 @@ export interface UnitType {
   readonly product: string;
   /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */
   readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
+  /** Opens such a medium as the unit would, to try it before it goes in. */
+  open?(place: Place, medium: Medium, blockSize: number): Closable | Promise<Closable>;
   build(unit: UnitContext): Unit;
 }
 
@@ -23,6 +26,7 @@ const blockSize = is.integer(256, 4096);
 const cd = {
   form: is.object({ blockSize: is.oneOf([2048]), medium: is.nullOr(discForm) }),
   takes: 'disc',
+  open: openStoredDisc,
 } as const;
 const optical = {
   form: is.object({ blockSize, medium: is.nullOr(imageForm) }),
@@ -38,6 +42,7 @@ const table = {
     form: is.object({ blockSize, medium: imageForm }),
     product: 'DISK',
     takes: 'fixed-image',
+    open: openImage,
     build(unit) {
       const image = openImage(unit, unit.config.medium as ImageMedium, unit.config.blockSize);
       unit.defer(image.close);
@@ -54,11 +59,13 @@ const table = {
   mo: {
     ...optical,
     product: 'MO',
+    open: openImage,
     build: (unit) => moUnit(unit.setup, cartridgeIn(unit, openImage)),
   },
   worm: {
     ...optical,
     product: 'WORM',
+    open: openWormImage,
     build: (unit) => wormUnit(unit.setup, cartridgeIn(unit, openWormImage)),
   },
   ...libraryTypes,

@@ -1,0 +1,137 @@
+import { closeSync, openSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { ScsiError, UsageError } from '../../../protocol/errors.js';
+import { mapPath } from '../../media/map-file.js';
+import type { Identity } from '../../targets/primary.js';
+import { initialState } from '../../targets/state.js';
+import { loadUnits, saveUnits, UNIT_NAME, type UnitConfig } from '../config.js';
+import { freeIds, HOST_ID, LUNS_PER_ID, newIdentity } from '../defaults.js';
+import { refuseIfOpen } from '../holds.js';
+import { findUnit } from '../lookup.js';
+import type { Place } from '../media.js';
+import { statePath } from '../unit-context.js';
+import { type UnitTypeName, unitTypes } from '../unit-types.js';
+import { describe, type EmulatedUnit, inspect } from './inventory.js';
+import { tryMedium } from './swap.js';
+import { blocksIn, checkOptions, type MediumOptions, userMedium } from './user-media.js';
+
+const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
+
+export interface AttachOptions extends MediumOptions {
+  type: 'disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm';
+  /** Left out, a CD drive is empty, and any other gets a blank medium in the machine's folder. */
+  image?: string | undefined;
+  id?: number | undefined;
+  lun?: number | undefined;
+  vendor?: string | undefined;
+  product?: string | undefined;
+}
+
+export async function attach(
+  place: Place,
+  device: string,
+  options: AttachOptions,
+): Promise<EmulatedUnit> {
+  const { home, locks } = place;
+  const { type, image } = options;
+  const name = checkName(device);
+  const takes = checkType(type);
+  const blockSize = checkOptions(type, options);
+  const identity = identityOf(options);
+  const placed = (units: UnitConfig[]): Pick<UnitConfig, 'id' | 'lun'> => {
+    if (!units.some((unit) => unit.name === name)) return freeAddress(units, options);
+    throw new ScsiError('EEXIST', `there is already a unit called emu:${name}`, {
+      hint: `Choose another name, or run \`scsi emu detach ${name}\` first.`,
+    });
+  };
+  const address = placed(loadUnits(home, locks));
+  const unit: UnitConfig = { name, type, ...address, identity, blockSize, medium: null };
+  let made: string | undefined;
+  if (image !== undefined) unit.medium = await userMedium(type, image, blockSize, options);
+  else if (takes !== 'disc') {
+    const blocks = blocksIn(options.size ?? BLANK_BYTES[takes], blockSize);
+    // The serial number keeps it from the image of an earlier unit of this name.
+    unit.medium = { kind: 'image', path: `${name}-${identity.serial}.img`, blocks };
+    made = join(home, unit.medium.path);
+    closeSync(openSync(made, 'wx'));
+  }
+  try {
+    if (unit.medium) await tryMedium(place, unit, unit.medium);
+    locks.withMutex(() => {
+      const units = loadUnits(home, locks);
+      Object.assign(unit, placed(units));
+      rmSync(statePath(home, name), { force: true });
+      saveUnits(home, [...units, unit]);
+    });
+  } catch (error) {
+    if (made) for (const path of [made, mapPath(made)]) rmSync(path, { force: true });
+    throw error;
+  }
+  return describe(place, unit, initialState());
+}
+
+/** Every image stays where it is, the machine's own too. */
+export async function detach(place: Place, device: string): Promise<EmulatedUnit> {
+  const { home, locks } = place;
+  const found = await inspect(place, findUnit(loadUnits(home, locks), device));
+  locks.withMutex(() => {
+    const units = loadUnits(home, locks);
+    const unit = findUnit(units, found.device);
+    refuseIfOpen(locks, unit);
+    saveUnits(
+      home,
+      units.filter((each) => each !== unit),
+    );
+    rmSync(statePath(home, unit.name), { force: true });
+  });
+  return found;
+}
+
+function checkName(device: string): string {
+  const name = device.slice('emu:'.length);
+  if (UNIT_NAME.test(name)) return name;
+  throw new UsageError(`"${name}" cannot be the name of a unit`, {
+    hint: 'Use a letter, then up to 63 letters, digits, hyphens and underscores.',
+  });
+}
+
+function checkType(type: UnitTypeName): 'fixed-image' | 'cartridge' | 'disc' {
+  const takes = unitTypes[type]?.takes;
+  if (takes) return takes;
+  const known = Object.entries(unitTypes).flatMap(([name, each]) => (each.takes ? [name] : []));
+  throw new UsageError(`the type must be one of ${known.join(', ')}, not ${type}`);
+}
+
+function identityOf(options: AttachOptions): Identity {
+  const usual = newIdentity(options.type);
+  const text = (key: 'vendor' | 'product', max: number): string => {
+    const value = options[key] ?? usual[key];
+    if (typeof value === 'string' && value.length <= max && /^[ -~]*$/.test(value)) return value;
+    throw new UsageError(`the ${key} must be up to ${max} ASCII characters, not "${value}"`);
+  };
+  return { ...usual, vendor: text('vendor', 8), product: text('product', 16) };
+}
+
+/** A free ID, else a free LUN: of the highest ID, so that the standard units keep theirs alone. */
+function freeAddress(units: UnitConfig[], wanted: AttachOptions): { id: number; lun: number } {
+  const choices = (key: 'id' | 'lun', count: number): number[] => {
+    const all = Array.from({ length: count }, (_, index) => index);
+    const given = wanted[key];
+    if (given === undefined) return all;
+    if (all.includes(given)) return [given];
+    throw new UsageError(`the ${key.toUpperCase()} must be from 0 to ${count - 1}, not ${given}`);
+  };
+  const ids = choices('id', HOST_ID);
+  const luns = choices('lun', LUNS_PER_ID);
+  const holder = (id?: number, lun?: number): UnitConfig | undefined =>
+    units.find((unit) => unit.id === id && unit.lun === lun);
+  const free = [...freeIds(units).filter((id) => ids.includes(id)), ...ids.toReversed()]
+    .flatMap((id) => luns.map((lun) => ({ id, lun })))
+    .find(({ id, lun }) => !holder(id, lun));
+  if (free) return free;
+  const taken = holder(wanted.id, wanted.lun);
+  throw new UsageError(
+    taken ? `emu:${taken.name} is at ID ${taken.id}, LUN ${taken.lun}` : 'no such address is free',
+    { hint: 'See the addresses with `scsi emu list`. Choose another, or detach a unit.' },
+  );
+}
