@@ -1,14 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { constants, type FileHandle, open, rm } from 'node:fs/promises';
-import { getSystemErrorMap } from 'node:util';
-import { errorCode, ScsiError } from '../protocol/errors.js';
-
-/** Words a failed file operation for people. Other errors pass through. */
-export function fileError(error: unknown, act: string): unknown {
-  const { errno } = error as NodeJS.ErrnoException;
-  const [code, meaning] = getSystemErrorMap().get(errno ?? 0) ?? [];
-  return code ? new ScsiError(code, `cannot ${act}: ${meaning}`, { cause: error }) : error;
-}
+import { errorCode } from '../protocol/errors.js';
+import { fileError } from '../tools/file-error.js';
 
 /** The first `limit` bytes of a file or, for `-`, of standard input. */
 export async function readInput(path: string, limit: number): Promise<Uint8Array> {

@@ -1,6 +1,7 @@
 import * as block from './commands/block.js';
+import { readCd } from './commands/cdrom.js';
 
-/** The blocks that a READ or WRITE names. */
+/** The blocks that a READ, READ CD or WRITE names. */
 export interface Extent {
   readonly lba: number;
   readonly blocks: number;
@@ -9,7 +10,7 @@ export interface Extent {
 
 const { read6, read10, read12, read16, write6, write10, write12, write16 } = block;
 const byOpcode = new Map(
-  [read6, read10, read12, read16, write6, write10, write12, write16].map((command) => [
+  [read6, read10, read12, read16, write6, write10, write12, write16, readCd].map((command) => [
     command.declaration.opcode,
     command,
   ]),

@@ -4,8 +4,8 @@ import type { Stats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getSystemErrorMap } from 'node:util';
 import { errorCode, ScsiError } from '../protocol/errors.js';
+import { fileError } from './file-error.js';
 
 /** Resolves once the data has been taken, so a slow reader slows the job. */
 export type Sink = (data: Uint8Array) => Promise<void>;
@@ -52,9 +52,7 @@ export async function checkOutput(
 /** For `catch`: words a failed file operation for people. Other errors pass through. */
 export function cannotWrite(path: string): (error: unknown) => never {
   return (error) => {
-    const [code, meaning] =
-      getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0) ?? [];
-    throw code ? new ScsiError(code, `cannot write ${path}: ${meaning}`, { cause: error }) : error;
+    throw fileError(error, `write ${path}`);
   };
 }
 

@@ -1,8 +1,8 @@
 // The one place that reads text which people wrote, however their editor saved it.
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
-import { getSystemErrorMap } from 'node:util';
-import { MalformedError, ScsiError } from '../protocol/errors.js';
+import { MalformedError } from '../protocol/errors.js';
+import { fileError } from './file-error.js';
 
 /** The text of a file of at most `limit` bytes, with LF for every line end and no byte-order mark. */
 export async function readTextFile(path: string, limit: number): Promise<string> {
@@ -32,9 +32,7 @@ async function readStart(path: string, length: number): Promise<Buffer> {
   try {
     for await (const chunk of createReadStream(path, { end: length - 1 })) chunks.push(chunk);
   } catch (error) {
-    const [code, meaning] =
-      getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0) ?? [];
-    throw code ? new ScsiError(code, `cannot read ${path}: ${meaning}`, { cause: error }) : error;
+    throw fileError(error, `read ${path}`);
   }
   return Buffer.concat(chunks);
 }
