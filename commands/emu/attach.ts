@@ -1,7 +1,7 @@
 import { integerOption, valueOption } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { attachUnit } from '../../src/tools/emulator.js';
+import { attachUnit, MAX_SLOTS } from '../../src/tools/emulator.js';
 import { mediumOptions, mediumText } from './shared.js';
 
 export default defineVerb({
@@ -13,12 +13,13 @@ export default defineVerb({
   },
   options: {
     type: {
-      choices: ['disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm'],
+      choices: ['disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'],
       demandOption: true,
       requiresArg: true,
       describe: 'The kind of drive',
     },
     ...mediumOptions,
+    slots: integerOption('slots', "A changer's storage slots; else 8", 1, MAX_SLOTS),
     id: integerOption('id', 'The SCSI ID; else a free one', 0, 6),
     lun: integerOption('lun', 'The LUN; else a free one', 0, 7),
     vendor: valueOption('vendor', 'For INQUIRY: up to 8 characters', 'text', String),
@@ -35,6 +36,7 @@ export default defineVerb({
     image,
     writable,
     size,
+    slots,
     id,
     lun,
     vendor,
@@ -47,13 +49,15 @@ export default defineVerb({
       writable,
       size,
       blockSize,
+      slots,
       id,
       lun,
       vendor,
       product,
     });
+    const contents = type === 'changer' ? `its drive ${unit.device}-drive` : mediumText(unit);
     return done(
-      `Attached ${unit.device} at ID ${unit.id}, LUN ${unit.lun}, with ${mediumText(unit)}.`,
+      `Attached ${unit.device} at ID ${unit.id}, LUN ${unit.lun}, with ${contents}.`,
       unit,
     );
   },

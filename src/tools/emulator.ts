@@ -7,6 +7,7 @@ import type { MediumOptions } from '../emulator/machine/manage/user-media.js';
 import type { Place } from '../emulator/machine/media.js';
 import { UsageError } from '../protocol/errors.js';
 
+export { MAX_SLOTS } from '../emulator/targets/changer/library.js';
 export type { AttachOptions, EmulatedUnit, MediumOptions, ResetOptions, ResetResult };
 
 /** In order of address. A unit whose image is lost is listed too, with its `problem`. */

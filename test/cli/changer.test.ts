@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { scratch, scsi } from '../support/index.js';
 
@@ -65,3 +66,23 @@ test('install changer brings a launcher for status', () => {
   expect(result.status).toBe(0);
   expect(result.stdout).toMatch(/MOVE MEDIUM[\s\S]*READ ELEMENT STATUS[\s\S]*scsi-changer-status/);
 });
+
+test('a library of thousands is attached with its drive, and detached with it', () => {
+  expect(scsi('emu attach big --type changer --slots 3000').status).toBe(0);
+  expect(changer('load emu:big 2250').stdout).toContain('MO02250');
+  expect(changer('status emu:big --json').json.slots).toHaveLength(3001);
+  expect(scsi('read-capacity emu:big-drive --json').json.bytes).toBe(2 ** 26);
+  expect(scsi('emu detach big').status).toBe(0);
+  expect(scsi('emu list').stdout).not.toContain('big');
+}, 60_000);
+
+test('reset --blank brings the cartridges home and wipes them', () => {
+  const firstBlock = () => scsi('raw emu:changer-drive 08 00 00 00 01 00 -b').data;
+  changer('load 1');
+  writeFileSync(scratch('block'), Buffer.alloc(512, 7));
+  scsi(['raw', 'emu:changer-drive', '0a0000000100', '-i', scratch('block'), '--yes']);
+  expect(firstBlock()).toEqual(Buffer.alloc(512, 7));
+  expect(scsi('emu reset --blank --yes').status).toBe(0);
+  expect(changer('load 1').status).toBe(0);
+  expect(firstBlock()).toEqual(Buffer.alloc(512));
+}, 60_000);

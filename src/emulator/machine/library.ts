@@ -1,5 +1,5 @@
 // A library in a stored machine: the robot NAME, the drive NAME-drive and an image a cartridge.
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ImageMedium } from '../media/medium.js';
 import {
@@ -15,6 +15,13 @@ import type { UnitType } from './unit-types.js';
 
 const blockSize = is.integer(256, 4096);
 const medium = is.oneOf([null]);
+
+/** The images of those of a changer's cartridges that have been in its drive. */
+export function cartridgeFiles(home: string, changer: string): string[] {
+  return readdirSync(home)
+    .filter((file) => /^(.+)\.MO\d+\.img$/.exec(file)?.[1] === changer)
+    .map((file) => join(home, file));
+}
 
 export const libraryTypes = {
   changer: {

@@ -2,6 +2,7 @@ import { closeSync, openSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ScsiError, UsageError } from '../../../protocol/errors.js';
 import { mapPath } from '../../media/map-file.js';
+import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/library.js';
 import type { Identity } from '../../targets/primary.js';
 import { initialState } from '../../targets/state.js';
 import { loadUnits, saveUnits, UNIT_NAME, type UnitConfig } from '../config.js';
@@ -15,10 +16,14 @@ import { describe, type EmulatedUnit, inspect } from './inventory.js';
 import { tryMedium } from './swap.js';
 import { blocksIn, checkOptions, type MediumOptions, userMedium } from './user-media.js';
 
+type Address = Pick<UnitConfig, 'id' | 'lun'>;
+
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
 export interface AttachOptions extends MediumOptions {
-  type: 'disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm';
+  type: 'disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer';
+  /** A changer's storage slots. Its drive is NAME-drive, at the same ID. */
+  slots?: number | undefined;
   /** Left out, a CD drive is empty, and any other gets a blank medium in the machine's folder. */
   image?: string | undefined;
   id?: number | undefined;
@@ -35,15 +40,12 @@ export async function attach(
   const { home, locks } = place;
   const { type, image } = options;
   const name = checkName(device);
+  if (type === 'changer') return attachLibrary(place, name, options);
+  if (options.slots !== undefined) throw new UsageError('only a changer has slots');
   const takes = checkType(type);
   const blockSize = checkOptions(type, options);
   const identity = identityOf(options);
-  const placed = (units: UnitConfig[]): Pick<UnitConfig, 'id' | 'lun'> => {
-    if (!units.some((unit) => unit.name === name)) return freeAddress(units, options);
-    throw new ScsiError('EEXIST', `there is already a unit called emu:${name}`, {
-      hint: `Choose another name, or run \`scsi emu detach ${name}\` first.`,
-    });
-  };
+  const placed = (units: UnitConfig[]): Address => placeFor(units, name, options);
   const address = placed(loadUnits(home, locks));
   const unit: UnitConfig = { name, type, ...address, identity, blockSize, medium: null };
   let made: string | undefined;
@@ -70,19 +72,59 @@ export async function attach(
   return describe(place, unit, initialState());
 }
 
-/** Every image stays where it is, the machine's own too. */
+function attachLibrary(place: Place, name: string, options: AttachOptions): EmulatedUnit {
+  const { home, locks } = place;
+  const { slots = DEFAULT_SLOTS, image, size, blockSize, writable } = options;
+  if ((image ?? size ?? blockSize ?? writable) !== undefined) {
+    throw new UsageError('a changer comes with its own cartridges, so it takes no image or size');
+  }
+  if (!Number.isInteger(slots) || slots < 1 || slots > MAX_SLOTS) {
+    throw new UsageError(`a changer has from 1 to ${MAX_SLOTS} slots, not ${slots}`);
+  }
+  const driveName = checkName(`emu:${name}${DRIVE_SUFFIX}`);
+  const identity = identityOf(options);
+  const bare = { blockSize: 512, medium: null };
+  return locks.withMutex(() => {
+    const units = loadUnits(home, locks);
+    const { id, lun } = placeFor(units, name, options);
+    const robot: UnitConfig = { name, type: 'changer', id, lun, identity, ...bare, slots };
+    const drive: UnitConfig = {
+      name: driveName,
+      type: 'changer-drive',
+      ...placeFor([...units, robot], driveName, { type: 'changer', id }),
+      identity: newIdentity('changer-drive'),
+      ...bare,
+    };
+    for (const each of [name, driveName]) rmSync(statePath(home, each), { force: true });
+    saveUnits(home, [...units, robot, drive]);
+    return describe(place, robot, initialState());
+  });
+}
+
+function placeFor(units: UnitConfig[], name: string, options: AttachOptions): Address {
+  if (!units.some((unit) => unit.name === name)) return freeAddress(units, options);
+  throw new ScsiError('EEXIST', `there is already a unit called emu:${name}`, {
+    hint: `Choose another name, or run \`scsi emu detach ${name}\` first.`,
+  });
+}
+
+/** Every image stays where it is, the machine's own too. A changer's drive goes with it. */
 export async function detach(place: Place, device: string): Promise<EmulatedUnit> {
   const { home, locks } = place;
   const found = await inspect(place, findUnit(loadUnits(home, locks), device));
   locks.withMutex(() => {
     const units = loadUnits(home, locks);
     const unit = findUnit(units, found.device);
-    refuseIfOpen(locks, unit);
+    const drive = unit.type === 'changer' && `${unit.name}${DRIVE_SUFFIX}`;
+    const leaving = units.filter(
+      (each) => each === unit || (each.type === 'changer-drive' && each.name === drive),
+    );
+    for (const each of leaving) refuseIfOpen(locks, each);
     saveUnits(
       home,
-      units.filter((each) => each !== unit),
+      units.filter((each) => !leaving.includes(each)),
     );
-    rmSync(statePath(home, unit.name), { force: true });
+    for (const { name } of leaving) rmSync(statePath(home, name), { force: true });
   });
   return found;
 }
@@ -99,7 +141,7 @@ function checkType(type: UnitTypeName): 'fixed-image' | 'cartridge' | 'disc' {
   const takes = unitTypes[type]?.takes;
   if (takes) return takes;
   const known = Object.entries(unitTypes).flatMap(([name, each]) => (each.takes ? [name] : []));
-  throw new UsageError(`the type must be one of ${known.join(', ')}, not ${type}`);
+  throw new UsageError(`the type must be one of ${known.join(', ')}, changer, not ${type}`);
 }
 
 function identityOf(options: AttachOptions): Identity {

@@ -6,6 +6,7 @@ import { initialState } from '../../targets/state.js';
 import { loadUnits, saveUnits, type UnitConfig } from '../config.js';
 import { withDefaults } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
+import { cartridgeFiles } from '../library.js';
 import { findUnit } from '../lookup.js';
 import type { Place } from '../media.js';
 import { StateFile } from '../state-file.js';
@@ -68,7 +69,8 @@ function renewState({ home, locks }: Place, { name }: UnitConfig): void {
 }
 
 /** An empty file is a blank medium. */
-function wipe(home: string, { medium }: UnitConfig): void {
+function wipe(home: string, { name, type, medium }: UnitConfig): void {
+  if (type === 'changer') for (const path of cartridgeFiles(home, name)) truncateSync(path);
   if (medium?.kind !== 'image' || isAbsolute(medium.path)) return;
   const path = join(home, medium.path);
   if (existsSync(path)) truncateSync(path);
