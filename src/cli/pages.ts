@@ -1,0 +1,62 @@
+// Pages on the command line, from a device or from a file.
+import { UsageError } from '../protocol/errors.js';
+import { hexBytes, hexNumber } from '../protocol/hex.js';
+import type { Page, PageFields, PageValue } from '../protocol/pages/page.js';
+import type { Report } from './output.js';
+import { type Cell, columns, hexDump, words } from './text.js';
+
+export const pageOption = {
+  type: 'string',
+  alias: 'p',
+  requiresArg: true,
+  describe: 'One page, by name or as PAGE[,SUBPAGE]; else all',
+} as const;
+
+export const hexOption = {
+  type: 'boolean',
+  describe: 'Print the reply in hex, which `scsi decode` and sg3_utils read with --inhex',
+} as const;
+
+/** Replies in the format of `--inhex`, each after its comment. */
+export function hexReport(
+  replies: readonly { comment: string; bytes: Uint8Array }[],
+  json: boolean,
+): Report {
+  if (json) throw new UsageError('--hex and --json are two forms of output: give one');
+  const lines = replies.flatMap(({ comment, bytes }) => [
+    `# ${comment}`,
+    ...Array.from({ length: Math.ceil(bytes.length / 16) }, (_, row) =>
+      hexBytes(bytes.subarray(row * 16, row * 16 + 16)),
+    ),
+  ]);
+  return { json: {}, text: () => lines.join('\n') };
+}
+
+export function pagesReport(pages: readonly Page[], extra: object = {}): Report {
+  return { json: { ...extra, pages }, text: () => pages.map(pageText).join('\n\n') };
+}
+
+export function pageHeading({ page, subpage, title = 'Unknown page', truncated }: Page): string {
+  const code = subpage ? `${hexNumber(page)},${hexNumber(subpage)}` : hexNumber(page);
+  return `${title} [${code}]${truncated ? ', cut short' : ''}`;
+}
+
+function pageText(page: Page): string {
+  const body = page.fields ? columns(rowsOf(page.fields, '')) : hexDump(page.bytes);
+  return `${pageHeading(page)}\n${body.replace(/^(?=.)/gm, '  ')}`.trimEnd();
+}
+
+function rowsOf(fields: PageFields, indent: string): Cell[][] {
+  return Object.entries(fields).flatMap(([name, value]) =>
+    valueRows(`${indent}${words(name)}`, value, `${indent}  `),
+  );
+}
+
+function valueRows(label: string, value: PageValue, indent: string): Cell[][] {
+  if (value === undefined) return [];
+  if (value instanceof Uint8Array) return [[label, hexBytes(value)]];
+  if (typeof value !== 'object') return [[label, value]];
+  if (!Array.isArray(value)) return [[label, ''], ...rowsOf(value as PageFields, indent)];
+  if (value.every((item) => typeof item !== 'object')) return [[label, value.join(', ')]];
+  return value.flatMap((item, index) => valueRows(`${label} ${index + 1}`, item, indent));
+}
