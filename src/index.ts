@@ -74,7 +74,15 @@ export {
 } from './tools/emulator.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { identify } from './tools/identify.js';
+export { type LunOptions, listLuns } from './tools/luns.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
+export {
+  type CommandSupport,
+  commandSupport,
+  type SupportedCommand,
+  supportedCommands,
+} from './tools/opcodes.js';
+export { type SyncOptions, syncCache } from './tools/sync.js';
 export {
   loadToolFile,
   runToolFile,

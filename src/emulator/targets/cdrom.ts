@@ -25,6 +25,7 @@ export function cdromUnit(
   const pages = [...drive.modes.pages, audioControlPage, capabilitiesPage(store)];
   const modes = { ...drive.modes, pages };
   return composeUnit({
+    listsOpcodes: false,
     store,
     lunInCdb: true,
     handlers: [

@@ -3,6 +3,7 @@ import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
 import { type Handler, handle } from './handler.js';
+import { opcodeInventory } from './opcodes.js';
 import { invalidField, senses } from './senses.js';
 import { resetState, type StateStore } from './state.js';
 import { CheckCondition, type DataOut, type Reply, type Unit } from './unit.js';
@@ -12,10 +13,17 @@ export interface UnitParts {
   readonly handlers: readonly Handler[];
   /** Up to SCSI-2, the top three bits of byte 1 held the LUN. Such a drive ignores them. */
   readonly lunInCdb?: boolean;
+  /** Whether it has REPORT SUPPORTED OPERATION CODES. No CD drive does. */
+  readonly listsOpcodes?: boolean;
 }
 
 /** Makes a unit of handlers, adding what all share: dispatch, unit attention and REQUEST SENSE. */
-export function composeUnit({ store, handlers, lunInCdb = false }: UnitParts): Unit {
+export function composeUnit({
+  store,
+  handlers,
+  lunInCdb = false,
+  listsOpcodes = true,
+}: UnitParts): Unit {
   const attentions = new Attentions(store);
   const heldSense = new Map<string, SenseInput>();
   const reportSense = handle(
@@ -26,8 +34,10 @@ export function composeUnit({ store, handlers, lunInCdb = false }: UnitParts): U
     },
     { despiteAttention: true },
   );
+  const all = [...handlers, reportSense];
+  if (listsOpcodes) all.push(opcodeInventory(all));
   const byOpcode = new Map<number | undefined, Handler[]>();
-  for (const handler of [...handlers, reportSense]) {
+  for (const handler of all) {
     byOpcode.set(handler.opcode, [...(byOpcode.get(handler.opcode) ?? []), handler]);
   }
 

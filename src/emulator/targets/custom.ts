@@ -20,6 +20,7 @@ export function customUnit(
   if (!Object.hasOwn(DeviceType, type)) throw new UsageError(`there is no device type "${type}"`);
   const model = { peripheral: DeviceType[type], removable, version: primary.Version.spc3 };
   return composeUnit({
+    listsOpcodes: type !== 'cdrom',
     store,
     handlers: [
       ...handlers,

@@ -1,4 +1,4 @@
-import { type Builder, blankCdb, fieldMask } from '../../protocol/define.js';
+import { type Builder, blankCdb, type Declaration, fieldMask } from '../../protocol/define.js';
 import type { Fields, FieldValues } from '../../protocol/fields.js';
 import type { Attentions } from './attention.js';
 import { invalidField } from './senses.js';
@@ -24,6 +24,7 @@ export interface HandlerOptions<F extends Fields> {
 
 /** How a unit answers one command. */
 export interface Handler {
+  readonly declaration: Declaration;
   readonly opcode: number;
   readonly length: number;
   readonly despiteAttention: boolean;
@@ -48,6 +49,7 @@ export function handle<F extends Fields>(
       !unchecked.includes(name) && (min > 0 || Number(max) < 2 ** width - 1),
   );
   return {
+    declaration,
     opcode,
     length,
     despiteAttention,

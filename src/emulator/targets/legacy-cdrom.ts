@@ -25,6 +25,7 @@ export function legacyCdromUnit(
 ): Unit {
   const drive = cd.cdDrive(store, disc, senses.noMedium);
   return composeUnit({
+    listsOpcodes: false,
     store,
     lunInCdb: true,
     handlers: [

@@ -1,6 +1,7 @@
 import { audioGrants } from './audio.js';
 import { changerGrants } from './changer.js';
 import type { Grant } from './declare.js';
+import { inventoryGrants } from './inventory.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
 import { trayGrants } from './tray.js';
@@ -9,6 +10,7 @@ import { trayGrants } from './tray.js';
 export const grants: ReadonlyMap<string, Grant> = new Map(
   Object.entries({
     ...queryGrants,
+    ...inventoryGrants,
     ...trayGrants,
     ...audioGrants,
     ...ripGrants,

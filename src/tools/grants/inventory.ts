@@ -1,0 +1,29 @@
+import { synchronizeCache } from '../../protocol/commands/block.js';
+import { reportOneOpcode, reportOpcodes } from '../../protocol/commands/opcodes.js';
+import { reportLuns } from '../../protocol/commands/primary.js';
+import { MAX_LUN_LIST } from '../luns.js';
+import { MAX_COMMAND_LIST } from '../opcodes.js';
+import { allow, any, grant } from './declare.js';
+
+export const inventoryGrants = {
+  opcodes: grant({
+    commands: [
+      allow(reportOpcodes, { timeouts: any, allocationLength: { min: 0, max: MAX_COMMAND_LIST } }),
+      allow(reportOneOpcode, {
+        timeouts: any,
+        reportingOptions: [1, 2],
+        requestedOpcode: any,
+        requestedServiceAction: any,
+      }),
+    ],
+  }),
+  luns: grant({
+    commands: [
+      allow(reportLuns, {
+        selectReport: { min: 0, max: 2 },
+        allocationLength: { min: 0, max: MAX_LUN_LIST },
+      }),
+    ],
+  }),
+  sync: grant({ commands: [allow(synchronizeCache, { immediate: any, lba: 0, blocks: 0 })] }),
+};
