@@ -1,0 +1,144 @@
+// Pages of counts: errors, cycles and traffic.
+import { uint, uint64 } from '../../fields.js';
+import { text } from '../../replies/layout.js';
+import {
+  absentAt,
+  counter,
+  group,
+  type LogTable,
+  one,
+  parameters,
+  shaped,
+  single,
+  UNREADABLE,
+} from './parameters.js';
+
+const errors = parameters({
+  correctedWithoutDelay: one(0, counter),
+  correctedWithDelay: one(1, counter),
+  retries: one(2, counter),
+  totalCorrected: one(3, counter),
+  correctionAlgorithmRuns: one(4, counter),
+  bytesProcessed: one(5, counter),
+  totalUncorrected: one(6, counter),
+});
+
+/** A date that was never set is blank. */
+const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }) => {
+  if (!year && !week) return undefined;
+  const isDate = /^\d+ \d+$/.test(`${year} ${week}`);
+  return isDate ? { year: Number(year), week: Number(week) } : UNREADABLE;
+});
+
+const cycles = single(absentAt(uint(4, 4), 0xffffffff));
+
+export const counterPages = [
+  {
+    page: 0x02,
+    subpage: 0,
+    name: 'write-errors',
+    aliases: ['we'],
+    title: 'Write errors',
+    decode: errors,
+  },
+  {
+    page: 0x03,
+    subpage: 0,
+    name: 'read-errors',
+    aliases: ['re'],
+    title: 'Read errors',
+    decode: errors,
+  },
+  {
+    page: 0x04,
+    subpage: 0,
+    name: 'read-reverse-errors',
+    aliases: ['rre'],
+    title: 'Read reverse errors',
+    decode: errors,
+  },
+  {
+    page: 0x05,
+    subpage: 0,
+    name: 'verify-errors',
+    aliases: ['ve'],
+    title: 'Verify errors',
+    decode: errors,
+  },
+  {
+    page: 0x06,
+    subpage: 0,
+    name: 'non-medium-errors',
+    aliases: ['nm'],
+    title: 'Non-medium errors',
+    decode: parameters({ count: one(0, counter) }),
+  },
+  {
+    page: 0x0e,
+    subpage: 0,
+    name: 'start-stop',
+    aliases: ['sscc'],
+    title: 'Start-stop cycles',
+    decode: parameters({
+      manufactured: one(1, date),
+      accountingDate: one(2, date),
+      specifiedStartStopCycles: one(3, cycles),
+      startStopCycles: one(4, cycles),
+      specifiedLoadUnloadCycles: one(5, cycles),
+      loadUnloadCycles: one(6, cycles),
+    }),
+  },
+  {
+    page: 0x19,
+    subpage: 0,
+    name: 'statistics',
+    aliases: ['gsp'],
+    title: 'General statistics and performance',
+    decode: parameters({
+      access: one(
+        1,
+        group({
+          readCommands: uint64(4),
+          writeCommands: uint64(12),
+          blocksReceived: uint64(20),
+          blocksTransmitted: uint64(28),
+          readIntervals: uint64(36),
+          writeIntervals: uint64(44),
+          weightedCommands: uint64(52),
+          weightedIntervals: uint64(60),
+        }),
+      ),
+      idleIntervals: one(2, counter),
+      // An interval is integer × 10^-exponent seconds.
+      interval: one(3, group({ exponent: uint(4, 4), integer: uint(8, 4) })),
+      forceUnitAccess: one(
+        4,
+        group({
+          readCommands: uint64(4),
+          writeCommands: uint64(12),
+          nonVolatileReadCommands: uint64(20),
+          nonVolatileWriteCommands: uint64(28),
+          readIntervals: uint64(36),
+          writeIntervals: uint64(44),
+          nonVolatileReadIntervals: uint64(52),
+          nonVolatileWriteIntervals: uint64(60),
+        }),
+      ),
+    }),
+  },
+  {
+    page: 0x1a,
+    subpage: 0,
+    name: 'power-transitions',
+    aliases: ['pct'],
+    title: 'Power condition transitions',
+    decode: parameters({
+      toActive: one(1, counter),
+      toIdleA: one(2, counter),
+      toIdleB: one(3, counter),
+      toIdleC: one(4, counter),
+      toStandbyZ: one(8, counter),
+      toStandbyY: one(9, counter),
+    }),
+  },
+] as const satisfies LogTable[];
