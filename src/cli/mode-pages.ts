@@ -1,0 +1,81 @@
+// Mode pages on the command line, from a device or from a file.
+import { hexNumber } from '../protocol/hex.js';
+import {
+  type DecodedModePage,
+  type ModeField,
+  type ModeReply,
+  otherValues,
+} from '../protocol/pages/modes/index.js';
+import type { Report } from './output.js';
+import { pageHeading } from './pages.js';
+import { type Cell, columns, hexDump, properties } from './text.js';
+
+/** In JSON, the header is the first reply's, and the pages are those of all. */
+export function modesReport(replies: ModeReply | readonly ModeReply[], extra: object = {}): Report {
+  const all = [replies].flat();
+  const pages = all.flatMap((reply) => reply.pages);
+  return {
+    json: { ...extra, ...all[0], bytes: undefined, pages },
+    text: () =>
+      all
+        .flatMap((reply) => [headerText(reply), ...reply.pages.map(pageText)])
+        .filter(Boolean)
+        .join('\n\n'),
+  };
+}
+
+/** A column for each kind of value that the device gave. */
+export function fieldTable(fields: readonly ModeField[]): string {
+  if (fields.length === 0) return '';
+  const kinds = (['current', ...otherValues] as const).filter((kind) =>
+    fields.some((field) => field[kind] !== undefined),
+  );
+  const rows = fields.map((field) => [
+    field.name,
+    ...kinds.map((kind) =>
+      kind === 'changeable' ? maskCell(field[kind]) : valueCell(field[kind]),
+    ),
+    field.description,
+  ]);
+  return columns([['field', ...kinds, ''], ...rows]);
+}
+
+function maskCell(mask: number | bigint | undefined): Cell {
+  return mask === undefined ? undefined : mask > 0;
+}
+
+/** Only addresses are wide enough to be bigints. */
+function valueCell(value: number | bigint | undefined): Cell {
+  return typeof value === 'bigint' ? hexNumber(value) : value;
+}
+
+function headerText({
+  mediumType,
+  deviceSpecific,
+  writeProtected,
+  blockDescriptors,
+  length = 0,
+  bytes,
+}: ModeReply): string {
+  const extents = blockDescriptors.map(
+    ({ blocks, blockSize }) => `${blocks} blocks of ${blockSize} bytes`,
+  );
+  return properties({
+    'Medium type': mediumType === undefined ? undefined : hexNumber(mediumType),
+    'Device-specific': deviceSpecific === undefined ? undefined : hexNumber(deviceSpecific),
+    'Write-protected': writeProtected,
+    'Block descriptor': extents.join('; ') || undefined,
+    'Cut short': bytes.length < length ? `${bytes.length} of ${length} bytes` : undefined,
+  });
+}
+
+function pageText(page: DecodedModePage): string {
+  const { fields, ...plain } = page;
+  const body = fields ? fieldTable(fields) : dumps(page);
+  return `${pageHeading(plain)}\n${body.replace(/^(?=.)/gm, '  ')}`.trimEnd();
+}
+
+function dumps(page: DecodedModePage): string {
+  const others = otherValues.flatMap((kind) => (page[kind] ? [kind, hexDump(page[kind])] : []));
+  return [...(others.length > 0 ? ['current'] : []), hexDump(page.bytes), ...others].join('\n');
+}

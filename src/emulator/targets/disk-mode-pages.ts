@@ -1,0 +1,67 @@
+import type { BlockStore } from '../media/block-store.js';
+import { bigEndian, zeros } from './layout.js';
+import { type ModePage, modeByte } from './mode-pages.js';
+import type { StateStore } from './state.js';
+
+const HEADS = 16;
+const SECTORS_PER_TRACK = 64;
+const RPM = 7200;
+const WRITE_CACHE = 0x04;
+
+export const cachingPage: ModePage = {
+  code: 0x08,
+  defaults: [WRITE_CACHE, ...zeros(17)],
+  changeable: [WRITE_CACHE | 0x01],
+};
+
+export const errorRecoveryPage: ModePage = {
+  code: 0x01,
+  defaults: [0xc0, 8, 0, 0, 0, 0, 8, 0, 0, 0],
+  changeable: [0xff, 0xff, 0, 0, 0, 0, 0xff, 0, 0xff, 0xff],
+};
+
+export function writeCacheIsOn(store: StateStore): boolean {
+  return (modeByte(cachingPage, store.current.currentModes, 0) & WRITE_CACHE) !== 0;
+}
+
+/** The timers of idle A and standby Z are kept, but the disk never dozes. */
+const powerPage: ModePage = {
+  code: 0x1a,
+  defaults: [0, 0, ...bigEndian(20, 4), ...bigEndian(9000, 4), ...zeros(28)],
+  changeable: [0, 0x03, ...bigEndian(0xffffffff, 4), ...bigEndian(0xffffffff, 4)],
+};
+
+/** Exceptions are reported only on request. */
+const exceptionsPage: ModePage = {
+  code: 0x1c,
+  defaults: [0, 0x06, ...zeros(8)],
+  changeable: [0x99, 0, ...bigEndian(0xffffffff, 4), ...bigEndian(0xffffffff, 4)],
+};
+
+export function diskModePages({ blocks, blockSize }: BlockStore): ModePage[] {
+  const cylinders = Math.min(Math.ceil(blocks / (HEADS * SECTORS_PER_TRACK)), 0xffffff);
+  const disconnectReconnect = { code: 0x02, defaults: zeros(14) };
+  const formatDevice = {
+    code: 0x03,
+    defaults: [
+      ...[...bigEndian(HEADS, 2), ...zeros(6)], // tracks a zone; no spares
+      ...[...bigEndian(SECTORS_PER_TRACK, 2), ...bigEndian(blockSize, 2)],
+      ...[0, 1, ...zeros(4), 0x40, ...zeros(3)], // interleave 1; no skew; hard sectors
+    ],
+  };
+  const geometry = {
+    code: 0x04,
+    defaults: [...bigEndian(cylinders, 3), HEADS, ...zeros(14), ...bigEndian(RPM, 2), 0, 0],
+  };
+  const control = { code: 0x0a, defaults: zeros(10) };
+  return [
+    errorRecoveryPage,
+    disconnectReconnect,
+    formatDevice,
+    geometry,
+    cachingPage,
+    control,
+    powerPage,
+    exceptionsPage,
+  ];
+}
