@@ -6,6 +6,7 @@ import { conditionPages } from './condition.js';
 import { counterPages } from './counters.js';
 import { environmentPages } from './environment.js';
 import { HEADER, type LogTable } from './parameters.js';
+import { portPages } from './ports.js';
 
 export const LAST_LOG_PAGE = 0x3f;
 /** The subpage that lists the others. */
@@ -50,6 +51,7 @@ const tables = [
   ...counterPages,
   ...environmentPages,
   ...conditionPages,
+  ...portPages,
 ] as const;
 
 export const logPages: readonly LogTable[] = [...tables].sort(byCode);

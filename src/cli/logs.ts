@@ -1,0 +1,20 @@
+import { hexNumber } from '../protocol/hex.js';
+import type { LogFields } from '../protocol/pages/logs/index.js';
+import type { Page } from '../protocol/pages/page.js';
+import type { Report } from './output.js';
+import { pagesReport } from './pages.js';
+
+export function logsReport(pages: readonly Page[]): Report {
+  return { json: pagesReport(pages).json, text: pagesReport(pages.map(asMenu)).text };
+}
+
+/** People read a list of pages as what `--page` takes, one to a line. */
+function asMenu(page: Page): Page {
+  const { supported } = (page.fields ?? {}) as Partial<LogFields['supported']>;
+  if (!supported) return page;
+  const lines = supported.map(({ page, subpage, name = 'unknown' }) => [
+    subpage ? `${hexNumber(page)},${hexNumber(subpage)}` : hexNumber(page),
+    name,
+  ]);
+  return { ...page, fields: Object.fromEntries(lines) };
+}
