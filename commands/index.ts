@@ -11,6 +11,7 @@ const verbNames = [
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
   'changer',
+  ...['read', 'write'],
   ...['raw', 'run'],
   ...['install', 'uninstall'],
   ...['emu', 'dmesg'],

@@ -19,6 +19,7 @@ export type { Effect } from './protocol/effect.js';
 export {
   CheckConditionError,
   MalformedError,
+  MiscompareError,
   ScsiError,
   StatusError,
   TimeoutError,
@@ -59,6 +60,8 @@ export {
   changerStatus,
 } from './tools/changer/status.js';
 export { inCommandMode } from './tools/command-mode.js';
+export { type BlocksRead, type ReadOptions, readBlocks } from './tools/copy/read.js';
+export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
 export type { Dialect } from './tools/dialect.js';
 export {
   type AttachOptions,

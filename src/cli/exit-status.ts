@@ -4,6 +4,7 @@ import {
   CheckConditionError,
   errorCode,
   MalformedError,
+  MiscompareError,
   StatusError,
   TimeoutError,
   TransportError,
@@ -39,6 +40,7 @@ export function exitStatus(error: unknown): number {
   if (error instanceof UsageError) return 1;
   if (error instanceof CheckConditionError) return error.sense ? senseStatus(error.sense) : OTHER;
   if (error instanceof StatusError) return byStatus[error.status] ?? OTHER;
+  if (error instanceof MiscompareError) return 14;
   if (error instanceof TimeoutError) return 33;
   if (error instanceof TransportError) return 35;
   if (error instanceof MalformedError) return MALFORMED;

@@ -78,6 +78,41 @@ export class MalformedError extends ScsiError {
   }
 }
 
+/** The first byte that was read back with another value than was written. */
+export interface Miscompare {
+  readonly lba: bigint;
+  /** Within that block. */
+  readonly offset: number;
+  readonly expected: number;
+  readonly actual: number;
+}
+
+/** A block does not hold what it should, though the device reported no error. */
+export class MiscompareError extends ScsiError implements Miscompare {
+  override readonly name = 'MiscompareError';
+  readonly lba: bigint;
+  readonly offset: number;
+  readonly expected: number;
+  readonly actual: number;
+
+  constructor(
+    device: string,
+    { lba, offset, expected, actual }: Miscompare,
+    details?: ErrorDetails,
+  ) {
+    const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, '0')}`;
+    super(
+      'EIO',
+      `miscompare on ${device} at block ${lba}, byte ${offset}: expected ${hex(expected)}, read ${hex(actual)}`,
+      details,
+    );
+    this.lba = lba;
+    this.offset = offset;
+    this.expected = expected;
+    this.actual = actual;
+  }
+}
+
 /** The errno name of one of our errors or of one of Node's. */
 export function errorCode(error: unknown): string | undefined {
   const code = error instanceof Error && 'code' in error ? error.code : undefined;

@@ -1,5 +1,6 @@
 import { audioGrants } from './audio.js';
 import { changerGrants } from './changer.js';
+import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
 import { inventoryGrants } from './inventory.js';
 import { queryGrants } from './queries.js';
@@ -15,5 +16,6 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...audioGrants,
     ...ripGrants,
     ...changerGrants,
+    ...copyGrants,
   }),
 );

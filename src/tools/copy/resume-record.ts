@@ -1,0 +1,104 @@
+// The file beside an unfinished copy. docs/copy.md gives its format.
+import * as fs from 'node:fs/promises';
+import type { Device } from '../../driver/device.js';
+import {
+  CheckConditionError,
+  errorCode,
+  MalformedError,
+  UsageError,
+} from '../../protocol/errors.js';
+import { unitMatch } from '../grants/unit.js';
+import { cannotWrite } from '../output-file.js';
+import { readTextFile } from '../text-file.js';
+import { type BadRun, MAX_BAD_RUNS } from './bad-blocks.js';
+
+export interface ResumeRecord {
+  /** What the unit says of itself, since its node may be another one after a boot. */
+  readonly unit: string;
+  readonly blockSize: number;
+  readonly lba: bigint;
+  readonly count: number;
+  /** Blocks that are safely in the file. */
+  readonly done: number;
+  readonly bad: readonly BadRun[];
+}
+
+const FORMAT = 'scsi-toolkit resume';
+const VERSION = 1;
+const MAX_BYTES = 4 << 20;
+
+export function recordPath(output: string): string {
+  return `${output}.scsi-resume`;
+}
+
+export async function describeUnit(device: Device): Promise<string> {
+  const { wwn, serial } = await unitMatch(device).catch((error) => {
+    if (!(error instanceof UsageError || error instanceof CheckConditionError)) throw error;
+    return { wwn: undefined, serial: undefined };
+  });
+  const { vendor, product } = device.inquiry;
+  return [vendor, product, wwn ?? serial, `${device.capacity?.blocks} blocks`]
+    .filter(Boolean)
+    .join(', ');
+}
+
+/** Replaces the record in one step, so a kill leaves the old one or the new. */
+export async function saveRecord(path: string, record: ResumeRecord): Promise<void> {
+  const text = JSON.stringify({
+    format: FORMAT,
+    version: VERSION,
+    unit: record.unit,
+    block_size: record.blockSize,
+    lba: String(record.lba),
+    count: record.count,
+    done: record.done,
+    bad: record.bad.map(({ lba, count }) => [String(lba), count]),
+  });
+  const draft = `${path}.new`;
+  try {
+    await fs.rm(draft, { force: true });
+    await fs.writeFile(draft, `${text}\n`, { flag: 'wx', flush: true });
+    await fs.rename(draft, path);
+  } catch (error) {
+    cannotWrite(path)(error);
+  }
+}
+
+/** Undefined if there is none. */
+export async function loadRecord(path: string): Promise<ResumeRecord | undefined> {
+  let stored: Record<string, unknown> | undefined;
+  try {
+    stored = JSON.parse(await readTextFile(path, MAX_BYTES));
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  const refuse = (reason: string): never => {
+    throw new MalformedError(`${path} ${reason}`, {
+      hint: 'Choose another name for the copy, or start it again with --force and no --resume.',
+    });
+  };
+  if (stored?.format !== FORMAT) return refuse('is not the record of a copy');
+  if (stored.version !== VERSION) refuse(`has version ${stored.version}, not ${VERSION}`);
+  const damaged = (): never => refuse('is damaged');
+  const number = (value: unknown): number =>
+    Number.isSafeInteger(value) && Number(value) >= 0 ? Number(value) : damaged();
+  const address = (value: unknown): bigint =>
+    typeof value === 'string' && /^\d{1,20}$/.test(value) ? BigInt(value) : damaged();
+  const list = (value: unknown): unknown[] =>
+    Array.isArray(value) && value.length <= MAX_BAD_RUNS ? value : damaged();
+
+  const record = {
+    unit: typeof stored.unit === 'string' ? stored.unit : damaged(),
+    blockSize: number(stored.block_size),
+    lba: address(stored.lba),
+    count: number(stored.count),
+    done: number(stored.done),
+    bad: list(stored.bad)
+      .map(list)
+      .map(([lba, count]) => ({ lba: address(lba), count: number(count) })),
+  };
+  let end = record.lba;
+  for (const { lba, count } of record.bad) end = lba < end ? damaged() : lba + BigInt(count);
+  return record.done > record.count || end > record.lba + BigInt(record.done) ? damaged() : record;
+}
