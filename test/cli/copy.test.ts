@@ -13,6 +13,7 @@ import {
   readBlocks,
   writeBlocks,
 } from '../../src/index.js';
+import { unitMatch } from '../../src/tools/grants/unit.js';
 import { expectGranted, underGrant } from '../support/grants.js';
 import { bin, root, scratch, scsi } from '../support/index.js';
 
@@ -132,7 +133,9 @@ describe('read', { timeout: 60_000 }, () => {
     await using device = await open('emu:disk');
     await device.write(data, 0);
     const copy = data.fill(0, 20 * 512, 23 * 512).subarray(10 * 512);
-    fs.copyFileSync(join(root, 'test/fixtures/copy-v1.scsi-resume'), scratch('out.scsi-resume'));
+    // Each emulated machine has serial numbers of its own.
+    const record = fs.readFileSync(join(root, 'test/fixtures/copy-v1.scsi-resume'), 'utf8');
+    file('out.scsi-resume', record.replace('5829301654', (await unitMatch(device)).serial));
     const out = file('out', copy.subarray(0, 120 * 512));
     expect(await readBlocks(device, out, { lba: 10, count: 200, resume: true })).toMatchObject({
       resumedBlocks: 100,
