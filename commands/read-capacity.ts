@@ -1,5 +1,7 @@
 import { device } from '../src/cli/options.js';
-import { byteSize, properties } from '../src/cli/text.js';
+import { hexOption, hexReport } from '../src/cli/pages.js';
+import { capacityReport } from '../src/cli/replies.js';
+import { captureCapacity } from '../src/tools/decode/capture.js';
 import { defineVerb } from '../src/cli/verb.js';
 import { readCapacity } from '../src/driver/capacity.js';
 
@@ -7,18 +9,11 @@ export default defineVerb({
   command: 'read-capacity [device]',
   describe: 'Show the number and size of blocks',
   positionals: { device },
+  options: { hex: hexOption },
   examples: [['scsi read-capacity emu:disk', 'The size of the emulated disk']],
   async run(args, session) {
-    const capacity = await readCapacity(await session.open(args.device));
-    const { blocks, blockSize, bytes } = capacity;
-    return {
-      json: capacity,
-      text: () =>
-        properties({
-          Blocks: blocks,
-          'Block size': blockSize,
-          Bytes: `${bytes} (${byteSize(bytes)})`,
-        }),
-    };
+    const unit = await session.open(args.device);
+    if (args.hex) return hexReport([await captureCapacity(unit)], session.json);
+    return capacityReport(await readCapacity(unit));
   },
 });

@@ -1,0 +1,97 @@
+// Replies on the command line, from a device or from a file.
+import type { Capacity } from '../driver/capacity.js';
+import type { Identity } from '../driver/device.js';
+import { deviceTypeName } from '../protocol/device-type.js';
+import { hexBytes, hexNumber } from '../protocol/hex.js';
+import { senseCode } from '../protocol/sense.js';
+import { statusName } from '../protocol/status.js';
+import type { PartialSense } from '../tools/decode/logged-senses.js';
+import type { Report } from './output.js';
+import { byteSize, properties } from './text.js';
+
+export function inquiryReport(identity: Identity): Report {
+  const typeName = deviceTypeName(identity.deviceType) ?? 'unknown';
+  return {
+    json: { ...identity, deviceTypeName: typeName },
+    text: () =>
+      properties({
+        Vendor: identity.vendor,
+        Product: identity.product,
+        Revision: identity.revision,
+        Type: `${typeName} (${identity.deviceType})`,
+        Removable: identity.removable,
+        'SCSI version': identity.version,
+      }),
+  };
+}
+
+export function capacityReport(capacity: Capacity): Report {
+  const { blocks, blockSize, bytes, physicalBlockExponent: exponent } = capacity;
+  return {
+    json: capacity,
+    text: () =>
+      properties({
+        Blocks: blocks,
+        'Block size': blockSize,
+        Bytes: `${bytes} (${byteSize(bytes)})`,
+        'Physical block size': exponent === undefined ? undefined : blockSize * 2 ** exponent,
+        'Lowest aligned LBA': capacity.lowestAlignedLba || undefined,
+        Protection: capacity.protectionEnabled
+          ? `type ${(capacity.protectionType ?? 0) + 1}`
+          : undefined,
+        'Thin provisioned': capacity.thinProvisioned || undefined,
+      }),
+  };
+}
+
+export function senseReport(sense: PartialSense): Report {
+  const { key, fieldPointer: field, segmentPointer: segment, ataStatus: ata } = sense;
+  const code =
+    key === undefined ? `--${senseCode({ ...sense, key: 0 }).slice(2)}` : senseCode({ ...sense, key });
+  return {
+    json: sense,
+    text: () =>
+      properties({
+        Sense: code,
+        Meaning: sense.description,
+        Deferred: sense.deferred || undefined,
+        Information: inBothBases(sense.information),
+        'Command-specific': inBothBases(sense.commandSpecific),
+        Progress: sense.progress === undefined ? undefined : percent(sense.progress),
+        'Fault at': field
+          ? position(field, field.inCdb ? 'CDB' : 'parameter list')
+          : segment && position(segment, segment.inSegment ? 'segment' : 'parameter list'),
+        Retries: sense.retryCount,
+        'Replaceable unit': sense.fru,
+        Filemark: sense.filemark,
+        'End of medium': sense.endOfMedium,
+        'Incorrect length': sense.incorrectLength,
+        'Sense was cut short': sense.overflow,
+        'Attentions were dropped': sense.attentionOverflow,
+        ATA:
+          ata &&
+          `status ${hexNumber(ata.status)}, error ${hexNumber(ata.error)}, count ${ata.count}, LBA ${ata.lba}`,
+        'Other progress': sense.otherProgress
+          ?.map((other) => `${senseCode(other)} at ${percent(other.progress)}`)
+          .join('; '),
+        Forwarded: sense.forwarded
+          ?.map(({ status, hex }) => `${statusName(status)}: ${hex}`)
+          .join('; '),
+        'Other descriptors': sense.otherDescriptors
+          ?.map(({ type, hex }) => `${hexBytes([type])}: ${hex}`)
+          .join('; '),
+      }),
+  };
+}
+
+function inBothBases(value: bigint | undefined): string | undefined {
+  return value === undefined ? undefined : `${value} (${hexNumber(value)})`;
+}
+
+function percent(fraction: number): string {
+  return `${Math.floor(fraction * 100)}%`;
+}
+
+function position({ byte, bit }: { byte: number; bit?: number }, place: string): string {
+  return `byte ${byte}${bit === undefined ? '' : `, bit ${bit},`} of the ${place}`;
+}

@@ -1,0 +1,42 @@
+import { checkCdbLength } from '../../protocol/cdb-text.js';
+import { type CdbDescription, describeCdb } from '../../protocol/describe.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import { classify } from '../../protocol/standards/index.js';
+
+export interface DecodedCdb extends CdbDescription {
+  cdb: Uint8Array;
+  /** Absent if nobody said. */
+  deviceType?: number;
+  /** With no type given: what the same bytes mean to other kinds of unit. */
+  otherMeanings: string[];
+}
+
+/** ATAPI and some adapters pad every CDB with zeros to one of these. */
+const PADDED_LENGTHS = [12, 16];
+
+/** With no device type, a disk's meaning comes first. */
+export function decodeCdb(
+  bytes: Uint8Array,
+  { deviceType, hitachi }: { deviceType?: number; hitachi?: boolean } = {},
+): DecodedCdb {
+  const likeliest = deviceType ?? (hitachi ? DeviceType.cdrom : DeviceType.disk);
+  const standard = classify(bytes, likeliest);
+  const isPadded =
+    PADDED_LENGTHS.includes(bytes.length) &&
+    bytes.subarray(standard?.length).every((byte) => byte === 0);
+  const cdb = isPadded ? bytes.subarray(0, standard?.length) : bytes;
+  checkCdbLength(cdb, standard);
+
+  const known = describeCdb(cdb, { deviceType: likeliest, hitachi });
+  if (deviceType !== undefined) return { ...known, cdb, deviceType, otherMeanings: [] };
+  const all = Object.values(DeviceType).map((type) =>
+    describeCdb(cdb, { deviceType: type, hitachi }),
+  );
+  // A command that disks lack has its fields only under a type that has it.
+  const full = [known, ...all].find(
+    ({ name, fields }) => name === known.name && Object.keys(fields).length > 0,
+  );
+  const names = new Set(all.map(({ name }) => name));
+  names.delete(known.name);
+  return { ...(full ?? known), cdb, otherMeanings: [...names] };
+}
