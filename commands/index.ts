@@ -13,6 +13,7 @@ const verbNames = [
   'changer',
   ...['read', 'write'],
   ...['raw', 'run'],
+  'decode',
   ...['install', 'uninstall'],
   ...['emu', 'dmesg'],
 ];

@@ -1,8 +1,8 @@
 import { device } from '../src/cli/options.js';
 import { hexOption, hexReport } from '../src/cli/pages.js';
 import { inquiryReport } from '../src/cli/replies.js';
-import { captureInquiry } from '../src/tools/decode/capture.js';
 import { defineVerb } from '../src/cli/verb.js';
+import { captureInquiry } from '../src/tools/decode/capture.js';
 import { identify } from '../src/tools/identify.js';
 
 export default defineVerb({

@@ -47,7 +47,9 @@ export function capacityReport(capacity: Capacity): Report {
 export function senseReport(sense: PartialSense): Report {
   const { key, fieldPointer: field, segmentPointer: segment, ataStatus: ata } = sense;
   const code =
-    key === undefined ? `--${senseCode({ ...sense, key: 0 }).slice(2)}` : senseCode({ ...sense, key });
+    key === undefined
+      ? `--${senseCode({ ...sense, key: 0 }).slice(2)}`
+      : senseCode({ ...sense, key });
   return {
     json: sense,
     text: () =>
