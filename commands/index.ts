@@ -12,6 +12,7 @@ const verbNames = [
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
   'changer',
   ...['read', 'write'],
+  ...['health', 'self-test'],
   ...['raw', 'run'],
   'decode',
   ...['install', 'uninstall'],

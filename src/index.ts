@@ -76,6 +76,8 @@ export {
   resetMachine,
 } from './tools/emulator.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
+export { type Health, type HealthCheck, health } from './tools/health.js';
+export { healthMetrics } from './tools/health-metrics.js';
 export { identify } from './tools/identify.js';
 export { type LunOptions, listLuns } from './tools/luns.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
@@ -85,6 +87,13 @@ export {
   type SupportedCommand,
   supportedCommands,
 } from './tools/opcodes.js';
+export {
+  abortSelfTest,
+  type SelfTestOptions,
+  type SelfTestStatus,
+  selfTest,
+  selfTestStatus,
+} from './tools/self-test.js';
 export { type SyncOptions, syncCache } from './tools/sync.js';
 export {
   loadToolFile,

@@ -21,6 +21,13 @@ const fault: Check = (value, where) => {
     return where;
   }
 };
+const selfTest = is.object({
+  code: is.integer(1, 7),
+  since: is.integer(0),
+  lastsMs: is.integer(0),
+  badLba: is.optional(is.integer(0)),
+  abortedBy: is.optional(is.oneOf(['command', 'other'])),
+});
 const form = is.object({
   events,
   reported: events,
@@ -34,6 +41,7 @@ const form = is.object({
   medium: is.optional(is.nullOr(is.either(discForm, imageForm))),
   moved: is.optional(is.map(is.object({ at: element, source: element }))),
   loads: is.optional(is.integer(0)),
+  selfTests: is.optional(is.list(selfTest)),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;

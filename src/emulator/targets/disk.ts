@@ -4,11 +4,14 @@ import { DeviceType } from '../../protocol/device-type.js';
 import type { BlockStore } from '../media/block-store.js';
 import * as block from './block.js';
 import { composeUnit } from './compose.js';
+import { defectCommands } from './defects.js';
 import { diskModePages, writeCacheIsOn } from './disk-mode-pages.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, zeros } from './layout.js';
+import { logCommand } from './log-pages.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
 import * as primary from './primary.js';
+import { selfTestCommand, withBackgroundTest } from './self-test.js';
 import { invalidField, senses } from './senses.js';
 import type { StateStore } from './state.js';
 import { CheckCondition, type Unit } from './unit.js';
@@ -27,7 +30,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
   const pages = diskModePages(image);
   const modes = { store, pages, deviceSpecific, blocks, blockSize };
   const maxBlocks = Math.floor(block.MAX_TRANSFER_BYTES / blockSize);
-  return composeUnit({
+  const unit = composeUnit({
     store,
     handlers: [
       primary.standardInquiry(model, identity),
@@ -44,10 +47,14 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       block.capacity16(medium),
       block.format(medium),
       spindle(store, image),
+      logCommand(store, blocks),
+      selfTestCommand(store, medium),
+      ...defectCommands(store, blocks),
       // The medium cannot be removed, so there is nothing to prevent.
       handle(preventAllow, () => {}),
     ],
   });
+  return withBackgroundTest(unit, store);
 }
 
 function spindle(store: StateStore, image: BlockStore): Handler {

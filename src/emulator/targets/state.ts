@@ -1,5 +1,6 @@
 import type { Medium } from '../media/medium.js';
 import type { ArmedFault } from './faults/kinds.js';
+import { abortRunning, type SelfTestRecord } from './self-test-record.js';
 
 /** How often each thing has happened that an initiator must be told of. */
 export interface Events {
@@ -37,6 +38,8 @@ export interface UnitState {
   moved?: Record<number, { at: number; source: number }>;
   /** How often a changer has loaded its drive; in the drive, how often it has noticed. */
   loads?: number;
+  /** A disk's self-tests, newest first. */
+  selfTests?: SelfTestRecord[];
 }
 
 export interface StateStore {
@@ -69,6 +72,7 @@ export function resetState(state: UnitState): void {
   state.locked = false;
   state.currentModes = { ...state.savedModes };
   state.play = null;
+  abortRunning(state.selfTests);
 }
 
 /** State that lasts as long as the object. */

@@ -2,6 +2,7 @@ export * from './block.js';
 export * from './cd-status.js';
 export * from './cdrom.js';
 export * from './changer.js';
+export * from './diagnostics.js';
 export * from './hitachi.js';
 export * from './logs.js';
 export * from './opcodes.js';

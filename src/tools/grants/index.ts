@@ -2,6 +2,7 @@ import { audioGrants } from './audio.js';
 import { changerGrants } from './changer.js';
 import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
+import { healthGrants } from './health.js';
 import { inventoryGrants } from './inventory.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
@@ -15,6 +16,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...trayGrants,
     ...audioGrants,
     ...ripGrants,
+    ...healthGrants,
     ...changerGrants,
     ...copyGrants,
   }),

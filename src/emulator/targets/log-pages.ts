@@ -1,0 +1,80 @@
+import { logSense } from '../../protocol/commands/logs.js';
+import { badRuns, blocksIn } from './defects.js';
+import { type Handler, handle } from './handler.js';
+import { bigEndian, counted, zeros } from './layout.js';
+import { SELF_TESTS_KEPT } from './self-test.js';
+import { isRunning, type SelfTestRecord } from './self-test-record.js';
+import { invalidField } from './senses.js';
+import type { StateStore } from './state.js';
+
+const CELSIUS = 35;
+const MAX_CELSIUS = 60;
+/** With more bad blocks than this, the disk predicts its own failure. */
+const SPARE_BLOCKS = 1024;
+const SPARES_EXHAUSTED = [0x5d, 0x03];
+const ALL_SUBPAGES = 0xff;
+const CANNOT_SAVE = 0x80;
+const HAS_SUBPAGE = 0x40;
+const BINARY_LIST = 0x03;
+const NO_ADDRESS = new Array<number>(8).fill(0xff);
+
+type Parameter = readonly [code: number, value: readonly number[]];
+
+/** LOG SENSE. Every parameter is a list, to which the page control field does not apply. */
+export function logCommand(store: StateStore, capacity: number): Handler {
+  const pages = new Map<number, () => Parameter[]>([
+    [
+      0x0d,
+      () => [
+        [0, [0, CELSIUS]],
+        [1, [0, MAX_CELSIUS]],
+      ],
+    ],
+    [0x10, () => selfTestResults(store.current.selfTests ?? [])],
+    [0x2f, () => informationalExceptions(blocksIn(badRuns(store, capacity)))],
+  ]);
+  const layout = logSense.declaration.fields;
+  return handle(logSense, ({ page, subpage, parameterPointer }) => {
+    const codes = [0, ...pages.keys()];
+    if (!codes.includes(page)) throw invalidField(layout.page);
+    if (page === 0 && subpage === ALL_SUBPAGES) {
+      const pairs = [0, 0, 0, ALL_SUBPAGES, ...[...pages.keys()].flatMap((code) => [code, 0])];
+      return [CANNOT_SAVE | HAS_SUBPAGE, subpage, ...counted(2, pairs)];
+    }
+    if (subpage !== 0) throw invalidField(layout.subpage);
+    const parameters = pages
+      .get(page)?.()
+      .filter(([code]) => code >= parameterPointer);
+    if (parameters?.length === 0) throw invalidField(layout.parameterPointer);
+    return [CANNOT_SAVE | page, 0, ...counted(2, parameters?.flatMap(encode) ?? codes)];
+  });
+}
+
+function encode([code, value]: Parameter): number[] {
+  return [...bigEndian(code, 2), BINARY_LIST, ...counted(1, value)];
+}
+
+function informationalExceptions(badBlocks: number): Parameter[] {
+  return [[0, [...(badBlocks > SPARE_BLOCKS ? SPARES_EXHAUSTED : [0, 0]), CELSIUS, 0]]];
+}
+
+function selfTestResults(tests: readonly SelfTestRecord[]): Parameter[] {
+  return Array.from({ length: SELF_TESTS_KEPT }, (_, at) => {
+    const test = tests[at];
+    return [at + 1, test ? selfTestResult(test) : zeros(16)];
+  });
+}
+
+/** The disk keeps no power-on hours, so they are zero. */
+function selfTestResult(test: SelfTestRecord): number[] {
+  const entry = (result: number, address = NO_ADDRESS, sense = zeros(3)): number[] => [
+    ...[(test.code << 5) | result, ...zeros(3)],
+    ...[...address, ...sense, 0],
+  ];
+  if (test.abortedBy) return entry(test.abortedBy === 'command' ? 1 : 2);
+  if (isRunning(test)) return entry(0x0f);
+  // 5: the first segment failed, with an unrecovered read error.
+  return test.badLba === undefined
+    ? entry(0)
+    : entry(5, bigEndian(test.badLba, 8), [0x03, 0x11, 0]);
+}

@@ -1,0 +1,38 @@
+import {
+  readDefectData10,
+  readDefectData12,
+  sendDiagnostic,
+} from '../../protocol/commands/diagnostics.js';
+import { logSense } from '../../protocol/commands/logs.js';
+import { requestSense } from '../../protocol/commands/primary.js';
+import { DefectFormat } from '../../protocol/replies/defects.js';
+import { SelfTestCode } from '../../protocol/self-test-code.js';
+import { type Allowance, allow, any, grant } from './declare.js';
+
+const { backgroundShort, backgroundExtended, abortBackground } = SelfTestCode;
+const logPages = (page: number[]): Allowance =>
+  allow(logSense, { page, subpage: 0, allocationLength: any });
+const grownList = { grown: true, format: [DefectFormat.shortBlock, DefectFormat.bytesFromIndex] };
+const online = { deviceOffline: false, unitOffline: false, parameterListLength: 0 };
+
+export const healthGrants = {
+  health: grant({
+    commands: [
+      logPages([0x00, 0x02, 0x03, 0x05, 0x0d, 0x0e, 0x10, 0x11, 0x15, 0x2f]),
+      allow(readDefectData10, { ...grownList, allocationLength: 4 }),
+      allow(readDefectData12, { ...grownList, firstIndex: 0, allocationLength: 8 }),
+    ],
+  }),
+  'self-test': grant({
+    commands: [
+      requestSense,
+      logPages([0x10]),
+      allow(sendDiagnostic, {
+        ...online,
+        selfTest: false,
+        selfTestCode: [backgroundShort, backgroundExtended, abortBackground],
+      }),
+      allow(sendDiagnostic, { ...online, selfTest: true, selfTestCode: 0 }),
+    ],
+  }),
+};
