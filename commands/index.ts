@@ -7,7 +7,7 @@ declare const PACKAGE_VERSION: string;
 /** Each verb is the default export of the file of its name. */
 const verbNames = [
   ...['inquiry', 'read-capacity', 'ready', 'sense'],
-  ...['opcodes', 'luns', 'sync'],
+  ...['scan', 'opcodes', 'luns', 'sync'],
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
   'changer',

@@ -87,6 +87,7 @@ export {
   type SupportedCommand,
   supportedCommands,
 } from './tools/opcodes.js';
+export { type ScannedUnit, type ScanOptions, scan } from './tools/scan/index.js';
 export {
   abortSelfTest,
   type SelfTestOptions,

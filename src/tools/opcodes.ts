@@ -68,7 +68,7 @@ async function ask<Reply>(
       'EINVAL',
       `${device.name} is a type of unit that cannot list its commands`,
       {
-        hint: 'To a CD drive, the opcode of REPORT SUPPORTED OPERATION CODES means SEND KEY.',
+        hint: 'To a CD drive, this opcode means SEND KEY. `scsi raw` sends a CDB to any type.',
       },
     );
   }

@@ -8,8 +8,10 @@ const shared = {
   opcode: 0xa3,
   serviceAction: 0x0c,
   length: 12,
-  // To a CD drive, this opcode is SEND KEY.
-  deviceTypes: (Object.keys(DeviceType) as DeviceTypeName[]).filter((type) => type !== 'cdrom'),
+  // To a CD drive, this opcode is SEND KEY, and our table cannot rule that out for a well-known LUN.
+  deviceTypes: (Object.keys(DeviceType) as DeviceTypeName[]).filter(
+    (type) => type !== 'cdrom' && type !== 'well-known-lun',
+  ),
   effect: 'query',
   dataIn: (fields: { allocationLength: number }) => fields.allocationLength,
 } as const;

@@ -1,0 +1,43 @@
+import { deviceTypeName } from '../../protocol/device-type.js';
+import { errorCode, ScsiError } from '../../protocol/errors.js';
+import type { Inquiry } from '../../protocol/replies/inquiry.js';
+
+/** One unit. What nobody could tell is absent. */
+export interface ScannedUnit {
+  /** The name to open it by; its address if it has no node. */
+  device: string;
+  /** `host:channel:target:lun` on Linux, `id:lun` on the emulator. */
+  address: string;
+  deviceType?: number | undefined;
+  deviceTypeName?: string | undefined;
+  removable?: boolean | undefined;
+  vendor?: string | undefined;
+  product?: string | undefined;
+  revision?: string | undefined;
+  blocks?: bigint | undefined;
+  blockSize?: number | undefined;
+  bytes?: bigint | undefined;
+  serial?: string | undefined;
+  wwn?: string | undefined;
+  sgNode?: string | undefined;
+  blockNode?: string | undefined;
+  /** The kernel's word: `running`, `blocked`, `offline`… */
+  state?: string | undefined;
+  mounted: boolean;
+  mountPoints: string[];
+  /** Why the unit could not be asked. The rest is then what was known without it. */
+  error?: { code: string; message: string; hint?: string | undefined };
+}
+
+export function identityOf(inquiry: Inquiry): Partial<ScannedUnit> {
+  const { deviceType, removable, vendor, product, revision } = inquiry;
+  const name = deviceType === undefined ? undefined : (deviceTypeName(deviceType) ?? 'unknown');
+  return { deviceType, deviceTypeName: name, removable, vendor, product, revision };
+}
+
+export function withError(unit: ScannedUnit, error: unknown): ScannedUnit {
+  const code = errorCode(error);
+  if (!code || !(error instanceof Error)) throw error;
+  const hint = error instanceof ScsiError ? error.hint : undefined;
+  return { ...unit, error: { code, message: error.message, hint } };
+}

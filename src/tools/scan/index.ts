@@ -1,0 +1,95 @@
+import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { open } from '../../open.js';
+import { blockTypes, isOfType } from '../../protocol/device-type.js';
+import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { decodeInquiry } from '../../protocol/replies/inquiry.js';
+import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
+import type { TraceListener } from '../../protocol/trace.js';
+import { type EmulatedUnit, listUnits } from '../emulator.js';
+import { askLinuxUnit, askUnit } from './ask.js';
+import { identityOf, type ScannedUnit, withError } from './entry.js';
+
+export type { ScannedUnit };
+
+export interface ScanOptions {
+  /** List the emulated bus instead of the host's units. */
+  emulated?: boolean | undefined;
+  /** Ask every unit, even those that the kernel knows enough about. */
+  probe?: boolean | undefined;
+  /** How long the host's units have to answer, all at once. 5 s unless given. */
+  timeoutMs?: number | undefined;
+  /** Gives the listener for each unit that is asked. */
+  traceFor?: ((device: string) => TraceListener | undefined) | undefined;
+}
+
+/** Every unit, in order of address. One that cannot be asked is listed with its `error`. */
+export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
+  const { emulated, probe = false, timeoutMs = 5000, traceFor } = options;
+  if (!(timeoutMs > 0 && timeoutMs < 2 ** 31))
+    throw new UsageError(`timeoutMs must be above 0 and below ${2 ** 31}, not ${timeoutMs}`);
+  if (emulated) {
+    const units = await listUnits();
+    return Promise.all(units.map((unit) => scanEmulated(unit, traceFor?.(unit.device))));
+  }
+  return Promise.all(
+    listLinuxUnits().map(async (listed) => {
+      const unit = fromKernel(listed);
+      const obstacle = stateError(unit);
+      if (obstacle) return withError(unit, obstacle);
+      if (!probe && (isKnown(unit) || !unit.sgNode)) return unit;
+      if (!unit.sgNode) return withError(unit, noSgNode(unit));
+      const asking = { names: probe, timeoutMs, trace: traceFor?.(unit.device) };
+      return askLinuxUnit(unit, asking).catch((error) => withError(unit, error));
+    }),
+  );
+}
+
+function fromKernel(listed: ListedUnit): ScannedUnit {
+  const { address, sg, block, inquiry, mountPoints } = listed;
+  return {
+    device: sg ?? block ?? address,
+    address,
+    ...(inquiry && identityOf(decodeInquiry(inquiry.subarray(0, 36)))),
+    ...listed.size,
+    serial: serialIn(listed.serialPage),
+    wwn: wwnIn(listed.identificationPage),
+    sgNode: sg,
+    blockNode: block,
+    state: listed.state,
+    mounted: mountPoints.length > 0,
+    mountPoints,
+  };
+}
+
+/** The kernel's size of a removable medium may be that of an earlier one. */
+function isKnown({ deviceType, removable, bytes }: ScannedUnit): boolean {
+  if (deviceType === undefined) return false;
+  return !isOfType(deviceType, blockTypes) || (!removable && bytes !== undefined);
+}
+
+function stateError({ device, state }: ScannedUnit): ScsiError | undefined {
+  if (state === undefined || state === 'running') return undefined;
+  return new ScsiError('ENXIO', `the kernel has marked ${device} as ${state}`, {
+    hint: 'The kernel log (`dmesg`) may say why.',
+  });
+}
+
+function noSgNode({ device }: ScannedUnit): ScsiError {
+  return new ScsiError('ENOENT', `${device} was not asked, as it has no sg node`, {
+    hint: 'Run `modprobe sg`.',
+  });
+}
+
+async function scanEmulated(
+  { device: name, id, lun, vendor, product }: EmulatedUnit,
+  trace: TraceListener | undefined,
+): Promise<ScannedUnit> {
+  const address = `${id}:${lun}`;
+  const unit = { device: name, address, vendor, product, mounted: false, mountPoints: [] };
+  try {
+    const device = await open(name, { trace });
+    return await askUnit(device, unit, true).finally(() => device.close());
+  } catch (error) {
+    return withError(unit, error);
+  }
+}
