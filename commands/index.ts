@@ -10,6 +10,7 @@ const verbNames = [
   ...['scan', 'opcodes', 'luns', 'sync'],
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
+  'logs',
   'changer',
   ...['read', 'write'],
   ...['health', 'self-test'],

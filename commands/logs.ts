@@ -18,6 +18,6 @@ export default defineVerb({
     const pages = await readLogs(await session.open(args.device), { page: args.page });
     if (!args.hex) return logsReport(pages);
     const replies = pages.map((page) => ({ comment: pageHeading(page), bytes: page.bytes }));
-    return hexReport(replies, Boolean(args.json));
+    return hexReport(replies, session.json);
   },
 });

@@ -27,6 +27,8 @@ export {
   UsageError,
 } from './protocol/errors.js';
 export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
+export { decodeLogPages, type LogFields, logFields } from './protocol/pages/logs/index.js';
+export type { Page } from './protocol/pages/page.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
@@ -79,6 +81,7 @@ export { addFault, clearFaults, driverMessages, type Fault, listFaults } from '.
 export { type Health, type HealthCheck, health } from './tools/health.js';
 export { healthMetrics } from './tools/health-metrics.js';
 export { identify } from './tools/identify.js';
+export { type LogOptions, readLogs } from './tools/logs.js';
 export { type LunOptions, listLuns } from './tools/luns.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
 export {

@@ -75,7 +75,8 @@ async function readPage(device: Device, { page, subpage }: PageCode): Promise<Pa
   const header = await ask(HEADER);
   if (header.length < HEADER) return undefined;
   const size = logPageSize(header);
-  const reply = size > HEADER ? await ask(Math.min(size + (size % 2), MAX_ASKED, device.maxTransfer)) : header;
+  const reply =
+    size > HEADER ? await ask(Math.min(size + (size % 2), MAX_ASKED, device.maxTransfer)) : header;
   const decoded = decodeLogPage(reply, device.inquiry.deviceType);
   return reply.length >= HEADER && byCode(decoded, { page, subpage }) === 0 ? decoded : undefined;
 }

@@ -4,6 +4,7 @@ import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
 import { healthGrants } from './health.js';
 import { inventoryGrants } from './inventory.js';
+import { logGrants } from './logs.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
 import { trayGrants } from './tray.js';
@@ -19,5 +20,6 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...healthGrants,
     ...changerGrants,
     ...copyGrants,
+    ...logGrants,
   }),
 );

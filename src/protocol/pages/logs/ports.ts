@@ -2,7 +2,15 @@
 import { bit, bits, uint, uint64 } from '../../fields.js';
 import { layoutDecoder, records } from '../../replies/layout.js';
 import type { PageFields } from '../page.js';
-import { type LogTable, list, meaning, parameterCode, parameters, shaped, UNREADABLE } from './parameters.js';
+import {
+  type LogTable,
+  list,
+  meaning,
+  parameterCode,
+  parameters,
+  shaped,
+  UNREADABLE,
+} from './parameters.js';
 
 const SAS = 6;
 const FIRST_PHY = 8;
@@ -42,43 +50,43 @@ const linkRates = {
 };
 
 const eventSources = {
-  0x00: 'no event',
-  0x01: 'invalid dwords',
-  0x02: 'running disparity errors',
-  0x03: 'losses of dword synchronization',
-  0x04: 'phy reset problems',
-  0x05: 'elasticity buffer overflows',
-  0x06: 'received ERROR',
-  0x07: 'invalid SPL packets',
-  0x08: 'losses of SPL packet synchronization',
-  0x20: 'received address frame errors',
-  0x21: 'transmitted abandon-class OPEN_REJECT',
-  0x22: 'received abandon-class OPEN_REJECT',
-  0x23: 'transmitted retry-class OPEN_REJECT',
-  0x24: 'received retry-class OPEN_REJECT',
-  0x25: 'received AIP (waiting on partial)',
-  0x26: 'received AIP (waiting on connection)',
-  0x27: 'transmitted BREAK',
-  0x28: 'received BREAK',
-  0x29: 'break timeouts',
-  0x2a: 'connections',
-  0x2b: 'peak transmitted pathway blocked count',
-  0x2c: 'peak transmitted arbitration wait time',
-  0x2d: 'peak arbitration time',
-  0x2e: 'peak connection time',
-  0x2f: 'persistent connections',
-  0x40: 'transmitted SSP frames',
-  0x41: 'received SSP frames',
-  0x42: 'transmitted SSP frame errors',
-  0x43: 'received SSP frame errors',
-  0x44: 'transmitted CREDIT_BLOCKED',
-  0x45: 'received CREDIT_BLOCKED',
-  0x50: 'transmitted SATA frames',
-  0x51: 'received SATA frames',
-  0x52: 'SATA flow control buffer overflows',
-  0x60: 'transmitted SMP frames',
-  0x61: 'received SMP frames',
-  0x63: 'received SMP frame errors',
+  0: 'no event',
+  1: 'invalid dwords',
+  2: 'running disparity errors',
+  3: 'losses of dword synchronization',
+  4: 'phy reset problems',
+  5: 'elasticity buffer overflows',
+  6: 'received ERROR',
+  7: 'invalid SPL packets',
+  8: 'losses of SPL packet synchronization',
+  32: 'received address frame errors',
+  33: 'transmitted abandon-class OPEN_REJECT',
+  34: 'received abandon-class OPEN_REJECT',
+  35: 'transmitted retry-class OPEN_REJECT',
+  36: 'received retry-class OPEN_REJECT',
+  37: 'received AIP (waiting on partial)',
+  38: 'received AIP (waiting on connection)',
+  39: 'transmitted BREAK',
+  40: 'received BREAK',
+  41: 'break timeouts',
+  42: 'connections',
+  43: 'peak transmitted pathway blocked count',
+  44: 'peak transmitted arbitration wait time',
+  45: 'peak arbitration time',
+  46: 'peak connection time',
+  47: 'persistent connections',
+  64: 'transmitted SSP frames',
+  65: 'received SSP frames',
+  66: 'transmitted SSP frame errors',
+  67: 'received SSP frame errors',
+  68: 'transmitted CREDIT_BLOCKED',
+  69: 'received CREDIT_BLOCKED',
+  80: 'transmitted SATA frames',
+  81: 'received SATA frames',
+  82: 'SATA flow control buffer overflows',
+  96: 'transmitted SMP frames',
+  97: 'received SMP frames',
+  99: 'received SMP frame errors',
 };
 
 const Peak = { pathwayBlocked: 0x2b, arbitrationWait: 0x2c, arbitration: 0x2d, connection: 0x2e };
@@ -134,7 +142,8 @@ function address(value: bigint | undefined): string | undefined {
 }
 
 function phy(descriptor: Uint8Array): PageFields {
-  const { identifier, linkRate, reason, attachedDeviceType, attachedReason, eventCount, ...rest } = decodePhy(descriptor);
+  const { identifier, linkRate, reason, attachedDeviceType, attachedReason, eventCount, ...rest } =
+    decodePhy(descriptor);
   return {
     identifier,
     linkRate,
@@ -148,7 +157,10 @@ function phy(descriptor: Uint8Array): PageFields {
     ...rest,
     sasAddress: address(rest.sasAddress),
     attachedSasAddress: address(rest.attachedSasAddress),
-    events: eventCount === undefined ? undefined : records(descriptor, FIRST_EVENT, EVENT_SIZE).slice(0, eventCount).map(event),
+    events:
+      eventCount === undefined
+        ? undefined
+        : records(descriptor, FIRST_EVENT, EVENT_SIZE).slice(0, eventCount).map(event),
   };
 }
 
@@ -168,7 +180,11 @@ const port = shaped(
 
 export const portPages = [
   {
-    page: 0x18, subpage: 0, name: 'ports', aliases: ['psp'], title: 'SAS ports',
+    page: 0x18,
+    subpage: 0,
+    name: 'ports',
+    aliases: ['psp'],
+    title: 'SAS ports',
     decode: parameters({ ports: list(0, 0xffff, port) }),
   },
 ] as const satisfies LogTable[];
