@@ -52,7 +52,7 @@ test('a user who may write the nodes needs no root, also for the flush', async (
 test('write refuses a mounted disk, and read an sg node for a file', async () => {
   await borrow('DISK', 0, 4096);
   await change(
-    'mkfs.ext2 -qF $BLK_DISK 2M; mkdir copy.mount; mount $BLK_DISK copy.mount',
+    'mke2fs -qF -t ext4 $BLK_DISK 2M; mkdir copy.mount; mount $BLK_DISK copy.mount',
     'umount copy.mount; rmdir copy.mount',
   );
   const result = await guest.run('scsi write $SG_DISK -i copy.saved --yes');
