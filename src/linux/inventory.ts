@@ -23,6 +23,8 @@ export interface ListedUnit {
 
 /** sysfs gives no more in one read. */
 const page = Buffer.alloc(4096);
+/** The size that the kernel makes up for an empty CD drive. */
+const EMPTY_CD_BYTES = 0x1fffffn * 512n;
 const ADDRESS = /^\d+:\d+:\d+:\d+$/;
 
 /** In order of address. */
@@ -56,8 +58,8 @@ function readUnit(folder: string, address: string, mounts: Map<string, Set<strin
 function sizeOf(folder: string): ListedUnit['size'] {
   const bytes = BigInt(attribute(folder, 'size') ?? 0) * 512n;
   const blockSize = Number(attribute(folder, 'queue/logical_block_size'));
-  // An empty CD drive is given a made-up size, which is no whole number of its blocks.
-  if (!bytes || !blockSize || bytes % BigInt(blockSize) !== 0n) return undefined;
+  if (!bytes || !blockSize || (bytes === EMPTY_CD_BYTES && /\/sr\d+$/.test(folder)))
+    return undefined;
   return { blocks: bytes / BigInt(blockSize), blockSize, bytes };
 }
 

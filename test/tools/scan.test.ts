@@ -37,7 +37,7 @@ describe('from sysfs', () => {
       `${folder}/vpd_pg83`,
       bytes('00830018 01930008 5000000000000001 01030008 5000c50012345678'),
     );
-    unit('2:0:0:9', 'sr0', { type: 5, size: 0x1fffff, blockSize: 2048 });
+    unit('2:0:0:9', 'sr0', { type: 5, size: 0x1fffff });
     unit('10:0:0:0', 'sdc', { state: 'offline' });
     file('sys/bus/scsi/devices/host2/uevent', '');
     const [empty, disk, offline, ...rest] = await scan();
