@@ -29,6 +29,12 @@ export {
 export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
 export { decodeLogPages, type LogFields, logFields } from './protocol/pages/logs/index.js';
 export type { Page } from './protocol/pages/page.js';
+export {
+  type DecodedModePage,
+  decodeModeReplies,
+  type ModeField,
+  type ModeReply,
+} from './protocol/pages/modes/index.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
@@ -84,6 +90,8 @@ export { identify } from './tools/identify.js';
 export { type LogOptions, readLogs } from './tools/logs.js';
 export { type LunOptions, listLuns } from './tools/luns.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
+export { getModeFields, type ReadModesOptions, readModes } from './tools/modes/read.js';
+export { type SetModesOptions, setModeFields } from './tools/modes/set.js';
 export {
   type CommandSupport,
   commandSupport,

@@ -4,6 +4,7 @@ import type { Effect } from '../effect.js';
 import { numberAt } from './transfer.js';
 
 const CACHING = 0x08;
+const OLD_DISK_POWER = 0x0d;
 const POWER = 0x1a;
 const POWER_CONSUMPTION_SUBPAGE = 0x01;
 const FORMAT_AND_GEOMETRY = [0x03, 0x04, 0x05];
@@ -25,7 +26,6 @@ export function modeSelectEffect(
     return 'destructive';
   }
 
-  const dangerous = layoutPages(type);
   const pageFormat = (numberAt(cdb, 1) & 0x10) !== 0;
   let at = (form === 6 ? 4 : 8) + descriptorBytes;
   let mild = pageFormat && descriptorBytes === 0 && at < list.length;
@@ -33,14 +33,23 @@ export function modeSelectEffect(
     const page = numberAt(list, at) & 0x3f;
     const hasSubpage = (numberAt(list, at) & 0x40) !== 0;
     const subpage = hasSubpage ? numberAt(list, at + 1) : 0;
-    if (dangerous.includes(page)) return 'destructive';
-    mild &&=
-      (page === CACHING && subpage === 0) ||
-      (page === POWER && subpage <= POWER_CONSUMPTION_SUBPAGE);
+    const effect = modePageEffect(page, subpage, type);
+    if (effect === 'destructive') return effect;
+    mild &&= effect === 'maintenance';
     at += hasSubpage ? 4 + numberAt(list, at + 2, 2) : 2 + numberAt(list, at + 1);
   }
   // Only a list that was read to its very end is known to hold nothing else.
   return mild && at === listLength && list.length === listLength ? 'maintenance' : 'control';
+}
+
+/** The effect of setting one page. */
+export function modePageEffect(page: number, subpage: number, type: number | undefined): Effect {
+  if (layoutPages(type).includes(page)) return 'destructive';
+  const mild =
+    (page === CACHING && subpage === 0) ||
+    (page === POWER && subpage <= POWER_CONSUMPTION_SUBPAGE) ||
+    (page === OLD_DISK_POWER && subpage === 0 && type === DeviceType.disk);
+  return mild ? 'maintenance' : 'control';
 }
 
 /** The pages that change how the medium is laid out. */

@@ -5,6 +5,7 @@ import type { Grant } from './declare.js';
 import { healthGrants } from './health.js';
 import { inventoryGrants } from './inventory.js';
 import { logGrants } from './logs.js';
+import { modeGrants } from './modes.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
 import { trayGrants } from './tray.js';
@@ -14,6 +15,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
   Object.entries({
     ...queryGrants,
     ...inventoryGrants,
+    ...modeGrants,
     ...trayGrants,
     ...audioGrants,
     ...ripGrants,

@@ -1,5 +1,5 @@
 // Finding layouts and fields.
-import { isOfType } from '../../device-type.js';
+import { DeviceType, isOfType } from '../../device-type.js';
 import { UsageError } from '../../errors.js';
 import { bits, type Field, fieldEnd, uint64 } from '../../fields.js';
 import { type PageCode, pageCode } from '../page.js';
@@ -48,8 +48,14 @@ export function layoutOf(
 }
 
 /** The fields that lie wholly within a page's bytes. */
-export function fieldsOf({ fields, records }: ModeLayout, bytes: Uint8Array): PlacedField[] {
-  const all = fields.map((row) => placed(row));
+export function fieldsOf(
+  { fields, records }: ModeLayout,
+  bytes: Uint8Array,
+  deviceType: number = DeviceType.disk,
+): PlacedField[] {
+  const all = fields
+    .filter(([, , , , , types]) => isOfType(deviceType, types))
+    .map((row) => placed(row));
   for (let index = 0; records && index < (bytes[records.countByte] ?? 0); index++) {
     if (index * records.size > bytes.length) break;
     all.push(...records.fields.map((row) => placed(row, index, records.size)));

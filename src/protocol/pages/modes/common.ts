@@ -1,4 +1,4 @@
-import type { ModeLayout } from './layout.js';
+import { diskTypes, type ModeLayout } from './layout.js';
 
 export const commonPages: readonly ModeLayout[] = [
   {
@@ -20,11 +20,11 @@ export const commonPages: readonly ModeLayout[] = [
       ['COR_S', 4, 7, 8, 'Longest burst to correct, in bits'],
       ['HOC', 5, 7, 8, 'Offset of the heads'],
       ['DSOC', 6, 7, 8, 'Offset of the data strobe'],
-      ['LBPERE', 7, 7, 1, 'Report provisioning errors'],
-      ['MWR', 7, 6, 2, 'How misaligned writes are reported'],
-      ['EMCDR', 7, 1, 2, 'Certifying and defect reports (CD)'],
+      ['LBPERE', 7, 7, 1, 'Report provisioning errors', diskTypes],
+      ['MWR', 7, 6, 2, 'How misaligned writes are reported', diskTypes],
+      ['EMCDR', 7, 1, 2, 'Certifying and defect reports', ['cdrom']],
       ['WRC', 8, 7, 8, 'Retries of a write'],
-      ['ERWS', 9, 7, 24, 'Blocks in the error window (CD)'],
+      ['ERWS', 9, 7, 24, 'Blocks in the error window', ['cdrom']],
       ['RTL', 10, 7, 16, 'Longest recovery, in ms'],
     ],
   },

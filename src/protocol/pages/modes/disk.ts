@@ -1,6 +1,4 @@
-import type { ModeLayout } from './layout.js';
-
-const types = ['disk', 'worm', 'optical', 'zoned-disk'] as const;
+import { type ModeLayout, diskTypes as types } from './layout.js';
 
 export const diskPages: readonly ModeLayout[] = [
   {

@@ -1,6 +1,7 @@
 // Saved bytes do not say which command they answered, so the lengths within them must tell.
 import { MalformedError } from '../../errors.js';
 import { numberAt } from '../../standards/transfer.js';
+import { modeLayouts } from './catalog.js';
 
 export type ModeForm = 6 | 10;
 
@@ -65,6 +66,10 @@ function startsReply(bytes: Uint8Array, form: ModeForm): boolean {
   if (start === undefined) return false;
   const end = statedLength(bytes, form);
   if (form === 10 && end > 4096) return false;
+  // A header with a medium type and no descriptor looks like a page, so what follows must tell.
+  const next = numberAt(bytes, start) & 0x3f;
+  const doubtful = start === headerLength(6) && startsPage(bytes);
+  if (doubtful && !modeLayouts.some(({ page }) => page === next)) return false;
   return start + 4 > bytes.length || start + statedPageLength(bytes, start) <= end;
 }
 

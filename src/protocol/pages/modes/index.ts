@@ -83,7 +83,7 @@ function decodePage(
   const layout = layoutOf(page, deviceType);
   const fields =
     layout &&
-    fieldsOf(layout, page.bytes).map(({ name, description, place }) => ({
+    fieldsOf(layout, page.bytes, deviceType).map(({ name, description, place }) => ({
       name,
       description,
       current: readField(page.bytes, place),

@@ -8,7 +8,11 @@ export type FieldRow = readonly [
   bit: number,
   width: number,
   description: string,
+  /** Fewer types than the page's. */
+  types?: readonly DeviceTypeName[],
 ];
+
+export const diskTypes = ['disk', 'worm', 'optical', 'zoned-disk'] as const;
 
 export interface ModeLayout extends PageName {
   /** Left out, every type. */
