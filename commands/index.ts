@@ -8,7 +8,6 @@ declare const PACKAGE_VERSION: string;
 const verbNames = [
   ...['inquiry', 'read-capacity', 'ready', 'sense'],
   ...['scan', 'opcodes', 'luns', 'sync'],
-  ...['opcodes', 'luns', 'sync'],
   'modes',
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],

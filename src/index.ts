@@ -28,13 +28,13 @@ export {
 } from './protocol/errors.js';
 export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
 export { decodeLogPages, type LogFields, logFields } from './protocol/pages/logs/index.js';
-export type { Page } from './protocol/pages/page.js';
 export {
   type DecodedModePage,
   decodeModeReplies,
   type ModeField,
   type ModeReply,
 } from './protocol/pages/modes/index.js';
+export type { Page } from './protocol/pages/page.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
