@@ -1,0 +1,38 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { open } from '../../src/open.js';
+import { decodeLogPages, logPages } from '../../src/protocol/pages/logs/index.js';
+import { readLogs } from '../../src/tools/logs.js';
+import { hex, scratch, scsi } from '../support/index.js';
+import { generatedPages } from '../support/log-pages.js';
+import { expectSameAsSgLogs } from '../support/sg-logs.js';
+
+function sgLogs(text) {
+  writeFileSync(scratch('pages.hex'), text);
+  return execFileSync('sg_logs', [`--inhex=${scratch('pages.hex')}`], { encoding: 'utf8' });
+}
+const lines = (data) => `${hex(data).replace(/(.{47}) /g, '$1\n')}\n`;
+
+test.each(logPages.map(({ name }) => name))('sg_logs reads the page %s as we do', (name) => {
+  const [page] = decodeLogPages(generatedPages[name]);
+  expect(page.name).toBe(name);
+  expectSameAsSgLogs(page, sgLogs(lines(page.bytes)));
+});
+
+test('each alias is the acronym of that page in sg_logs', () => {
+  const known = execFileSync('sg_logs', ['--enumerate'], { encoding: 'utf8' });
+  for (const { aliases, page, subpage } of logPages) {
+    const code = `0x${page.toString(16)}${subpage ? `,0x${subpage.toString(16)}` : ''}`;
+    expect(known).toMatch(new RegExp(`^ +${aliases[0]} +${code} `, 'm'));
+  }
+});
+
+test('sg_logs reads --hex back', async () => {
+  await using disk = await open('emu:disk');
+  const pages = await readLogs(disk);
+  expect(pages.length).toBeGreaterThan(5);
+  const printed = sgLogs(scsi('logs emu:disk --hex').stdout);
+  expect(printed).toBe(pages.map((page) => sgLogs(lines(page.bytes))).join(''));
+  expect(printed).toMatch(/Current temperature = \d+ C/);
+});
