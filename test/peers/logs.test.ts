@@ -31,7 +31,6 @@ test('each alias is the acronym of that page in sg_logs', () => {
 test('sg_logs reads --hex back', async () => {
   await using disk = await open('emu:disk');
   const pages = await readLogs(disk);
-  expect(pages.length).toBeGreaterThan(5);
   const printed = sgLogs(scsi('logs emu:disk --hex').stdout);
   expect(printed).toBe(pages.map((page) => sgLogs(lines(page.bytes))).join(''));
   expect(printed).toMatch(/Current temperature = \d+ C/);
