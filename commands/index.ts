@@ -11,6 +11,7 @@ const verbNames = [
   'modes',
   ...['eject', 'load', 'lock', 'unlock', 'spin'],
   ...['toc', 'play', 'pause', 'resume', 'stop', 'status', 'rip', 'volume'],
+  'vpd',
   'logs',
   'changer',
   ...['read', 'write'],

@@ -35,6 +35,7 @@ export {
   type ModeReply,
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
+export { decodeVpdPages } from './protocol/pages/vpd/index.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
@@ -114,3 +115,4 @@ export {
   type ToolResult,
 } from './tools/tool-file/index.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';
+export { readVpd, type VpdOptions } from './tools/vpd.js';

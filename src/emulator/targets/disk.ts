@@ -7,7 +7,6 @@ import { composeUnit } from './compose.js';
 import { defectCommands } from './defects.js';
 import { diskModePages, writeCacheIsOn } from './disk-mode-pages.js';
 import { type Handler, handle } from './handler.js';
-import { bigEndian, zeros } from './layout.js';
 import { logCommand } from './log-pages.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
 import * as primary from './primary.js';
@@ -15,10 +14,10 @@ import { selfTestCommand, withBackgroundTest } from './self-test.js';
 import { invalidField, senses } from './senses.js';
 import type { StateStore } from './state.js';
 import { CheckCondition, type Unit } from './unit.js';
+import { diskVpdPages } from './vpd.js';
 
 const model = { peripheral: DeviceType.disk, removable: false, version: primary.Version.spc3 };
 export const SUPPORTS_DPO_FUA = 0x10;
-const BLOCK_LIMITS = 0xb0;
 
 export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
   const { blocks, blockSize } = image;
@@ -34,9 +33,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     store,
     handlers: [
       primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity, {
-        [BLOCK_LIMITS]: () => [...zeros(4), ...bigEndian(maxBlocks, 4), ...zeros(4)],
-      }),
+      primary.vitalProductData(model, identity, diskVpdPages(identity, maxBlocks)),
       primary.lunInventory(luns),
       primary.readiness(medium),
       ...modeCommands6(modes),

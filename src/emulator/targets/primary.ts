@@ -48,14 +48,21 @@ export function standardInquiry(model: Model, identity: Identity): Handler {
   return handle(inquiry, () => data, always);
 }
 
+export function vendorDesignator({ vendor, product, serial }: Identity): number[] {
+  return [
+    0x02,
+    0x01,
+    0,
+    ...counted(1, [...ascii(vendor, 8), ...ascii(product, 16), ...ascii(serial)]),
+  ];
+}
+
 /** Pages 00, 80 and 83, and any that the kind of unit adds. */
 export function vitalProductData(model: Model, identity: Identity, more: VpdPages = {}): Handler {
-  const { vendor, product, serial } = identity;
-  const t10VendorId = [...ascii(vendor, 8), ...ascii(product, 16), ...ascii(serial)];
   const pages: VpdPages = {
     0: () => Object.keys(pages).map(Number),
-    128: () => ascii(serial),
-    131: () => [0x02, 0x01, 0, ...counted(1, t10VendorId)],
+    128: () => ascii(identity.serial),
+    131: () => vendorDesignator(identity),
     ...more,
   };
   return handle(

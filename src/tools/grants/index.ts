@@ -9,6 +9,7 @@ import { modeGrants } from './modes.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
 import { trayGrants } from './tray.js';
+import { vpdGrants } from './vpd.js';
 
 /** What `scsi install` can grant, by name. */
 export const grants: ReadonlyMap<string, Grant> = new Map(
@@ -23,5 +24,6 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...changerGrants,
     ...copyGrants,
     ...logGrants,
+    ...vpdGrants,
   }),
 );

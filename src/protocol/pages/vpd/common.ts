@@ -1,0 +1,223 @@
+// The pages of SPC and SAT, which any kind of unit may have.
+import { bit, bits, uint } from '../../fields.js';
+import { hexBytes } from '../../hex.js';
+import { decodeText, records, text } from '../../replies/layout.js';
+import type { PageFields } from '../page.js';
+import { associations, designators } from './designators.js';
+import { descriptors, fields, HEADER, type VpdPage } from './layout.js';
+
+const extendedInquiry = fields({
+  activateMicrocode: bits(4, 7, 2),
+  spt: bits(4, 5, 3),
+  grdChk: bit(4, 2),
+  appChk: bit(4, 1),
+  refChk: bit(4, 0),
+  uaskSup: bit(5, 5),
+  groupSup: bit(5, 4),
+  priorSup: bit(5, 3),
+  headsup: bit(5, 2),
+  ordsup: bit(5, 1),
+  simpsup: bit(5, 0),
+  wuSup: bit(6, 3),
+  crdSup: bit(6, 2),
+  nvSup: bit(6, 1),
+  vSup: bit(6, 0),
+  noPiChk: bit(7, 5),
+  piiSup: bit(7, 4),
+  luiclr: bit(7, 0),
+  luCollType: bits(8, 7, 3),
+  rSup: bit(8, 4),
+  rtdSup: bit(8, 3),
+  hssrelef: bit(8, 1),
+  cbcs: bit(8, 0),
+  multiNexusMicrocodeDownload: bits(9, 3, 4),
+  extendedSelfTestMinutes: uint(10, 2),
+  poaSup: bit(12, 7),
+  hraSup: bit(12, 6),
+  vsaSup: bit(12, 5),
+  dmsValid: bit(12, 4),
+  maximumSenseLength: uint(13),
+  ibs: bit(14, 7),
+  ias: bit(14, 6),
+  sac: bit(14, 2),
+  nrd1: bit(14, 1),
+  nrd0: bit(14, 0),
+  maximumInquiryChangeLogs: uint(15, 2),
+  maximumModePageChangeLogs: uint(17, 2),
+  dmMd4: bit(19, 7),
+  dmMd5: bit(19, 6),
+  dmMd6: bit(19, 5),
+  dmMd7: bit(19, 4),
+  dmMdD: bit(19, 3),
+  dmMdE: bit(19, 2),
+  dmMdF: bit(19, 1),
+});
+
+const powerCondition = fields({
+  standbyY: bit(4, 1),
+  standbyZ: bit(4, 0),
+  idleC: bit(5, 2),
+  idleB: bit(5, 1),
+  idleA: bit(5, 0),
+  stoppedRecoveryMs: uint(6, 2),
+  standbyZRecoveryMs: uint(8, 2),
+  standbyYRecoveryMs: uint(10, 2),
+  idleARecoveryMs: uint(12, 2),
+  idleBRecoveryMs: uint(14, 2),
+  idleCRecoveryMs: uint(16, 2),
+});
+
+const translator = fields(
+  {
+    satVendor: text(8, 8),
+    satProduct: text(16, 16),
+    satRevision: text(32, 4),
+    signatureTransport: uint(36),
+    commandCode: uint(56),
+  },
+  {
+    signatureTransport: { 0: 'PATA', 52: 'SATA' },
+    commandCode: { 0: 'none', 161: 'IDENTIFY PACKET DEVICE', 236: 'IDENTIFY DEVICE' },
+  },
+);
+const identifyStrings = fields({
+  model: text(54, 40),
+  serialNumber: text(20, 20),
+  firmwareRevision: text(46, 8),
+});
+
+function ataInformation(page: Uint8Array): PageFields {
+  // ATA's words are little-endian, but the first letter of each is in its high byte.
+  const words = records(page.subarray(0, 572), 60, 2).flatMap((word) => [...word].reverse());
+  return {
+    ...translator(page),
+    ...(page.length >= 56 && { signature: hexBytes(page.subarray(36, 56), '') }),
+    ...identifyStrings(Uint8Array.from(words)),
+  };
+}
+
+const networkService = fields(
+  { association: bits(0, 6, 2), service: bits(0, 4, 5) },
+  {
+    association: associations,
+    service: [
+      'unspecified',
+      'storage configuration',
+      'diagnostics',
+      'status',
+      'logging',
+      'code download',
+      'copy service',
+      'administrative configuration',
+    ],
+  },
+);
+const modePolicy = fields(
+  { page: bits(0, 5, 6), subpage: uint(1), sharedByUnits: bit(2, 7), policy: bits(2, 1, 2) },
+  { policy: ['shared', 'per target port', 'per initiator port', 'per I_T nexus'] },
+);
+const consumption = fields(
+  { id: uint(0), units: bits(1, 2, 3), value: uint(2, 2) },
+  { units: ['GW', 'MW', 'kW', 'W', 'mW', 'uW'] },
+);
+const relativePort = fields({ relativePort: uint(2, 2) });
+
+/** Each port has two counted parts: its name as an initiator, then its names as a target. */
+function ports(page: Uint8Array): PageFields[] {
+  const found: PageFields[] = [];
+  for (let rest = page.subarray(HEADER); ; ) {
+    const [initiator] = descriptors(
+      rest.subarray(0, 8 + 256 * (rest[6] ?? 0) + (rest[7] ?? 0)),
+      uint(6, 2),
+    );
+    if (!initiator) return found;
+    rest = rest.subarray(initiator.length);
+    const [target] = descriptors(
+      rest.subarray(0, 4 + 256 * (rest[2] ?? 0) + (rest[3] ?? 0)),
+      uint(2, 2),
+    );
+    if (!target) return found;
+    rest = rest.subarray(target.length);
+    found.push({
+      ...relativePort(initiator),
+      ...(initiator.length > 8 && { initiatorTransportId: hexBytes(initiator.subarray(8), '') }),
+      designators: designators(target.subarray(HEADER)),
+    });
+  }
+}
+
+export const serialNumber = (page: Uint8Array): PageFields => ({
+  serialNumber: decodeText(page.subarray(HEADER)),
+});
+
+export const commonPages: readonly VpdPage[] = [
+  {
+    page: 0x80,
+    name: 'serial',
+    aliases: ['sn'],
+    title: 'Unit serial number',
+    decode: serialNumber,
+  },
+  {
+    page: 0x83,
+    name: 'identification',
+    aliases: ['di', 'di_asis'],
+    title: 'Device identification',
+    decode: (page) => ({ designators: designators(page.subarray(HEADER)) }),
+  },
+  {
+    page: 0x84,
+    name: 'software-interfaces',
+    aliases: ['sii'],
+    title: 'Software interface identification',
+    decode: (page) => ({ identifiers: records(page, HEADER, 6).map((id) => hexBytes(id, '')) }),
+  },
+  {
+    page: 0x85,
+    name: 'network-addresses',
+    aliases: ['mna'],
+    title: 'Management network addresses',
+    decode: (page) => ({
+      services: descriptors(page.subarray(HEADER), uint(2, 2)).map((each) => ({
+        ...networkService(each),
+        address: decodeText(each.subarray(HEADER)),
+      })),
+    }),
+  },
+  {
+    page: 0x86,
+    name: 'extended-inquiry',
+    aliases: ['ei'],
+    title: 'Extended INQUIRY data',
+    decode: extendedInquiry,
+  },
+  {
+    page: 0x87,
+    name: 'mode-policy',
+    aliases: ['mpp'],
+    title: 'Mode page policy',
+    decode: (page) => ({ policies: records(page, HEADER, 4).map(modePolicy) }),
+  },
+  {
+    page: 0x88,
+    name: 'ports',
+    aliases: ['sp'],
+    title: 'SCSI ports',
+    decode: (page) => ({ ports: ports(page) }),
+  },
+  { page: 0x89, name: 'ata', aliases: ['ai'], title: 'ATA information', decode: ataInformation },
+  {
+    page: 0x8a,
+    name: 'power-condition',
+    aliases: ['pc', 'po'],
+    title: 'Power condition',
+    decode: powerCondition,
+  },
+  {
+    page: 0x8d,
+    name: 'power-consumption',
+    aliases: ['psm'],
+    title: 'Power consumption',
+    decode: (page) => ({ levels: records(page, HEADER, 4).map(consumption) }),
+  },
+];
