@@ -1,23 +1,14 @@
-import { dialect, valueOption } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import { properties, words } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { DeviceType, type DeviceTypeName, deviceTypeName } from '../../src/protocol/device-type.js';
+import { deviceTypeName } from '../../src/protocol/device-type.js';
 import { MalformedError, UsageError } from '../../src/protocol/errors.js';
 import { hexBytes } from '../../src/protocol/hex.js';
 import { type DecodedCdb, decodeCdb } from '../../src/tools/decode/cdb.js';
 import { loggedCdbs } from '../../src/tools/decode/logged-cdbs.js';
 import { bytesOf, logReport, options, positionals, refuseLog, takeInput } from './input.js';
-
-const type = valueOption(
-  'type',
-  'The kind of device, such as disk, cdrom or tape; else what the log says, else disk',
-  `a number up to 31 or one of ${Object.keys(DeviceType).join(', ')}`,
-  (text) => {
-    if (Object.hasOwn(DeviceType, text)) return DeviceType[text as DeviceTypeName];
-    return /^(\d+|0x[\da-f]+)$/i.test(text) && Number(text) < 32 ? Number(text) : undefined;
-  },
-);
+import { type } from './type.js';
 
 export default defineVerb({
   command: 'cdb [input..]',
@@ -25,7 +16,7 @@ export default defineVerb({
   positionals,
   options: {
     ...options,
-    type,
+    type: { ...type, describe: `${type.describe}, or what the log says` },
     dialect: { ...dialect, describe: 'The command set (hitachi: the 1988 drive)' },
   },
   examples: [
