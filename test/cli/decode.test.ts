@@ -28,7 +28,10 @@ test('an opcode means something only with a type', () => {
   expect(scsi(`decode cdb ${cdb}`).stdout).toMatch(/SANITIZE.*another --type +PLAY AUDIO/s);
   expect(scsi(`decode cdb --type cdrom ${cdb}`).stdout).toMatch(/^Command +PLAY AUDIO/);
   const input = `sr 1:0:0:0: [sr0] tag#0 CDB: opcode=0x48 ${cdb}`;
-  expect(scsi('decode cdb --json', { input }).json).toMatchObject({ device_type: 5, device: 'sr0' });
+  expect(scsi('decode cdb --json', { input }).json).toMatchObject({
+    device_type: 5,
+    device: 'sr0',
+  });
 });
 
 test('sense from every kind of input', () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hexDump } from '../../src/cli/text.js';
 import { capacityReport, inquiryReport, senseReport } from '../../src/cli/replies.js';
+import { hexDump } from '../../src/cli/text.js';
 import { additionalSenseTable } from '../../src/protocol/additional-sense-table.js';
 import { ScsiError } from '../../src/protocol/errors.js';
 import { captureCapacity, captureInquiry } from '../../src/tools/decode/capture.js';
@@ -22,7 +22,11 @@ test.each([
   ['a heading', 'Block limits VPD page (SBC):\n00 b0 00 00', '00b00000'],
   ['a field of zeros', '00000000 00 00 02 00', '0000000000000200'],
   ['wide spacing', '00    83    00    00', '00830000'],
-  ['offsets', `Some page:\n 00     ${ROW}    ............#...\n 10     61 62       ab`, `${ROW}6162`],
+  [
+    'offsets',
+    `Some page:\n 00     ${ROW}    ............#...\n 10     61 62       ab`,
+    `${ROW}6162`,
+  ],
   ['two dumps', ' 00     01 02\n>> Caching, page_control: current\n 00     03 04', '01020304'],
 ])('hex with %s', (_, text, expected) => {
   expect(parseHex(text, 'f')).toEqual(bytes(expected));
@@ -54,17 +58,32 @@ const unreadable = { key: 3, asc: 0x11, ascq: 0 };
 
 test.each([
   [
-    [`${SD} tag#0 Sense Key : Medium Error [current] `, `${SD} tag#0 Add. Sense: Unrecovered read error`],
+    [
+      `${SD} tag#0 Sense Key : Medium Error [current] `,
+      `${SD} tag#0 Add. Sense: Unrecovered read error`,
+    ],
     [{ ...unreadable, deferred: false, description: 'Medium error: unrecovered read error' }],
   ],
-  [[`${SD} Sense Key : 0x3 [deferred]`, `${SD} ASC=0x11 ASCQ=0x0 `], [{ ...unreadable, deferred: true }]],
   [
-    [`${SD} Sense Key : Vendor Specific(9) [current]`, `${SD} <<vendor>>ASC=0x80 <<vendor>>ASCQ=0x87`],
+    [`${SD} Sense Key : 0x3 [deferred]`, `${SD} ASC=0x11 ASCQ=0x0 `],
+    [{ ...unreadable, deferred: true }],
+  ],
+  [
+    [
+      `${SD} Sense Key : Vendor Specific(9) [current]`,
+      `${SD} <<vendor>>ASC=0x80 <<vendor>>ASCQ=0x87`,
+    ],
     [{ key: 9, asc: 0x80, ascq: 0x87 }],
   ],
   [['<<vendor>> ASC=0x80 ASCQ=0x1ASC=0x80 ASCQ=0x1'], [{ asc: 0x80, ascq: 1 }]],
   [
-    [`${SD}  `, 'Sense Key : Medium Error [current] ', 'Info fld=0x1234', `${SD}  `, 'Add. Sense: Unrecovered read error'],
+    [
+      `${SD}  `,
+      'Sense Key : Medium Error [current] ',
+      'Info fld=0x1234',
+      `${SD}  `,
+      'Add. Sense: Unrecovered read error',
+    ],
     [{ ...unreadable, information: 0x1234n }],
   ],
   [
@@ -77,7 +96,10 @@ test.each([
     ],
     [{ key: 3, asc: 0x11, ascq: 4, information: 0x1234n }],
   ],
-  [['sda: Current: sense key: Medium Error', '    Additional sense: Unrecovered read error'], [unreadable]],
+  [
+    ['sda: Current: sense key: Medium Error', '    Additional sense: Unrecovered read error'],
+    [unreadable],
+  ],
   [
     [
       `${SD} tag#1 Sense Key : Medium Error [current]`,
@@ -155,14 +177,22 @@ test('any bytes come back from a dump', () => {
 
 test('no text crashes a reader', () => {
   const pieces = [' 00     ', '00000000  ', '10', 'ff ', '0x', '#', '*', ',', ':', '\n', ROW, SD];
-  const phrases = ['CDB: ', 'CDB[10]: ', 'Sense Key : 0x3', 'Add. Sense: ', '(in hex):', 'Info fld=0x'];
+  const phrases = [
+    'CDB: ',
+    'CDB[10]: ',
+    'Sense Key : 0x3',
+    'Add. Sense: ',
+    '(in hex):',
+    'Info fld=0x',
+  ];
   const piece = fc.oneof(fc.constantFrom(...pieces), fc.constantFrom(...phrases), fc.string());
   const hexPieces = fc.array(fc.constantFrom(...pieces));
   fc.assert(
     fc.property(fc.oneof(fc.array(piece), hexPieces), (parts) => {
       const text = parts.join('');
       survives(() => parseHex(text, 'f'));
-      for (const { sense } of loggedSenses(text)) expect(senseReport(sense).text()).toMatch(/^Sense/);
+      for (const { sense } of loggedSenses(text))
+        expect(senseReport(sense).text()).toMatch(/^Sense/);
       for (const cdb of loggedCdbs(text)) survives(() => decodeCdb(Uint8Array.from(cdb.bytes)));
     }),
     { numRuns: 1000 },

@@ -3,7 +3,10 @@ import { hexNumber } from '../../protocol/hex.js';
 import type { PageCode } from '../../protocol/pages/page.js';
 
 /** The pages with that code or, with none, all. */
-export function pickPages<Page extends PageCode>(pages: Page[], code: PageCode | undefined): Page[] {
+export function pickPages<Page extends PageCode>(
+  pages: Page[],
+  code: PageCode | undefined,
+): Page[] {
   if (!code) return pages;
   const picked = pages.filter((page) => label(page) === label(code));
   if (picked.length > 0) return picked;
