@@ -57,6 +57,6 @@ function valueRows(label: string, value: PageValue, indent: string): Cell[][] {
   if (value instanceof Uint8Array) return [[label, hexBytes(value)]];
   if (typeof value !== 'object') return [[label, value]];
   if (!Array.isArray(value)) return [[label, ''], ...rowsOf(value as PageFields, indent)];
-  if (value.every((item) => typeof item !== 'object')) return [[label, value.join(', ')]];
+  if (value.every((item) => typeof item !== 'object')) return [[label, value.join(', ') || 'none']];
   return value.flatMap((item, index) => valueRows(`${label} ${index + 1}`, item, indent));
 }

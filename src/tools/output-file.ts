@@ -36,7 +36,7 @@ export async function writeOutput<Result>(
   return (!entry || entry.isFile() ? writeBeside : writeThrough)(output, options, job);
 }
 
-/** Refuses now what `writeOutput` would refuse later. Gives what is at the path, if anything. */
+/** @internal Refuses now what `writeOutput` would refuse later. Gives what is at the path. */
 export async function checkOutput(
   path: string,
   { force }: OutputOptions,

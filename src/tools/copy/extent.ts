@@ -58,7 +58,7 @@ export function lbaAt({ lba, blockSize }: Extent, offset: number): bigint {
   return lba + BigInt(Math.floor(offset / blockSize));
 }
 
-/** An sg node takes what is written to it for commands, and gives a reader nothing. */
+/** @internal An sg node takes what is written to it for commands, and gives a reader nothing. */
 export function refuseSgNode(path: string, stats: Stats): void {
   if (process.platform !== 'linux' || !stats.isCharacterDevice()) return;
   if (((stats.rdev >>> 8) & 0xfff) !== SG_MAJOR) return;
