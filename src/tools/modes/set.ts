@@ -2,7 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { modeSelect6, modeSelect10 } from '../../protocol/commands/primary.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
-import { readField, writeField } from '../../protocol/fields.js';
+import { writeField } from '../../protocol/fields.js';
 import { findField, samePage } from '../../protocol/pages/modes/catalog.js';
 import { headerLength } from '../../protocol/pages/modes/framing.js';
 import type { ModeField, ModeForm } from '../../protocol/pages/modes/index.js';
@@ -111,9 +111,6 @@ async function editPage(
     }
     writeField(page, place, value);
   }
-  const overlaid = settings.find(({ place, value }) => BigInt(readField(page, place)) !== value);
-  if (overlaid)
-    throw new UsageError(`${overlaid.name} shares its bits with another field that was given`);
   return { settings, reply, page };
 }
 

@@ -25,7 +25,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['EMCDR', 7, 1, 2, 'Certifying and defect reports', ['cdrom']],
       ['WRC', 8, 7, 8, 'Retries of a write'],
       ['ERWS', 9, 7, 24, 'Blocks in the error window', ['cdrom']],
-      ['RTL', 10, 7, 16, 'Longest recovery, in ms'],
+      ['RTL', 10, 7, 16, 'Longest recovery, in ms', [...diskTypes, 'tape']],
     ],
   },
   {
