@@ -18,6 +18,7 @@ const verbNames = [
   ...['health', 'self-test'],
   ...['raw', 'run'],
   'decode',
+  'snapshot',
   ...['install', 'uninstall'],
   ...['emu', 'dmesg'],
 ];

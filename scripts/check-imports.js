@@ -8,6 +8,7 @@ const library = [
   'src/driver/',
   'src/tools/',
   'src/open.',
+  'src/recording/',
   'src/linux/',
   'src/emulator/',
 ];
@@ -24,7 +25,8 @@ const rooms = {
   'src/emulator/bus/': ['src/emulator/targets/'],
   'src/emulator/host/': [transport, 'src/emulator/bus/'],
   'src/emulator/': [transport],
-  'src/open.': ['src/gate/', 'src/driver/', 'src/linux/', 'src/emulator/'],
+  'src/recording/': [transport, 'src/tools/text-file.', 'src/tools/file-error.'],
+  'src/open.': ['src/recording/', 'src/gate/', 'src/driver/', 'src/linux/', 'src/emulator/'],
   'src/tools/': library,
   'src/index.': library,
   'src/cli/': library,

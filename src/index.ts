@@ -107,6 +107,7 @@ export {
   selfTest,
   selfTestStatus,
 } from './tools/self-test.js';
+export { type SnapshotOptions, type SnapshotResult, snapshot } from './tools/snapshot/index.js';
 export { type SyncOptions, syncCache } from './tools/sync.js';
 export {
   loadToolFile,

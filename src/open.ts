@@ -6,23 +6,42 @@ import type { Transport } from './driver/transport.js';
 import { gatePath } from './gate/paths.js';
 import { UsageError } from './protocol/errors.js';
 import type { TraceListener } from './protocol/trace.js';
+import { fileRecorder } from './recording/file.js';
+import type { Header } from './recording/format.js';
+import { type Recorder, recorded } from './recording/record.js';
 
 export interface OpenOptions {
   /** On the emulator, who the caller is. Anything but 0 is an ordinary user. */
   uid?: number;
   /** Told of each command and its end; on the emulator, also of all that happens on the bus. */
   trace?: TraceListener;
+  /** A new file in which to save every command and its answer, to be opened as `replay:FILE`. */
+  record?: string;
 }
 
-/** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, or an `emu:` unit. */
+/** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, an `emu:` unit, or `replay:FILE`. */
 export async function open(name: string, options: OpenOptions = {}): Promise<Device> {
+  const { record } = options;
+  if (record === undefined) return openWith(name, options);
+  if (typeof record !== 'string' || record === '')
+    throw new UsageError('the record option needs the name of a new file');
+  return openWith(name, options, (header) => fileRecorder(record, name, header));
+}
+
+/** The same, with a recorder of the caller's own. */
+export async function openWith(
+  name: string,
+  options: OpenOptions,
+  startRecorder?: (header: Header) => Recorder,
+): Promise<Device> {
   if (typeof name !== 'string' || name === '') {
     throw new UsageError('open needs the name of a device, such as /dev/sg0 or emu:disk');
   }
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function')
     throw new UsageError('the trace option must be a function, which is called with each event');
-  const transport = await connect(name, options);
+  const direct = await connect(name, options);
+  const transport = startRecorder ? await recorded(direct, startRecorder) : direct;
   return attach(name, trace ? traced(name, transport, trace) : transport);
 }
 
@@ -30,6 +49,8 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Dev
 async function connect(name: string, options: OpenOptions): Promise<Transport> {
   if (name.startsWith('emu:'))
     return (await import('./emulator/index.js')).openEmulated(name, options);
+  if (name.startsWith('replay:'))
+    return (await import('./recording/replay.js')).openReplay(name.slice('replay:'.length));
   if (process.geteuid?.() !== 0 && existsSync(gatePath))
     return (await import('./gate/open.js')).openThroughGate(name);
   return (await import('./linux/index.js')).openLinux(name);

@@ -13,6 +13,11 @@ export interface Program {
 
 const globalOptions: Record<string, Options> = {
   json: { type: 'boolean', describe: 'Print one JSON document, on failure too' },
+  record: {
+    type: 'string',
+    requiresArg: true,
+    describe: 'Save commands and answers in a new file, to use as the device replay:FILE',
+  },
   trace: {
     type: 'boolean',
     describe: "Print commands, status and sense, and the emulator's bus phases, to stderr",
@@ -145,6 +150,6 @@ async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
     throw error;
   }
   await session.close();
-  session.tracer.noteUnused();
+  session.noteUnused();
   await printReport(report, session.json);
 }

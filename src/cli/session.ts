@@ -8,6 +8,7 @@ import { type TraceOptions, Tracer } from './tracer.js';
 /** The options that every verb has. */
 export interface GlobalOptions extends TraceOptions {
   json?: boolean;
+  record?: string;
 }
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -16,12 +17,14 @@ const INTERRUPTED = 130;
 /** One run of a verb: it finds and opens devices, and closes them at the end. */
 export class Session {
   readonly json: boolean;
+  readonly record: string | undefined;
   readonly tracer: Tracer;
   readonly #devices: Device[] = [];
   #signal: AbortSignal | undefined;
 
   constructor(options: GlobalOptions) {
     this.json = options.json ?? false;
+    this.record = options.record;
     this.tracer = new Tracer(options);
   }
 
@@ -36,13 +39,11 @@ export class Session {
 
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
   async open(name: string | undefined): Promise<Device> {
-    const chosen = name ?? (process.env.SCSI_DEVICE || undefined);
-    if (!chosen) {
-      throw new UsageError('no device was named', {
-        hint: 'Name one, such as /dev/sg0 or emu:disk, or set SCSI_DEVICE.',
-      });
-    }
-    const device = await open(chosen, { trace: this.tracer.listenerFor(chosen) });
+    const chosen = deviceName(name);
+    const device = await open(chosen, {
+      trace: this.tracer.listenerFor(chosen),
+      record: this.record,
+    });
     this.#devices.push(device);
     return device;
   }
@@ -52,6 +53,13 @@ export class Session {
     return this.open(name ?? (process.env.SCSI_DEVICE || onlyCdDrive()));
   }
 
+  /** Says so if an option had nothing to act on. */
+  noteUnused(): void {
+    this.tracer.noteUnused();
+    if (this.record !== undefined && this.#devices.length === 0)
+      notice(`${this.record} was not written: --record is for verbs that open one device`);
+  }
+
   async close(): Promise<void> {
     try {
       await Promise.all(this.#devices.map((device) => device.close()));
@@ -59,6 +67,14 @@ export class Session {
       this.tracer.close();
     }
   }
+}
+
+export function deviceName(name: string | undefined): string {
+  const chosen = name ?? process.env.SCSI_DEVICE;
+  if (chosen) return chosen;
+  throw new UsageError('no device was named', {
+    hint: 'Name one, such as /dev/sg0 or emu:disk, or set SCSI_DEVICE.',
+  });
 }
 
 function interruption(): AbortSignal {

@@ -8,6 +8,7 @@ import { logGrants } from './logs.js';
 import { modeGrants } from './modes.js';
 import { queryGrants } from './queries.js';
 import { ripGrants } from './rip.js';
+import { snapshotGrants } from './snapshot.js';
 import { trayGrants } from './tray.js';
 import { vpdGrants } from './vpd.js';
 
@@ -21,6 +22,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...audioGrants,
     ...ripGrants,
     ...healthGrants,
+    ...snapshotGrants,
     ...changerGrants,
     ...copyGrants,
     ...logGrants,

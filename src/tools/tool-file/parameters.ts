@@ -11,8 +11,8 @@ const CHOICE = /^[A-Za-z0-9][\w.-]{0,31}$/;
 
 /** What `scsi run` takes itself, and what its option parser cannot tell from an object's own keys. */
 export const reservedNames: readonly string[] = [
-  ...['device', 'dry-run', 'file', 'h', 'help', 'json', 'trace', 'trace-vcd', 'version'],
-  ...['y', 'yes', 'constructor', 'then'],
+  ...['device', 'dry-run', 'file', 'h', 'help', 'json', 'record', 'trace', 'trace-vcd'],
+  ...['version', 'y', 'yes', 'constructor', 'then'],
   ...['to-string', 'to-locale-string', 'value-of'],
   ...['has-own-property', 'is-prototype-of', 'property-is-enumerable'],
 ];

@@ -1,0 +1,64 @@
+import { createHash } from 'node:crypto';
+import type { Outcome, Request, Transport } from '../driver/transport.js';
+import { ScsiError, TimeoutError, TransportError, UsageError } from '../protocol/errors.js';
+import { hexBytes } from '../protocol/hex.js';
+import { readTextFile } from '../tools/text-file.js';
+import { type Exchange, type Failure, MAX_LOADED, type Question } from './format.js';
+import { parseRecording } from './parse.js';
+
+/** No device gives this code, so no tool takes it for a refusal. */
+export const NOT_RECORDED = 'ENOMSG';
+
+/** A transport that answers from a recording. Each open starts at its beginning. */
+export async function openReplay(path: string): Promise<Transport> {
+  if (path === '') throw new UsageError('replay: needs a file, as in replay:disk.scsi');
+  const { exchanges, ...header } = parseRecording(await readTextFile(path, MAX_LOADED), path);
+  // Each list has its next answer at the end.
+  const answers = new Map<string, Exchange[]>();
+  for (const exchange of [...exchanges].reverse()) {
+    const key = keyOf(exchange);
+    const list = answers.get(key);
+    if (list) list.push(exchange);
+    else answers.set(key, [exchange]);
+  }
+
+  async function execute({ cdb, direction, data }: Request): Promise<Outcome> {
+    const question = { cdb, direction, data, length: data.length };
+    const left = answers.get(keyOf(question)) ?? [];
+    const next = left.length > 1 ? left.pop() : left[0];
+    if (!next) throw notRecorded(path, question, exchanges);
+    if ('code' in next.end) throw errorOf(next.end);
+    if (direction === 'in') data.set(next.data);
+    return { ...next.end, sense: next.end.sense.slice() };
+  }
+
+  return { ...header, privileged: true, execute, hold: async () => {}, close: async () => {} };
+}
+
+function keyOf({ cdb, direction, length, data }: Question): string {
+  const sent = direction === 'out' ? createHash('sha256').update(data).digest('hex') : '';
+  return `${hexBytes(cdb, '')} ${direction} ${length} ${sent}`;
+}
+
+function errorOf({ code, message }: Failure): ScsiError {
+  if (code === 'timeout') return new TimeoutError(message);
+  return code === 'transport' ? new TransportError(message) : new ScsiError(code, message);
+}
+
+function notRecorded(path: string, asked: Question, exchanges: readonly Exchange[]): ScsiError {
+  const near = exchanges.find(({ cdb }) => Buffer.compare(cdb, asked.cdb) === 0);
+  const difference =
+    near &&
+    (transfer(near) === transfer(asked)
+      ? ' with this data out'
+      : ` with ${transfer(asked)}, only with ${transfer(near)}`);
+  return new ScsiError(
+    NOT_RECORDED,
+    `the command ${hexBytes(asked.cdb)} was not recorded in ${path}${difference ?? ''}`,
+    { hint: 'Run the same command line on the real device with --record, and replay that file.' },
+  );
+}
+
+function transfer({ direction, length }: Question): string {
+  return direction === 'none' ? 'no data' : `${length} bytes ${direction}`;
+}

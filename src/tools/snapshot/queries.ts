@@ -1,0 +1,84 @@
+// The query verbs' own library calls, so that a snapshot holds the very CDBs that they send.
+import { readCapacity } from '../../driver/capacity.js';
+import type { Device } from '../../driver/device.js';
+import { inquiryVpd, requestSense, testUnitReady } from '../../protocol/commands/primary.js';
+import { isOfType } from '../../protocol/device-type.js';
+import { logPages } from '../../protocol/pages/logs/index.js';
+import { ALL_SUBPAGES, modeLayouts } from '../../protocol/pages/modes/catalog.js';
+import type { PageCode } from '../../protocol/pages/page.js';
+import { playStatus } from '../audio/player.js';
+import { playableContents } from '../audio/toc.js';
+import { volume } from '../audio/volume.js';
+import { changerStatus } from '../changer/status.js';
+import { dialectOf } from '../dialect.js';
+import { health } from '../health.js';
+import { identify } from '../identify.js';
+import { readLogs } from '../logs.js';
+import { listLuns, lunSelections } from '../luns.js';
+import { readModes } from '../modes/read.js';
+import { commandSupport, supportedCommands } from '../opcodes.js';
+import { selfTestStatus } from '../self-test.js';
+
+/** Runs a query, and gives undefined if it fails. */
+export type Ask = <Result>(query: () => Promise<Result>) => Promise<Result | undefined>;
+
+export async function askEverything(device: Device, ask: Ask): Promise<void> {
+  // First, since any other command may change the sense.
+  await ask(() => device.send(requestSense()));
+  await ask(() => device.send(testUnitReady()));
+  await ask(() => identify(device));
+  await ask(() => readCapacity(device));
+  await askVpd(device, ask);
+  await askCd(device, ask);
+  await ask(() => changerStatus(device));
+  await askModes(device, ask);
+  await askLogs(device, ask);
+  await ask(() => health(device));
+  await ask(() => selfTestStatus(device));
+  for (const select of lunSelections) await ask(() => listLuns(device, { select }));
+  await askOpcodes(device, ask);
+}
+
+async function askVpd(device: Device, ask: Ask): Promise<void> {
+  const list = await ask(() => device.send(inquiryVpd({ page: 0 })));
+  for (const page of list?.subarray(5, 4 + (list[3] ?? 0)) ?? [])
+    await ask(() => device.send(inquiryVpd({ page })));
+}
+
+/** The 1988 drive's opcodes go to no other make, to which they may mean anything. */
+async function askCd(device: Device, ask: Ask): Promise<void> {
+  for (const dialect of new Set([dialectOf(device, {}), 'standard'] as const)) {
+    await ask(() => playableContents(device, { dialect }));
+    await ask(() => playStatus(device, { dialect }));
+  }
+  await ask(() => volume(device));
+}
+
+async function askModes(device: Device, ask: Ask): Promise<void> {
+  const listed = (await ask(() => readModes(device)))?.pages ?? [];
+  const named = modeLayouts.filter(({ types }) => isOfType(device.inquiry.deviceType, types));
+  const families = listed.map(({ page }) => ({ page, subpage: ALL_SUBPAGES }));
+  for (const page of distinct([...listed, ...named, ...families]))
+    await ask(() => readModes(device, { page }));
+}
+
+async function askLogs(device: Device, ask: Ask): Promise<void> {
+  const listed = (await ask(() => readLogs(device))) ?? [];
+  for (const { page, subpage } of distinct([...listed, ...logPages]))
+    await ask(() => readLogs(device, { page: `${page},${subpage}` }));
+}
+
+async function askOpcodes(device: Device, ask: Ask): Promise<void> {
+  const listed = (await ask(() => supportedCommands(device))) ?? [];
+  for (let opcode = 0; opcode <= 0xff; opcode++)
+    await ask(() => commandSupport(device, { opcode }));
+  for (const code of listed)
+    if (code.serviceAction !== undefined) await ask(() => commandSupport(device, code));
+}
+
+function distinct(codes: readonly PageCode[]): PageCode[] {
+  const byKey = new Map(
+    codes.map(({ page, subpage }) => [page * 256 + subpage, { page, subpage }]),
+  );
+  return [...byKey.values()];
+}
