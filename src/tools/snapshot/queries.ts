@@ -1,11 +1,12 @@
 // The query verbs' own library calls, so that a snapshot holds the very CDBs that they send.
 import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
-import { inquiryVpd, requestSense, testUnitReady } from '../../protocol/commands/primary.js';
+import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { logPages } from '../../protocol/pages/logs/index.js';
 import { ALL_SUBPAGES, modeLayouts } from '../../protocol/pages/modes/catalog.js';
 import type { PageCode } from '../../protocol/pages/page.js';
+import { vpdPages } from '../../protocol/pages/vpd/index.js';
 import { playStatus } from '../audio/player.js';
 import { playableContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
@@ -18,6 +19,7 @@ import { listLuns, lunSelections } from '../luns.js';
 import { readModes } from '../modes/read.js';
 import { commandSupport, supportedCommands } from '../opcodes.js';
 import { selfTestStatus } from '../self-test.js';
+import { readVpd } from '../vpd.js';
 
 /** Runs a query, and gives undefined if it fails. */
 export type Ask = <Result>(query: () => Promise<Result>) => Promise<Result | undefined>;
@@ -40,9 +42,12 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
 }
 
 async function askVpd(device: Device, ask: Ask): Promise<void> {
-  const list = await ask(() => device.send(inquiryVpd({ page: 0 })));
-  for (const page of list?.subarray(5, 4 + (list[3] ?? 0)) ?? [])
-    await ask(() => device.send(inquiryVpd({ page })));
+  const listed = await ask(() => readVpd(device));
+  // A bridge that cannot list its pages may hang if it is asked for one.
+  const [list] = listed ?? (await ask(() => readVpd(device, { page: 0 }))) ?? [];
+  if (!list) return;
+  for (const page of new Set([...list.bytes.subarray(4), ...vpdPages.map(({ page }) => page)]))
+    if (!listed?.some((read) => read.page === page)) await ask(() => readVpd(device, { page }));
 }
 
 /** The 1988 drive's opcodes go to no other make, to which they may mean anything. */
