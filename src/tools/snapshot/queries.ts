@@ -19,6 +19,7 @@ import { listLuns, lunSelections } from '../luns.js';
 import { readModes } from '../modes/read.js';
 import { commandSupport, supportedCommands } from '../opcodes.js';
 import { selfTestStatus } from '../self-test.js';
+import { ifSupported } from '../tolerate.js';
 import { readVpd } from '../vpd.js';
 
 /** Runs a query, and gives undefined if it fails. */
@@ -43,10 +44,11 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
 
 async function askVpd(device: Device, ask: Ask): Promise<void> {
   const listed = await ask(() => readVpd(device));
-  // A bridge that cannot list its pages may hang if it is asked for one.
-  const [list] = listed ?? (await ask(() => readVpd(device, { page: 0 }))) ?? [];
+  const list = await ask(async () => (await ifSupported(readVpd(device, { page: 0 }))) ?? []);
+  // A bridge that neither lists its pages nor refuses to may hang if it is asked for one.
   if (!list) return;
-  for (const page of new Set([...list.bytes.subarray(4), ...vpdPages.map(({ page }) => page)]))
+  const codes = list.flatMap(({ bytes }) => [...bytes.subarray(4)]);
+  for (const page of new Set([...codes, ...vpdPages.map(({ page }) => page)]))
     if (!listed?.some((read) => read.page === page)) await ask(() => readVpd(device, { page }));
 }
 

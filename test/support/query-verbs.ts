@@ -1,0 +1,22 @@
+import { join } from 'node:path';
+import { node, root } from './index.js';
+
+export const runner = join(root, 'test/support/run-verbs.cjs');
+
+export const queryVerbs = [
+  ...['inquiry', 'read-capacity', 'ready', 'sense', 'toc', 'status', 'volume', 'vpd', 'logs'],
+  ...['modes', 'health', 'self-test --status', 'opcodes', 'luns', 'changer status'],
+];
+
+export const linesFor = (verbs, device) => verbs.map((verb) => [...verb.split(' '), device]);
+
+export const runVerbs = (lines) =>
+  node(runner, [join(root, 'dist/scsi.cjs'), JSON.stringify(lines)]).json;
+
+/** Each verb's status and output, without the device's name. */
+export const byVerb = (verbs, results, device) =>
+  verbs.map((verb, at) => [
+    verb,
+    results[at].status,
+    results[at].output.replaceAll(device, 'UNIT'),
+  ]);

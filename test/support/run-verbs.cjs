@@ -1,0 +1,34 @@
+// Runs many command lines through the built command in one process, since starting one is slow.
+// Takes a JSON list of argument lists, and prints a JSON list of { status, output }.
+const { readFileSync } = require('node:fs');
+const { createRequire } = require('node:module');
+const { dirname } = require('node:path');
+const { compileFunction } = require('node:vm');
+
+const [node, , bundle, lines] = process.argv;
+const source = readFileSync(bundle, 'utf8').replace(/^#!.*/, '');
+const start = compileFunction(source, ['require', 'module', 'exports', '__filename', '__dirname']);
+const print = process.stdout.write.bind(process.stdout);
+const waiting = JSON.parse(lines);
+const results = [];
+
+for (const stream of [process.stdout, process.stderr]) {
+  stream.setMaxListeners(0).write = (text, done) => {
+    results.at(-1).output += text;
+    done?.();
+    return true;
+  };
+}
+
+process.on('beforeExit', function next() {
+  if (results.length > 0) results.at(-1).status = process.exitCode;
+  process.exitCode = 0;
+  if (waiting.length === 0) {
+    process.off('beforeExit', next);
+    print(JSON.stringify(results));
+    return;
+  }
+  results.push({ output: '' });
+  process.argv = [node, bundle, ...waiting.shift()];
+  setImmediate(() => start(createRequire(bundle), {}, {}, bundle, dirname(bundle)));
+});
