@@ -6,9 +6,9 @@ import type { SenseInput } from '../../protocol/sense-encoder.js';
 import type { BlockSource, BlockStore } from '../media/block-store.js';
 import { BlankCheck } from '../media/write-once.js';
 import { type Handler, handle } from './handler.js';
-import { bigEndian, readNumber, zeros } from './layout.js';
-import { invalidField, invalidParameter, senses } from './senses.js';
-import { CheckCondition, type DataOut } from './unit.js';
+import { bigEndian, zeros } from './layout.js';
+import { invalidField, senses } from './senses.js';
+import { CheckCondition } from './unit.js';
 
 /** The most that one READ or WRITE may move. */
 export const MAX_TRANSFER_BYTES = 8 * 1024 * 1024;
@@ -76,32 +76,6 @@ export function capacity16(medium: () => BlockSource): Handler {
     const { blocks, blockSize } = medium();
     return [...bigEndian(blocks - 1, 8), ...bigEndian(blockSize, 4), ...zeros(20)];
   });
-}
-
-/** FORMAT UNIT. An image has no defects to map out, so a defect list is taken and dropped. */
-export function format(medium: () => BlockStore): Handler {
-  return handle(commands.formatUnit, ({ protection, formatData, longList }) => {
-    if (protection !== 0) throw invalidField(commands.formatUnit.declaration.fields.protection);
-    const store = medium();
-    checkWritable(store);
-    const clear = (): void => onMedium(senses.formatFailed, () => store.erase(0, store.blocks));
-    return formatData ? formatParameters(longList, clear) : clear();
-  });
-}
-
-function formatParameters(long: boolean, clear: () => void): DataOut {
-  const INITIALIZATION_PATTERN = 0x08;
-  const lengthSize = long ? 4 : 2;
-  return {
-    wants: 2 * lengthSize,
-    receive(header) {
-      if (header[0] !== 0) throw invalidParameter(0);
-      if ((header[1] ?? 0) & INITIALIZATION_PATTERN) throw invalidParameter(1);
-      const wants = readNumber(header, lengthSize, lengthSize);
-      if (wants % 4 !== 0 || wants > MAX_TRANSFER_BYTES) throw invalidParameter(lengthSize);
-      return wants === 0 ? clear() : { wants, receive: clear };
-    },
-  };
 }
 
 export function flush(store: BlockStore): void {

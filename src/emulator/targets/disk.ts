@@ -6,6 +6,7 @@ import * as block from './block.js';
 import { composeUnit } from './compose.js';
 import { defectCommands } from './defects.js';
 import { diskModePages, writeCacheIsOn } from './disk-mode-pages.js';
+import { format } from './format.js';
 import { type Handler, handle } from './handler.js';
 import { logCommand } from './log-pages.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
@@ -42,7 +43,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       ...block.writeCommands(medium, () => writeCacheIsOn(store)),
       block.capacity10(medium),
       block.capacity16(medium),
-      block.format(medium),
+      format(medium),
       spindle(store, image),
       logCommand(store, blocks),
       selfTestCommand(store, medium),

@@ -6,6 +6,7 @@ import * as block from './block.js';
 import { composeUnit } from './compose.js';
 import { SUPPORTS_DPO_FUA } from './disk.js';
 import { cachingPage, errorRecoveryPage, writeCacheIsOn } from './disk-mode-pages.js';
+import { format } from './format.js';
 import { type Handler, handle } from './handler.js';
 import { zeros } from './layout.js';
 import { type ModeTable, modeCommands6, modeCommands10 } from './mode-pages.js';
@@ -23,7 +24,7 @@ type InDrive = () => Cartridge | undefined;
 /** A magneto-optical drive. */
 export function moUnit(setup: primary.UnitSetup, medium: InDrive): Unit {
   return opticalUnit(setup, medium, DeviceType.optical, (ready) => [
-    block.format(ready),
+    format(ready),
     ...eraseCommands(ready),
   ]);
 }
