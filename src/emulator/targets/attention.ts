@@ -40,6 +40,11 @@ export class Attentions {
     (initiator === LOCAL_HOST ? hostReported : this.#reportedTo(initiator))[event]++;
   }
 
+  /** If the initiator comes back, it is a new one. */
+  forget(initiator: string): void {
+    this.#remote.delete(initiator);
+  }
+
   #reportedTo(initiator: string): Events {
     const reported = this.#remote.get(initiator) ?? { reset: 0, medium: 0, mode: 0 };
     this.#remote.set(initiator, reported);

@@ -72,6 +72,10 @@ export function composeUnit({
       heldSense.clear();
       store.update(resetState);
     },
+    disconnect(initiator) {
+      heldSense.delete(initiator);
+      attentions.forget(initiator);
+    },
   };
 }
 

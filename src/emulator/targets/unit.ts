@@ -9,6 +9,8 @@ export interface Unit {
   /** Returning means GOOD. Any other status is a thrown `Refusal`, here or in `receive`. */
   execute(cdb: Uint8Array, initiator: string): Reply;
   reset(): void;
+  /** The initiator has gone: forgets its sense, what it was told of, and its RESERVE. */
+  disconnect?(initiator: string): void;
   /** For an opcode that the unit knows. A bus needs it, since a vendor's opcode does not say. */
   cdbLength?(opcode: number): number | undefined;
 }

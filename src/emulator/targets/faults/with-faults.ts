@@ -60,6 +60,10 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
       heldSense.clear();
       unit.reset();
     },
+    disconnect(initiator) {
+      heldSense.delete(initiator);
+      unit.disconnect?.(initiator);
+    },
   };
 }
 
