@@ -42,7 +42,14 @@ export function mediumIn(config: UnitConfig, state: Readonly<UnitState>): Medium
 export function openImage({ home }: Place, medium: Medium, unitBlockSize: number): Cartridge {
   const { path, blocks, blockSize = unitBlockSize, writeProtected = false } = asImage(medium);
   const own = !isAbsolute(path);
-  return openRawImage({ path: resolve(home, path), blocks, blockSize, writeProtected, own });
+  return openRawImage({
+    path: resolve(home, path),
+    name: path,
+    blocks,
+    blockSize,
+    writeProtected,
+    own,
+  });
 }
 
 export function openWormImage(place: Place, medium: Medium, unitBlockSize: number): Cartridge {

@@ -11,6 +11,7 @@ import { type Check, is, readStored, writeStored } from './stored-file.js';
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
 const modeValues = is.map(is.list(is.integer(0, 0xff)));
 const lba = is.integer(-LEAD_IN_FRAMES);
+const blockSize = is.integer(256, 4096);
 const element = is.integer(0, 0xffff);
 const fault: Check = (value, where) => {
   try {
@@ -42,6 +43,9 @@ const form = is.object({
   moved: is.optional(is.map(is.object({ at: element, source: element }))),
   loads: is.optional(is.integer(0)),
   selfTests: is.optional(is.list(selfTest)),
+  formats: is.optional(is.map(is.object({ blockSize, interleave: is.integer(1, 0xffff) }))),
+  nextFormat: is.optional(is.object({ medium: is.text(/^/), blockSize })),
+  formatSince: is.optional(is.integer(0)),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;

@@ -13,6 +13,17 @@ export interface BlockStore extends BlockSource {
   /** Makes blocks zero. */
   erase(lba: number, count: number): void;
   close(): void;
+  /** Of a medium that can be formatted to another block size. */
+  readonly layout?: Layout;
+}
+
+export interface Layout {
+  /** Tells the medium from the others that a drive may hold. */
+  readonly name: string;
+  /** No format changes this. What is left over after the last whole block goes unused. */
+  readonly bytes: number;
+  /** Changes the store's `blockSize` and `blocks`. Undefined stands for the size it was made with. */
+  setBlockSize(size: number | undefined): void;
 }
 
 /** The medium of an optical drive. Its tab is `writeProtected`. */

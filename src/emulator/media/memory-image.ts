@@ -1,11 +1,30 @@
 import type { BlockStore } from './block-store.js';
 
 /** Blocks in memory. Only those that have been written take any. */
-export function memoryImage(blockSize: number, blocks: number, writeProtected = false): BlockStore {
+export function memoryImage(
+  firstSize: number,
+  firstCount: number,
+  writeProtected = false,
+): BlockStore {
+  let [blockSize, blocks] = [firstSize, firstCount];
+  const bytes = blockSize * blocks;
   const written = new Map<number, Uint8Array>();
   return {
-    blockSize,
-    blocks,
+    get blockSize() {
+      return blockSize;
+    },
+    get blocks() {
+      return blocks;
+    },
+    layout: {
+      name: 'memory',
+      bytes,
+      setBlockSize(size = firstSize) {
+        if (size !== blockSize) written.clear();
+        blockSize = size;
+        blocks = Math.floor(bytes / size);
+      },
+    },
     writeProtected,
     read(lba, into) {
       for (let at = 0; at < into.length; at += blockSize) {

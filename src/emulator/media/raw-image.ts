@@ -12,6 +12,8 @@ export const LOST_IMAGE_HINT =
 
 export interface RawImage {
   readonly path: string;
+  /** What the machine calls it, if not its path. */
+  readonly name?: string;
   readonly blockSize: number;
   readonly blocks: number;
   readonly writeProtected: boolean;
@@ -21,7 +23,8 @@ export interface RawImage {
 
 /** A file of blocks, used in place. */
 export function openRawImage(image: RawImage): BlockStore {
-  const { path, blockSize, blocks, writeProtected, own } = image;
+  const { path, name = path, writeProtected, own } = image;
+  let { blockSize, blocks } = image;
   const bytes = blockSize * blocks;
   const hint = own
     ? 'Put it back, or make an empty file there for a blank medium.'
@@ -54,8 +57,20 @@ export function openRawImage(image: RawImage): BlockStore {
     throw error;
   }
   return {
-    blockSize,
-    blocks,
+    get blockSize() {
+      return blockSize;
+    },
+    get blocks() {
+      return blocks;
+    },
+    layout: {
+      name,
+      bytes,
+      setBlockSize(size = image.blockSize) {
+        blockSize = size;
+        blocks = Math.floor(bytes / size);
+      },
+    },
     writeProtected,
     read(lba, into) {
       if (readAt(fd(), into, lba * blockSize) < into.length) throw shrunk();

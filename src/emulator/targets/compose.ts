@@ -2,6 +2,7 @@ import { requestSense } from '../../protocol/commands/primary.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
+import { formatInProgress } from './format-record.js';
 import { type Handler, handle } from './handler.js';
 import { opcodeInventory } from './opcodes.js';
 import { invalidField, senses } from './senses.js';
@@ -29,7 +30,11 @@ export function composeUnit({
   const reportSense = handle(
     requestSense,
     ({ descriptor }, { initiator }) => {
-      const sense = heldSense.get(initiator) ?? attentions.take(initiator) ?? senses.none;
+      const sense =
+        heldSense.get(initiator) ??
+        attentions.take(initiator) ??
+        formatInProgress(store.current) ??
+        senses.none;
       return encodeSense(sense, descriptor ? 'descriptor' : 'fixed');
     },
     { despiteAttention: true },
@@ -45,6 +50,8 @@ export function composeUnit({
     const candidates = byOpcode.get(cdb[0]) ?? [];
     const attention = !candidates[0]?.despiteAttention && attentions.take(initiator);
     if (attention) throw new CheckCondition(attention);
+    const formatting = !candidates[0]?.despiteAttention && formatInProgress(store.current);
+    if (formatting) throw new CheckCondition(formatting);
     return choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
   }
 

@@ -1,5 +1,6 @@
 import { readDefectData10, readDefectData12 } from '../../protocol/commands/diagnostics.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
+import type { BlockSource } from '../media/block-store.js';
 import { MAX_TRANSFER_BYTES } from './block.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, zeros } from './layout.js';
@@ -41,13 +42,13 @@ export function blocksIn(runs: readonly Run[]): number {
 }
 
 /** READ DEFECT DATA. The primary list is empty, and the grown list is the bad blocks. */
-export function defectCommands(store: StateStore, capacity: number): Handler[] {
+export function defectCommands(store: StateStore, image: BlockSource): Handler[] {
   function list(request: Request, lengthSize: 2 | 4): number[] {
     const { primary, grown, firstIndex = 0, allocationLength } = request;
     // SBC lets a disk answer in a format of its own choice, which the header names.
-    const short = request.format === DefectFormat.shortBlock && capacity <= 2 ** 32;
+    const short = request.format === DefectFormat.shortBlock && image.blocks <= 2 ** 32;
     const [format, size] = short ? [DefectFormat.shortBlock, 4] : [DefectFormat.longBlock, 8];
-    const runs = grown ? badRuns(store, capacity) : [];
+    const runs = grown ? badRuns(store, image.blocks) : [];
     const length = Math.max(0, blocksIn(runs) - firstIndex) * size;
     if (length >= 256 ** lengthSize) {
       const { fields } = (lengthSize === 2 ? readDefectData10 : readDefectData12).declaration;

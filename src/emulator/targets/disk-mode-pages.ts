@@ -1,11 +1,14 @@
 import type { BlockStore } from '../media/block-store.js';
+import { blockFormat, interleaveOf } from './format.js';
 import { bigEndian, zeros } from './layout.js';
-import { type ModePage, modeByte } from './mode-pages.js';
+import { type ModePage, type ModeTable, modeByte } from './mode-pages.js';
 import type { StateStore } from './state.js';
 
 const HEADS = 16;
 const SECTORS_PER_TRACK = 64;
 const RPM = 7200;
+const HARD_SECTORS = 0x40;
+const REMOVABLE = 0x20;
 const WRITE_CACHE = 0x04;
 
 export const cachingPage: ModePage = {
@@ -38,17 +41,44 @@ const exceptionsPage: ModePage = {
   changeable: [0x99, 0, ...bigEndian(0xffffffff, 4), ...bigEndian(0xffffffff, 4)],
 };
 
-export function diskModePages({ blocks, blockSize }: BlockStore): ModePage[] {
-  const cylinders = Math.min(Math.ceil(blocks / (HEADS * SECTORS_PER_TRACK)), 0xffffff);
-  const disconnectReconnect = { code: 0x02, defaults: zeros(14) };
-  const formatDevice = {
+export function formatPage(store: StateStore, image: BlockStore, removable = false): ModePage {
+  return {
     code: 0x03,
     defaults: [
-      ...[...bigEndian(HEADS, 2), ...zeros(6)], // tracks a zone; no spares
-      ...[...bigEndian(SECTORS_PER_TRACK, 2), ...bigEndian(blockSize, 2)],
-      ...[0, 1, ...zeros(4), 0x40, ...zeros(3)], // interleave 1; no skew; hard sectors
+      ...[...bigEndian(removable ? 0 : HEADS, 2), ...zeros(6)], // tracks a zone; no spares
+      ...[...bigEndian(SECTORS_PER_TRACK, 2), ...bigEndian(image.blockSize, 2)],
+      ...[...bigEndian(interleaveOf(store.current, image), 2), ...zeros(4)], // no skew
+      ...[HARD_SECTORS | (removable ? REMOVABLE : 0), ...zeros(3)],
     ],
   };
+}
+
+export function diskModeTable(
+  store: StateStore,
+  image: BlockStore,
+  deviceSpecific: number,
+): ModeTable {
+  return {
+    store,
+    deviceSpecific,
+    get pages() {
+      return diskModePages(store, image);
+    },
+    get blocks() {
+      return image.blocks;
+    },
+    get blockSize() {
+      return image.blockSize;
+    },
+    get format() {
+      return blockFormat(store, image);
+    },
+  };
+}
+
+function diskModePages(store: StateStore, image: BlockStore): ModePage[] {
+  const cylinders = Math.min(Math.ceil(image.blocks / (HEADS * SECTORS_PER_TRACK)), 0xffffff);
+  const disconnectReconnect = { code: 0x02, defaults: zeros(14) };
   const geometry = {
     code: 0x04,
     defaults: [...bigEndian(cylinders, 3), HEADS, ...zeros(14), ...bigEndian(RPM, 2), 0, 0],
@@ -57,7 +87,7 @@ export function diskModePages({ blocks, blockSize }: BlockStore): ModePage[] {
   return [
     errorRecoveryPage,
     disconnectReconnect,
-    formatDevice,
+    formatPage(store, image),
     geometry,
     cachingPage,
     control,

@@ -5,8 +5,8 @@ import type { BlockStore } from '../media/block-store.js';
 import * as block from './block.js';
 import { composeUnit } from './compose.js';
 import { defectCommands } from './defects.js';
-import { diskModePages, writeCacheIsOn } from './disk-mode-pages.js';
-import { format } from './format.js';
+import { diskModeTable, writeCacheIsOn } from './disk-mode-pages.js';
+import { format, withFormattedSize } from './format.js';
 import { type Handler, handle } from './handler.js';
 import { logCommand } from './log-pages.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
@@ -21,15 +21,14 @@ const model = { peripheral: DeviceType.disk, removable: false, version: primary.
 export const SUPPORTS_DPO_FUA = 0x10;
 
 export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
-  const { blocks, blockSize } = image;
   const medium = (): BlockStore => {
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
     return image;
   };
   const deviceSpecific = SUPPORTS_DPO_FUA | block.writeProtectBit(image);
-  const pages = diskModePages(image);
-  const modes = { store, pages, deviceSpecific, blocks, blockSize };
-  const maxBlocks = Math.floor(block.MAX_TRANSFER_BYTES / blockSize);
+  const modes = diskModeTable(store, image, deviceSpecific);
+  // A format changes the image's `blocks` and `blockSize`, so nothing may keep a copy of them.
+  const maxBlocks = (): number => Math.floor(block.MAX_TRANSFER_BYTES / image.blockSize);
   const unit = composeUnit({
     store,
     handlers: [
@@ -43,16 +42,19 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       ...block.writeCommands(medium, () => writeCacheIsOn(store)),
       block.capacity10(medium),
       block.capacity16(medium),
-      format(medium),
+      format(store, medium),
       spindle(store, image),
-      logCommand(store, blocks),
+      logCommand(store, image),
       selfTestCommand(store, medium),
-      ...defectCommands(store, blocks),
+      ...defectCommands(store, image),
       // The medium cannot be removed, so there is nothing to prevent.
       handle(preventAllow, () => {}),
     ],
   });
-  return withBackgroundTest(unit, store);
+  return withBackgroundTest(
+    withFormattedSize(unit, store, () => image),
+    store,
+  );
 }
 
 function spindle(store: StateStore, image: BlockStore): Handler {

@@ -1,33 +1,101 @@
 import { formatUnit } from '../../protocol/commands/block.js';
 import type { BlockStore } from '../media/block-store.js';
 import { checkWritable, MAX_TRANSFER_BYTES, onMedium } from './block.js';
+import { BLOCK_SIZES, type FormatState } from './format-record.js';
 import { type Handler, handle } from './handler.js';
 import { readNumber } from './layout.js';
+import type { BlockFormat } from './mode-pages.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
-import type { DataOut } from './unit.js';
+import type { StateStore } from './state.js';
+import type { DataOut, Unit } from './unit.js';
 
-/** FORMAT UNIT. An image has no defects to map out, so a defect list is taken and dropped. */
-export function format(medium: () => BlockStore): Handler {
-  return handle(formatUnit, ({ protection, formatData, longList }) => {
-    if (protection !== 0) throw invalidField(formatUnit.declaration.fields.protection);
-    const store = medium();
-    checkWritable(store);
-    const clear = (): void => onMedium(senses.formatFailed, () => store.erase(0, store.blocks));
-    return formatData ? formatParameters(longList, clear) : clear();
+const IMMEDIATE = 0x02;
+const INITIALIZATION_PATTERN = 0x08;
+
+const nameOf = (image: BlockStore): string => image.layout?.name ?? '';
+
+/** FORMAT UNIT. The work is done at once; an immediate format then only takes its time. */
+export function format(store: StateStore, medium: () => BlockStore): Handler {
+  return handle(formatUnit, (fields, { initiator, attentions }) => {
+    if (fields.protection !== 0) throw invalidField(formatUnit.declaration.fields.protection);
+    const image = medium();
+    checkWritable(image);
+    const run = (immediate: boolean): void => {
+      const before = image.blockSize;
+      const blockSize = nextBlockSize(store.current, image);
+      // Killed before the state is stored, the medium is blank and keeps its old block size.
+      image.layout?.setBlockSize(blockSize);
+      onMedium(senses.formatFailed, () => {
+        image.erase(0, image.blocks);
+        image.flush();
+      });
+      store.update((state) => {
+        const made = { blockSize, interleave: fields.interleave || 1 };
+        state.formats = { ...state.formats, [nameOf(image)]: made };
+        state.nextFormat = undefined;
+        state.formatSince = immediate ? Date.now() : undefined;
+        if (blockSize === before) return;
+        state.events.mode++;
+        attentions.excuse(initiator, 'mode', state.reported);
+      });
+    };
+    return fields.formatData ? parameters(fields.longList, run) : run(false);
   });
 }
 
-function formatParameters(long: boolean, clear: () => void): DataOut {
-  const INITIALIZATION_PATTERN = 0x08;
+/** An image has no defects to map out, so a defect list is taken and dropped. */
+function parameters(long: boolean, run: (immediate: boolean) => void): DataOut {
   const lengthSize = long ? 4 : 2;
   return {
     wants: 2 * lengthSize,
     receive(header) {
-      if (header[0] !== 0) throw invalidParameter(0);
-      if ((header[1] ?? 0) & INITIALIZATION_PATTERN) throw invalidParameter(1);
+      const [protection, flags = 0] = header;
+      if (protection !== 0) throw invalidParameter(0);
+      if (flags & INITIALIZATION_PATTERN) throw invalidParameter(1);
       const wants = readNumber(header, lengthSize, lengthSize);
       if (wants % 4 !== 0 || wants > MAX_TRANSFER_BYTES) throw invalidParameter(lengthSize);
-      return wants === 0 ? clear() : { wants, receive: clear };
+      const receive = (): void => run((flags & IMMEDIATE) !== 0);
+      return wants === 0 ? receive() : { wants, receive };
+    },
+  };
+}
+
+function nextBlockSize({ nextFormat }: FormatState, image: BlockStore): number {
+  return nextFormat?.medium === nameOf(image) ? nextFormat.blockSize : image.blockSize;
+}
+
+export function interleaveOf({ formats }: FormatState, image: BlockStore): number {
+  return formats?.[nameOf(image)]?.interleave ?? 1;
+}
+
+/** For the block descriptor, through which the next format's block size is chosen. */
+export function blockFormat(store: StateStore, image: BlockStore): BlockFormat {
+  const bytes = image.layout?.bytes ?? 0;
+  return {
+    blockSize: nextBlockSize(store.current, image),
+    blocksAt(size) {
+      if (size === image.blockSize) return image.blocks;
+      return BLOCK_SIZES.includes(size) ? Math.floor(bytes / size) : 0;
+    },
+    choose(state, blockSize) {
+      const differs = blockSize !== image.blockSize;
+      state.nextFormat = differs ? { medium: nameOf(image), blockSize } : undefined;
+    },
+  };
+}
+
+/** Before each command, gives the medium the block size of its last format, by any process. */
+export function withFormattedSize(
+  unit: Unit,
+  store: StateStore,
+  medium: () => BlockStore | undefined,
+): Unit {
+  return {
+    ...unit,
+    execute(cdb, initiator) {
+      const layout = medium()?.layout;
+      layout?.setBlockSize(store.current.formats?.[layout.name]?.blockSize);
+      return unit.execute(cdb, initiator);
     },
   };
 }

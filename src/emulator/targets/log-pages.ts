@@ -1,4 +1,5 @@
 import { logSense } from '../../protocol/commands/logs.js';
+import type { BlockSource } from '../media/block-store.js';
 import { badRuns, blocksIn } from './defects.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, counted, zeros } from './layout.js';
@@ -21,7 +22,7 @@ const NO_ADDRESS = new Array<number>(8).fill(0xff);
 type Parameter = readonly [code: number, value: readonly number[]];
 
 /** LOG SENSE. Every parameter is a list, to which the page control field does not apply. */
-export function logCommand(store: StateStore, capacity: number): Handler {
+export function logCommand(store: StateStore, image: BlockSource): Handler {
   const pages = new Map<number, () => Parameter[]>([
     [
       0x0d,
@@ -31,7 +32,7 @@ export function logCommand(store: StateStore, capacity: number): Handler {
       ],
     ],
     [0x10, () => selfTestResults(store.current.selfTests ?? [])],
-    [0x2f, () => informationalExceptions(blocksIn(badRuns(store, capacity)))],
+    [0x2f, () => informationalExceptions(blocksIn(badRuns(store, image.blocks)))],
   ]);
   const layout = logSense.declaration.fields;
   return handle(logSense, ({ page, subpage, parameterPointer }) => {

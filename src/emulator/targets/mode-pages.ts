@@ -7,7 +7,7 @@ import {
 import { type Context, type Handler, handle } from './handler.js';
 import { bigEndian, counted, readNumber, zeros } from './layout.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
-import type { ModeValues, StateStore } from './state.js';
+import type { ModeValues, StateStore, UnitState } from './state.js';
 import { CheckCondition, type Reply } from './unit.js';
 
 const ALL_PAGES = 0x3f;
@@ -24,6 +24,14 @@ export interface ModePage {
   readonly changeable?: readonly number[];
 }
 
+/** The block size of the next format, which the block descriptor shows and sets. */
+export interface BlockFormat {
+  readonly blockSize: number;
+  /** The capacity at a block size, or 0 if the medium cannot have it. */
+  blocksAt(size: number): number;
+  choose(state: UnitState, size: number): void;
+}
+
 export interface ModeTable {
   readonly store: StateStore;
   /** In order of code. */
@@ -33,6 +41,8 @@ export interface ModeTable {
   /** For the block descriptor. 0 blocks stands for the whole medium. */
   readonly blocks: number;
   readonly blockSize: number;
+  /** Without it, the block size is fixed. */
+  readonly format?: BlockFormat | undefined;
   /** The kind of unit has no block descriptor. */
   readonly blockless?: boolean;
 }
@@ -69,11 +79,10 @@ export function modeByte(page: ModePage, values: ModeValues, at: number): number
   return (initial & ~mask) | ((values[page.code]?.[at] ?? initial) & mask);
 }
 
-function blockDescriptor(
-  { blocks, blockSize, blockless }: ModeTable,
-  fields: SenseFields,
-): number[] {
-  if (blockless || fields.disableBlockDescriptors) return [];
+function blockDescriptor(table: ModeTable, fields: SenseFields): number[] {
+  if (table.blockless || fields.disableBlockDescriptors) return [];
+  const { blockSize } = table.format ?? table;
+  const blocks = table.format?.blocksAt(blockSize) ?? table.blocks;
   return fields.longLbaAccepted && blocks > 0
     ? [...bigEndian(blocks, 8), ...zeros(4), ...bigEndian(blockSize, 4)]
     : [...bigEndian(Math.min(blocks, 0xffffffff), 4), ...bigEndian(blockSize, 4)];
@@ -107,8 +116,9 @@ function select(
   { parameterListLength, savePages }: SelectFields,
   { initiator, attentions }: Context,
 ): Reply {
-  const apply = (changes: ModeValues): void =>
+  const apply = (changes: ModeValues, blockSize?: number): void =>
     table.store.update((state) => {
+      if (blockSize !== undefined) table.format?.choose(state, blockSize);
       const differs = table.pages.some((page) =>
         changes[page.code]?.some((byte, at) => byte !== modeByte(page, state.currentModes, at)),
       );
@@ -122,28 +132,35 @@ function select(
   if (parameterListLength === 0) return apply({});
   return {
     wants: parameterListLength,
-    receive: (list) => apply(parsePages(table, list, checkHeader(table, list, headerLength))),
+    receive(list) {
+      const { end, blockSize } = parseHeader(table, list, headerLength);
+      apply(parsePages(table, list, end), blockSize);
+    },
   };
 }
 
-/** Returns where the pages start. A block descriptor may only repeat what is so. */
-function checkHeader(table: ModeTable, list: Uint8Array, headerLength: 4 | 8): number {
+/** The pages start at `end`. A block descriptor may choose a block size, but no other capacity. */
+function parseHeader(
+  table: ModeTable,
+  list: Uint8Array,
+  headerLength: 4 | 8,
+): { end: number; blockSize?: number } {
   const lengthSize = headerLength / 4;
   const length = readNumber(list, headerLength - lengthSize, lengthSize);
   const end = headerLength + length;
   if (list.length < end) throw new CheckCondition(senses.listLength);
-  if (length === 0) return end;
+  if (length === 0) return { end };
 
   const long = headerLength === 8 && ((list[4] ?? 0) & 1) === 1;
   if (length !== (long ? 16 : 8)) throw invalidParameter(headerLength - lengthSize);
-  const blocks = readNumber(list, headerLength, length / 2);
-  const whole = blocks === 0 || blocks === table.blocks || blocks >= 256 ** (length / 2) - 1;
-  if (!whole) throw invalidParameter(headerLength);
   const sizeLength = long ? 4 : 3;
-  if (readNumber(list, end - sizeLength, sizeLength) !== table.blockSize) {
-    throw invalidParameter(end - sizeLength);
-  }
-  return end;
+  const blockSize = readNumber(list, end - sizeLength, sizeLength);
+  const capacity = table.format?.blocksAt(blockSize);
+  const blocks = readNumber(list, headerLength, length / 2);
+  const whole = [0, table.blocks, capacity].includes(blocks) || blocks >= 256 ** (length / 2) - 1;
+  if (!whole) throw invalidParameter(headerLength);
+  if (blockSize !== table.blockSize && !capacity) throw invalidParameter(end - sizeLength);
+  return { end, blockSize };
 }
 
 function parsePages({ pages }: ModeTable, list: Uint8Array, start: number): ModeValues {

@@ -5,8 +5,8 @@ import type { Cartridge } from '../media/block-store.js';
 import * as block from './block.js';
 import { composeUnit } from './compose.js';
 import { SUPPORTS_DPO_FUA } from './disk.js';
-import { cachingPage, errorRecoveryPage, writeCacheIsOn } from './disk-mode-pages.js';
-import { format } from './format.js';
+import { cachingPage, errorRecoveryPage, formatPage, writeCacheIsOn } from './disk-mode-pages.js';
+import { blockFormat, format, withFormattedSize } from './format.js';
 import { type Handler, handle } from './handler.js';
 import { zeros } from './layout.js';
 import { type ModeTable, modeCommands6, modeCommands10 } from './mode-pages.js';
@@ -16,17 +16,18 @@ import { trayCommands } from './tray.js';
 import { CheckCondition, type Unit } from './unit.js';
 
 const BLANK_CHECKING = 0x01;
-const pages = [errorRecoveryPage, cachingPage, { code: 0x0a, defaults: zeros(10) }];
+const controlPage = { code: 0x0a, defaults: zeros(10) };
 
 /** What is in a drive, or undefined. It is asked at each command, so it may change at any time. */
 type InDrive = () => Cartridge | undefined;
 
 /** A magneto-optical drive. */
 export function moUnit(setup: primary.UnitSetup, medium: InDrive): Unit {
-  return opticalUnit(setup, medium, DeviceType.optical, (ready) => [
-    format(ready),
+  const unit = opticalUnit(setup, medium, DeviceType.optical, (ready) => [
+    format(setup.store, ready),
     ...eraseCommands(ready),
   ]);
+  return withFormattedSize(unit, setup.store, medium);
 }
 
 /** A write-once drive, for cartridges made with `writeOnce`. */
@@ -48,9 +49,18 @@ function opticalUnit(
     return cartridge;
   };
   const abilities = SUPPORTS_DPO_FUA | (peripheral === DeviceType.worm ? BLANK_CHECKING : 0);
+  const formattable: InDrive = () => (peripheral === DeviceType.optical ? loaded() : undefined);
   const modes: ModeTable = {
     store,
-    pages,
+    get pages() {
+      const cartridge = formattable();
+      const layout = cartridge ? [formatPage(store, cartridge, true)] : [];
+      return [errorRecoveryPage, ...layout, cachingPage, controlPage];
+    },
+    get format() {
+      const cartridge = formattable();
+      return cartridge && blockFormat(store, cartridge);
+    },
     get deviceSpecific() {
       return abilities | block.writeProtectBit(loaded());
     },

@@ -1,5 +1,6 @@
 import type { Medium } from '../media/medium.js';
 import type { ArmedFault } from './faults/kinds.js';
+import type { FormatState } from './format-record.js';
 import { abortRunning, type SelfTestRecord } from './self-test-record.js';
 
 /** How often each thing has happened that an initiator must be told of. */
@@ -21,7 +22,7 @@ export interface Play {
 export type ModeValues = Record<number, number[]>;
 
 /** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
-export interface UnitState {
+export interface UnitState extends FormatState {
   events: Events;
   /** The events that the local host has been told of. */
   reported: Events;
@@ -72,6 +73,7 @@ export function resetState(state: UnitState): void {
   state.locked = false;
   state.currentModes = { ...state.savedModes };
   state.play = null;
+  state.nextFormat = undefined;
   abortRunning(state.selfTests);
 }
 

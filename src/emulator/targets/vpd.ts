@@ -17,12 +17,12 @@ function naaDesignator(identity: Identity): number[] {
 }
 
 /** A fully provisioned disk with a write cache, and no power condition but stopped. */
-export function diskVpdPages(identity: Identity, maxBlocks: number): VpdPages {
+export function diskVpdPages(identity: Identity, maxBlocks: () => number): VpdPages {
   return Object.fromEntries([
     [0x83, () => [...vendorDesignator(identity), ...naaDesignator(identity)]],
     [0x86, () => [0, SIMPLE_TASKS, VOLATILE_CACHE, ...zeros(57)]],
     [0x8a, () => zeros(14)],
-    [0xb0, () => [...zeros(4), ...bigEndian(maxBlocks, 4), ...zeros(52)]],
+    [0xb0, () => [...zeros(4), ...bigEndian(maxBlocks(), 4), ...zeros(52)]],
     [0xb1, () => [...bigEndian(RPM, 2), 0, FORM_3_5_INCH, ...zeros(56)]],
     [0xb2, () => zeros(4)],
   ]);

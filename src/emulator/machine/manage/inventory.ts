@@ -58,6 +58,8 @@ export function describe(
   const medium = known ? mediumIn(config, known) : null;
   const file = medium?.kind === 'demo-disc' ? null : medium;
   const raw = file?.kind === 'image' ? file : undefined;
+  const madeWith = raw?.blockSize ?? config.blockSize;
+  const blockSize = (raw && state?.formats?.[raw.path]?.blockSize) ?? madeWith;
   return {
     name,
     device: `emu:${name}`,
@@ -68,8 +70,8 @@ export function describe(
     product: identity.product,
     medium: file ? 'image' : medium ? 'demo-disc' : known ? 'none' : null,
     image: file && resolve(home, file.path),
-    blocks: file?.blocks ?? null,
-    blockSize: medium && (raw?.blockSize ?? config.blockSize),
+    blocks: file && Math.floor((file.blocks * madeWith) / blockSize),
+    blockSize: medium && blockSize,
     writable: medium && raw !== undefined && !raw.writeProtected,
     ejected: known ? known.trayOpen : null,
     problem: null,

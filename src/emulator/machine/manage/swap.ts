@@ -18,7 +18,7 @@ export async function insert(
   const drive = findDrive(place, device);
   const blockSize = checkOptions(drive.type, options, drive.blockSize);
   if (image !== undefined) {
-    return await load(place, drive, await userMedium(drive.type, image, blockSize, options));
+    return await load(place, drive, await userMedium(drive.type, image, blockSize, options), true);
   }
   if (!drive.medium) throw new UsageError(`emu:${drive.name} came empty, so it needs an image`);
   if (options.writable || options.blockSize !== undefined || options.size !== undefined) {
@@ -54,10 +54,15 @@ function findDrive({ home, locks }: Place, device: string): UnitConfig {
   });
 }
 
-async function load(place: Place, drive: UnitConfig, medium: Medium): Promise<EmulatedUnit> {
+async function load(
+  place: Place,
+  drive: UnitConfig,
+  medium: Medium,
+  named = false,
+): Promise<EmulatedUnit> {
   withUnitState(place.home, `emu:${drive.name}`, (store) => refuseIfLocked(drive, store.current));
   await tryMedium(place, drive, medium);
-  return swap(place, drive, medium);
+  return swap(place, drive, medium, named);
 }
 
 /** Throws what the drive would, before anything is stored. */
@@ -65,12 +70,16 @@ export async function tryMedium(place: Place, drive: UnitConfig, medium: Medium)
   (await unitTypes[drive.type].open?.(place, medium, drive.blockSize))?.close?.();
 }
 
-function swap(place: Place, drive: UnitConfig, medium: Medium | null): EmulatedUnit {
+/** A `named` image comes with its block size, which overrules that of an earlier format. */
+function swap(place: Place, drive: UnitConfig, medium: Medium | null, named = false): EmulatedUnit {
   return withUnitState(place.home, `emu:${drive.name}`, (store) =>
     store.update((state) => {
       refuseIfLocked(drive, state);
       if (medium) state.events.medium++;
       Object.assign(state, { medium, trayOpen: false, play: null });
+      state.formatSince = undefined;
+      state.nextFormat = undefined;
+      if (named && medium?.kind === 'image') delete state.formats?.[medium.path];
       return describe(place, drive, state);
     }),
   );

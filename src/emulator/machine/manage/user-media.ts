@@ -4,10 +4,10 @@ import { resolve } from 'node:path';
 import { MalformedError, UsageError } from '../../../protocol/errors.js';
 import { openImageFile, readAt } from '../../media/image-file.js';
 import type { ImageMedium, Medium } from '../../media/medium.js';
+import { BLOCK_SIZES } from '../../targets/format-record.js';
 import { MAX_BLOCKS, openDiscImage } from '../media.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 
-const BLOCK_SIZES = [256, 512, 520, 1024, 2048, 4096];
 const CD_BLOCK_SIZE = 2048;
 const CONTAINERS = {
   qcow: 'QFI\xfb',

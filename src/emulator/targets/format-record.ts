@@ -1,0 +1,29 @@
+// What a unit remembers of FORMAT UNIT.
+import { SenseKey } from '../../protocol/sense.js';
+import type { SenseInput } from '../../protocol/sense-encoder.js';
+
+export const BLOCK_SIZES = [256, 512, 520, 1024, 2048, 4096];
+const IMMEDIATE_FORMAT_MS = 2000;
+
+/** How a medium was last formatted. */
+export interface MediumFormat {
+  blockSize: number;
+  interleave: number;
+}
+
+export interface FormatState {
+  /** By the name of the medium, so that each cartridge keeps its own. */
+  formats?: Record<string, MediumFormat>;
+  /** What MODE SELECT has chosen for the next format of that medium. */
+  nextFormat?: { medium: string; blockSize: number } | undefined;
+  /** When the last immediate format began, in ms since 1970. */
+  formatSince?: number | undefined;
+}
+
+/** The unit's answer while an immediate format runs. */
+export function formatInProgress({ formatSince }: FormatState): SenseInput | undefined {
+  if (formatSince === undefined) return undefined;
+  const progress = (Date.now() - formatSince) / IMMEDIATE_FORMAT_MS;
+  if (progress < 0 || progress >= 1) return undefined;
+  return { key: SenseKey.notReady, asc: 0x04, ascq: 0x04, progress };
+}
