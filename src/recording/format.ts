@@ -32,6 +32,7 @@ export interface Answer {
 export interface Failure {
   readonly code: string;
   readonly message: string;
+  readonly hint?: string | undefined;
 }
 
 export interface Exchange extends Question {
@@ -51,7 +52,10 @@ export function formatHeader({ maxTransfer, queueDepth }: Header, comment: strin
 export function formatExchange({ cdb, direction, length, data, end }: Exchange): string {
   let text = `\n${hexLines('cdb', cdb)}`;
   if (direction !== 'none') text += `${direction} ${length}\n${hexLines('data', data)}`;
-  if ('code' in end) return `${text}failure ${end.code} ${oneLine(end.message)}\n`;
+  if ('code' in end) {
+    if (end.hint) text += `hint ${oneLine(end.hint)}\n`;
+    return `${text}failure ${end.code} ${oneLine(end.message)}\n`;
+  }
   if (direction === 'out' && end.count !== length) text += `taken ${end.count}\n`;
   return text + hexLines('sense', end.sense) + hexLines('status', Uint8Array.of(end.status));
 }

@@ -8,6 +8,7 @@ interface Draft {
   direction: Direction;
   length: number;
   taken?: number;
+  hint?: string;
   cdb: string;
   data: string;
   sense: string;
@@ -46,7 +47,8 @@ class Reader {
     this.#line = line;
     const [first, rest] = firstWord(text);
     const word = first.toLowerCase();
-    const value = word === 'failure' ? rest : (rest.split('#', 1)[0] ?? '').trim();
+    const value =
+      word === 'failure' || word === 'hint' ? rest : (rest.split('#', 1)[0] ?? '').trim();
     if (!this.#begun) this.#begin(word, value);
     else if (this.#draft) this.#continue(this.#draft, word, value);
     else if (word === 'cdb') {
@@ -91,6 +93,7 @@ class Reader {
       draft.length = this.#number(value, 1);
     } else if (word === 'taken' && draft.direction === 'out')
       draft.taken = this.#number(value, 0, draft.length);
+    else if (word === 'hint') draft.hint = value;
     else if (word === 'status') {
       const status = this.#hex(value);
       if (status.length !== 2) this.#fail('a status is one byte in hex, such as 00');
@@ -100,7 +103,7 @@ class Reader {
       const [code, message] = firstWord(value);
       if (!/^(timeout|transport|E[A-Z0-9_]+)$/.test(code))
         this.#fail(`a failure is timeout, transport or an errno name, not ${quoted(code)}`);
-      this.#end(draft, { code, message });
+      this.#end(draft, { code, message, hint: draft.hint });
     } else if (word === 'cdb') this.#unfinished(draft);
     else this.#fail(`${quoted(word)} has no meaning here`);
   }

@@ -1,5 +1,5 @@
 import type { Outcome, Request, Transport } from '../driver/transport.js';
-import { errorCode, TimeoutError, TransportError } from '../protocol/errors.js';
+import { errorCode, ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
 import type { Exchange, Failure, Header } from './format.js';
 
 export interface Recorder {
@@ -53,7 +53,8 @@ export async function recorded(
 
 function failureOf(error: unknown): Failure {
   const message = error instanceof Error ? error.message : String(error);
-  if (error instanceof TimeoutError) return { code: 'timeout', message };
-  if (error instanceof TransportError) return { code: 'transport', message };
-  return { code: errorCode(error) ?? 'EUNKNOWN', message };
+  const hint = error instanceof ScsiError ? error.hint : undefined;
+  if (error instanceof TimeoutError) return { code: 'timeout', message, hint };
+  if (error instanceof TransportError) return { code: 'transport', message, hint };
+  return { code: errorCode(error) ?? 'EUNKNOWN', message, hint };
 }

@@ -40,9 +40,11 @@ function keyOf({ cdb, direction, length, data }: Question): string {
   return `${hexBytes(cdb, '')} ${direction} ${length} ${sent}`;
 }
 
-function errorOf({ code, message }: Failure): ScsiError {
-  if (code === 'timeout') return new TimeoutError(message);
-  return code === 'transport' ? new TransportError(message) : new ScsiError(code, message);
+function errorOf({ code, message, hint }: Failure): ScsiError {
+  if (code === 'timeout') return new TimeoutError(message, { hint });
+  return code === 'transport'
+    ? new TransportError(message, { hint })
+    : new ScsiError(code, message, { hint });
 }
 
 function notRecorded(path: string, asked: Question, exchanges: readonly Exchange[]): ScsiError {

@@ -17,7 +17,12 @@ test('snapshots from the guest replay on the host, and lose their names when red
   for (const [at, node] of nodes.entries()) {
     const replay = `replay:${guest.shared(`snapshot-${at}`)}`;
     expect(live[at * queryVerbs.length].status).toBe(0);
-    expect(byVerb(queryVerbs, runVerbs(linesFor(queryVerbs, replay)), replay)).toEqual(
+    // A recorded failure of the adapter names the node that it happened on.
+    const replayed = runVerbs(linesFor(queryVerbs, replay)).map(({ status, output }) => ({
+      status,
+      output: output.replaceAll(node, replay),
+    }));
+    expect(byVerb(queryVerbs, replayed, replay)).toEqual(
       byVerb(queryVerbs, live.slice(at * queryVerbs.length), node),
     );
   }
