@@ -36,6 +36,7 @@ export {
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
 export { decodeVpdPages } from './protocol/pages/vpd/index.js';
+export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';

@@ -3,9 +3,11 @@ import { errorCode } from '../../protocol/errors.js';
 import { LEAD_IN_FRAMES } from '../../protocol/msf.js';
 import { checkFault } from '../targets/faults/check.js';
 import type { ArmedFault } from '../targets/faults/kinds.js';
+import { noticeCodes, reservationTypes } from '../targets/reservations/record.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
 import { discForm, imageForm } from './media.js';
+import { isRunning, ownStartTime } from './processes.js';
 import { type Check, is, readStored, writeStored } from './stored-file.js';
 
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
@@ -29,6 +31,18 @@ const selfTest = is.object({
   badLba: is.optional(is.integer(0)),
   abortedBy: is.optional(is.oneOf(['command', 'other'])),
 });
+const initiator = is.text(/./s);
+const generation = is.integer(0, 2 ** 32 - 1);
+const server = is.object({ pid: is.integer(1, 2 ** 31 - 1), started: is.text(/^\w+$/) });
+const persistent = is.object({
+  generation,
+  registrations: is.list(
+    is.object({ initiator, key: is.text(/^[0-9a-f]{16}$/), allTargetPorts: is.boolean }),
+  ),
+  reservation: is.nullOr(is.object({ type: is.oneOf(reservationTypes), initiator })),
+  throughPowerLoss: is.boolean,
+  aborts: is.list(is.object({ initiator, generation })),
+});
 const form = is.object({
   events,
   reported: events,
@@ -46,6 +60,9 @@ const form = is.object({
   formats: is.optional(is.map(is.object({ blockSize, interleave: is.integer(1, 0xffff) }))),
   nextFormat: is.optional(is.object({ medium: is.text(/^/), blockSize })),
   formatSince: is.optional(is.integer(0)),
+  reserved: is.optional(is.object({ initiator, server: is.optional(server) })),
+  persistent: is.optional(persistent),
+  notices: is.optional(is.list(is.object({ initiator, kind: is.oneOf(Object.keys(noticeCodes)) }))),
 } satisfies Record<keyof UnitState, Check>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;
@@ -53,6 +70,10 @@ const IF_PRESENT = { throwIfNoEntry: false } as const;
 /** A unit's state, shared between processes. With no file, the unit is as it left the factory. */
 export class StateFile implements StateStore {
   current: UnitState = initialState();
+  readonly processes: StateStore['processes'] = {
+    own: () => ({ pid: process.pid, started: ownStartTime() }),
+    isRunning: ({ pid, started }) => isRunning(pid, started),
+  };
   readonly #path: string;
   readonly #locks: LockFolder;
   /** Kept open so that its inode number cannot be reused: a new number then means new state. */

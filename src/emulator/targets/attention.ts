@@ -1,7 +1,12 @@
+import { SenseKey } from '../../protocol/sense.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
+import { MAX_REGISTRATIONS, type Notice, noticeCodes } from './reservations/record.js';
 import { senses } from './senses.js';
-import type { Events, StateStore } from './state.js';
+import type { Events, StateStore, UnitState } from './state.js';
 import { LOCAL_HOST } from './unit.js';
+
+/** An initiator that never comes back never collects its notices, so the oldest are dropped. */
+const NOTICES_KEPT = 3 * MAX_REGISTRATIONS;
 
 /**
  * Unit attentions. The state counts events and each initiator has its own count of those it was
@@ -20,6 +25,31 @@ export class Attentions {
 
   /** The initiator's most urgent unit attention, which it then no longer has. */
   take(initiator: string): SenseInput | undefined {
+    return this.#takeEvent(initiator) ?? this.#takeNotice(initiator);
+  }
+
+  /** Whether the initiator has yet to hear of a reset. */
+  owesReset(initiator: string): boolean {
+    const { events, reported } = this.#store.current;
+    return (
+      events.reset !== (initiator === LOCAL_HOST ? reported : this.#reportedTo(initiator)).reset
+    );
+  }
+
+  #takeNotice(initiator: string): SenseInput | undefined {
+    if (!this.#hasNotice(initiator)) return undefined;
+    return this.#store.update((state) => {
+      const notice = state.notices?.find((each) => each.initiator === initiator);
+      state.notices = state.notices?.filter((each) => each !== notice);
+      return notice && { key: SenseKey.unitAttention, asc: 0x2a, ascq: noticeCodes[notice.kind] };
+    });
+  }
+
+  #hasNotice(initiator: string): boolean {
+    return this.#store.current.notices?.some((each) => each.initiator === initiator) ?? false;
+  }
+
+  #takeEvent(initiator: string): SenseInput | undefined {
     const { events, reported } = this.#store.current;
     if (initiator !== LOCAL_HOST) return report(events, this.#reportedTo(initiator));
     // Processes share the host's count. Yet one that has the unit open must hear of a swap even if
@@ -43,6 +73,10 @@ export class Attentions {
   /** If the initiator comes back, it is a new one. */
   forget(initiator: string): void {
     this.#remote.delete(initiator);
+    if (!this.#hasNotice(initiator)) return;
+    this.#store.update((state) => {
+      state.notices = state.notices?.filter((each) => each.initiator !== initiator);
+    });
   }
 
   #reportedTo(initiator: string): Events {
@@ -50,6 +84,14 @@ export class Attentions {
     this.#remote.set(initiator, reported);
     return reported;
   }
+}
+
+/** Queues a unit attention for one initiator, unless it has the same one waiting. */
+export function notify(state: UnitState, notice: Notice): void {
+  const { notices = [] } = state;
+  if (notices.some(({ initiator, kind }) => initiator === notice.initiator && kind === notice.kind))
+    return;
+  state.notices = [...notices, notice].slice(-NOTICES_KEPT);
 }
 
 function report(events: Events, reported: Events): SenseInput | undefined {

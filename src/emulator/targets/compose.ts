@@ -5,6 +5,13 @@ import { Attentions } from './attention.js';
 import { formatInProgress } from './format-record.js';
 import { type Handler, handle } from './handler.js';
 import { opcodeInventory } from './opcodes.js';
+import {
+  abortable,
+  conflict,
+  conflicts,
+  dropReserve,
+  reservationCommands,
+} from './reservations/index.js';
 import { invalidField, senses } from './senses.js';
 import { resetState, type StateStore } from './state.js';
 import { CheckCondition, type DataOut, type Reply, type Unit } from './unit.js';
@@ -16,6 +23,8 @@ export interface UnitParts {
   readonly lunInCdb?: boolean;
   /** Whether it has REPORT SUPPORTED OPERATION CODES. No CD drive does. */
   readonly listsOpcodes?: boolean;
+  /** Whether it has RESERVE, RELEASE and persistent reservations. */
+  readonly reservable?: boolean;
 }
 
 /** Makes a unit of handlers, adding what all share: dispatch, unit attention and REQUEST SENSE. */
@@ -24,6 +33,7 @@ export function composeUnit({
   handlers,
   lunInCdb = false,
   listsOpcodes = true,
+  reservable = false,
 }: UnitParts): Unit {
   const attentions = new Attentions(store);
   const heldSense = new Map<string, SenseInput>();
@@ -40,6 +50,7 @@ export function composeUnit({
     { despiteAttention: true },
   );
   const all = [...handlers, reportSense];
+  if (reservable) all.push(...reservationCommands(store));
   if (listsOpcodes) all.push(opcodeInventory(all));
   const byOpcode = new Map<number | undefined, Handler[]>();
   for (const handler of all) {
@@ -48,11 +59,16 @@ export function composeUnit({
 
   function dispatch(cdb: Uint8Array, initiator: string): Reply {
     const candidates = byOpcode.get(cdb[0]) ?? [];
+    const shutOut = conflicts(store, cdb, initiator);
+    // Of the unit attentions, SAM ranks only a reset above a conflict.
+    if (shutOut && !attentions.owesReset(initiator)) throw conflict();
     const attention = !candidates[0]?.despiteAttention && attentions.take(initiator);
     if (attention) throw new CheckCondition(attention);
+    if (shutOut) throw conflict();
     const formatting = !candidates[0]?.despiteAttention && formatInProgress(store.current);
     if (formatting) throw new CheckCondition(formatting);
-    return choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
+    const reply = choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
+    return !reply || reply instanceof Uint8Array ? reply : abortable(store, initiator, reply);
   }
 
   /** Runs one step of a command, and keeps its sense for the initiator's next REQUEST SENSE. */
@@ -81,7 +97,9 @@ export function composeUnit({
     },
     disconnect(initiator) {
       heldSense.delete(initiator);
+      store.refresh();
       attentions.forget(initiator);
+      dropReserve(store, initiator);
     },
   };
 }

@@ -31,6 +31,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
   const maxBlocks = (): number => Math.floor(block.MAX_TRANSFER_BYTES / image.blockSize);
   const unit = composeUnit({
     store,
+    reservable: true,
     handlers: [
       primary.standardInquiry(model, identity),
       primary.vitalProductData(model, identity, diskVpdPages(identity, maxBlocks)),

@@ -1,6 +1,7 @@
 import type { Medium } from '../media/medium.js';
 import type { ArmedFault } from './faults/kinds.js';
 import type { FormatState } from './format-record.js';
+import type { Notice, Persistent, ProcessName, Reserved } from './reservations/record.js';
 import { abortRunning, type SelfTestRecord } from './self-test-record.js';
 
 /** How often each thing has happened that an initiator must be told of. */
@@ -41,6 +42,10 @@ export interface UnitState extends FormatState {
   loads?: number;
   /** A disk's self-tests, newest first. */
   selfTests?: SelfTestRecord[];
+  reserved?: Reserved;
+  persistent?: Persistent;
+  /** Unit attentions that wait for one initiator each, oldest first. */
+  notices?: Notice[];
 }
 
 export interface StateStore {
@@ -50,6 +55,8 @@ export interface StateStore {
   refresh(): void;
   /** Edits the newest state as one step. If `change` throws, nothing changes. */
   update<Result>(change: (state: UnitState) => Result): Result;
+  /** Where the state outlives the processes that share it. */
+  readonly processes?: { own(): ProcessName; isRunning(process: ProcessName): boolean };
 }
 
 /** A unit that has just been switched on. */
@@ -67,13 +74,15 @@ export function initialState(): UnitState {
   };
 }
 
-/** What a reset undoes. The tray, the spindle and the faults stay as they are. */
+/** What a reset undoes. The tray, the spindle, the faults and persistent reservations stay. */
 export function resetState(state: UnitState): void {
   state.events.reset++;
   state.locked = false;
   state.currentModes = { ...state.savedModes };
   state.play = null;
   state.nextFormat = undefined;
+  delete state.reserved;
+  delete state.notices;
   abortRunning(state.selfTests);
 }
 

@@ -8,3 +8,4 @@ export * from './logs.js';
 export * from './opcodes.js';
 export * from './optical.js';
 export * from './primary.js';
+export * from './reservations.js';
