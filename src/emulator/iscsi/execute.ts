@@ -1,0 +1,68 @@
+import { extentOf } from '../../protocol/extent.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { senses } from '../targets/senses.js';
+import { CheckCondition, type DataOut, Refusal, type Unit } from '../targets/unit.js';
+import type { Task } from './task.js';
+
+/** INVALID FIELD IN COMMAND INFORMATION UNIT. */
+const WRONG_LENGTH = { key: SenseKey.illegalRequest, asc: 0x0e, ascq: 0x03 } as const;
+/** WRITE AND VERIFY, which like WRITE can store the blocks that came and leave the rest. */
+const VERIFIED_WRITES = [0x2e, 0xae, 0x8e];
+/** WRITE SAME and COMPARE AND WRITE: data of another size means that the CDB was misunderstood. */
+const EXACT_WRITES = [0x41, 0x93, 0x89];
+
+export interface Outcome {
+  /** Valid only until the unit's next command. */
+  readonly dataIn?: Uint8Array;
+  /** How much the command would have moved, were there no limit from the initiator. */
+  readonly length: number;
+  readonly refusal?: Refusal;
+}
+
+/** Runs a command that has all its data, in one step, so that no other initiator comes between. */
+export function execute(unit: Unit, task: Task, initiator: string): Outcome {
+  const cdb = trimmedCdb(unit, task);
+  let length = 0;
+  try {
+    const reply = unit.execute(cdb, initiator);
+    if (reply instanceof Uint8Array) return { dataIn: reply, length: reply.length };
+    const { data } = task;
+    for (let request = reply as DataOut | undefined; request; ) {
+      const { wants } = request;
+      const piece = data.subarray(length, length + wants);
+      if (data.length !== wants && EXACT_WRITES.includes(cdb[0] as number)) {
+        throw new CheckCondition(senses.invalidCdb);
+      }
+      length += wants;
+      if (piece.length < wants) {
+        receiveWholeBlocks(request, piece, task);
+        break;
+      }
+      request = request.receive(piece) as DataOut | undefined;
+    }
+    return { length };
+  } catch (error) {
+    if (error instanceof Refusal) return { refusal: error, length };
+    throw error;
+  }
+}
+
+/** iSCSI pads a CDB to 16 bytes. */
+export function trimmedCdb(unit: Unit, { cdb }: Task): Uint8Array {
+  return cdb.subarray(0, unit.cdbLength?.(cdb[0] as number));
+}
+
+function receiveWholeBlocks(request: DataOut, piece: Uint8Array, { cdb, writes }: Task): void {
+  const blocks = writes && blocksOf(cdb);
+  if (!blocks) throw new CheckCondition(WRONG_LENGTH);
+  const whole = piece.length - (piece.length % (request.wants / blocks));
+  if (whole > 0) request.receive(piece.subarray(0, whole));
+}
+
+function blocksOf(cdb: Uint8Array): number | undefined {
+  const VERIFY_BIT = 0x04;
+  const [opcode = 0] = cdb;
+  const asWrite = Uint8Array.from(cdb);
+  if (VERIFIED_WRITES.includes(opcode)) asWrite[0] = opcode & ~VERIFY_BIT;
+  return extentOf(asWrite)?.blocks;
+}

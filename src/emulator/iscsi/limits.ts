@@ -1,0 +1,31 @@
+import { MAX_TRANSFER_BYTES } from '../targets/block.js';
+
+const KIB = 1024;
+
+/** Everything that an initiator could otherwise make grow. docs/iscsi.md lists them. */
+export const limits = {
+  connections: 64,
+  /** The data of one PDU during login, as RFC 7143 fixes it, and afterwards. */
+  loginSegment: 8 * KIB,
+  segment: 256 * KIB,
+  /** Keys that are continued over several PDUs. */
+  text: 64 * KIB,
+  firstBurst: 256 * KIB,
+  burst: 1024 * KIB,
+  /** Commands in flight in one session. */
+  window: 128,
+  /** The data out of one command: the largest WRITE, or list with its header. */
+  dataOut: MAX_TRANSFER_BYTES + 4 * KIB,
+  /** Data in transit in all connections together. Beyond it, large commands are answered BUSY. */
+  buffered: 32 * KIB * KIB,
+  stallMs: 30_000,
+} as const;
+
+/** Counts the bytes that are in transit. */
+export class Budget {
+  used = 0;
+
+  allows(bytes: number): boolean {
+    return this.used + bytes <= limits.buffered;
+  }
+}

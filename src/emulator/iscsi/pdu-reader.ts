@@ -1,0 +1,96 @@
+import { crc32c } from './crc32c.js';
+import { limits } from './limits.js';
+import {
+  At,
+  DIGEST_BYTES,
+  type Digests,
+  HEADER_BYTES,
+  NO_DATA,
+  NO_DIGESTS,
+  type Pdu,
+  ProtocolError,
+  padded,
+} from './pdu.js';
+
+/** Cuts a stream into PDUs. It copies only those that came in pieces. */
+export class PduReader {
+  digests: Digests = NO_DIGESTS;
+  maxData: number = limits.loginSegment;
+  /** The input, from `#start` to `#end`. What is before `#end` is never written again. */
+  #buffer = NO_DATA;
+  #start = 0;
+  #end = 0;
+  /** Input that comes after the buffer's. */
+  readonly #chunks: Buffer[] = [];
+
+  /** Whether part of a PDU is waiting for the rest. */
+  get midway(): boolean {
+    return this.#end > this.#start;
+  }
+
+  push(chunk: Buffer): void {
+    this.#chunks.push(chunk);
+  }
+
+  /** The next PDU, if all of it is here. An oversized one is refused by its header alone. */
+  next(): Pdu | undefined {
+    if (!this.#gather(HEADER_BYTES)) return undefined;
+    const length = this.#buffer.readUIntBE(this.#start + At.dataLength, 3);
+    if (length > this.maxData) {
+      throw new ProtocolError(`a PDU has ${length} bytes of data; the limit is ${this.maxData}`);
+    }
+    const headerEnd = HEADER_BYTES + 4 * this.#buffer.readUInt8(this.#start + At.extraWords);
+    const dataStart = headerEnd + (this.digests.header ? DIGEST_BYTES : 0);
+    if (!this.#gather(dataStart)) return undefined;
+    if (this.digests.header) this.#verify('header', 0, headerEnd);
+    const dataEnd = dataStart + padded(length);
+    const digested = this.digests.data && length > 0;
+    const size = dataEnd + (digested ? DIGEST_BYTES : 0);
+    if (!this.#gather(size)) return undefined;
+    if (digested) this.#verify('data', dataStart, dataEnd);
+
+    const at = this.#start;
+    this.#start += size;
+    const header = this.#buffer.subarray(at, at + headerEnd);
+    return {
+      opcode: header.readUInt8(0) & 0x3f,
+      flags: header.readUInt8(At.flags),
+      tag: header.readUInt32BE(At.tag),
+      header,
+      data: length > 0 ? this.#buffer.subarray(at + dataStart, at + dataStart + length) : NO_DATA,
+    };
+  }
+
+  /** Tries to have the first `size` bytes side by side. */
+  #gather(size: number): boolean {
+    while (this.#end - this.#start < size) {
+      const chunk = this.#chunks.shift();
+      if (!chunk) return false;
+      if (!this.midway) {
+        this.#use(chunk, chunk.length);
+        continue;
+      }
+      if (this.#buffer.length - this.#start < size) {
+        const whole = Buffer.allocUnsafe(size);
+        this.#use(whole, this.#buffer.copy(whole, 0, this.#start, this.#end));
+      }
+      const taken = chunk.copy(this.#buffer, this.#end);
+      this.#end += taken;
+      if (taken < chunk.length) this.#chunks.unshift(chunk.subarray(taken));
+    }
+    return true;
+  }
+
+  #use(buffer: Buffer, filled: number): void {
+    this.#buffer = buffer;
+    this.#start = 0;
+    this.#end = filled;
+  }
+
+  #verify(part: string, from: number, to: number): void {
+    const digest = crc32c(this.#buffer, this.#start + from, this.#start + to);
+    if (digest !== this.#buffer.readUInt32LE(this.#start + to)) {
+      throw new ProtocolError(`a ${part} digest is wrong`);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+// Data in, status and residuals: RFC 7143, sections 11.4 and 11.7.
+import { encodeSense } from '../../protocol/sense-encoder.js';
+import { Status } from '../../protocol/status.js';
+import { CheckCondition, type Refusal } from '../targets/unit.js';
+import type { Outcome } from './execute.js';
+import type { Link } from './link.js';
+import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode } from './pdu.js';
+import type { Task } from './task.js';
+
+const OVERFLOW = 0x04;
+const UNDERFLOW = 0x02;
+const HAS_STATUS = 0x01;
+
+export function sendOutcome(link: Link, task: Task, { dataIn, length, refusal }: Outcome): void {
+  const expected = dataIn && !task.reads ? 0 : task.expected;
+  const sent = Math.min(dataIn?.length ?? 0, expected);
+  const excess = length - (length === 0 ? task.expected : expected);
+  const residualFlag = excess > 0 ? OVERFLOW : excess < 0 ? UNDERFLOW : 0;
+
+  if (!dataIn || sent === 0) {
+    const header = newHeader(Opcode.response, FINAL | residualFlag, task.tag);
+    header[At.status] = refusal?.status ?? Status.good;
+    header.writeUInt32BE(task.solicited, At.dataSN);
+    header.writeUInt32BE(Math.abs(excess), At.residual);
+    link.respond(header, senseData(refusal));
+    return;
+  }
+
+  const { MaxRecvDataSegmentLength: segment, MaxBurstLength: burst } = link.terms;
+  for (let offset = 0, dataSN = 0; offset < sent; dataSN++) {
+    const burstEnd = Math.min(sent, offset - (offset % burst) + burst);
+    const end = Math.min(burstEnd, offset + segment);
+    const header = newHeader(Opcode.dataIn, end === burstEnd ? FINAL : 0, task.tag);
+    header.writeUInt32BE(NO_TAG, At.transferTag);
+    header.writeUInt32BE(dataSN, At.dataSN);
+    header.writeUInt32BE(offset, At.offset);
+    const piece = dataIn.subarray(offset, end);
+    if (end < sent) link.send(header, piece);
+    else {
+      header[At.flags] = FINAL | HAS_STATUS | residualFlag;
+      header.writeUInt32BE(Math.abs(excess), At.residual);
+      link.respond(header, piece);
+    }
+    offset = end;
+  }
+}
+
+function senseData(refusal: Refusal | undefined): Uint8Array {
+  if (!(refusal instanceof CheckCondition)) return NO_DATA;
+  const sense = encodeSense(refusal.sense, 'fixed');
+  return Uint8Array.of(0, sense.length, ...sense);
+}
