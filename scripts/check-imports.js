@@ -24,6 +24,7 @@ const rooms = {
   'src/emulator/machine/': ['src/emulator/targets/', 'src/emulator/media/'],
   'src/emulator/bus/': ['src/emulator/targets/'],
   'src/emulator/host/': [transport, 'src/emulator/bus/'],
+  'src/emulator/iscsi/': ['src/emulator/machine/', 'src/emulator/targets/'],
   'src/emulator/': [transport],
   'src/recording/': [transport, 'src/tools/text-file.', 'src/tools/file-error.'],
   'src/open.': ['src/recording/', 'src/gate/', 'src/driver/', 'src/linux/', 'src/emulator/'],

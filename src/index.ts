@@ -8,6 +8,12 @@ export {
   type scsi_cmd_parms,
 } from './driver/ioctl.js';
 export type { SendOptions } from './driver/requests.js';
+export {
+  type EmulatorServer,
+  type ServedUnit,
+  type ServeOptions,
+  serveEmulator,
+} from './emulator/iscsi/server.js';
 export type { UnitOptions } from './emulator/memory-machine.js';
 export { refuse } from './emulator/targets/custom.js';
 export { handle } from './emulator/targets/handler.js';

@@ -9,6 +9,8 @@ export interface Report {
   /** Called only without `--json`. Bytes are written as they are. */
   text(): string | Uint8Array;
   exitStatus?: number;
+  /** The verb could not wait until its end, and has printed its result already. */
+  printed?: boolean;
 }
 
 /** A line for the person, kept out of the result. */
@@ -25,6 +27,7 @@ export function writeOut(data: string | Uint8Array): Promise<void> {
 
 export async function printReport(report: Report, json: boolean): Promise<void> {
   process.exitCode = report.exitStatus ?? 0;
+  if (report.printed) return;
   const body = json ? toJson(report.json) : report.text();
   if (body.length > 0) await writeOut(typeof body === 'string' ? `${body}\n` : body);
 }

@@ -37,6 +37,12 @@ export class Session {
     return this.#signal;
   }
 
+  /** The same for a server, to which a signal is the normal end and leaves the exit status 0. */
+  get stopSignal(): AbortSignal {
+    this.#signal ??= interruption(0);
+    return this.#signal;
+  }
+
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
   async open(name: string | undefined): Promise<Device> {
     const chosen = deviceName(name);
@@ -77,13 +83,13 @@ export function deviceName(name: string | undefined): string {
   });
 }
 
-function interruption(): AbortSignal {
+function interruption(exitStatus = INTERRUPTED): AbortSignal {
   const controller = new AbortController();
   const interrupt = (): void => {
     for (const name of STOP_SIGNALS) process.off(name, interrupt);
     // Ctrl-C reaches child processes too, so the job may fail in some other way first.
     process.once('exit', () => {
-      process.exitCode = INTERRUPTED;
+      process.exitCode = exitStatus;
     });
     controller.abort(new ScsiError('EINTR', 'interrupted'));
   };

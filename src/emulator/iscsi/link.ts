@@ -1,6 +1,16 @@
 import { limits } from './limits.js';
 import { Terms } from './negotiation.js';
-import { At, ahead, FINAL, IMMEDIATE, NO_DATA, NO_TAG, newHeader, Opcode, type Pdu } from './pdu.js';
+import {
+  At,
+  ahead,
+  FINAL,
+  IMMEDIATE,
+  NO_DATA,
+  NO_TAG,
+  newHeader,
+  Opcode,
+  type Pdu,
+} from './pdu.js';
 import type { PduWriter } from './pdu-writer.js';
 
 export const RejectReason = {

@@ -103,7 +103,8 @@ export function cdbOf(header: Buffer): Buffer {
   for (let at = HEADER_BYTES; at < header.length; ) {
     const end = at + 3 + header.readUInt16BE(at);
     if (end > header.length) throw new ProtocolError('an additional header overruns its space');
-    if (header[at + 2] === EXTENDED_CDB) return Buffer.concat([basic, header.subarray(at + 4, end)]);
+    if (header[at + 2] === EXTENDED_CDB)
+      return Buffer.concat([basic, header.subarray(at + 4, end)]);
     at = padded(end);
   }
   return basic;
