@@ -4,6 +4,7 @@ import { Analyzer } from './analyzer.js';
 import { Arbiter } from './arbiter.js';
 import { Clock } from './clock.js';
 import { HOST_ID } from './codes.js';
+import { clipOn } from './tap.js';
 
 const { IO, BSY, SEL, ACK, REQ, RST } = Line;
 
@@ -38,6 +39,8 @@ export class Bus {
   data = 0;
   /** Data bits that flip on the cable during a handshake. */
   noise = 0;
+  /** Control lines that a tap holds asserted, from the next edge on. */
+  held = 0;
   /** Parts skip the work of describing themselves while nobody listens. */
   traced = false;
   /** The data as it was driven, which is what the parity line covers. */
@@ -94,6 +97,7 @@ export class Bus {
 
   /** Returns the way to stop listening. */
   listen(listener: TraceListener): () => void {
+    clipOn(listener, this);
     const own: TraceListener = (event) => listener(event);
     this.#listeners = [...this.#listeners, own];
     this.traced = true;
@@ -111,7 +115,7 @@ export class Bus {
     let all = 0;
     for (let rest = this.#driving; rest; rest &= rest - 1)
       all |= this.#driven[lowestBit(rest)] ?? 0;
-    const lines = all >> 8;
+    const lines = (all >> 8) | this.held;
     const acknowledged = lines & ~this.lines & ACK;
     this.lines = lines;
     this.#sent = all & 0xff;

@@ -1,10 +1,13 @@
 import type { FaultPhase, Faults } from '../targets/faults/index.js';
 import { CheckCondition } from '../targets/unit.js';
 import type { Bus } from './bus.js';
+import { MILLISECOND } from './clock.js';
 import { isWholeMessage, MAY_DISCONNECT, Message, Phase } from './codes.js';
 import type { Routine, TargetPort } from './target-port.js';
 
 const REQUEST_SENSE = 0x03;
+/** How long an `impatient` target waits for ACK. */
+const PATIENCE = 1000 * MILLISECOND;
 const parityError = { key: 0x0b, asc: 0x47, ascq: 0 };
 const initiatorError = { key: 0x0b, asc: 0x48, ascq: 0 };
 
@@ -57,13 +60,16 @@ export class Connection {
     if (isData) this.#pointerSaved = false;
     let garbled = false;
     for (let at = start; at < end; ) {
+      const asked = this.#bus.clock.now;
       yield this.#offer(phase, buffer, at, end);
+      if (this.#bus.clock.now - asked > PATIENCE && this.faults?.strike('impatient'))
+        throw new Dropped();
       at += this.#bus.burst.moved;
       this.#pointerMoved ||= isData;
       garbled ||= !this.#port.parityWasGood;
       if (this.#port.attention) yield* this.takeMessages();
     }
-    if (garbled) throw new ControllerCheck(parityError);
+    if (garbled && !this.faults?.strike('ignore-parity')) throw new ControllerCheck(parityError);
   }
 
   /** Sends a message, and once more if the host found it garbled. */
@@ -96,7 +102,7 @@ export class Connection {
 
   /** Lets the mechanism work: off the bus if the host allows that, else holding it. */
   *wait(delay: number): Routine {
-    if (!this.#mayDisconnect) {
+    if (!this.#mayDisconnect && !this.faults?.strike('always-disconnect')) {
       for (const until = this.#bus.clock.now + delay; this.#bus.clock.now < until; ) {
         this.#port.delay = until - this.#bus.clock.now;
         yield 'hold';
@@ -123,6 +129,7 @@ export class Connection {
   #obey(code: number): boolean {
     if (code >= Message.identify) {
       this.lun = code & 0x07;
+      if (code & MAY_DISCONNECT && this.faults?.strike('reject-identify')) return false;
       this.#mayDisconnect = (code & MAY_DISCONNECT) !== 0;
       return true;
     }
@@ -135,12 +142,10 @@ export class Connection {
         throw new Dropped();
       case Message.initiatorDetectedError:
         throw new ControllerCheck(initiatorError);
+      case Message.noOperation:
+        return !this.faults?.strike('reject-no-op');
       default:
-        return (
-          code === Message.noOperation ||
-          code === Message.messageReject ||
-          code === Message.messageParityError
-        );
+        return code === Message.messageReject || code === Message.messageParityError;
     }
   }
 

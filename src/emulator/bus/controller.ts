@@ -18,6 +18,7 @@ const groupLengths = [6, 10, 10, 8, 16, 12, 6, 6];
 /** 200 ns a transfer, 8 bytes ahead. */
 const synchronousOffer = [Message.extended, 3, SYNCHRONOUS_REQUEST, 50, 8];
 const SLOW_SEEK_MS = 1000;
+const SLOW_SELECTION = 5 * MILLISECOND;
 
 /** A unit behind a controller, with the faults that are armed on it. */
 export interface Slot {
@@ -55,6 +56,7 @@ export class Controller implements Firmware {
   answersSelection(): boolean {
     for (const { faults } of this.slots.values()) {
       if (faults.armed && faults.strike('no-selection')) return false;
+      if (faults.armed && faults.strike('slow-selection')) this.#bus.clock.spend(SLOW_SELECTION);
     }
     return this.slots.size > 0;
   }
@@ -97,7 +99,10 @@ export class Controller implements Firmware {
 
   *#perform(connection: Connection): Routine {
     if (this.#port.attention) yield* connection.takeMessages();
-    if (connection.faults?.strike('sync-offer')) yield* connection.send(...synchronousOffer);
+    const insists = connection.faults?.strike('sync-only');
+    if (insists || connection.faults?.strike('sync-offer'))
+      yield* connection.send(...synchronousOffer);
+    if (insists) throw new Dropped();
     const cdb = yield* this.#takeCommand(connection);
     connection.cdb = cdb;
 

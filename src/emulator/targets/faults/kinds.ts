@@ -21,6 +21,13 @@ export type FaultKind =
   | 'slow-seek'
   | 'sync-offer'
   | 'ignore-abort'
+  | 'sync-only'
+  | 'slow-selection'
+  | 'always-disconnect'
+  | 'reject-identify'
+  | 'reject-no-op'
+  | 'ignore-parity'
+  | 'impatient'
   | 'busy'
   | 'unit-attention'
   | 'sense'
@@ -93,6 +100,13 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
   },
   'sync-offer': { description: 'Offers synchronous transfer', level: 'bus', takes: howOften },
   'ignore-abort': { description: 'Rejects the ABORT message', level: 'bus', takes: howOften },
+  'sync-only': { description: 'Insists on synchronous transfer', level: 'bus', takes: howOften },
+  'slow-selection': { description: 'Answers selection late', level: 'bus', takes: howOften },
+  'always-disconnect': { description: 'Disconnects without leave', level: 'bus', takes: howOften },
+  'reject-identify': { description: 'Rejects IDENTIFY with bit 6', level: 'bus', takes: howOften },
+  'reject-no-op': { description: 'Rejects NO OPERATION', level: 'bus', takes: howOften },
+  'ignore-parity': { description: 'Takes bytes with bad parity', level: 'bus', takes: howOften },
+  impatient: { description: 'Leaves the bus if the host is slow', level: 'bus', takes: howOften },
   busy: { description: 'Answers BUSY', level: 'unit', takes: byCommand },
   'unit-attention': {
     description: 'Reports a reset (06/29/00)',
