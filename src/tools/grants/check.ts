@@ -1,0 +1,22 @@
+import { formatUnit, read10, write10 } from '../../protocol/commands/block.js';
+import { reportOneOpcode } from '../../protocol/commands/opcodes.js';
+import { inquiry, modeSense6, requestSense } from '../../protocol/commands/primary.js';
+import { BOOT_SENSE_LENGTH } from '../check/boot-commands.js';
+import { ALL_PAGES, DRIVER_SENSE_LENGTH } from '../check/driver-commands.js';
+import { allow, any, grant } from './declare.js';
+
+export const checkGrants = {
+  check: grant({
+    commands: [
+      allow(inquiry, { allocationLength: 2 }),
+      allow(requestSense, { allocationLength: [BOOT_SENSE_LENGTH, DRIVER_SENSE_LENGTH] }),
+      allow(modeSense6, { page: ALL_PAGES, subpage: 0 }),
+      allow(read10, { lba: any, blocks: 1 }),
+      allow(reportOneOpcode, {
+        timeouts: any,
+        requestedOpcode: [write10.declaration.opcode, formatUnit.declaration.opcode],
+        requestedServiceAction: 0,
+      }),
+    ],
+  }),
+};
