@@ -16,6 +16,7 @@ const verbNames = [
   'changer',
   ...['read', 'write'],
   ...['health', 'self-test'],
+  'check',
   ...['raw', 'run'],
   'decode',
   'snapshot',

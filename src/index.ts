@@ -8,6 +8,7 @@ export {
   type scsi_cmd_parms,
 } from './driver/ioctl.js';
 export type { SendOptions } from './driver/requests.js';
+export { BusTap } from './emulator/bus/tap.js';
 export {
   type EmulatorServer,
   type ServedUnit,
@@ -75,6 +76,7 @@ export {
   changerInventory,
   changerStatus,
 } from './tools/changer/status.js';
+export { type CheckedItem, type CheckReport, checkDrive } from './tools/check/index.js';
 export { inCommandMode } from './tools/command-mode.js';
 export { type BlocksRead, type ReadOptions, readBlocks } from './tools/copy/read.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';

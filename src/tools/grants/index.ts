@@ -1,5 +1,6 @@
 import { audioGrants } from './audio.js';
 import { changerGrants } from './changer.js';
+import { checkGrants } from './check.js';
 import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
 import { healthGrants } from './health.js';
@@ -22,6 +23,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...audioGrants,
     ...ripGrants,
     ...healthGrants,
+    ...checkGrants,
     ...snapshotGrants,
     ...changerGrants,
     ...copyGrants,
