@@ -1,5 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { holdUnit } from '../../src/emulator/machine/machine.js';
@@ -325,6 +328,25 @@ describe('on a stored machine', () => {
     expect(readStatus()).toBe(24);
     expect(scsi('emu reset emu:disk').status).toBe(0);
     expect(readStatus()).toBe(0);
+  });
+
+  test("a RESERVE ends with a server that is killed, but the host's outlives its process", async () => {
+    const machine = pathToFileURL(join(root, 'dist/src/emulator/machine/machine.js'));
+    const script = `
+      import { holdUnit } from '${machine}';
+      const { unit } = await holdUnit(process.env.SCSI_EMU_HOME, 'emu:disk').start();
+      for (const opcode of [0x03, 0x16]) unit.execute(Uint8Array.of(opcode, 0, 0, 0, 0, 0), 'iqn.z');
+      console.log('reserved');
+      process.stdin.resume();`;
+    const server = spawn(process.execPath, ['--input-type=module', '-e', script]);
+    onTestFinished(() => void server.kill());
+    await once(server.stdout, 'data');
+    expect(readStatus()).toBe(24);
+    server.kill('SIGKILL');
+    await once(server, 'close');
+    expect(readStatus()).toBe(0);
+    expect(scsi('raw emu:disk 16 00 00 00 00 00').status).toBe(0);
+    expect(initiator(await storedDisk(), NAMES[0]).access()).toBe('');
   });
 
   test("stored reservations load, but not a dead server's RESERVE", async () => {
