@@ -15,6 +15,7 @@ const verbNames = [
   'logs',
   'changer',
   ...['read', 'write'],
+  ...['exercise', 'bench'],
   ...['health', 'self-test'],
   'check',
   ...['raw', 'run'],

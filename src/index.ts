@@ -63,6 +63,8 @@ export { type RipDiscOptions, type RipOptions, type Ripped, rip } from './tools/
 export { ripDisc } from './tools/audio/rip-disc.js';
 export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
 export { setVolume, type Volume, volume } from './tools/audio/volume.js';
+export { type BenchClock, busClock } from './tools/bench/clock.js';
+export { type Benchmark, type BenchOptions, bench } from './tools/bench/index.js';
 export {
   type CartridgeMove,
   exchangeCartridges,
@@ -93,6 +95,7 @@ export {
   removeMedium,
   resetMachine,
 } from './tools/emulator.js';
+export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { type Health, type HealthCheck, health } from './tools/health.js';
 export { healthMetrics } from './tools/health-metrics.js';

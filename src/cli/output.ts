@@ -1,4 +1,4 @@
-import { CheckConditionError, errorCode, ScsiError } from '../protocol/errors.js';
+import { CheckConditionError, errorCode, MiscompareError, ScsiError } from '../protocol/errors.js';
 import { exitStatus } from './exit-status.js';
 import { toJson } from './json.js';
 import { printable } from './text.js';
@@ -43,7 +43,15 @@ export async function printFailure(error: unknown, json: boolean): Promise<void>
   process.stderr.write(`${lines.map(printable).join('\n')}\n`);
   if (!json) return;
   const sense = (error instanceof CheckConditionError && error.sense) || undefined;
-  await writeOut(`${toJson({ error: { code, message, hint, sense } })}\n`).catch(() => {});
+  await writeOut(
+    `${toJson({ error: { code, message, hint, sense, ...miscompareKeys(error) } })}\n`,
+  ).catch(() => {});
+}
+
+function miscompareKeys(error: unknown): object {
+  if (!(error instanceof MiscompareError)) return {};
+  const { device, lba, offset, expected, actual, seed } = error;
+  return { device, lba, offset, expected, actual, seed };
 }
 
 /** The report of a verb that has only to say that it did its job. */

@@ -85,6 +85,8 @@ export interface Miscompare {
   readonly offset: number;
   readonly expected: number;
   readonly actual: number;
+  /** Of the exercise that found it, and that it repeats. */
+  readonly seed?: number;
 }
 
 /** A block does not hold what it should, though the device reported no error. */
@@ -94,10 +96,12 @@ export class MiscompareError extends ScsiError implements Miscompare {
   readonly offset: number;
   readonly expected: number;
   readonly actual: number;
+  readonly seed: number | undefined;
+  readonly device: string;
 
   constructor(
     device: string,
-    { lba, offset, expected, actual }: Miscompare,
+    { lba, offset, expected, actual, seed }: Miscompare,
     details?: ErrorDetails,
   ) {
     const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, '0')}`;
@@ -110,6 +114,8 @@ export class MiscompareError extends ScsiError implements Miscompare {
     this.offset = offset;
     this.expected = expected;
     this.actual = actual;
+    this.seed = seed;
+    this.device = device;
   }
 }
 

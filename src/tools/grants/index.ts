@@ -3,6 +3,7 @@ import { changerGrants } from './changer.js';
 import { checkGrants } from './check.js';
 import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
+import { exerciseGrants } from './exercise.js';
 import { healthGrants } from './health.js';
 import { inventoryGrants } from './inventory.js';
 import { logGrants } from './logs.js';
@@ -27,6 +28,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...snapshotGrants,
     ...changerGrants,
     ...copyGrants,
+    ...exerciseGrants,
     ...logGrants,
     ...vpdGrants,
   }),
