@@ -33,7 +33,9 @@ describe('scsi exercise and bench', { timeout: 60_000 }, () => {
   });
 
   test('a duration ends it, and an unfinished pass is owned up to', () => {
-    const { status, stdout } = scsi('exercise --duration 1ms', { env: { SCSI_DEVICE: 'emu:disk' } });
+    const { status, stdout } = scsi('exercise --duration 1ms', {
+      env: { SCSI_DEVICE: 'emu:disk' },
+    });
     expect(status).toBe(0);
     expect(stdout).toMatch(/emu:disk +0 to 2097151 +0 +0 B .*incomplete.*only read/s);
   });
@@ -41,7 +43,10 @@ describe('scsi exercise and bench', { timeout: 60_000 }, () => {
   test('a medium error keeps its own status', async () => {
     await addFault('emu:disk', { kind: 'bad-block', lba: 9 });
     for (const line of [`exercise emu:disk ${small}`, 'bench emu:disk'])
-      expect(scsi(line)).toMatchObject({ status: 3, stderr: expect.stringContaining('stopped in') });
+      expect(scsi(line)).toMatchObject({
+        status: 3,
+        stderr: expect.stringContaining('stopped in'),
+      });
   });
 
   test.each(['exercise emu:disk --write --yes', 'bench emu:disk'])(

@@ -118,7 +118,8 @@ describe('exercise', { timeout: 60_000 }, () => {
   test.each([2, 7, 64, 127])('finds a fault of %i-block transfers alone', async (size) => {
     const reads = misread((_lba, blocks) => (blocks === size ? size * 512 - 1 : -1));
     const writes = (sound) => ({
-      write: (lba, data) => sound.write(lba, data.subarray(0, -512 * +(data.length === size * 512) || undefined)),
+      write: (lba, data) =>
+        sound.write(lba, data.subarray(0, -512 * +(data.length === size * 512) || undefined)),
     });
     for (const [defect, options] of [
       [reads, quick],
@@ -141,23 +142,26 @@ describe('exercise', { timeout: 60_000 }, () => {
     expect(error.message).toContain('in the surface test');
   });
 
-  test.each([true, false])('finds a bad seek, and its seed repeats it (write %s)', async (write) => {
-    const run = (seed) => {
-      let [head, wasSingle] = [0, false];
-      const overshoots = misread((lba, blocks) => {
-        const far = wasSingle && blocks === 1 && head - lba > 600;
-        [head, wasSingle] = [lba, blocks === 1];
-        return far ? 100 : -1;
-      });
-      return failure(drive(overshoots), { write, seed });
-    };
-    const first = await run(undefined);
-    const again = await run(Number(/--seed (\d+)/.exec(first.hint)[1]));
-    expect([again.message, again.hint]).toEqual([first.message, first.hint]);
-    const [one, two] = [await run(1), await run(2)];
-    expect(one.message).toContain('in the seek test');
-    expect(one.lba).not.toBe(two.lba);
-  });
+  test.each([true, false])(
+    'finds a bad seek, and its seed repeats it (write %s)',
+    async (write) => {
+      const run = (seed) => {
+        let [head, wasSingle] = [0, false];
+        const overshoots = misread((lba, blocks) => {
+          const far = wasSingle && blocks === 1 && head - lba > 600;
+          [head, wasSingle] = [lba, blocks === 1];
+          return far ? 100 : -1;
+        });
+        return failure(drive(overshoots), { write, seed });
+      };
+      const first = await run(undefined);
+      const again = await run(Number(/--seed (\d+)/.exec(first.hint)[1]));
+      expect([again.message, again.hint]).toEqual([first.message, first.hint]);
+      const [one, two] = [await run(1), await run(2)];
+      expect(one.message).toContain('in the seek test');
+      expect(one.lba).not.toBe(two.lba);
+    },
+  );
 
   test('drives several devices at once, and one failure stops them all', async () => {
     const machine = createMachine();
@@ -174,7 +178,7 @@ describe('exercise', { timeout: 60_000 }, () => {
     ];
     const error = await failure(devices, { ...writing, passes: 1e6 });
     expect(turns).toMatch(/a+b+a+b+a/);
-    expect(error.message).toMatch(/^miscompare on emu:b .*emu:a stopped in .*emu:b stopped in/);
+    expect(error.message).toMatch(/^miscompare on b .*; a stopped in .*; b stopped in/);
   });
 
   test('writes no device unless all are confirmed', async () => {
@@ -189,7 +193,7 @@ describe('exercise', { timeout: 60_000 }, () => {
       if (asked.push(name) === 2) throw new Error('no');
     };
     expect((await failure(devices, { ...writing, confirm })).message).toBe('no');
-    expect(asked).toEqual(['emu:a', 'emu:b']);
+    expect(asked).toEqual(['a', 'b']);
   });
 
   test('the grants cover it across block 2^32, and only exercise-write can write', async () => {

@@ -8,7 +8,7 @@ import { describeUnit } from '../copy/resume-record.js';
 import { SMALLEST_BLOCK } from './pattern.js';
 import type { Subject } from './subject.js';
 
-export const rewritableTypes = ['disk', 'optical'] as const;
+export const rewritableTypes = ['disk', 'simple-disk', 'optical'] as const;
 
 export type Confirm = (device: Device, range: { lba: bigint; blocks: number }) => Promise<void>;
 
@@ -29,7 +29,7 @@ export async function prepareToWrite(
 
 function requireRewritable({ name, inquiry }: Device, { blockSize }: Extent): void {
   if (!isOfType(inquiry.deviceType, rewritableTypes)) {
-    throw new UsageError(`${name} is a type of device whose blocks cannot be rewritten`, {
+    throw new UsageError(`${name} is a type of device whose blocks cannot be rewritten at will`, {
       hint: 'Nothing was written. Leave out --write to test its reads.',
     });
   }
