@@ -18,6 +18,7 @@ const verbNames = [
   ...['exercise', 'bench'],
   ...['health', 'self-test'],
   'check',
+  ...['format', 'geometry'],
   ...['raw', 'run'],
   'decode',
   'snapshot',

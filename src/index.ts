@@ -97,6 +97,9 @@ export {
 } from './tools/emulator.js';
 export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
 export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
+export { type FormatOptions, format } from './tools/format/index.js';
+export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
+export { type Geometry, geometry } from './tools/geometry.js';
 export { type Health, type HealthCheck, health } from './tools/health.js';
 export { healthMetrics } from './tools/health-metrics.js';
 export { identify } from './tools/identify.js';

@@ -4,6 +4,7 @@ import { checkGrants } from './check.js';
 import { copyGrants } from './copy.js';
 import type { Grant } from './declare.js';
 import { exerciseGrants } from './exercise.js';
+import { formatGrants } from './format.js';
 import { healthGrants } from './health.js';
 import { inventoryGrants } from './inventory.js';
 import { logGrants } from './logs.js';
@@ -25,6 +26,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...ripGrants,
     ...healthGrants,
     ...checkGrants,
+    ...formatGrants,
     ...snapshotGrants,
     ...changerGrants,
     ...copyGrants,
