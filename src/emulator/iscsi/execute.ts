@@ -48,7 +48,7 @@ export function execute(unit: Unit, task: Task, initiator: string): Outcome {
 }
 
 /** iSCSI pads a CDB to 16 bytes. */
-export function trimmedCdb(unit: Unit, { cdb }: Task): Uint8Array {
+function trimmedCdb(unit: Unit, { cdb }: Task): Uint8Array {
   return cdb.subarray(0, unit.cdbLength?.(cdb[0] as number));
 }
 

@@ -10,7 +10,7 @@ export const limits = {
   segment: 256 * KIB,
   /** Keys that are continued over several PDUs. */
   text: 64 * KIB,
-  firstBurst: 256 * KIB,
+  firstBurst: 64 * KIB,
   burst: 1024 * KIB,
   /** Commands in flight in one session. */
   window: 128,

@@ -1,3 +1,4 @@
+import { reportLuns } from '../../protocol/commands/primary.js';
 import type { UnitConfig } from '../machine/config.js';
 import { type HeldUnit, holdUnit } from '../machine/machine.js';
 import { absentUnit } from '../targets/absent.js';
@@ -39,6 +40,13 @@ export class Target {
 
   slot(lun: number): Slot {
     return this.#units.get(lun)?.slot ?? this.#absent;
+  }
+
+  /** Initiators find LUNs by REPORT LUNS, so the target answers it for a drive that is too old. */
+  slotFor(lun: number, opcode: number | undefined): Slot {
+    const slot = this.slot(lun);
+    const standsIn = opcode === reportLuns.declaration.opcode && !slot.unit.cdbLength?.(opcode);
+    return standsIn ? this.#absent : slot;
   }
 
   /** Selection names no LUN, so a fault on any of them silences the target. */

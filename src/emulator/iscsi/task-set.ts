@@ -82,7 +82,7 @@ export class TaskSet {
   #step(task: Task): boolean {
     const { target, link, portal } = this.#nexus;
     if (task.awaitsData || task.seek) return false;
-    const slot = target.slot(task.lun);
+    const slot = target.slotFor(task.lun, task.cdb[0]);
     const faults = slot.faults?.armed ? slot.faults : undefined;
     if (!task.selected) {
       task.selected = true;
