@@ -9,7 +9,10 @@ beforeEach(async () => {
 afterEach(() => server.stop());
 
 function run(tool, ...args) {
-  const { status, stdout, stderr, error } = spawnSync(tool, args, { encoding: 'utf8', timeout: 120_000 });
+  const { status, stdout, stderr, error } = spawnSync(tool, args, {
+    encoding: 'utf8',
+    timeout: 120_000,
+  });
   expect(status, `${error ?? stderr}${stdout}`).toBe(0);
   return stdout;
 }
@@ -17,7 +20,9 @@ function run(tool, ...args) {
 test('iscsi-ls finds every unit', () => {
   const listing = run('iscsi-ls', '-s', `iscsi://127.0.0.1:${server.port}`);
   const types = [...listing.matchAll(/Type:(\w+)/g)].map(([, type]) => type);
-  expect(types.sort().join(' ')).toBe('DIRECT_ACCESS MEDIA_CHANGER MMC MMC OPTICAL_MEMORY OPTICAL_MEMORY WRITE_ONCE');
+  expect(types.sort().join(' ')).toBe(
+    'DIRECT_ACCESS MEDIA_CHANGER MMC MMC OPTICAL_MEMORY OPTICAL_MEMORY WRITE_ONCE',
+  );
 });
 
 test('iscsi-inq and iscsi-readcapacity16 describe the disk', () => {
@@ -38,7 +43,11 @@ test('QEMU writes and reads with header digests', () => {
   const { stdout, stderr } = spawnSync(
     'qemu-system-x86_64',
     ['-machine', 'none', '-display', 'none', '-monitor', 'stdio', '-drive', drive],
-    { input: `${jobs.map((job) => `qemu-io d "${job}"\n`).join('')}quit\n`, encoding: 'utf8', timeout: 120_000 },
+    {
+      input: `${jobs.map((job) => `qemu-io d "${job}"\n`).join('')}quit\n`,
+      encoding: 'utf8',
+      timeout: 120_000,
+    },
   );
   expect(stdout.match(/(wrote|read) (\d+)\/\2 bytes/g), stderr).toHaveLength(3);
   expect(stdout).not.toContain('verification failed');

@@ -5,16 +5,25 @@ import { bytes, hex, scratch, scsi } from '../../support/index.js';
 import { Initiator, NONE, rw, startServer, TUR, target } from './initiator.js';
 
 const ready = async (keys = {}) => Initiator.ready(await startServer(), keys);
-const read = (initiator, lba, blocks) => initiator.command(rw(0x28, lba, blocks), { read: blocks * 512 });
+const read = (initiator, lba, blocks) =>
+  initiator.command(rw(0x28, lba, blocks), { read: blocks * 512 });
 const fault = (words) => expect(scsi(`emu fault emu:disk ${words}`).stderr).toBe('');
 const INQUIRY = bytes('12 00 00 00 24 00');
 const REPORT_LUNS = bytes('a0 00 00 00 00 00 00 00 01 00 00 00');
 
 describe('data', () => {
   test('a write comes as immediate, unsolicited and solicited data', async () => {
-    const initiator = await ready({ InitialR2T: 'No', MaxBurstLength: 16384, FirstBurstLength: 2048 });
+    const initiator = await ready({
+      InitialR2T: 'No',
+      MaxBurstLength: 16384,
+      FirstBurstLength: 2048,
+    });
     const out = randomBytes(40 * 512);
-    const tag = initiator.start(rw(0x2a, 5, 40), { write: out.length, data: out.subarray(0, 512), final: false });
+    const tag = initiator.start(rw(0x2a, 5, 40), {
+      write: out.length,
+      data: out.subarray(0, 512),
+      final: false,
+    });
     initiator.burst(tag, NONE, out, 512, 1536);
     const { pdus, status } = await initiator.finish(out);
     expect(pdus.slice(0, -1).map(({ word }) => [word(36), word(40), word(44)])).toEqual([
@@ -47,14 +56,18 @@ describe('data', () => {
   test('replies that wait for a slow reader keep their bytes, and hold up nobody', async () => {
     const server = await startServer();
     const keys = { MaxRecvDataSegmentLength: 262144 };
-    const [slow, quick] = [await Initiator.ready(server, keys), await Initiator.ready(server, keys)];
+    const [slow, quick] = [
+      await Initiator.ready(server, keys),
+      await Initiator.ready(server, keys),
+    ];
     const out = randomBytes(512 * 1024);
     await quick.command(rw(0x2a, 0, 1024), { out });
     slow.socket.pause();
     for (let count = 0; count < 40; count++) slow.start(rw(0x28, 0, 1024), { read: out.length });
     for (let count = 0; count < 5; count++) expect((await read(quick, 4096, 1024)).status).toBe(0);
     slow.socket.resume();
-    for (let count = 0; count < 40; count++) expect((await slow.finish()).data.equals(out)).toBe(true);
+    for (let count = 0; count < 40; count++)
+      expect((await slow.finish()).data.equals(out)).toBe(true);
   });
 
   test('residuals say how far the lengths differ, and only whole blocks are written', async () => {
@@ -87,7 +100,8 @@ describe('data', () => {
     const initiator = await ready();
     const { word } = await initiator.ping();
     expect((word(32) - word(28)) >>> 0).toBe(127);
-    for (const cmdSN of [word(28) - 1, word(32) + 1]) initiator.send({ op: 1, words: { 24: cmdSN } });
+    for (const cmdSN of [word(28) - 1, word(32) + 1])
+      initiator.send({ op: 1, words: { 24: cmdSN } });
     const next = await initiator.ask({ op: 0x50 });
     expect([next.op, next.response, next.word(24)]).toEqual([0x3f, 5, word(24) + 1]);
   });
@@ -97,12 +111,16 @@ describe('LUNs', () => {
   test('the changer and its drive share a target, whose other LUNs are absent', async () => {
     const initiator = await ready({ TargetName: target(5) });
     const type = async (lun) => (await initiator.command(INQUIRY, { lun, read: 36 })).data[0];
-    expect([await type(0), await type(1), await type(0x4001), await type(2)]).toEqual([8, 7, 7, 0x7f]);
+    expect([await type(0), await type(1), await type(0x4001), await type(2)]).toEqual([
+      8, 7, 7, 0x7f,
+    ]);
     expect((await initiator.command(TUR, { lun: 2 })).sense).toBe('052500');
   });
 
   test('the target reports LUNs for the 1988 drive', async () => {
-    const { data } = await (await ready({ TargetName: target(2) })).command(REPORT_LUNS, { read: 256 });
+    const { data } = await (await ready({ TargetName: target(2) })).command(REPORT_LUNS, {
+      read: 256,
+    });
     expect(hex(data)).toBe(hex(bytes('00000008 00000000 0000000000000000')));
   });
 
@@ -138,7 +156,9 @@ describe('task management', () => {
   test('what cannot be done has its own answer, and a cold reset closes everyone', async () => {
     const server = await startServer();
     const [a, b] = [await Initiator.ready(server), await Initiator.ready(server)];
-    expect([await a.manage(5, { 8: 3 << 16 }), await a.manage(3), await a.manage(8)]).toEqual([2, 5, 4]);
+    expect([await a.manage(5, { 8: 3 << 16 }), await a.manage(3), await a.manage(8)]).toEqual([
+      2, 5, 4,
+    ]);
     expect(await a.manage(7)).toBe(0);
     await Promise.all([a.closed, b.closed]);
   });
@@ -150,7 +170,9 @@ describe('faults, added while it serves', () => {
     fault('bad-block --lba 9');
     fault('parity --times 1 --opcode 0x2a');
     expect((await read(initiator, 8, 2)).sense).toBe('031100');
-    expect((await initiator.command(rw(0x2a, 0, 1), { out: Buffer.alloc(512, 1) })).sense).toBe('0b4700');
+    expect((await initiator.command(rw(0x2a, 0, 1), { out: Buffer.alloc(512, 1) })).sense).toBe(
+      '0b4700',
+    );
     expect((await read(initiator, 0, 1)).data[0]).toBe(0);
   });
 
@@ -160,7 +182,10 @@ describe('faults, added while it serves', () => {
     fault('ignore-abort --times 1');
     const lost = initiator.start(TUR);
     expect((await initiator.command(TUR)).tag).toBe(lost + 1);
-    expect([await initiator.manage(1, { 20: lost }), await initiator.manage(1, { 20: lost })]).toEqual([255, 0]);
+    expect([
+      await initiator.manage(1, { 20: lost }),
+      await initiator.manage(1, { 20: lost }),
+    ]).toEqual([255, 0]);
   });
 
   test('a slow seek is overtaken by a ping', async () => {

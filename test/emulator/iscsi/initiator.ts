@@ -20,7 +20,10 @@ export function crc(data) {
 }
 
 /** `words` maps offsets in the header to 32-bit values. */
-export function encode({ op, flags = 0x80, words = {}, cdb, extra, data = [] }: any, digests: any = {}) {
+export function encode(
+  { op, flags = 0x80, words = {}, cdb, extra, data = [] },
+  digests = {},
+) {
   const header = Buffer.concat([Buffer.alloc(48), extra ?? Buffer.alloc(0)]);
   header.set([op, flags, 0, 0, (header.length - 48) / 4]);
   header.writeUIntBE(data.length, 5, 3);
@@ -36,7 +39,11 @@ export function encode({ op, flags = 0x80, words = {}, cdb, extra, data = [] }: 
 }
 
 export const keysText = (keys) =>
-  Buffer.from(Object.entries(keys).flatMap(([k, v]) => (v === undefined ? [] : `${k}=${v}\0`)).join(''));
+  Buffer.from(
+    Object.entries(keys)
+      .flatMap(([k, v]) => (v === undefined ? [] : `${k}=${v}\0`))
+      .join(''),
+  );
 export const pairsOf = (data) => String(data).split('\0').filter(Boolean);
 
 export function rw(opcode, lba, blocks) {
@@ -56,7 +63,11 @@ afterEach(async () => {
 /** A server in this process, which ends with the test. */
 export async function startServer(options = {}) {
   const notices: string[] = [];
-  const server = await serveEmulator({ port: 0, onNotice: (text) => notices.push(text), ...options });
+  const server = await serveEmulator({
+    port: 0,
+    onNotice: (text) => notices.push(text),
+    ...options,
+  });
   cleanups.push(server.close);
   return { ...server, notices };
 }
@@ -66,7 +77,7 @@ let lastIsid = 0;
 export class Initiator {
   socket;
   closed;
-  digests: any = {};
+  digests = {};
   cmdSN = 0xfffffffe;
   tag = 0;
   isid = ++lastIsid;
@@ -80,7 +91,9 @@ export class Initiator {
       this.#input = Buffer.concat([this.#input, chunk]);
       this.#wake();
     });
-    this.closed = new Promise((resolve) => this.socket.on('close', resolve)).then(() => this.#wake());
+    this.closed = new Promise((resolve) => this.socket.on('close', resolve)).then(() =>
+      this.#wake(),
+    );
     cleanups.push(() => this.socket.destroy());
   }
 
@@ -133,19 +146,19 @@ export class Initiator {
     return { ...reply, answers, status: reply.word(36) >>> 16, tsih: reply.word(12) & 0xffff };
   }
 
-  start(cdb, { lun = 0, read = 0, write = 0, data = [], final = true }: any = {}) {
+  start(cdb, { lun = 0, read = 0, write = 0, data = [], final = true } = {}) {
     const flags = (final ? 0x80 : 0) | (read ? 0x40 : 0) | (write ? 0x20 : 0);
     return this.request({ op: 1, flags, cdb, data, words: { 8: lun << 16, 20: read || write } });
   }
 
   /** `out` is sent as R2Ts ask for it. */
-  command(cdb, { out, ...options }: any = {}) {
+  command(cdb, { out, ...options } = {}) {
     this.start(cdb, { write: out?.length, ...options });
     return this.finish(out);
   }
 
   async finish(out?) {
-    const pdus: any[] = [];
+    const pdus = [];
     for (;;) {
       const pdu = await this.next();
       pdus.push(pdu);
@@ -177,7 +190,7 @@ export class Initiator {
     return (await this.ask({ op: 0x42, flags: 0x80 | request, words })).response;
   }
 
-  ping(data: any = []) {
+  ping(data = []) {
     return this.ask({ op: 0x40, data, words: { 20: NONE } });
   }
 
@@ -194,7 +207,8 @@ export class Initiator {
       });
     }
     const taken = this.#input.subarray(0, length);
-    if (digested && !crc(taken).equals(this.#input.subarray(length, size))) throw new Error('bad digest');
+    if (digested && !crc(taken).equals(this.#input.subarray(length, size)))
+      throw new Error('bad digest');
     this.#input = this.#input.subarray(size);
     return taken;
   }

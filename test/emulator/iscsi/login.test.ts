@@ -70,14 +70,21 @@ test.each([
 test('discovery lists every target, in pieces if need be, and takes no command', async () => {
   const server = await startServer();
   const initiator = new Initiator(server);
-  await initiator.login({ SessionType: 'Discovery', TargetName: undefined, MaxRecvDataSegmentLength: 512 });
+  await initiator.login({
+    SessionType: 'Discovery',
+    TargetName: undefined,
+    MaxRecvDataSegmentLength: 512,
+  });
   const data = keysText({ SendTargets: 'All', 'X-one': 1, 'X-two': 2 });
   const first = await initiator.ask({ op: 4, data, words: { 20: NONE } });
   expect([first.flags, first.data.length]).toEqual([0x40, 512]);
   const rest = await initiator.ask({ op: 4, words: { 16: first.tag, 20: first.word(20) } });
   expect([rest.flags, rest.word(20)]).toEqual([0x80, NONE]);
   expect(pairsOf(Buffer.concat([first.data, rest.data])).slice(0, -2)).toEqual(
-    [0, 1, 2, 3, 4, 5].flatMap((id) => [`TargetName=${target(id)}`, `TargetAddress=127.0.0.1:${server.port},1`]),
+    [0, 1, 2, 3, 4, 5].flatMap((id) => [
+      `TargetName=${target(id)}`,
+      `TargetAddress=127.0.0.1:${server.port},1`,
+    ]),
   );
   expect(await initiator.ask({ op: 1, cdb: TUR })).toMatchObject({ op: 0x3f, response: 4 });
 });

@@ -11,8 +11,14 @@ test.each([
   ['the limit is 262144', (i) => i.send({ op: 0, data: Buffer.alloc(262145) })],
   ['more immediate data', (i) => i.start(rw(0x2a, 0, 1), { write: 512, data: Buffer.alloc(516) })],
   ['unsolicited data was not agreed', (i) => i.start(rw(0x2a, 0, 1), { write: 512, final: false })],
-  ['overruns its burst', (i) => i.burst(i.start(rw(0x2a, 0, 1), { write: 512 }), 0, Buffer.alloc(1024), 0, 1024)],
-  ['was not asked for', (i) => i.burst(i.start(rw(0x2a, 0, 1), { write: 512 }), 7, Buffer.alloc(512), 0, 512)],
+  [
+    'overruns its burst',
+    (i) => i.burst(i.start(rw(0x2a, 0, 1), { write: 512 }), 0, Buffer.alloc(1024), 0, 1024),
+  ],
+  [
+    'was not asked for',
+    (i) => i.burst(i.start(rw(0x2a, 0, 1), { write: 512 }), 7, Buffer.alloc(512), 0, 512),
+  ],
   ['not key=value', (i) => i.request({ op: 4, data: 'nonsense\0' })],
   ['longer than 65536', (i) => i.request({ op: 4, data: Buffer.alloc(65537) })],
   ['stopped sending', (i) => i.socket.write(Buffer.alloc(20))],
