@@ -20,10 +20,7 @@ export function crc(data) {
 }
 
 /** `words` maps offsets in the header to 32-bit values. */
-export function encode(
-  { op, flags = 0x80, words = {}, cdb, extra, data = [] },
-  digests = {},
-) {
+export function encode({ op, flags = 0x80, words = {}, cdb, extra, data = [] }, digests = {}) {
   const header = Buffer.concat([Buffer.alloc(48), extra ?? Buffer.alloc(0)]);
   header.set([op, flags, 0, 0, (header.length - 48) / 4]);
   header.writeUIntBE(data.length, 5, 3);
