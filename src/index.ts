@@ -43,10 +43,12 @@ export {
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
 export { decodeVpdPages } from './protocol/pages/vpd/index.js';
+export type { LbaStatus } from './protocol/replies/lba-status.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
 export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
+export { type BlockRange, unmapRanges } from './protocol/unmap-list.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export { type DiscIds, discIds } from './tools/audio/disc-id.js';
 export { type ListenOptions, listen } from './tools/audio/listen.js';

@@ -2,6 +2,8 @@ import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from '
 import { errorCode, ScsiError, UsageError } from '../../protocol/errors.js';
 
 const ZEROS = Buffer.alloc(64 * 1024);
+/** No file system makes smaller holes. */
+const SECTOR_BYTES = 512;
 
 /** Opens a regular file that exists, and says what is wrong with any other. */
 export function openImageFile(path: string, writable: boolean, missingHint: string): number {
@@ -54,6 +56,19 @@ export function zeroRange(fd: number, start: number, length: number): void {
   const scratch = new Uint8Array(ZEROS.length);
   for (let done = 0; done < length; done += scratch.length) {
     const piece = scratch.subarray(0, readAt(fd, scratch.subarray(0, length - done), start + done));
-    if (!isZero(piece)) writeAt(fd, ZEROS.subarray(0, piece.length), start + done);
+    if (!isZero(piece)) zeroData(fd, piece, start + done);
   }
+}
+
+/** `piece` is what the file holds at `position`. Its sectors of zeros may be holes, and are left. */
+function zeroData(fd: number, piece: Uint8Array, position: number): void {
+  let from = 0;
+  const zeroUpTo = (to: number): void => writeAt(fd, ZEROS.subarray(from, to), position + from);
+  for (let at = -(position % SECTOR_BYTES); at < piece.length; at += SECTOR_BYTES) {
+    const sectorStart = Math.max(at, 0);
+    if (!isZero(piece.subarray(sectorStart, at + SECTOR_BYTES))) continue;
+    zeroUpTo(sectorStart);
+    from = at + SECTOR_BYTES;
+  }
+  zeroUpTo(piece.length);
 }

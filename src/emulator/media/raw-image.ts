@@ -4,8 +4,8 @@ import { MalformedError, ScsiError } from '../../protocol/errors.js';
 import type { BlockStore } from './block-store.js';
 import { openImageFile, readAt, writeAt, zeroRange } from './image-file.js';
 
-/** From here on, starting a program is quicker than looking through the range for data. */
-const PUNCH_FROM_BYTES = 64 * 1024 * 1024;
+/** From here on, the space that comes back is worth starting a program for. */
+const PUNCH_FROM_BYTES = 1024 * 1024;
 
 export const LOST_IMAGE_HINT =
   'Put it back as it was, or give the unit up with `scsi emu detach`, or its medium with `scsi emu insert` or `scsi emu remove`.';

@@ -8,24 +8,34 @@ import { BlankCheck } from '../media/write-once.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, zeros } from './layout.js';
 import { invalidField, senses } from './senses.js';
-import { CheckCondition } from './unit.js';
+import { CheckCondition, type DataOut } from './unit.js';
 
 /** The most that one READ or WRITE may move. */
 export const MAX_TRANSFER_BYTES = 8 * 1024 * 1024;
 
 type ExtentFields = { lba: Field<number | bigint>; blocks: Field<number> };
-type ExtentCommand = Pick<Builder<ExtentFields>, 'declaration' | 'parse'>;
-type Extent = { lba: number | bigint; blocks: number };
+export type ExtentCommand = Pick<Builder<ExtentFields>, 'declaration' | 'parse'>;
+export type Extent = { lba: number | bigint; blocks: number };
+type Access = Extent & { forceUnitAccess?: boolean };
+
+/** Blocks as a unit sees them: it may hold back writes that the store itself would take. */
+export interface Medium extends BlockStore {
+  readonly softwareProtected?: boolean;
+}
 
 // In all of these, `medium` gives the medium or throws the reason why the unit is not ready.
 
-export function readCommands(medium: () => BlockSource, reads: ExtentCommand[]): Handler[] {
+export function readCommands(
+  medium: () => BlockSource | Medium,
+  reads: ExtentCommand[],
+): Handler[] {
   let scratch = new Uint8Array(0);
   return reads.map((command) =>
-    handle(command, (extent) => {
+    handle(command, (extent: Access) => {
       const source = medium();
       const length = transferLength(source, extent, command);
       if (length === 0) return undefined;
+      if (extent.forceUnitAccess && 'flush' in source) flush(source);
       if (scratch.length < length) scratch = new Uint8Array(length);
       const data = scratch.length === length ? scratch : scratch.subarray(0, length);
       onMedium(senses.readError, () => source.read(Number(extent.lba), data));
@@ -34,29 +44,65 @@ export function readCommands(medium: () => BlockSource, reads: ExtentCommand[]):
   );
 }
 
-export function writeCommands(medium: () => BlockStore, caches: () => boolean): Handler[] {
+export function writeCommands(medium: () => Medium, caches: () => boolean): Handler[] {
   const { write6, write10, write12, write16, synchronizeCache } = commands;
   const write = (command: ExtentCommand): Handler =>
-    handle(command, (extent: Extent & { forceUnitAccess?: boolean }) => {
+    handle(command, (extent: Access) => {
       const store = medium();
-      const wants = transferLength(store, extent, command);
-      checkWritable(store);
-      if (wants === 0) return undefined;
-      const receive = (data: Uint8Array): void =>
-        onMedium(senses.writeError, () => {
-          store.write(Number(extent.lba), data);
-          if (extent.forceUnitAccess || !caches()) store.flush();
-        });
-      return { wants, receive };
+      return blocksOut(store, extent, command, (data) =>
+        writeBytes(store, extent.lba, data, extent.forceUnitAccess || !caches()),
+      );
     });
-  return [
-    ...[write6, write10, write12, write16].map(write),
-    handle(synchronizeCache, (extent) => {
-      const store = medium();
-      checkExtent(store, extent);
-      flush(store);
-    }),
-  ];
+  return [...[write6, write10, write12, write16].map(write), synchronize(medium, synchronizeCache)];
+}
+
+export function synchronize(medium: () => Medium, command: ExtentCommand): Handler {
+  return handle(command, (extent) => {
+    const store = medium();
+    checkExtent(store, extent);
+    flush(store);
+  });
+}
+
+/** Checks a command that writes the blocks it is sent, and asks for them. */
+export function blocksOut(
+  store: Medium,
+  extent: Extent,
+  command: ExtentCommand,
+  receive: (data: Uint8Array) => void,
+): DataOut | undefined {
+  const wants = transferLength(store, extent, command);
+  checkWritable(store);
+  return wants === 0 ? undefined : { wants, receive };
+}
+
+/** Asks for data of which a part is of no use. */
+export function wholeData(wants: number, use: (data: Uint8Array) => void): DataOut {
+  return {
+    wants,
+    receive(data) {
+      if (data.length < wants) throw new CheckCondition(senses.shortData);
+      use(data);
+    },
+  };
+}
+
+export function readBytes(source: BlockSource, lba: Extent['lba'], length: number): Buffer {
+  const data = Buffer.allocUnsafe(length);
+  onMedium(senses.readError, () => source.read(Number(lba), data));
+  return data;
+}
+
+export function writeBytes(
+  store: BlockStore,
+  lba: Extent['lba'],
+  data: Uint8Array,
+  durable: boolean,
+): void {
+  onMedium(senses.writeError, () => {
+    store.write(Number(lba), data);
+    if (durable) store.flush();
+  });
 }
 
 export function capacity10(medium: () => BlockSource): Handler {
@@ -71,10 +117,18 @@ export function capacity10(medium: () => BlockSource): Handler {
   });
 }
 
-export function capacity16(medium: () => BlockSource): Handler {
+/** The unmapped blocks of a `thin` unit read as zeros. */
+export function capacity16(medium: () => BlockSource, thin = false): Handler {
   return handle(commands.readCapacity16, () => {
     const { blocks, blockSize } = medium();
-    return [...bigEndian(blocks - 1, 8), ...bigEndian(blockSize, 4), ...zeros(20)];
+    return [
+      ...bigEndian(blocks - 1, 8),
+      ...bigEndian(blockSize, 4),
+      0,
+      0,
+      thin ? 0xc0 : 0,
+      ...zeros(17),
+    ];
   });
 }
 
@@ -82,13 +136,14 @@ export function flush(store: BlockStore): void {
   if (!store.writeProtected) onMedium(senses.writeError, () => store.flush());
 }
 
-export function checkWritable({ writeProtected }: BlockStore): void {
+export function checkWritable({ writeProtected, softwareProtected }: Medium): void {
   if (writeProtected) throw new CheckCondition(senses.writeProtected);
+  if (softwareProtected) throw new CheckCondition(senses.softwareProtected);
 }
 
 /** For the device-specific byte of the mode header. */
-export function writeProtectBit(store: BlockStore | undefined): number {
-  return store?.writeProtected ? 0x80 : 0;
+export function writeProtectBit(store: Medium | undefined): number {
+  return store?.writeProtected || store?.softwareProtected ? 0x80 : 0;
 }
 
 export function checkExtent(source: BlockSource, { lba, blocks }: Extent): void {
@@ -97,7 +152,11 @@ export function checkExtent(source: BlockSource, { lba, blocks }: Extent): void 
   }
 }
 
-function transferLength(source: BlockSource, extent: Extent, command: ExtentCommand): number {
+export function transferLength(
+  source: BlockSource,
+  extent: Extent,
+  command: ExtentCommand,
+): number {
   checkExtent(source, extent);
   const length = extent.blocks * source.blockSize;
   if (length > MAX_TRANSFER_BYTES) throw invalidField(command.declaration.fields.blocks);

@@ -27,6 +27,24 @@ export function writeCacheIsOn(store: StateStore): boolean {
   return (modeByte(cachingPage, store.current.currentModes, 0) & WRITE_CACHE) !== 0;
 }
 
+const DESCRIPTOR_SENSE = 0x04;
+const SOFTWARE_WRITE_PROTECT = 0x08;
+
+const controlPage: ModePage = {
+  code: 0x0a,
+  defaults: zeros(10),
+  changeable: [DESCRIPTOR_SENSE, 0, SOFTWARE_WRITE_PROTECT],
+};
+
+export function senseFormat(store: StateStore): 'fixed' | 'descriptor' {
+  const flags = modeByte(controlPage, store.current.currentModes, 0);
+  return flags & DESCRIPTOR_SENSE ? 'descriptor' : 'fixed';
+}
+
+export function isSoftwareProtected(store: StateStore): boolean {
+  return (modeByte(controlPage, store.current.currentModes, 2) & SOFTWARE_WRITE_PROTECT) !== 0;
+}
+
 /** The timers of idle A and standby Z are kept, but the disk never dozes. */
 const powerPage: ModePage = {
   code: 0x1a,
@@ -56,11 +74,13 @@ export function formatPage(store: StateStore, image: BlockStore, removable = fal
 export function diskModeTable(
   store: StateStore,
   image: BlockStore,
-  deviceSpecific: number,
+  deviceSpecific: () => number,
 ): ModeTable {
   return {
     store,
-    deviceSpecific,
+    get deviceSpecific() {
+      return deviceSpecific();
+    },
     get pages() {
       return diskModePages(store, image);
     },
@@ -83,14 +103,13 @@ function diskModePages(store: StateStore, image: BlockStore): ModePage[] {
     code: 0x04,
     defaults: [...bigEndian(cylinders, 3), HEADS, ...zeros(14), ...bigEndian(RPM, 2), 0, 0],
   };
-  const control = { code: 0x0a, defaults: zeros(10) };
   return [
     errorRecoveryPage,
     disconnectReconnect,
     formatPage(store, image),
     geometry,
     cachingPage,
-    control,
+    controlPage,
     powerPage,
     exceptionsPage,
   ];

@@ -2,47 +2,71 @@ import { read6, read10, read12, read16, startStopUnit } from '../../protocol/com
 import { preventAllow } from '../../protocol/commands/primary.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import type { BlockStore } from '../media/block-store.js';
+import { atomicCommands } from './atomic.js';
 import * as block from './block.js';
+import { cacheCommands } from './cache.js';
 import { composeUnit } from './compose.js';
 import { defectCommands } from './defects.js';
-import { diskModeTable, writeCacheIsOn } from './disk-mode-pages.js';
+import {
+  diskModeTable,
+  isSoftwareProtected,
+  senseFormat,
+  writeCacheIsOn,
+} from './disk-mode-pages.js';
 import { format, withFormattedSize } from './format.js';
 import { type Handler, handle } from './handler.js';
 import { logCommand } from './log-pages.js';
 import { modeCommands6, modeCommands10 } from './mode-pages.js';
 import * as primary from './primary.js';
+import { provisioningCommands } from './provisioning.js';
 import { selfTestCommand, withBackgroundTest } from './self-test.js';
 import { invalidField, senses } from './senses.js';
 import type { StateStore } from './state.js';
 import { CheckCondition, type Unit } from './unit.js';
+import { verifyCommands } from './verify.js';
 import { diskVpdPages } from './vpd.js';
 
-const model = { peripheral: DeviceType.disk, removable: false, version: primary.Version.spc3 };
+const Standard = { sam5: 0x00a0, spc4: 0x0460, sbc3: 0x04c0 };
+const model = {
+  peripheral: DeviceType.disk,
+  removable: false,
+  version: primary.Version.spc4,
+  standards: Object.values(Standard),
+};
 export const SUPPORTS_DPO_FUA = 0x10;
 
 export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
-  const medium = (): BlockStore => {
+  const guarded = (): block.Medium =>
+    isSoftwareProtected(store) ? { ...image, softwareProtected: true } : image;
+  const caches = (): boolean => writeCacheIsOn(store);
+  const medium = (): block.Medium => {
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
-    return image;
+    return guarded();
   };
-  const deviceSpecific = SUPPORTS_DPO_FUA | block.writeProtectBit(image);
-  const modes = diskModeTable(store, image, deviceSpecific);
+  const modes = diskModeTable(
+    store,
+    image,
+    () => SUPPORTS_DPO_FUA | block.writeProtectBit(guarded()),
+  );
   // A format changes the image's `blocks` and `blockSize`, so nothing may keep a copy of them.
-  const maxBlocks = (): number => Math.floor(block.MAX_TRANSFER_BYTES / image.blockSize);
   const unit = composeUnit({
     store,
     reservable: true,
     handlers: [
       primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity, diskVpdPages(identity, maxBlocks)),
+      primary.vitalProductData(model, identity, diskVpdPages(identity, image)),
       primary.lunInventory(luns),
       primary.readiness(medium),
       ...modeCommands6(modes),
       ...modeCommands10(modes),
       ...block.readCommands(medium, [read6, read10, read12, read16]),
-      ...block.writeCommands(medium, () => writeCacheIsOn(store)),
+      ...block.writeCommands(medium, caches),
+      ...verifyCommands(medium),
+      ...atomicCommands(medium, caches),
+      ...provisioningCommands(medium, caches),
+      ...cacheCommands(medium),
       block.capacity10(medium),
-      block.capacity16(medium),
+      block.capacity16(medium, true),
       format(store, medium),
       spindle(store, image),
       logCommand(store, image),
@@ -53,7 +77,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     ],
   });
   return withBackgroundTest(
-    withFormattedSize(unit, store, () => image),
+    withFormattedSize({ ...unit, senseFormat: () => senseFormat(store) }, store, () => image),
     store,
   );
 }

@@ -24,13 +24,18 @@ export interface Model {
   readonly peripheral: number;
   readonly removable: boolean;
   readonly version: number;
+  /** Version descriptors: up to eight standards that it claims. */
+  readonly standards?: readonly number[];
 }
 
 /** The standard that a unit claims in INQUIRY. */
-export const Version = { scsi1: 1, spc3: 5 } as const;
+export const Version = { scsi1: 1, spc3: 5, spc4: 6 } as const;
 
 /** The bodies of vital product data pages, by page code. */
 export type VpdPages = Readonly<Record<number, () => readonly number[]>>;
+
+/** From SPC-4 on, every unit must claim it. */
+const COMMAND_QUEUING = 0x02;
 
 const always = { despiteAttention: true };
 
@@ -39,13 +44,20 @@ export function standardInquiry(model: Model, identity: Identity): Handler {
   const data = [
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
     ...counted(1, [
-      ...zeros(3),
+      ...[0, 0, model.version >= Version.spc4 ? COMMAND_QUEUING : 0],
       ...ascii(identity.vendor, 8),
       ...ascii(identity.product, 16),
       ...ascii(identity.revision, 4),
+      ...(model.standards ? versionDescriptors(model.standards) : []),
     ]),
   ];
   return handle(inquiry, () => data, always);
+}
+
+/** Bytes 36 to 95 of standard INQUIRY data. */
+function versionDescriptors(standards: readonly number[]): number[] {
+  const codes = standards.flatMap((code) => bigEndian(code, 2));
+  return [...zeros(22), ...codes, ...zeros(38 - codes.length)];
 }
 
 export function vendorDesignator({ vendor, product, serial }: Identity): number[] {

@@ -11,6 +11,8 @@ export interface Unit {
   reset(): void;
   /** The initiator has gone: forgets its sense, what it was told of, and its RESERVE. */
   disconnect?(initiator: string): void;
+  /** For sense that is sent with the status, as iSCSI does. Left out, it is fixed. */
+  senseFormat?(): 'fixed' | 'descriptor';
   /** For an opcode that the unit knows. A bus needs it, since a vendor's opcode does not say. */
   cdbLength?(opcode: number): number | undefined;
 }

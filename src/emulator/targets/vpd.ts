@@ -1,11 +1,19 @@
 import { createHash } from 'node:crypto';
+import type { BlockSource } from '../media/block-store.js';
+import { MAX_TRANSFER_BYTES } from './block.js';
 import { bigEndian, counted, zeros } from './layout.js';
 import { type Identity, type VpdPages, vendorDesignator } from './primary.js';
+import { MAX_UNMAP_BYTES, MAX_UNMAP_RANGES, MAX_WRITE_SAME_BYTES } from './provisioning.js';
 
 const SIMPLE_TASKS = 0x01;
 const VOLATILE_CACHE = 0x01;
 const FORM_3_5_INCH = 2;
 const RPM = 7200;
+const MAX_COMPARE_AND_WRITE_BLOCKS = 255;
+/** LBPU, LBPWS, LBPWS10 and LBPRZ: all three commands unmap, and the blocks then read as zeros. */
+const UNMAPS_TO_ZEROS = 0xe4;
+const THIN = 2;
+const PAGE_BYTES = 4096;
 
 /** NAA 3 is locally assigned, so it needs no company's number. */
 function naaDesignator(identity: Identity): number[] {
@@ -16,14 +24,33 @@ function naaDesignator(identity: Identity): number[] {
   return [0x01, 0x03, 0, ...counted(1, [0x30 | (first & 0x0f), ...rest])];
 }
 
-/** A fully provisioned disk with a write cache, and no power condition but stopped. */
-export function diskVpdPages(identity: Identity, maxBlocks: () => number): VpdPages {
+function blockLimits(blockSize: number): number[] {
+  const inBlocks = (bytes: number, size: number): number[] =>
+    bigEndian(Math.floor(bytes / blockSize), size);
+  // A file system gives space back in whole pages.
+  const granularity = PAGE_BYTES % blockSize === 0 ? PAGE_BYTES / blockSize : 1;
+  return [
+    ...[
+      0,
+      Math.min(MAX_COMPARE_AND_WRITE_BLOCKS, Math.floor(MAX_TRANSFER_BYTES / blockSize)),
+      0,
+      0,
+    ],
+    ...[...inBlocks(MAX_TRANSFER_BYTES, 4), ...zeros(8)], // no best length; no limit to PRE-FETCH
+    ...[...inBlocks(MAX_UNMAP_BYTES, 4), ...bigEndian(MAX_UNMAP_RANGES, 4)],
+    ...[...bigEndian(granularity, 4), 0x80, 0, 0, 0], // aligned to block 0
+    ...[...inBlocks(MAX_WRITE_SAME_BYTES, 8), ...zeros(20)],
+  ];
+}
+
+/** A thinly provisioned disk with a write cache, and no power condition but stopped. */
+export function diskVpdPages(identity: Identity, image: BlockSource): VpdPages {
   return Object.fromEntries([
     [0x83, () => [...vendorDesignator(identity), ...naaDesignator(identity)]],
     [0x86, () => [0, SIMPLE_TASKS, VOLATILE_CACHE, ...zeros(57)]],
     [0x8a, () => zeros(14)],
-    [0xb0, () => [...zeros(4), ...bigEndian(maxBlocks(), 4), ...zeros(52)]],
+    [0xb0, () => blockLimits(image.blockSize)],
     [0xb1, () => [...bigEndian(RPM, 2), 0, FORM_3_5_INCH, ...zeros(56)]],
-    [0xb2, () => zeros(4)],
+    [0xb2, () => [0, UNMAPS_TO_ZEROS, THIN, 0]],
   ]);
 }

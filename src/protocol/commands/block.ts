@@ -1,19 +1,13 @@
+import { blockBytes, caching, extent10, extent12, extent16 } from '../block-fields.js';
 import { defineCommand } from '../define.js';
 import { blockTypes } from '../device-type.js';
-import { bit, bits, uint, uint64 } from '../fields.js';
+import { bit, bits, uint } from '../fields.js';
 import { decodeCapacity10, decodeCapacity16 } from '../replies/capacity.js';
-
-const blockBytes = (fields: { blocks: number }, blockSize: number): number =>
-  fields.blocks * blockSize;
 
 const reads = { deviceTypes: blockTypes, effect: 'query', dataIn: blockBytes } as const;
 const writes = { deviceTypes: blockTypes, effect: 'destructive', dataOut: blockBytes } as const;
 
-const caching = { disablePageOut: bit(1, 4), forceUnitAccess: bit(1, 3) };
 const extent6 = { lba: bits(1, 4, 21), blocks: uint(4, 1, { min: 1, max: 256, default: 1 }) };
-const extent10 = { lba: uint(2, 4), group: bits(6, 4, 5), blocks: uint(7, 2) };
-const extent12 = { lba: uint(2, 4), blocks: uint(6, 4), group: bits(10, 4, 5) };
-const extent16 = { lba: uint64(2), blocks: uint(10, 4), group: bits(14, 4, 5) };
 
 export const read6 = defineCommand({
   ...reads,

@@ -1,4 +1,6 @@
+export * from './atomic.js';
 export * from './block.js';
+export * from './cache.js';
 export * from './cd-status.js';
 export * from './cdrom.js';
 export * from './changer.js';
@@ -8,4 +10,6 @@ export * from './logs.js';
 export * from './opcodes.js';
 export * from './optical.js';
 export * from './primary.js';
+export * from './provisioning.js';
 export * from './reservations.js';
+export * from './verify.js';

@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import { requestSense } from '../../../protocol/commands/primary.js';
+import { unmap } from '../../../protocol/commands/provisioning.js';
 import { UsageError } from '../../../protocol/errors.js';
-import { extentOf } from '../../../protocol/extent.js';
+import { reachOf } from '../../../protocol/extent.js';
 import { hexNumber } from '../../../protocol/hex.js';
 import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases } from './kinds.js';
 
@@ -89,9 +90,10 @@ function checkCombination({ kind, lba, blocks, opcode, rate, seed, phase }: Faul
     );
   }
   if (opcode === undefined) return;
-  if (lba !== undefined && !extentOf(new Uint8Array(16).fill(opcode, 0, 1))) {
+  const unmaps = kind === 'bad-block' && opcode === unmap.declaration.opcode;
+  if (lba !== undefined && !unmaps && !reachOf(new Uint8Array(16).fill(opcode, 0, 1))) {
     refuse(
-      `lba applies only to READ and WRITE, and opcode ${hexNumber(opcode)} is neither`,
+      `lba applies only to commands that read or write blocks, and opcode ${hexNumber(opcode)} does neither`,
       'Leave out the lba or the opcode.',
     );
   }

@@ -1,5 +1,5 @@
 import { UsageError } from '../../../protocol/errors.js';
-import { extentOf } from '../../../protocol/extent.js';
+import { type Extent, reachOf } from '../../../protocol/extent.js';
 import { seededRandom } from '../../../protocol/random.js';
 import type { StateStore } from '../state.js';
 import { checkFault, checkKind } from './check.js';
@@ -20,6 +20,8 @@ const DRAW_STEP = 0x9e3779b9;
 /** A moment at which a fault could strike. */
 export interface Occasion {
   readonly cdb?: Uint8Array | undefined;
+  /** The blocks at stake, if the CDB does not name them. */
+  readonly extent?: Extent | undefined;
   readonly phase?: FaultPhase | undefined;
   /** This is where a fault that names no phase strikes. */
   readonly isDefaultPhase?: boolean | undefined;
@@ -89,14 +91,15 @@ function candidates(faults: readonly ArmedFault[], kind: FaultKind, at: Occasion
   return kind === 'bad-block' ? found.sort((a, b) => (a.lba ?? 0) - (b.lba ?? 0)) : found;
 }
 
-function matches(fault: Fault, { cdb, phase, isDefaultPhase }: Occasion): boolean {
+function matches(fault: Fault, at: Occasion): boolean {
+  const { cdb, phase, isDefaultPhase } = at;
   const { takes, spares } = faultKinds[fault.kind];
   if (takes.includes('phase') && !(fault.phase ? fault.phase === phase : isDefaultPhase)) {
     return false;
   }
   if (fault.opcode === undefined ? cdb && spares?.(cdb) : fault.opcode !== cdb?.[0]) return false;
   if (fault.lba === undefined) return true;
-  const extent = cdb && extentOf(cdb);
+  const extent = at.extent ?? (cdb && reachOf(cdb));
   if (!extent) return false;
   const end = Math.min(extent.lba + extent.blocks, fault.lba + (fault.blocks ?? 1));
   return Math.max(extent.lba, fault.lba) < end;

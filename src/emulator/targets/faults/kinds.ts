@@ -40,7 +40,7 @@ export interface Fault {
   kind: FaultKind;
   /** It strikes this many more times, and is then gone. */
   times?: number;
-  /** Only a READ or WRITE that touches the `blocks` (else 1) blocks from here. */
+  /** Only a command that reads or writes any of the `blocks` (else 1) blocks from here. */
   lba?: number;
   blocks?: number;
   /** Only this command. */

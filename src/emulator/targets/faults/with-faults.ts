@@ -1,7 +1,9 @@
 import { requestSense } from '../../../protocol/commands/primary.js';
-import { type Extent, extentOf } from '../../../protocol/extent.js';
+import { unmap } from '../../../protocol/commands/provisioning.js';
+import { type Extent, extentOf, reachOf } from '../../../protocol/extent.js';
 import { encodeSense, type SenseInput } from '../../../protocol/sense-encoder.js';
 import { Status } from '../../../protocol/status.js';
+import { parseUnmapList } from '../../../protocol/unmap-list.js';
 import { senses } from '../senses.js';
 import type { StateStore } from '../state.js';
 import { CheckCondition, type DataOut, Refusal, type Reply, type Unit } from '../unit.js';
@@ -19,6 +21,24 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
     throw new CheckCondition(sense);
   }
 
+  function meetBadBlocks(cdb: Uint8Array, initiator: string, extent: Extent | undefined): void {
+    const bad = extent && faults.strike('bad-block', { cdb, extent });
+    if (bad) fail(initiator, mediumError(bad, extent));
+  }
+
+  /** UNMAP names its blocks in its data. */
+  function watchUnmap(cdb: Uint8Array, initiator: string, transfer: DataOut): DataOut {
+    return {
+      wants: transfer.wants,
+      receive(list) {
+        for (const range of parseUnmapList(list)) {
+          meetBadBlocks(cdb, initiator, { ...range, writes: true });
+        }
+        return transfer.receive(list);
+      },
+    };
+  }
+
   function executeFaulty(cdb: Uint8Array, initiator: string): Reply {
     const at = { cdb };
     if (faults.strike('busy', at)) throw new Refusal(Status.busy);
@@ -28,11 +48,13 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
 
     // The rest spoil a transfer, so the unit's own objections come first. A write has not yet
     // taken its data, and changes nothing if it is dropped here.
-    const reply = unit.execute(cdb, initiator);
+    let reply = unit.execute(cdb, initiator);
+    meetBadBlocks(cdb, initiator, reachOf(cdb));
     if (!reply || lengthOf(reply) === 0) return reply;
+    if (cdb[0] === unmap.declaration.opcode && !(reply instanceof Uint8Array)) {
+      reply = watchUnmap(cdb, initiator, reply);
+    }
     const extent = extentOf(cdb);
-    const bad = faults.strike('bad-block', at);
-    if (bad && extent) fail(initiator, mediumError(bad, extent));
     const moved = faults.strike('short-transfer', at) ? shorten(reply, extent) : reply;
     if (!moved) return undefined;
     const corruption = faults.strike('corruption', at);
@@ -42,6 +64,7 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
   }
 
   return {
+    senseFormat: () => unit.senseFormat?.() ?? 'fixed',
     cdbLength: (opcode) => unit.cdbLength?.(opcode),
     execute(cdb, initiator) {
       store.refresh();

@@ -1,0 +1,29 @@
+import { compareAndWrite, orWrite16 } from '../../protocol/commands/atomic.js';
+import * as block from './block.js';
+import { type Handler, handle } from './handler.js';
+import { compare } from './verify.js';
+
+/** Each reads and writes in one step, once all its data is in, so no command can come between. */
+export function atomicCommands(medium: () => block.Medium, caches: () => boolean): Handler[] {
+  return [
+    handle(compareAndWrite, (fields) => {
+      const store = medium();
+      const length = block.transferLength(store, fields, compareAndWrite);
+      block.checkWritable(store);
+      if (length === 0) return undefined;
+      return block.wholeData(2 * length, (data) => {
+        compare(store, fields.lba, data.subarray(0, length));
+        const durable = fields.forceUnitAccess || !caches();
+        block.writeBytes(store, fields.lba, data.subarray(length), durable);
+      });
+    }),
+    handle(orWrite16, (fields) => {
+      const store = medium();
+      return block.blocksOut(store, fields, orWrite16, (data) => {
+        const old = block.readBytes(store, fields.lba, data.length);
+        const merged = old.map((byte, at) => byte | (data[at] ?? 0));
+        block.writeBytes(store, fields.lba, merged, fields.forceUnitAccess || !caches());
+      });
+    }),
+  ];
+}

@@ -1,0 +1,258 @@
+import {
+  closeSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { expect, test, vi } from 'vitest';
+import { memoryImage } from '../../src/emulator/media/memory-image.js';
+import { openRawImage } from '../../src/emulator/media/raw-image.js';
+import { diskUnit } from '../../src/emulator/targets/disk.js';
+import { Faults } from '../../src/emulator/targets/faults/faults.js';
+import { withFaults } from '../../src/emulator/targets/faults/with-faults.js';
+import { memoryStore } from '../../src/emulator/targets/state.js';
+import { CheckCondition } from '../../src/emulator/targets/unit.js';
+import { bytes, hex } from '../support/index.js';
+import { inHome, ready, repeat } from './support.js';
+
+const identity = { vendor: 'V', product: 'P', revision: '1', serial: '1' };
+const blocks = (...fills) => fills.map((fill) => repeat(fill, 512)).join(' ');
+const spaced = (text) => hex(bytes(text));
+const wide = (number, digits) => number.toString(16).padStart(digits, '0');
+const cdb16 = (start, lba, count) => `${start} ${wide(lba, 16)} ${wide(count, 8)} 0000`;
+const unmap = (...ranges) => [
+  `42 00 00000000 00 ${wide(8 + 16 * ranges.length, 4)} 00`,
+  `${wide(6 + 16 * ranges.length, 4)} ${wide(16 * ranges.length, 4)} 00000000` +
+    ranges.map(([lba, count]) => ` ${wide(lba, 16)} ${wide(count, 8)} 00000000`).join(''),
+];
+const control = (flags, swp) => [
+  '15 10 0000 10 00',
+  `00000000 0a0a ${flags} 00 ${swp} 00000000000000`,
+];
+const CAPACITY = 2 ** 22;
+
+/** `ask` answers with the data in hex, or with `key/asc/ascq` and any information field. */
+function rig(image = memoryImage(512, CAPACITY)) {
+  const store = memoryStore();
+  const faults = new Faults(store);
+  const unit = withFaults(diskUnit({ identity, store, luns: () => [0] }, image), faults, store);
+  const ask = (cdb, out?) => {
+    try {
+      const reply = unit.execute(bytes(cdb), 'a');
+      if (!reply || reply instanceof Uint8Array) return hex(reply ?? []);
+      expect(reply.wants).toBe(bytes(out).length);
+      reply.receive(bytes(out));
+      return '';
+    } catch (error) {
+      if (!(error instanceof CheckCondition)) throw error;
+      const { key, asc, ascq, information } = error.sense;
+      return (
+        hex([key, asc, ascq]).replaceAll(' ', '/') +
+        (information === undefined ? '' : ` ${information}`)
+      );
+    }
+  };
+  ask('00 00 00 00 00 00');
+  return {
+    ask,
+    unit,
+    faults,
+    read: (lba, count) => ask(cdb16('88 00', lba, count)),
+    write: (lba, ...fills) => ask(cdb16('8a 00', lba, fills.length), blocks(...fills)),
+  };
+}
+
+/** Each changes blocks 4 and 5. */
+const writes = [
+  ['2e 02 00000004 00 0002 00', blocks('11', '11')],
+  ['ae 00 00000004 00000002 0000', blocks('11', '11')],
+  [cdb16('8e 02', 4, 2), blocks('11', '11')],
+  ['41 00 00000004 00 0002 00', blocks('11')],
+  [cdb16('93 08', 4, 2), blocks('11')],
+  [cdb16('89 00', 4, 2), blocks('01', '01', '11', '11')],
+  [cdb16('8b 00', 4, 2), blocks('10', '10')],
+];
+const reads = [
+  ['2f 00 00000004 00 0002 00'],
+  ['af 02 00000004 00000002 0000', blocks('01', '01')],
+  [cdb16('8f 06', 4, 2), blocks('01')],
+  ['34 00 00000004 00 0002 00'],
+  [cdb16('90 00', 4, 0)],
+];
+
+test.each(writes)('%s writes its blocks and no others', (cdb, out) => {
+  const { ask, read, write } = rig();
+  write(3, '01', '01', '01', '01');
+  expect(ask(cdb, out)).toBe('');
+  expect(read(3, 4)).toBe(blocks('01', '11', '11', '01'));
+});
+
+test.each([...writes, unmap([4, 2])])(
+  '%s heeds SWP, a read-only image and a bad block',
+  (cdb, out) => {
+    expect(rig(memoryImage(512, 16, true)).ask(cdb, out)).toBe('07/27/00');
+    const { ask, read, write, faults } = rig();
+    write(4, '01', '01');
+    ask(...control('00', '08'));
+    expect(ask(cdb, out)).toBe('07/27/02');
+    ask(...control('00', '00'));
+    faults.add({ kind: 'bad-block', lba: 5, times: 1 });
+    expect(ask(cdb, out)).toBe('03/0c/00 5');
+    expect(read(4, 2)).toBe(blocks('01', '01'));
+    faults.add({ kind: 'bad-block', lba: 6 });
+    expect(ask(cdb, out)).toBe('');
+  },
+);
+
+test.each(reads.map(([cdb, out]) => [cdb, out]))(
+  '%s ignores SWP and meets a bad block',
+  (cdb, out) => {
+    const { ask, write, faults } = rig();
+    write(4, '01', '01');
+    ask(...control('00', '08'));
+    expect(ask(cdb, out)).toBe('');
+    faults.add({ kind: 'bad-block', lba: 5 });
+    expect(ask(cdb, out)).toBe('03/11/00 5');
+  },
+);
+
+test.each(['88', '8a', '8e', '8f', '89', '8b', '93'])(
+  '%s refuses protection and the far end',
+  (opcode) => {
+    const { ask } = rig();
+    for (const flags of ['20', '40', '80'])
+      expect(ask(cdb16(`${opcode} ${flags}`, 0, 1))).toBe('05/24/00');
+    expect(ask(cdb16(`${opcode} 00`, CAPACITY - 1, 2))).toBe('05/21/00');
+  },
+);
+
+test.each([
+  ['reserved BYTCHK', [cdb16('8f 04', 0, 1)], '05/24/00'],
+  ['one block in WRITE AND VERIFY', [cdb16('8e 06', 0, 1)], '05/24/00'],
+  ['a long VERIFY', [cdb16('8f 00', 0, 16385)], '05/24/00'],
+  ['ANCHOR', [cdb16('93 18', 0, 1)], '05/24/00'],
+  ['a long WRITE SAME', [cdb16('93 00', 0, 2 ** 19 + 1)], '05/24/00'],
+  ['a WRITE SAME to a far end', [cdb16('93 00', 0, 0)], '05/24/00'],
+  ['a short UNMAP list', ['42 00 00000000 00 0007 00'], '05/1a/00'],
+  ['too many ranges', unmap(...Array(257).fill([0, 1])), '05/26/00'],
+  ['too many blocks', unmap([0, 2 ** 21], [0, 1]), '05/26/00'],
+  ['the status past the end', [cdb16('9e 12', CAPACITY, 24)], '05/21/00'],
+  ['a flush past the end', [cdb16('91 00', CAPACITY, 1)], '05/21/00'],
+])('%s is refused', (_, command, sense) => expect(rig().ask(...command)).toBe(sense));
+
+test('a miscompare gives its offset, and nothing is written', () => {
+  const { ask, read, write } = rig();
+  write(0, '01', '02');
+  expect(ask(cdb16('8f 02', 0, 2), `${blocks('01')} 02 02 ${repeat('03', 510)}`)).toBe(
+    '0e/1d/00 514',
+  );
+  expect(ask(cdb16('8f 06', 0, 2), blocks('01'))).toBe('0e/1d/00 512');
+  expect(ask(cdb16('89 00', 0, 2), blocks('01', '01', 'ff', 'ff'))).toBe('0e/1d/00 512');
+  expect(read(0, 2)).toBe(blocks('01', '02'));
+});
+
+test('WRITE AND VERIFY notices a medium that drops writes', () => {
+  const { ask } = rig({ ...memoryImage(512, 16), write() {} });
+  expect(ask(cdb16('8e 02', 0, 1), blocks('01'))).toBe('0e/1d/00 0');
+});
+
+test('WRITE SAME of 0 blocks runs to the end', () => {
+  const { ask, read } = rig();
+  ask(cdb16('93 00', CAPACITY - 1030, 0), blocks('07'));
+  expect(read(CAPACITY - 1031, 2)).toBe(blocks('00', '07'));
+  expect(ask(cdb16('8f 06', CAPACITY - 1030, 1030), blocks('07'))).toBe('');
+});
+
+test.each([
+  unmap([1, 1], [2, 1], [CAPACITY, 0]),
+  [cdb16('93 08', 1, 2), blocks('00')],
+  [cdb16('93 09', 1, 2), ''],
+])('%s deallocates', (cdb, out) => {
+  const { ask, read, write } = rig();
+  write(0, '01', '01', '01', '01');
+  expect(ask(cdb, out)).toBe('');
+  expect(read(0, 4)).toBe(blocks('01', '00', '00', '01'));
+  expect(ask(cdb16('9e 12', 1, 40))).toBe(
+    spaced(
+      '00000024 00000000 0000000000000001 00000002 01000000 0000000000000003 00000001 00000000',
+    ),
+  );
+});
+
+test('an UNMAP with one bad range unmaps nothing', () => {
+  const { ask, read, write } = rig();
+  write(0, '01');
+  expect(ask(...unmap([0, 1], [CAPACITY, 1]))).toBe('05/21/00');
+  expect(read(0, 1)).toBe(blocks('01'));
+});
+
+test.each([200, 8000])('unmapping %i blocks does not fill the holes of an image', (count) => {
+  mkdirSync(inHome(), { recursive: true });
+  const path = inHome('sparse.img');
+  const fd = openSync(path, 'w');
+  ftruncateSync(fd, 8192 * 512);
+  for (const lba of [0, 1, 70, 150, count, count + 1])
+    writeSync(fd, Buffer.alloc(512, 1), 0, 512, lba * 512);
+  closeSync(fd);
+  const before = statSync(path).blocks;
+  const image = openRawImage({
+    path,
+    blockSize: 512,
+    blocks: 8192,
+    writeProtected: false,
+    own: false,
+  });
+  expect(rig(image).ask(...unmap([1, count]))).toBe('');
+  image.close();
+  expect(statSync(path).blocks).toBeLessThanOrEqual(before);
+  const expected = Buffer.alloc(8192 * 512)
+    .fill(1, 0, 512)
+    .fill(1, (count + 1) * 512, (count + 2) * 512);
+  expect(readFileSync(path).equals(expected)).toBe(true);
+});
+
+test.each([
+  [cdb16('8b 10', 0, 1), blocks('01'), 0],
+  [cdb16('8b 08', 0, 1), blocks('01'), 1],
+  [cdb16('89 08', 0, 1), blocks('00', '01'), 1],
+  [cdb16('8e 00', 0, 1), blocks('01'), 1],
+  [cdb16('88 08', 0, 1), '', 1],
+  [cdb16('91 00', 0, 0), '', 1],
+])('the flushes of %s', (cdb, out, count) => {
+  const flush = vi.fn();
+  rig({ ...memoryImage(512, 16), flush }).ask(cdb, out);
+  expect(flush).toHaveBeenCalledTimes(count);
+});
+
+test('SWP shows in the mode header, D_SENSE picks the format, and a reset clears both', () => {
+  const { ask, unit } = rig();
+  const state = () => [ask('1a 08 0a 00 04 00'), unit.senseFormat()];
+  ask(...control('04', '08'));
+  expect(state()).toEqual(['0f 00 90 00', 'descriptor']);
+  unit.reset();
+  ask('00 00 00 00 00 00');
+  expect(state()).toEqual(['0f 00 10 00', 'fixed']);
+});
+
+test('the disk announces what it does', () => {
+  const { ask } = rig();
+  expect(hex(bytes(ask('12 00 00 00 ff 00')).subarray(58, 66))).toBe('00 a0 04 60 04 c0 00 00');
+  expect(ask(cdb16('9e 10', 0, 16))).toBe(spaced('00000000003fffff 00000200 0000 c000'));
+  expect(ask('12 01 b2 00 ff 00')).toBe('00 b2 00 04 00 e4 02 00');
+  expect(ask('12 01 b0 00 2c 00')).toBe(
+    spaced(
+      '00b0003c 00ff0000 00004000 00000000 00000000 00200000 00000100 00000008 80000000 0000000000080000',
+    ),
+  );
+});
+
+test('the commands cross the emulated bus', async () => {
+  const { ask } = await ready('emu:disk');
+  expect(await ask('41 00 00000004 00 0003 00', blocks('05'))).toBe('');
+  expect(await ask(...unmap([5, 1]))).toBe('');
+  expect(await ask(cdb16('89 00', 6, 1), blocks('05', '06'))).toBe('');
+  expect(await ask(cdb16('88 00', 4, 3))).toBe(blocks('05', '00', '06'));
+});
