@@ -138,7 +138,7 @@ test.each([
   ['a WRITE SAME to a far end', [cdb16('93 00', 0, 0)], '05/24/00'],
   ['a short UNMAP list', ['42 00 00000000 00 0007 00'], '05/1a/00'],
   ['too many ranges', unmap(...Array(257).fill([0, 1])), '05/26/00'],
-  ['too many blocks', unmap([0, 2 ** 21], [0, 1]), '05/26/00'],
+  ['too many blocks', unmap([0, 2 ** 19], [0, 1]), '05/26/00'],
   ['the status past the end', [cdb16('9e 12', CAPACITY, 24)], '05/21/00'],
   ['a flush past the end', [cdb16('91 00', CAPACITY, 1)], '05/21/00'],
 ])('%s is refused', (_, command, sense) => expect(rig().ask(...command)).toBe(sense));
@@ -244,7 +244,7 @@ test('the disk announces what it does', () => {
   expect(ask('12 01 b2 00 ff 00')).toBe('00 b2 00 04 00 e4 02 00');
   expect(ask('12 01 b0 00 2c 00')).toBe(
     spaced(
-      '00b0003c 00ff0000 00004000 00000000 00000000 00200000 00000100 00000008 80000000 0000000000080000',
+      '00b0003c 00ff0000 00004000 00000000 00000000 00080000 00000100 00000008 80000000 0000000000080000',
     ),
   );
 });

@@ -5,8 +5,14 @@ import { attach, ready, TEST_UNIT_READY, text } from './support.js';
 const units = ['emu:disk', 'emu:cdrom', 'emu:legacy-cdrom'];
 const NO_SENSE = '70 00 00 00 00 00 00 0a 00 00 00 00 00 00';
 
+test('INQUIRY of emu:disk', async () => {
+  const { ask } = await attach('emu:disk');
+  const identity = text('EMULATEDDISK            1.0 ');
+  expect(await ask('12 00 00 00 24 00')).toBe(`00 00 06 02 5b 00 00 02 ${identity}`);
+  expect(await ask('12 00 00 00 00 00')).toBe('');
+});
+
 test.each([
-  ['emu:disk', '00 00 05 02', 'EMULATEDDISK            1.0 '],
   ['emu:cdrom', '05 80 05 02', 'EMULATEDCD-ROM          1.0 '],
   ['emu:legacy-cdrom', '05 80 01 01', 'HITACHI CDR-1650S       1.0 '],
 ])('INQUIRY of %s', async (name, head, identity) => {
@@ -21,7 +27,7 @@ test.each([
   ['cdrom', '12 01 00 00 ff 00', '05 00 00 03 00 80 83'],
   ['disk', '12 01 80 00 04 00', '00 80 00 0a'],
   ['disk', '12 01 83 00 10 00', `00 83 00 32 02 01 00 22 ${text('EMULATED')}`],
-  ['disk', '12 01 b0 00 10 00', '00 b0 00 3c 00 00 00 00 00 00 40 00 00 00 00 00'],
+  ['disk', '12 01 b0 00 10 00', '00 b0 00 3c 00 ff 00 00 00 00 40 00 00 00 00 00'],
   ['disk', '12 01 81 00 ff 00', '05/24/00 @2.7'],
   ['disk', '12 00 80 00 ff 00', '05/24/00 @2.7'],
   ['legacy-cdrom', '12 01 00 00 ff 00', '05/24/00 @1.0'],

@@ -99,5 +99,5 @@ test('sg_vpd reads our --hex back', () => {
   const { pages } = scsi('vpd emu:disk --json').json;
   expect(printed).toContain(`serial number: ${pages[1].fields.serial_number}`);
   expect(printed).toContain(`0x${pages[2].fields.designators[1].value}`);
-  expect(printed).toMatch(/Maximum transfer length: 16384 .*7200 rpm.*Provisioning type: 0/s);
+  expect(printed).toMatch(/Maximum transfer length: 16384 .*7200 rpm.*Provisioning type: 2/s);
 });

@@ -6,10 +6,9 @@ import type { Task } from './task.js';
 
 /** INVALID FIELD IN COMMAND INFORMATION UNIT. */
 const WRONG_LENGTH = { key: SenseKey.illegalRequest, asc: 0x0e, ascq: 0x03 } as const;
-/** WRITE AND VERIFY, which like WRITE can store the blocks that came and leave the rest. */
-const VERIFIED_WRITES = [0x2e, 0xae, 0x8e];
+const COMPARE_AND_WRITE = 0x89;
 /** WRITE SAME and COMPARE AND WRITE: data of another size means that the CDB was misunderstood. */
-const EXACT_WRITES = [0x41, 0x93, 0x89];
+const EXACT_WRITES = [0x41, 0x93, COMPARE_AND_WRITE];
 
 export interface Outcome {
   /** Valid only until the unit's next command. */
@@ -17,6 +16,7 @@ export interface Outcome {
   /** How much the command would have moved, were there no limit from the initiator. */
   readonly length: number;
   readonly refusal?: Refusal;
+  readonly senseFormat?: 'fixed' | 'descriptor' | undefined;
 }
 
 /** Runs a command that has all its data, in one step, so that no other initiator comes between. */
@@ -27,6 +27,10 @@ export function execute(unit: Unit, task: Task, initiator: string): Outcome {
     const reply = unit.execute(cdb, initiator);
     if (reply instanceof Uint8Array) return { dataIn: reply, length: reply.length };
     const { data } = task;
+    // A count of 256 blocks wraps to 0, and GOOD would claim that they had been compared.
+    if (!reply && data.length > 0 && cdb[0] === COMPARE_AND_WRITE) {
+      throw new CheckCondition(senses.invalidCdb);
+    }
     for (let request = reply as DataOut | undefined; request; ) {
       const { wants } = request;
       const piece = data.subarray(length, length + wants);
@@ -42,7 +46,8 @@ export function execute(unit: Unit, task: Task, initiator: string): Outcome {
     }
     return { length };
   } catch (error) {
-    if (error instanceof Refusal) return { refusal: error, length };
+    if (error instanceof Refusal)
+      return { refusal: error, length, senseFormat: unit.senseFormat?.() };
     throw error;
   }
 }
@@ -53,16 +58,8 @@ function trimmedCdb(unit: Unit, { cdb }: Task): Uint8Array {
 }
 
 function receiveWholeBlocks(request: DataOut, piece: Uint8Array, { cdb, writes }: Task): void {
-  const blocks = writes && blocksOf(cdb);
+  const blocks = writes && extentOf(cdb)?.blocks;
   if (!blocks) throw new CheckCondition(WRONG_LENGTH);
   const whole = piece.length - (piece.length % (request.wants / blocks));
   if (whole > 0) request.receive(piece.subarray(0, whole));
-}
-
-function blocksOf(cdb: Uint8Array): number | undefined {
-  const VERIFY_BIT = 0x04;
-  const [opcode = 0] = cdb;
-  const asWrite = Uint8Array.from(cdb);
-  if (VERIFIED_WRITES.includes(opcode)) asWrite[0] = opcode & ~VERIFY_BIT;
-  return extentOf(asWrite)?.blocks;
 }

@@ -1,7 +1,7 @@
 // Data in, status and residuals: RFC 7143, sections 11.4 and 11.7.
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Status } from '../../protocol/status.js';
-import { CheckCondition, type Refusal } from '../targets/unit.js';
+import { CheckCondition } from '../targets/unit.js';
 import type { Outcome } from './execute.js';
 import type { Link } from './link.js';
 import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode } from './pdu.js';
@@ -11,7 +11,8 @@ const OVERFLOW = 0x04;
 const UNDERFLOW = 0x02;
 const HAS_STATUS = 0x01;
 
-export function sendOutcome(link: Link, task: Task, { dataIn, length, refusal }: Outcome): void {
+export function sendOutcome(link: Link, task: Task, outcome: Outcome): void {
+  const { dataIn, length, refusal } = outcome;
   const expected = dataIn && !task.reads ? 0 : task.expected;
   const sent = Math.min(dataIn?.length ?? 0, expected);
   const excess = length - (length === 0 ? task.expected : expected);
@@ -22,7 +23,7 @@ export function sendOutcome(link: Link, task: Task, { dataIn, length, refusal }:
     header[At.status] = refusal?.status ?? Status.good;
     header.writeUInt32BE(task.solicited, At.dataSN);
     header.writeUInt32BE(Math.abs(excess), At.residual);
-    link.respond(header, senseData(refusal));
+    link.respond(header, senseData(outcome));
     return;
   }
 
@@ -45,8 +46,8 @@ export function sendOutcome(link: Link, task: Task, { dataIn, length, refusal }:
   }
 }
 
-function senseData(refusal: Refusal | undefined): Uint8Array {
+function senseData({ refusal, senseFormat = 'fixed' }: Outcome): Uint8Array {
   if (!(refusal instanceof CheckCondition)) return NO_DATA;
-  const sense = encodeSense(refusal.sense, 'fixed');
+  const sense = encodeSense(refusal.sense, senseFormat);
   return Uint8Array.of(0, sense.length, ...sense);
 }

@@ -20,8 +20,8 @@ export function atomicCommands(medium: () => block.Medium, caches: () => boolean
     handle(orWrite16, (fields) => {
       const store = medium();
       return block.blocksOut(store, fields, orWrite16, (data) => {
-        const old = block.readBytes(store, fields.lba, data.length);
-        const merged = old.map((byte, at) => byte | (data[at] ?? 0));
+        const merged = block.readBytes(store, fields.lba, data.length);
+        for (let at = 0; at < merged.length; at++) merged[at] = (merged[at] ?? 0) | (data[at] ?? 0);
         block.writeBytes(store, fields.lba, merged, fields.forceUnitAccess || !caches());
       });
     }),

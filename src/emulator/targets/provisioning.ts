@@ -16,7 +16,7 @@ import { CheckCondition } from './unit.js';
 
 // A command holds up every other while it runs, so each has a limit.
 export const MAX_WRITE_SAME_BYTES = 256 * 2 ** 20;
-export const MAX_UNMAP_BYTES = 2 ** 30;
+export const MAX_UNMAP_BYTES = 256 * 2 ** 20;
 export const MAX_UNMAP_RANGES = 256;
 const STATUS_SCAN_BYTES = 64 * 2 ** 20;
 const MAX_STATUS_RUNS = 1024;

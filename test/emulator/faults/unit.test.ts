@@ -139,7 +139,7 @@ test.each([
   [{ kind: 'busy', seed: 1 }, /without rate/],
   [{ kind: 'busy', blocks: 1 }, /without lba/],
   [{ kind: 'busy', opcode: 3 }, /never strikes REQUEST SENSE/],
-  [{ kind: 'busy', opcode: 0x12, lba: 0 }, /only to READ and WRITE/],
+  [{ kind: 'busy', opcode: 0x12, lba: 0 }, /only to commands that read or write blocks/],
   [{ kind: 'no-selection', lba: 0 }, /lba does not apply/],
   [{ kind: 'parity', phase: 'command', opcode: 0 }, /not yet known/],
   [{ kind: 'bad-block' }, /needs its lba/],
