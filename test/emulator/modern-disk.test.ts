@@ -134,8 +134,8 @@ test.each([
   ['one block in WRITE AND VERIFY', [cdb16('8e 06', 0, 1)], '05/24/00'],
   ['a long VERIFY', [cdb16('8f 00', 0, 16385)], '05/24/00'],
   ['ANCHOR', [cdb16('93 18', 0, 1)], '05/24/00'],
-  ['a long WRITE SAME', [cdb16('93 00', 0, 2 ** 19 + 1)], '05/24/00'],
-  ['a WRITE SAME to a far end', [cdb16('93 00', 0, 0)], '05/24/00'],
+  ['a long WRITE SAME', [cdb16('93 00', 0, 2 ** 15 + 1)], '05/24/00'],
+  ['a WRITE SAME of 0 blocks', [cdb16('93 00', CAPACITY - 1, 0)], '05/24/00'],
   ['a short UNMAP list', ['42 00 00000000 00 0007 00'], '05/1a/00'],
   ['too many ranges', unmap(...Array(257).fill([0, 1])), '05/26/00'],
   ['too many blocks', unmap([0, 2 ** 19], [0, 1]), '05/26/00'],
@@ -159,9 +159,9 @@ test('WRITE AND VERIFY notices a medium that drops writes', () => {
   expect(ask(cdb16('8e 02', 0, 1), blocks('01'))).toBe('0e/1d/00 0');
 });
 
-test('WRITE SAME of 0 blocks runs to the end', () => {
+test('a long WRITE SAME fills every block', () => {
   const { ask, read } = rig();
-  ask(cdb16('93 00', CAPACITY - 1030, 0), blocks('07'));
+  ask(cdb16('93 00', CAPACITY - 1030, 1030), blocks('07'));
   expect(read(CAPACITY - 1031, 2)).toBe(blocks('00', '07'));
   expect(ask(cdb16('8f 06', CAPACITY - 1030, 1030), blocks('07'))).toBe('');
 });
@@ -244,7 +244,7 @@ test('the disk announces what it does', () => {
   expect(ask('12 01 b2 00 ff 00')).toBe('00 b2 00 04 00 e4 02 00');
   expect(ask('12 01 b0 00 2c 00')).toBe(
     spaced(
-      '00b0003c 00ff0000 00004000 00000000 00000000 00080000 00000100 00000008 80000000 0000000000080000',
+      '00b0003c 01ff0000 00004000 00000000 00000000 00080000 00000100 00000008 80000000 0000000000008000',
     ),
   );
 });

@@ -15,7 +15,7 @@ import { invalidField, invalidParameter, senses } from './senses.js';
 import { CheckCondition } from './unit.js';
 
 // A command holds up every other while it runs, so each has a limit.
-export const MAX_WRITE_SAME_BYTES = 256 * 2 ** 20;
+export const MAX_WRITE_SAME_BYTES = 16 * 2 ** 20;
 export const MAX_UNMAP_BYTES = 256 * 2 ** 20;
 export const MAX_UNMAP_RANGES = 256;
 const STATUS_SCAN_BYTES = 64 * 2 ** 20;
@@ -36,8 +36,9 @@ export function provisioningCommands(medium: () => block.Medium, caches: () => b
       const store = medium();
       block.checkExtent(store, fields);
       const lba = Number(fields.lba);
-      const blocks = fields.blocks || store.blocks - lba;
-      if (blocks * store.blockSize > MAX_WRITE_SAME_BYTES) {
+      const { blocks } = fields;
+      // 0 would mean up to the end, which the disk declines with WSNZ.
+      if (blocks === 0 || blocks * store.blockSize > MAX_WRITE_SAME_BYTES) {
         throw invalidField(command.declaration.fields.blocks);
       }
       block.checkWritable(store);

@@ -12,6 +12,7 @@ const RPM = 7200;
 const MAX_COMPARE_AND_WRITE_BLOCKS = 255;
 /** LBPU, LBPWS, LBPWS10 and LBPRZ: all three commands unmap, and the blocks then read as zeros. */
 const UNMAPS_TO_ZEROS = 0xe4;
+const WRITE_SAME_NON_ZERO = 0x01;
 const THIN = 2;
 const PAGE_BYTES = 4096;
 
@@ -31,7 +32,7 @@ function blockLimits(blockSize: number): number[] {
   const granularity = PAGE_BYTES % blockSize === 0 ? PAGE_BYTES / blockSize : 1;
   return [
     ...[
-      0,
+      WRITE_SAME_NON_ZERO,
       Math.min(MAX_COMPARE_AND_WRITE_BLOCKS, Math.floor(MAX_TRANSFER_BYTES / blockSize)),
       0,
       0,
