@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Guest } from './guest.js';
 import { requireHostTools } from './host-tools.js';
+import { forward } from './initiator.js';
 import { buildInitrd } from './initrd.js';
 import { cachedKernel } from './kernel.js';
 import { createUnits } from './units.js';
@@ -19,16 +20,18 @@ export interface BootOptions {
    * command as $SG_ISCSI0, $SG_ISCSI1 and so on. Needs Debian's qemu-block-extra.
    */
   iscsi?: string[];
+  /** A port on the host's loopback, for the guest's own initiator: see `logIn`. */
+  portal?: number;
 }
 
 export type OwnedGuest = Guest & { stop(): Promise<void> };
 
-/** Boots a throwaway Linux guest with SCSI units and no network. */
-export async function bootGuest({ iscsi = [] }: BootOptions = {}): Promise<OwnedGuest> {
+/** Boots a throwaway Linux guest with SCSI units and no network, but for one `portal`. */
+export async function bootGuest({ iscsi = [], portal }: BootOptions = {}): Promise<OwnedGuest> {
   requireHostTools();
   const folder = mkdtempSync(join(tmpdir(), 'scsi-guest-'));
   try {
-    return await start(folder, qemuOptions(folder, iscsi));
+    return await start(folder, [...qemuOptions(folder, iscsi), ...(portal ? forward(portal) : [])]);
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;

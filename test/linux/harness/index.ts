@@ -3,6 +3,7 @@ import { Guest } from './guest.js';
 
 export { bootGuest } from './boot.js';
 export { Guest, ORDINARY_USER } from './guest.js';
+export { logIn } from './initiator.js';
 
 /** The guest that all test files share. Each must leave it as it found it. */
 export const guest = new Guest(inject('guestFolder'));
