@@ -46,9 +46,9 @@ export function execute(unit: Unit, task: Task, initiator: string): Outcome {
     }
     return { length };
   } catch (error) {
-    if (error instanceof Refusal)
-      return { refusal: error, length, senseFormat: unit.senseFormat?.() };
-    throw error;
+    if (!(error instanceof Refusal)) throw error;
+    unit.senseDelivered?.(initiator);
+    return { refusal: error, length, senseFormat: unit.senseFormat?.() };
   }
 }
 

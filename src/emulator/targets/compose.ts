@@ -95,6 +95,7 @@ export function composeUnit({
       heldSense.clear();
       store.update(resetState);
     },
+    senseDelivered: (initiator) => void heldSense.delete(initiator),
     disconnect(initiator) {
       heldSense.delete(initiator);
       store.refresh();

@@ -9,6 +9,8 @@ export interface Unit {
   /** Returning means GOOD. Any other status is a thrown `Refusal`, here or in `receive`. */
   execute(cdb: Uint8Array, initiator: string): Reply;
   reset(): void;
+  /** The sense went with the status, as it does over iSCSI, so REQUEST SENSE has none to give. */
+  senseDelivered?(initiator: string): void;
   /** The initiator has gone: forgets its sense, what it was told of, and its RESERVE. */
   disconnect?(initiator: string): void;
   /** For sense that is sent with the status, as iSCSI does. Left out, it is fixed. */

@@ -83,6 +83,10 @@ export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit 
       heldSense.clear();
       unit.reset();
     },
+    senseDelivered(initiator) {
+      heldSense.delete(initiator);
+      unit.senseDelivered?.(initiator);
+    },
     disconnect(initiator) {
       heldSense.delete(initiator);
       unit.disconnect?.(initiator);
