@@ -1,12 +1,12 @@
 import type { Writable } from 'node:stream';
+import { BufferPool } from './buffer-pool.js';
 import { crc32c } from './crc32c.js';
 import { type Budget, limits } from './limits.js';
 import { At, DIGEST_BYTES, type Digests, HEADER_BYTES, NO_DIGESTS, padded } from './pdu.js';
 
 /** Holds the largest PDU that we send, and stays in the processor's cache. */
 const SLAB_BYTES = limits.segment + 4096;
-const MAX_SPARE_SLABS = 32;
-const spareSlabs: Buffer[] = [];
+const slabs = new BufferPool(SLAB_BYTES, 64);
 
 /**
  * Packs PDUs into slabs, each of which leaves in one write. A unit's data is valid only until its
@@ -35,7 +35,7 @@ export class PduWriter {
   write(header: Buffer, data: Uint8Array): void {
     const { length } = data;
     if (this.#filled + HEADER_BYTES + padded(length) + 2 * DIGEST_BYTES > SLAB_BYTES) this.flush();
-    this.#slab ??= spareSlabs.pop() ?? Buffer.allocUnsafeSlow(SLAB_BYTES);
+    this.#slab ??= slabs.take();
     header.writeUIntBE(length, At.dataLength, 3);
     this.#append(this.#slab, header, this.digests.header);
     if (length > 0) this.#append(this.#slab, data, this.digests.data);
@@ -51,11 +51,11 @@ export class PduWriter {
     this.#socket.write(bytes, (error) => {
       this.#budget.used -= kept;
       if (error || kept === 0) return;
-      recycle(slab);
+      slabs.give(slab);
       this.#onSent();
     });
     // The callback comes a tick late even if the kernel took it all, and the slab is hot now.
-    if (!this.congested) recycle(slab);
+    if (!this.congested) slabs.give(slab);
     else kept = SLAB_BYTES;
     this.#budget.used += kept;
   }
@@ -67,8 +67,4 @@ export class PduWriter {
     while (end % 4 !== 0) slab[end++] = 0;
     this.#filled = digested ? slab.writeUInt32LE(crc32c(slab, start, end), end) : end;
   }
-}
-
-function recycle(slab: Buffer): void {
-  if (spareSlabs.length < MAX_SPARE_SLABS) spareSlabs.push(slab);
 }

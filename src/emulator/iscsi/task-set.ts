@@ -159,7 +159,7 @@ export class TaskSet {
   }
 
   #remove(task: Task): void {
-    clearTimeout(task.seek);
+    task.discard();
     this.#nexus.portal.budget.used -= task.claimed;
     this.#byTag.delete(task.tag);
     this.#nexus.link.inFlight = this.#byTag.size;

@@ -1,6 +1,7 @@
 // One SCSI command and its data out: RFC 7143, sections 11.3, 11.7 and 11.8.
 import { SenseKey } from '../../protocol/sense.js';
 import { CheckCondition, type Refusal } from '../targets/unit.js';
+import { BufferPool } from './buffer-pool.js';
 import { limits } from './limits.js';
 import type { Link } from './link.js';
 import type { Terms } from './negotiation.js';
@@ -9,6 +10,7 @@ import {
   cdbOf,
   FINAL,
   lunOf,
+  NO_DATA,
   NO_TAG,
   newHeader,
   Opcode,
@@ -20,6 +22,8 @@ const READS = 0x40;
 const WRITES = 0x20;
 /** Section 7.9: a gap in the numbers means that a PDU was lost to a digest error. */
 const LOST_DATA = { key: SenseKey.abortedCommand, asc: 0x47, ascq: 0x05 } as const;
+
+const largeBuffers = new BufferPool(limits.dataOut, 4);
 
 /** A run of Data-Out PDUs that is due. */
 interface Burst {
@@ -90,10 +94,17 @@ export class Task {
 
   /** Moves its bytes out of the connection's input, of which they would keep far more alive. */
   keep(size: number): void {
-    const data = Buffer.allocUnsafe(size);
+    const data = size > limits.burst ? largeBuffers.take() : Buffer.allocUnsafe(size);
     this.#data.copy(data, 0, 0, this.#received);
     this.#data = data;
     this.cdb = Buffer.from(this.cdb);
+  }
+
+  /** It has been answered or aborted. */
+  discard(): void {
+    clearTimeout(this.seek);
+    if (this.#data.length === limits.dataOut) largeBuffers.give(this.#data);
+    this.#data = NO_DATA;
   }
 
   /** Asks for the next burst. */
