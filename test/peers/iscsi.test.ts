@@ -30,10 +30,10 @@ test('iscsi-inq and iscsi-readcapacity16 describe the disk', () => {
   expect(run('iscsi-readcapacity16', server.urls.disk)).toContain('Total size:1073741824');
 });
 
-test("libiscsi's tests of the protocol pass", () => {
+test("libiscsi's tests of the protocol all run and pass", () => {
   const report = run('iscsi-test-cu', '-d', '-v', '-t', 'iSCSI', server.urls.disk);
   expect(report).toMatch(/tests +15 +15 +15 +0/);
-  expect(report).not.toMatch(/(?<!WriteVerify\d+Residuals )\.\.\. *\[SKIPPED\]/);
+  expect(report).not.toMatch(/\.\.\. *\[SKIPPED\]/);
 });
 
 test('QEMU writes and reads with header digests', () => {

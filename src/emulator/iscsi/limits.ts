@@ -17,7 +17,7 @@ export const limits = {
   /** The data out of one command: the largest WRITE, or list with its header. */
   dataOut: MAX_TRANSFER_BYTES + 4 * KIB,
   /** Data in transit in all connections together. Beyond it, large commands are answered BUSY. */
-  buffered: 32 * KIB * KIB,
+  buffered: 24 * KIB * KIB,
   stallMs: 30_000,
 } as const;
 

@@ -16,8 +16,10 @@ import {
 export class PduReader {
   digests: Digests = NO_DIGESTS;
   maxData: number = limits.loginSegment;
-  /** The input, from `#start` to `#end`. What is before `#end` is never written again. */
+  /** The input, from `#start` to `#end`. */
   #buffer = NO_DATA;
+  /** Where a PDU that came in pieces is put together. */
+  #assembly = NO_DATA;
   #start = 0;
   #end = 0;
   /** Input that comes after the buffer's. */
@@ -32,7 +34,7 @@ export class PduReader {
     this.#chunks.push(chunk);
   }
 
-  /** The next PDU, if all of it is here. An oversized one is refused by its header alone. */
+  /** The next PDU if it is all here, valid until the next call. Its header alone can get it refused. */
   next(): Pdu | undefined {
     if (!this.#gather(HEADER_BYTES)) return undefined;
     const length = this.#buffer.readUIntBE(this.#start + At.dataLength, 3);
@@ -70,11 +72,11 @@ export class PduReader {
         this.#use(chunk, chunk.length);
         continue;
       }
-      if (this.#buffer.length - this.#start < size) {
-        const whole = Buffer.allocUnsafe(size);
-        this.#use(whole, this.#buffer.copy(whole, 0, this.#start, this.#end));
+      if (this.#assembly.length < size) this.#assembly = Buffer.allocUnsafeSlow(size);
+      if (this.#buffer !== this.#assembly) {
+        this.#use(this.#assembly, this.#buffer.copy(this.#assembly, 0, this.#start, this.#end));
       }
-      const taken = chunk.copy(this.#buffer, this.#end);
+      const taken = chunk.copy(this.#buffer, this.#end, 0, size - this.#end);
       this.#end += taken;
       if (taken < chunk.length) this.#chunks.unshift(chunk.subarray(taken));
     }

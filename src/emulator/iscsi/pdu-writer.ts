@@ -6,7 +6,7 @@ import { At, DIGEST_BYTES, type Digests, HEADER_BYTES, NO_DIGESTS, padded } from
 
 /** Holds the largest PDU that we send, and stays in the processor's cache. */
 const SLAB_BYTES = limits.segment + 4096;
-const slabs = new BufferPool(SLAB_BYTES, 64);
+const slabs = new BufferPool(SLAB_BYTES, 32);
 
 /**
  * Packs PDUs into slabs, each of which leaves in one write. A unit's data is valid only until its

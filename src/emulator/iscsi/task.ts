@@ -23,7 +23,7 @@ const WRITES = 0x20;
 /** Section 7.9: a gap in the numbers means that a PDU was lost to a digest error. */
 const LOST_DATA = { key: SenseKey.abortedCommand, asc: 0x47, ascq: 0x05 } as const;
 
-const largeBuffers = new BufferPool(limits.dataOut, 4);
+const largeBuffers = new BufferPool(limits.dataOut, 3);
 
 /** A run of Data-Out PDUs that is due. */
 interface Burst {

@@ -30,7 +30,9 @@ function parse(stream, sizes, chosen) {
     at = end;
     // Some chunks pile up, as they do while a connection is busy.
     if (turn % 3 === 1 && at < stream.length) continue;
-    for (let next = reader.next(); next; next = reader.next()) pdus.push(next);
+    for (let next = reader.next(); next; next = reader.next()) {
+      pdus.push({ ...next, header: Buffer.from(next.header), data: Buffer.from(next.data) });
+    }
   }
   return { pdus, midway: reader.midway };
 }

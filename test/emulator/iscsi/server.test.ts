@@ -58,7 +58,7 @@ test('silent connections make way for one that logs in', async () => {
 
 test('large writes are answered BUSY while too many are in transit', async () => {
   const server = await startServer();
-  const all = await Promise.all([0, 1, 2, 3, 4].map(() => Initiator.ready(server)));
+  const all = await Promise.all([0, 1, 2, 3].map(() => Initiator.ready(server)));
   const begin = async (one) => {
     one.start(rw(0x2a, 0, 16384), { write: 8 * MIB });
     const { op, header } = await one.next();
@@ -66,9 +66,9 @@ test('large writes are answered BUSY while too many are in transit', async () =>
   };
   const answers: unknown[] = [];
   for (const one of all) answers.push(await begin(one));
-  expect(answers).toEqual(['R2T', 'R2T', 'R2T', 'R2T', 8]);
+  expect(answers).toEqual(['R2T', 'R2T', 'R2T', 8]);
   await all[0].logout();
-  expect(await begin(all[4])).toBe('R2T');
+  expect(await begin(all[3])).toBe('R2T');
 });
 
 test('no run of PDUs harms a session with another target, or trips the server', async () => {
