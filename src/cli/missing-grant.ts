@@ -10,16 +10,19 @@ export async function nameMissingGrant(
 ): Promise<void> {
   if (!(error instanceof ScsiError) || !error.hint?.includes(SOME_GRANT)) return;
   const words = (args._ as unknown[]).map(String);
-  const tool = words[0] === 'run' ? String(args.file) : await grantOf(words);
+  const tool = words[0] === 'run' ? String(args.file) : await grantOf(words, args);
   error.hint = tool
     ? error.hint.replace(SOME_GRANT, () => `scsi install ${tool} --user ${userName()}`)
     : `Run it with sudo: ${words.join(' ')} cannot be granted.`;
 }
 
-async function grantOf(words: readonly string[]): Promise<string | undefined> {
+async function grantOf(
+  words: readonly string[],
+  args: Record<string, unknown>,
+): Promise<string | undefined> {
   const { grants } = await import('../tools/grants/index.js');
   const called = [...grants].findLast(([name, { verb = [name] }]) =>
-    verb.every((word, at) => word === words[at]),
+    verb.every((word, at) => (word.startsWith('--') ? args[word.slice(2)] : word === words[at])),
   );
   return called?.[0];
 }
