@@ -99,7 +99,7 @@ test('a short transfer moves half of the blocks', () => {
 
 test('corruption flips a bit of the named block, in a copy', () => {
   const { ask, image } = rig({ kind: 'corruption', lba: 2, times: 2 });
-  expect(ask(read(1, 3))).toBe('00 00 01 00 00 00');
+  expect(ask(read(1, 3))).toBe('00 00 02 00 00 00');
   const data = Buffer.from('f0f0f0f0', 'hex');
   ask(write(1, 2), data);
   expect(hex(data)).toBe('f0 f0 f0 f0');

@@ -117,12 +117,13 @@ function shorten(transfer: Transfer, extent: Extent | undefined): Transfer | und
   return { wants: length, receive: (data) => transfer.receive(data) };
 }
 
+/** Reads and writes flip different bits, or reading back would undo a corrupted write. */
 function corrupt(transfer: Transfer, offset: number): Transfer {
-  const flipped = (data: Uint8Array): Uint8Array => {
+  const flipped = (data: Uint8Array, bit: number): Uint8Array => {
     const copy = new Uint8Array(data);
-    if (offset < copy.length) copy[offset] = (copy[offset] ?? 0) ^ 1;
+    if (offset < copy.length) copy[offset] = (copy[offset] ?? 0) ^ (1 << bit);
     return copy;
   };
-  if (transfer instanceof Uint8Array) return flipped(transfer);
-  return { wants: transfer.wants, receive: (data) => transfer.receive(flipped(data)) };
+  if (transfer instanceof Uint8Array) return flipped(transfer, 1);
+  return { wants: transfer.wants, receive: (data) => transfer.receive(flipped(data, 0)) };
 }
