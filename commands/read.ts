@@ -5,10 +5,10 @@ import { notice, writeOut } from '../src/cli/output.js';
 import { withProgress } from '../src/cli/progress.js';
 import { byteSize, printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
+import { cannotWrite, type Sink } from '../src/files/output-file.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { countBad } from '../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../src/tools/copy/read.js';
-import { cannotWrite, type Sink } from '../src/tools/output-file.js';
 
 const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
 const MEDIUM_ERROR = 3;

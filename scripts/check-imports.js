@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 
 const transport = 'src/driver/transport.';
 const library = [
+  'src/files/',
   'src/gate/',
   'src/driver/',
   'src/tools/',
@@ -16,6 +17,7 @@ const library = [
 /** What each room may import besides itself and src/protocol. The first match names the room. */
 const rooms = {
   'src/protocol/': [],
+  'src/files/': [],
   'src/driver/': [],
   'src/linux/': [transport],
   'src/gate/': [transport, 'src/linux/'],
@@ -26,7 +28,7 @@ const rooms = {
   'src/emulator/host/': [transport, 'src/emulator/bus/'],
   'src/emulator/iscsi/': ['src/emulator/machine/', 'src/emulator/targets/'],
   'src/emulator/': [transport],
-  'src/recording/': [transport, 'src/tools/text-file.', 'src/tools/file-error.'],
+  'src/recording/': [transport, 'src/files/'],
   'src/open.': ['src/recording/', 'src/gate/', 'src/driver/', 'src/linux/', 'src/emulator/'],
   'src/tools/': library,
   'src/index.': library,

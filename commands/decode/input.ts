@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { readInput } from '../../src/cli/files.js';
 import { notice, type Report } from '../../src/cli/output.js';
+import { readTextFile } from '../../src/files/text-file.js';
 import { MalformedError, UsageError } from '../../src/protocol/errors.js';
 import { MAX_BYTES, parseHex } from '../../src/tools/decode/hex-text.js';
 import type { LogPlace } from '../../src/tools/decode/kernel-log.js';
-import { readTextFile } from '../../src/tools/text-file.js';
 
 const MAX_TEXT_BYTES = 8 << 20;
 const ARGUMENTS = 'the arguments';

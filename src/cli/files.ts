@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { constants, type FileHandle, open, rm } from 'node:fs/promises';
+import { fileError } from '../files/file-error.js';
 import { errorCode } from '../protocol/errors.js';
-import { fileError } from '../tools/file-error.js';
 
 /** The first `limit` bytes of a file or, for `-`, of standard input. */
 export async function readInput(path: string, limit: number): Promise<Uint8Array> {

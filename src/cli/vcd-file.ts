@@ -1,7 +1,7 @@
 import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
+import { fileError } from '../files/file-error.js';
 import { UsageError } from '../protocol/errors.js';
 import { Line, type SignalsEvent } from '../protocol/trace.js';
-import { fileError } from '../tools/file-error.js';
 
 /** sigrok makes a sample of every tick: at 1 ns, one 5 s timeout would be 5,000 million. */
 const TICK_NS = 100;

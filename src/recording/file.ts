@@ -1,6 +1,6 @@
 import { closeSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
+import { fileError } from '../files/file-error.js';
 import { errorCode, ScsiError } from '../protocol/errors.js';
-import { fileError } from '../tools/file-error.js';
 import { formatExchange, formatHeader, type Header, MAX_WRITTEN } from './format.js';
 import type { Recorder } from './record.js';
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Outcome, Request, Transport } from '../driver/transport.js';
+import { readTextFile } from '../files/text-file.js';
 import { ScsiError, TimeoutError, TransportError, UsageError } from '../protocol/errors.js';
 import { hexBytes } from '../protocol/hex.js';
-import { readTextFile } from '../tools/text-file.js';
 import { type Exchange, type Failure, MAX_LOADED, type Question } from './format.js';
 import { parseRecording } from './parse.js';
 

@@ -1,6 +1,6 @@
 // The MMC side of the CD drive, on discs that the demo disc is not.
 import { expect, test } from 'vitest';
-import { cdromUnit } from '../../src/emulator/targets/cdrom.js';
+import { cdromUnit } from '../../src/emulator/targets/cd/cdrom.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import * as c from '../../src/protocol/commands/index.js';
 import { bytes, hex } from '../support/index.js';

@@ -10,7 +10,7 @@ import {
 import { expect, test, vi } from 'vitest';
 import { memoryImage } from '../../src/emulator/media/memory-image.js';
 import { openRawImage } from '../../src/emulator/media/raw-image.js';
-import { diskUnit } from '../../src/emulator/targets/disk.js';
+import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
 import { Faults } from '../../src/emulator/targets/faults/faults.js';
 import { withFaults } from '../../src/emulator/targets/faults/with-faults.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';

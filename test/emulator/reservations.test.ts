@@ -7,7 +7,7 @@ import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { holdUnit } from '../../src/emulator/machine/machine.js';
 import { memoryImage } from '../../src/emulator/media/memory-image.js';
-import { diskUnit } from '../../src/emulator/targets/disk.js';
+import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import { Refusal } from '../../src/emulator/targets/unit.js';
 import * as c from '../../src/protocol/commands/index.js';

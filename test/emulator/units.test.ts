@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { demoDisc } from '../../src/emulator/media/demo-disc.js';
 import { absentUnit } from '../../src/emulator/targets/absent.js';
-import { cdromUnit } from '../../src/emulator/targets/cdrom.js';
+import { cdromUnit } from '../../src/emulator/targets/cd/cdrom.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import { bytes, hex } from '../support/index.js';
 import { repeat, TEST_UNIT_READY } from './support.js';

@@ -1,7 +1,7 @@
 import koffi from 'koffi';
 import { expect, test } from 'vitest';
 import { demoDisc } from '../../src/emulator/media/demo-disc.js';
-import { cdText } from '../../src/emulator/targets/cd-text.js';
+import { cdText } from '../../src/emulator/targets/cd/text.js';
 
 test("libcdio reads the drive's CD-TEXT", () => {
   const library = koffi.load('libcdio.so.19');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { memoryImage } from '../../src/emulator/media/memory-image.js';
-import { diskUnit } from '../../src/emulator/targets/disk.js';
+import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import { attachUnit, bench, busClock, createMachine, exercise } from '../../src/index.js';
 import { Latencies } from '../../src/tools/bench/latencies.js';

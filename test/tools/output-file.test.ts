@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { writeOutput } from '../../src/tools/output-file.js';
+import { writeOutput } from '../../src/files/output-file.js';
 import { scratch } from '../support/index.js';
 
 const writing = (text) => (write) => write(Buffer.from(text));

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { openDisc } from '../../src/emulator/media/cd/index.js';
-import { cdromUnit } from '../../src/emulator/targets/cdrom.js';
+import { cdromUnit } from '../../src/emulator/targets/cd/cdrom.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import { rip } from '../../src/tools/audio/rip.js';
 import { ripDisc } from '../../src/tools/audio/rip-disc.js';

@@ -1,8 +1,8 @@
 import type { ImageMedium, Medium } from '../media/medium.js';
-import { cdromUnit } from '../targets/cdrom.js';
-import { diskUnit } from '../targets/disk.js';
-import { legacyCdromUnit } from '../targets/legacy-cdrom.js';
-import { moUnit, wormUnit } from '../targets/optical.js';
+import { cdromUnit } from '../targets/cd/cdrom.js';
+import { legacyCdromUnit } from '../targets/cd/legacy-cdrom.js';
+import { diskUnit } from '../targets/disk/disk.js';
+import { moUnit, wormUnit } from '../targets/disk/optical.js';
 import type { Unit } from '../targets/unit.js';
 import { libraryTypes } from './library.js';
 import type { Place } from './media.js';

@@ -1,9 +1,9 @@
 // A whole disc as a CUE sheet and one file of raw sectors.
 import { basename } from 'node:path';
 import type { Device } from '../../driver/device.js';
+import { checkOutput, writeOutput } from '../../files/output-file.js';
 import { readSubChannel, readToc } from '../../protocol/commands/cdrom.js';
 import { MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
-import { checkOutput, writeOutput } from '../output-file.js';
 import { ifSupported } from '../tolerate.js';
 import { laterIndexes, laterSessionTrack, nextPregap, typeChange } from './gaps.js';
 import { asFolder, bytesIn, copier, type RipDiscOptions, type Ripped } from './rip.js';

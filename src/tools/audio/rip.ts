@@ -1,13 +1,13 @@
 import { mkdir, stat } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
-import type { DialectOption } from '../dialect.js';
 import {
   cannotWrite,
   checkOutput,
   type OutputOptions,
   type Sink,
   writeOutput,
-} from '../output-file.js';
+} from '../../files/output-file.js';
+import type { DialectOption } from '../dialect.js';
 import { audioSpan } from './gaps.js';
 import {
   digitalContents,

@@ -2,8 +2,8 @@
 import { execFile, spawn } from 'node:child_process';
 import { access, constants, stat } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
+import type { Sink } from '../../files/output-file.js';
 import { ScsiError } from '../../protocol/errors.js';
-import type { Sink } from '../output-file.js';
 
 export interface SystemPlayer {
   name: string;

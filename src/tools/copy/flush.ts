@@ -1,10 +1,10 @@
 import { open } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
+import { fileError } from '../../files/file-error.js';
 import { identify } from '../../linux/nodes.js';
 import { findUnit } from '../../linux/sysfs.js';
 import { synchronizeCache } from '../../protocol/commands/block.js';
 import { errorCode } from '../../protocol/errors.js';
-import { fileError } from '../file-error.js';
 import { ifSupported } from '../tolerate.js';
 
 /** Empties the unit's write cache onto the medium. False if the unit has no command for that. */

@@ -1,8 +1,8 @@
 // A copy to a regular file, which outlasts a failure so that it can be resumed.
 import * as fs from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
+import { cannotWrite, checkOutput, type Sink } from '../../files/output-file.js';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
-import { cannotWrite, checkOutput, type Sink } from '../output-file.js';
 import { runsBefore } from './bad-blocks.js';
 import { type Extent, lbaAt } from './extent.js';
 import { findResumePoint, type Tally } from './resume.js';

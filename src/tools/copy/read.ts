@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
+import { type Sink, writeOutput } from '../../files/output-file.js';
 import { UsageError } from '../../protocol/errors.js';
-import { type Sink, writeOutput } from '../output-file.js';
 import { addBadBlock, type BadRun, countBad, isUnreadable, narrow } from './bad-blocks.js';
 import { readAhead } from './chunks.js';
 import {

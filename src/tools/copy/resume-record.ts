@@ -1,6 +1,8 @@
 // The file beside an unfinished copy. docs/copy.md gives its format.
 import * as fs from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
+import { cannotWrite } from '../../files/output-file.js';
+import { readTextFile } from '../../files/text-file.js';
 import {
   CheckConditionError,
   errorCode,
@@ -8,8 +10,6 @@ import {
   UsageError,
 } from '../../protocol/errors.js';
 import { unitMatch } from '../grants/unit.js';
-import { cannotWrite } from '../output-file.js';
-import { readTextFile } from '../text-file.js';
 import { type BadRun, MAX_BAD_RUNS } from './bad-blocks.js';
 
 export interface ResumeRecord {

@@ -1,8 +1,8 @@
 // Decides where a cut-off copy goes on, and that it is this copy at all.
 import { open } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
+import { fileError } from '../../files/file-error.js';
 import { UsageError } from '../../protocol/errors.js';
-import { fileError } from '../file-error.js';
 import { type BadRun, isUnreadable, runsBefore } from './bad-blocks.js';
 import { launch } from './chunks.js';
 import { type Extent, lbaAt } from './extent.js';

@@ -2,8 +2,8 @@
 import * as fs from 'node:fs';
 import { Socket } from 'node:net';
 import { promisify } from 'node:util';
+import { fileError } from '../../files/file-error.js';
 import { ScsiError } from '../../protocol/errors.js';
-import { fileError } from '../file-error.js';
 import { refuseSgNode, unlessAborted } from './extent.js';
 
 /** A path, a descriptor of a file or a block device (which stays open), or a stream. */

@@ -1,4 +1,5 @@
 import type { Device } from '../../driver/device.js';
+import { type OutputOptions, type Sink, writeOutput } from '../../files/output-file.js';
 import { type OpenOptions, openWith } from '../../open.js';
 import { ScsiError } from '../../protocol/errors.js';
 import {
@@ -9,7 +10,6 @@ import {
 } from '../../recording/format.js';
 import type { Recorder } from '../../recording/record.js';
 import { NOT_RECORDED } from '../../recording/replay.js';
-import { type OutputOptions, type Sink, writeOutput } from '../output-file.js';
 import { type Ask, askEverything } from './queries.js';
 import { redact } from './redact.js';
 

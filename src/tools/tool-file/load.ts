@@ -1,5 +1,5 @@
+import { readTextFile } from '../../files/text-file.js';
 import { type Effect, stricter } from '../../protocol/effect.js';
-import { readTextFile } from '../text-file.js';
 import { readDevices, typesOf } from './devices.js';
 import type { Parameter, StepCommand, ToolFile } from './model.js';
 import { readParameter } from './parameters.js';

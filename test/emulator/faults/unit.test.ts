@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { diskUnit } from '../../../src/emulator/targets/disk.js';
+import { diskUnit } from '../../../src/emulator/targets/disk/disk.js';
 import { Faults, withFaults } from '../../../src/emulator/targets/faults/index.js';
 import { memoryStore } from '../../../src/emulator/targets/state.js';
 import { Refusal } from '../../../src/emulator/targets/unit.js';

@@ -1,8 +1,8 @@
 // CD-TEXT: one block, in English and ISO 8859-1.
-import type { Disc } from '../media/disc.js';
-import { trackSpan } from './cd-drive.js';
-import { withCrc } from './cd-subcode.js';
-import { ascii, zeros } from './layout.js';
+import type { Disc } from '../../media/disc.js';
+import { ascii, zeros } from '../layout.js';
+import { trackSpan } from './drive.js';
+import { withCrc } from './subcode.js';
 
 const TEXT_BYTES = 12;
 /** A block has 256 packs, of which three give its sizes. */

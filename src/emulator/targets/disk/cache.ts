@@ -1,6 +1,6 @@
-import { preFetch10, preFetch16, synchronizeCache16 } from '../../protocol/commands/cache.js';
-import * as block from './block.js';
-import { type Handler, handle } from './handler.js';
+import { preFetch10, preFetch16, synchronizeCache16 } from '../../../protocol/commands/cache.js';
+import * as block from '../block.js';
+import { type Handler, handle } from '../handler.js';
 
 export function cacheCommands(medium: () => block.Medium): Handler[] {
   // There is no read cache for the blocks to fit in, so the status is GOOD, never CONDITION MET.

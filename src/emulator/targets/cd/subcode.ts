@@ -1,7 +1,7 @@
 // The sub-channels as they are recorded beside each sector.
-import type { Track } from '../media/disc.js';
-import { absoluteMsfBytes, controlBits, indexAt, msfBytes } from './cd-drive.js';
-import { bigEndian, zeros } from './layout.js';
+import type { Track } from '../../media/disc.js';
+import { bigEndian, zeros } from '../layout.js';
+import { absoluteMsfBytes, controlBits, indexAt, msfBytes } from './drive.js';
 
 const ADR_POSITION = 0x01;
 

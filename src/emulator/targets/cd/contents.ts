@@ -1,6 +1,9 @@
-import { readDiscInformation } from '../../protocol/commands/cd-status.js';
-import { readSubChannel, readToc } from '../../protocol/commands/cdrom.js';
-import type { Disc, Track } from '../media/disc.js';
+import { readDiscInformation } from '../../../protocol/commands/cd-status.js';
+import { readSubChannel, readToc } from '../../../protocol/commands/cdrom.js';
+import type { Disc, Track } from '../../media/disc.js';
+import { type Handler, handle } from '../handler.js';
+import { ascii, bigEndian, counted, zeros } from '../layout.js';
+import { invalidField } from '../senses.js';
 import {
   absoluteMsfBytes,
   addressBytes,
@@ -11,12 +14,9 @@ import {
   trackNumbered,
   trackSpan,
   trackUnder,
-} from './cd-drive.js';
-import { discType, lastSession, type Session, sessionsOf } from './cd-sessions.js';
-import { cdText } from './cd-text.js';
-import { type Handler, handle } from './handler.js';
-import { ascii, bigEndian, counted, zeros } from './layout.js';
-import { invalidField } from './senses.js';
+} from './drive.js';
+import { discType, lastSession, type Session, sessionsOf } from './sessions.js';
+import { cdText } from './text.js';
 
 const LEAD_OUT = 0xaa;
 const ADR_POSITION = 0x10;

@@ -1,8 +1,8 @@
-import type { BlockStore } from '../media/block-store.js';
+import type { BlockStore } from '../../media/block-store.js';
+import { bigEndian, zeros } from '../layout.js';
+import { type ModePage, type ModeTable, modeByte } from '../mode-pages.js';
+import type { StateStore } from '../state.js';
 import { blockFormat, interleaveOf } from './format.js';
-import { bigEndian, zeros } from './layout.js';
-import { type ModePage, type ModeTable, modeByte } from './mode-pages.js';
-import type { StateStore } from './state.js';
 
 const HEADS = 16;
 const SECTORS_PER_TRACK = 64;

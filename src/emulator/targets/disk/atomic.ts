@@ -1,6 +1,6 @@
-import { compareAndWrite, orWrite16 } from '../../protocol/commands/atomic.js';
-import * as block from './block.js';
-import { type Handler, handle } from './handler.js';
+import { compareAndWrite, orWrite16 } from '../../../protocol/commands/atomic.js';
+import * as block from '../block.js';
+import { type Handler, handle } from '../handler.js';
 import { compare } from './verify.js';
 
 /** Each reads and writes in one step, once all its data is in, so no command can come between. */

@@ -1,16 +1,16 @@
-import { formatUnit, startStopUnit } from '../../protocol/commands/block.js';
-import { sendDiagnostic } from '../../protocol/commands/diagnostics.js';
-import { requestSense } from '../../protocol/commands/primary.js';
-import { SelfTestCode } from '../../protocol/self-test-code.js';
-import { decodeSense, SenseKey } from '../../protocol/sense.js';
-import { encodeSense } from '../../protocol/sense-encoder.js';
-import type { BlockSource } from '../media/block-store.js';
+import { formatUnit, startStopUnit } from '../../../protocol/commands/block.js';
+import { sendDiagnostic } from '../../../protocol/commands/diagnostics.js';
+import { requestSense } from '../../../protocol/commands/primary.js';
+import { SelfTestCode } from '../../../protocol/self-test-code.js';
+import { decodeSense, SenseKey } from '../../../protocol/sense.js';
+import { encodeSense } from '../../../protocol/sense-encoder.js';
+import type { BlockSource } from '../../media/block-store.js';
+import { type Handler, handle } from '../handler.js';
+import { abortRunning, isRunning } from '../self-test-record.js';
+import { invalidField } from '../senses.js';
+import type { StateStore } from '../state.js';
+import { CheckCondition, type Unit } from '../unit.js';
 import { badRuns } from './defects.js';
-import { type Handler, handle } from './handler.js';
-import { abortRunning, isRunning } from './self-test-record.js';
-import { invalidField } from './senses.js';
-import type { StateStore } from './state.js';
-import { CheckCondition, type Unit } from './unit.js';
 
 export const SELF_TESTS_KEPT = 20;
 const IN_PROGRESS = { asc: 0x04, ascq: 0x09 };

@@ -1,10 +1,10 @@
-import { ByteCheck } from '../../protocol/byte-check.js';
-import * as commands from '../../protocol/commands/verify.js';
-import type { BlockSource } from '../media/block-store.js';
-import * as block from './block.js';
-import { type Handler, handle } from './handler.js';
-import { invalidField, senses } from './senses.js';
-import { CheckCondition } from './unit.js';
+import { ByteCheck } from '../../../protocol/byte-check.js';
+import * as commands from '../../../protocol/commands/verify.js';
+import type { BlockSource } from '../../media/block-store.js';
+import * as block from '../block.js';
+import { type Handler, handle } from '../handler.js';
+import { invalidField, senses } from '../senses.js';
+import { CheckCondition } from '../unit.js';
 
 type Fields = block.Extent & { byteCheck: number };
 

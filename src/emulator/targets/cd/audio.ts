@@ -5,13 +5,13 @@ import {
   playAudioMsf,
   playAudioTrackIndex,
   stopPlay,
-} from '../../protocol/commands/cdrom.js';
-import { msfSpan } from '../../protocol/msf.js';
-import type { Track } from '../media/disc.js';
-import { type CdDrive, trackNumbered, trackSpan } from './cd-drive.js';
-import { type Handler, handle } from './handler.js';
-import { invalidField, senses } from './senses.js';
-import { CheckCondition } from './unit.js';
+} from '../../../protocol/commands/cdrom.js';
+import { msfSpan } from '../../../protocol/msf.js';
+import type { Track } from '../../media/disc.js';
+import { type Handler, handle } from '../handler.js';
+import { invalidField, senses } from '../senses.js';
+import { CheckCondition } from '../unit.js';
+import { type CdDrive, trackNumbered, trackSpan } from './drive.js';
 
 /** The standard commands that play, pause and stop. A start of all ones means "from here". */
 export function audioCommands(drive: CdDrive): Handler[] {

@@ -1,28 +1,23 @@
-import { read6, read10, read12, read16, startStopUnit } from '../../protocol/commands/block.js';
-import { preventAllow } from '../../protocol/commands/primary.js';
-import { DeviceType } from '../../protocol/device-type.js';
-import type { BlockStore } from '../media/block-store.js';
+import { read6, read10, read12, read16, startStopUnit } from '../../../protocol/commands/block.js';
+import { preventAllow } from '../../../protocol/commands/primary.js';
+import { DeviceType } from '../../../protocol/device-type.js';
+import type { BlockStore } from '../../media/block-store.js';
+import * as block from '../block.js';
+import { composeUnit } from '../compose.js';
+import { type Handler, handle } from '../handler.js';
+import { modeCommands6, modeCommands10 } from '../mode-pages.js';
+import * as primary from '../primary.js';
+import { invalidField, senses } from '../senses.js';
+import type { StateStore } from '../state.js';
+import { CheckCondition, type Unit } from '../unit.js';
 import { atomicCommands } from './atomic.js';
-import * as block from './block.js';
 import { cacheCommands } from './cache.js';
-import { composeUnit } from './compose.js';
 import { defectCommands } from './defects.js';
-import {
-  diskModeTable,
-  isSoftwareProtected,
-  senseFormat,
-  writeCacheIsOn,
-} from './disk-mode-pages.js';
 import { format, withFormattedSize } from './format.js';
-import { type Handler, handle } from './handler.js';
 import { logCommand } from './log-pages.js';
-import { modeCommands6, modeCommands10 } from './mode-pages.js';
-import * as primary from './primary.js';
+import { diskModeTable, isSoftwareProtected, senseFormat, writeCacheIsOn } from './pages.js';
 import { provisioningCommands } from './provisioning.js';
 import { selfTestCommand, withBackgroundTest } from './self-test.js';
-import { invalidField, senses } from './senses.js';
-import type { StateStore } from './state.js';
-import { CheckCondition, type Unit } from './unit.js';
 import { verifyCommands } from './verify.js';
 import { diskVpdPages } from './vpd.js';
 

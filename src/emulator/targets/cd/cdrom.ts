@@ -1,19 +1,19 @@
-import { read6, read10, read12 } from '../../protocol/commands/block.js';
-import { DeviceType } from '../../protocol/device-type.js';
-import type { Disc } from '../media/disc.js';
-import { capacity10, readCommands } from './block.js';
-import { audioCommands } from './cd-audio.js';
-import { discInformation, subChannel, tableOfContents } from './cd-contents.js';
-import { cdDrive } from './cd-drive.js';
-import { audioControlPage, capabilitiesPage } from './cd-pages.js';
-import { sectorCommands } from './cd-sectors.js';
-import { configuration, eventStatus } from './cd-status.js';
-import { composeUnit } from './compose.js';
-import { modeCommands6, modeCommands10 } from './mode-pages.js';
-import * as primary from './primary.js';
-import { senses } from './senses.js';
-import { trayCommands } from './tray.js';
-import type { Unit } from './unit.js';
+import { read6, read10, read12 } from '../../../protocol/commands/block.js';
+import { DeviceType } from '../../../protocol/device-type.js';
+import type { Disc } from '../../media/disc.js';
+import { capacity10, readCommands } from '../block.js';
+import { composeUnit } from '../compose.js';
+import { modeCommands6, modeCommands10 } from '../mode-pages.js';
+import * as primary from '../primary.js';
+import { senses } from '../senses.js';
+import { trayCommands } from '../tray.js';
+import type { Unit } from '../unit.js';
+import { audioCommands } from './audio.js';
+import { discInformation, subChannel, tableOfContents } from './contents.js';
+import { cdDrive } from './drive.js';
+import { audioControlPage, capabilitiesPage } from './pages.js';
+import { sectorCommands } from './sectors.js';
+import { configuration, eventStatus } from './status.js';
 
 const model = { peripheral: DeviceType.cdrom, removable: true, version: primary.Version.spc3 };
 

@@ -5,18 +5,18 @@ import {
   SectorType,
   SUB_CHANNEL_BYTES,
   selectedParts,
-} from '../../protocol/cd-sector.js';
-import { readHeader, seek10, setCdSpeed } from '../../protocol/commands/cd-status.js';
-import { readCd, readCdMsf } from '../../protocol/commands/cdrom.js';
-import type { Field } from '../../protocol/fields.js';
-import { msfSpan } from '../../protocol/msf.js';
-import { type Disc, SECTOR_BYTES } from '../media/disc.js';
-import { MAX_TRANSFER_BYTES, onMedium } from './block.js';
-import { addressBytes, type CdDrive, sectorTypeOf, trackUnder } from './cd-drive.js';
-import { subcode } from './cd-subcode.js';
-import { type Handler, handle } from './handler.js';
-import { invalidField, senses } from './senses.js';
-import { CheckCondition } from './unit.js';
+} from '../../../protocol/cd-sector.js';
+import { readHeader, seek10, setCdSpeed } from '../../../protocol/commands/cd-status.js';
+import { readCd, readCdMsf } from '../../../protocol/commands/cdrom.js';
+import type { Field } from '../../../protocol/fields.js';
+import { msfSpan } from '../../../protocol/msf.js';
+import { type Disc, SECTOR_BYTES } from '../../media/disc.js';
+import { MAX_TRANSFER_BYTES, onMedium } from '../block.js';
+import { type Handler, handle } from '../handler.js';
+import { invalidField, senses } from '../senses.js';
+import { CheckCondition } from '../unit.js';
+import { addressBytes, type CdDrive, sectorTypeOf, trackUnder } from './drive.js';
+import { subcode } from './subcode.js';
 
 type Request = ReturnType<typeof readCd.parse>;
 

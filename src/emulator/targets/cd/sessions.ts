@@ -1,5 +1,5 @@
-import { SESSION_GAP_FRAMES } from '../../protocol/msf.js';
-import type { Disc, Track } from '../media/disc.js';
+import { SESSION_GAP_FRAMES } from '../../../protocol/msf.js';
+import type { Disc, Track } from '../../media/disc.js';
 
 export interface Session {
   readonly number: number;

@@ -1,13 +1,13 @@
-import { formatUnit } from '../../protocol/commands/block.js';
-import type { BlockStore } from '../media/block-store.js';
-import { checkWritable, MAX_TRANSFER_BYTES, onMedium } from './block.js';
-import { BLOCK_SIZES, type FormatState } from './format-record.js';
-import { type Handler, handle } from './handler.js';
-import { readNumber } from './layout.js';
-import type { BlockFormat } from './mode-pages.js';
-import { invalidField, invalidParameter, senses } from './senses.js';
-import type { StateStore } from './state.js';
-import type { DataOut, Unit } from './unit.js';
+import { formatUnit } from '../../../protocol/commands/block.js';
+import type { BlockStore } from '../../media/block-store.js';
+import { checkWritable, MAX_TRANSFER_BYTES, onMedium } from '../block.js';
+import { BLOCK_SIZES, type FormatState } from '../format-record.js';
+import { type Handler, handle } from '../handler.js';
+import { readNumber } from '../layout.js';
+import type { BlockFormat } from '../mode-pages.js';
+import { invalidField, invalidParameter, senses } from '../senses.js';
+import type { StateStore } from '../state.js';
+import type { DataOut, Unit } from '../unit.js';
 
 const IMMEDIATE = 0x02;
 const INITIALIZATION_PATTERN = 0x08;

@@ -1,13 +1,13 @@
 // What a host may ask of an empty drive, or of one with a unit attention pending.
-import { getConfiguration, getEventStatus } from '../../protocol/commands/cd-status.js';
-import { MEDIA_EVENTS } from '../../protocol/replies/cd-status.js';
-import type { Disc } from '../media/disc.js';
-import { CD_BLOCK_SIZE, type CdDrive } from './cd-drive.js';
-import { type Handler, handle } from './handler.js';
-import { bigEndian, counted, zeros } from './layout.js';
-import { invalidField } from './senses.js';
-import type { StateStore } from './state.js';
-import { CheckCondition } from './unit.js';
+import { getConfiguration, getEventStatus } from '../../../protocol/commands/cd-status.js';
+import { MEDIA_EVENTS } from '../../../protocol/replies/cd-status.js';
+import type { Disc } from '../../media/disc.js';
+import { type Handler, handle } from '../handler.js';
+import { bigEndian, counted, zeros } from '../layout.js';
+import { invalidField } from '../senses.js';
+import type { StateStore } from '../state.js';
+import { CheckCondition } from '../unit.js';
+import { CD_BLOCK_SIZE, type CdDrive } from './drive.js';
 
 const CD_ROM_PROFILE = 0x08;
 const PERSISTENT = 0x02;

@@ -1,6 +1,6 @@
-import { bigEndian, zeros } from './layout.js';
-import type { ModePage } from './mode-pages.js';
-import type { StateStore } from './state.js';
+import { bigEndian, zeros } from '../layout.js';
+import type { ModePage } from '../mode-pages.js';
+import type { StateStore } from '../state.js';
 
 const KB_PER_SECOND_AT_40X = 7056;
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { BlockSource } from '../media/block-store.js';
-import { MAX_TRANSFER_BYTES } from './block.js';
-import { bigEndian, counted, zeros } from './layout.js';
-import { type Identity, type VpdPages, vendorDesignator } from './primary.js';
+import type { BlockSource } from '../../media/block-store.js';
+import { MAX_TRANSFER_BYTES } from '../block.js';
+import { bigEndian, counted, zeros } from '../layout.js';
+import { type Identity, type VpdPages, vendorDesignator } from '../primary.js';
 import { MAX_UNMAP_BYTES, MAX_UNMAP_RANGES, MAX_WRITE_SAME_BYTES } from './provisioning.js';
 
 const SIMPLE_TASKS = 0x01;

@@ -1,19 +1,19 @@
 // The 1988 drive: SCSI-1, with Hitachi's vendor commands in place of the standard audio ones.
-import { read6, read10 } from '../../protocol/commands/block.js';
-import * as hitachi from '../../protocol/commands/hitachi.js';
-import { DeviceType } from '../../protocol/device-type.js';
-import { msfSpan } from '../../protocol/msf.js';
-import type { Disc } from '../media/disc.js';
-import { capacity10, readCommands } from './block.js';
-import * as cd from './cd-drive.js';
-import { composeUnit } from './compose.js';
-import { type Handler, handle } from './handler.js';
-import { zeros } from './layout.js';
-import { modeCommands6 } from './mode-pages.js';
-import { readiness, standardInquiry, type UnitSetup, Version } from './primary.js';
-import { invalidField, senses } from './senses.js';
-import { eject, trayCommands } from './tray.js';
-import type { Unit } from './unit.js';
+import { read6, read10 } from '../../../protocol/commands/block.js';
+import * as hitachi from '../../../protocol/commands/hitachi.js';
+import { DeviceType } from '../../../protocol/device-type.js';
+import { msfSpan } from '../../../protocol/msf.js';
+import type { Disc } from '../../media/disc.js';
+import { capacity10, readCommands } from '../block.js';
+import { composeUnit } from '../compose.js';
+import { type Handler, handle } from '../handler.js';
+import { zeros } from '../layout.js';
+import { modeCommands6 } from '../mode-pages.js';
+import { readiness, standardInquiry, type UnitSetup, Version } from '../primary.js';
+import { invalidField, senses } from '../senses.js';
+import { eject, trayCommands } from '../tray.js';
+import type { Unit } from '../unit.js';
+import * as cd from './drive.js';
 
 const model = { peripheral: DeviceType.cdrom, removable: true, version: Version.scsi1 };
 const ADR_POSITION = 0x01;

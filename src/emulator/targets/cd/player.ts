@@ -1,8 +1,8 @@
-import { FRAMES_PER_SECOND } from '../../protocol/msf.js';
-import { type Disc, trackAt, tracksWithin } from '../media/disc.js';
-import { senses } from './senses.js';
-import type { Play, StateStore } from './state.js';
-import { CheckCondition } from './unit.js';
+import { FRAMES_PER_SECOND } from '../../../protocol/msf.js';
+import { type Disc, trackAt, tracksWithin } from '../../media/disc.js';
+import { senses } from '../senses.js';
+import type { Play, StateStore } from '../state.js';
+import { CheckCondition } from '../unit.js';
 
 export interface Progress {
   readonly status: 'idle' | 'playing' | 'paused' | 'completed';

@@ -1,12 +1,12 @@
-import { logSense } from '../../protocol/commands/logs.js';
-import type { BlockSource } from '../media/block-store.js';
+import { logSense } from '../../../protocol/commands/logs.js';
+import type { BlockSource } from '../../media/block-store.js';
+import { type Handler, handle } from '../handler.js';
+import { bigEndian, counted, zeros } from '../layout.js';
+import { isRunning, type SelfTestRecord } from '../self-test-record.js';
+import { invalidField } from '../senses.js';
+import type { StateStore } from '../state.js';
 import { badRuns, blocksIn } from './defects.js';
-import { type Handler, handle } from './handler.js';
-import { bigEndian, counted, zeros } from './layout.js';
 import { SELF_TESTS_KEPT } from './self-test.js';
-import { isRunning, type SelfTestRecord } from './self-test-record.js';
-import { invalidField } from './senses.js';
-import type { StateStore } from './state.js';
 
 const CELSIUS = 35;
 const MAX_CELSIUS = 60;

@@ -1,11 +1,11 @@
-import { readDefectData10, readDefectData12 } from '../../protocol/commands/diagnostics.js';
-import { DefectFormat } from '../../protocol/replies/defects.js';
-import type { BlockSource } from '../media/block-store.js';
-import { MAX_TRANSFER_BYTES } from './block.js';
-import { type Handler, handle } from './handler.js';
-import { bigEndian, zeros } from './layout.js';
-import { invalidField } from './senses.js';
-import type { StateStore } from './state.js';
+import { readDefectData10, readDefectData12 } from '../../../protocol/commands/diagnostics.js';
+import { DefectFormat } from '../../../protocol/replies/defects.js';
+import type { BlockSource } from '../../media/block-store.js';
+import { MAX_TRANSFER_BYTES } from '../block.js';
+import { type Handler, handle } from '../handler.js';
+import { bigEndian, zeros } from '../layout.js';
+import { invalidField } from '../senses.js';
+import type { StateStore } from '../state.js';
 
 /** From `start` up to, but not including, `end`. */
 export interface Run {

@@ -1,18 +1,18 @@
 // A block is deallocated exactly when it holds zeros. SBC lets a disk whose unmapped blocks read as
 // zeros deallocate such a block by itself, so the image needs no map beside it.
-import * as commands from '../../protocol/commands/provisioning.js';
+import * as commands from '../../../protocol/commands/provisioning.js';
 import {
   parseUnmapList,
   UNMAP_DESCRIPTOR_BYTES,
   UNMAP_HEADER_BYTES,
-} from '../../protocol/unmap-list.js';
-import type { BlockSource } from '../media/block-store.js';
-import { isZero } from '../media/image-file.js';
-import * as block from './block.js';
-import { type Handler, handle } from './handler.js';
-import { bigEndian, counted, zeros } from './layout.js';
-import { invalidField, invalidParameter, senses } from './senses.js';
-import { CheckCondition } from './unit.js';
+} from '../../../protocol/unmap-list.js';
+import type { BlockSource } from '../../media/block-store.js';
+import { isZero } from '../../media/image-file.js';
+import * as block from '../block.js';
+import { type Handler, handle } from '../handler.js';
+import { bigEndian, counted, zeros } from '../layout.js';
+import { invalidField, invalidParameter, senses } from '../senses.js';
+import { CheckCondition } from '../unit.js';
 
 // A command holds up every other while it runs, so each has a limit.
 export const MAX_WRITE_SAME_BYTES = 16 * 2 ** 20;
