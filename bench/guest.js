@@ -1,0 +1,23 @@
+// The rows that need Linux's own SCSI stack. They share one boot of the tests' QEMU guest.
+import { build } from 'esbuild';
+import read from './guest-read.js';
+
+export default async function guestRows({ compare, defer }) {
+  const guest = await boot();
+  defer(guest.stop);
+  for (const row of [read]) await row({ compare, guest });
+}
+
+/** The harness is TypeScript, which Node 20 cannot load. */
+async function boot() {
+  await build({
+    entryPoints: ['test/linux/harness/boot.ts'],
+    outfile: 'build/bench/boot.js',
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+  });
+  const { bootGuest } = await import('../build/bench/boot.js');
+  return bootGuest();
+}
