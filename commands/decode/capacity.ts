@@ -1,6 +1,6 @@
 import { capacityReport } from '../../src/cli/replies.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { savedCapacity } from '../../src/tools/decode/replies.js';
+import { decodeCapacityReply } from '../../src/tools/decode/replies.js';
 import { options, positionals, takeBytes } from './input.js';
 
 export default defineVerb({
@@ -10,6 +10,6 @@ export default defineVerb({
   options,
   examples: [['scsi decode capacity 00 1f ff ff 00 00 02 00', 'A disk of 1 GiB']],
   async run(args) {
-    return capacityReport(savedCapacity(await takeBytes(args)));
+    return capacityReport(decodeCapacityReply(await takeBytes(args)));
   },
 });

@@ -1,6 +1,6 @@
 import { inquiryReport } from '../../src/cli/replies.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { savedInquiry } from '../../src/tools/decode/replies.js';
+import { decodeInquiryReply } from '../../src/tools/decode/replies.js';
 import { options, positionals, takeBytes } from './input.js';
 
 export default defineVerb({
@@ -10,6 +10,6 @@ export default defineVerb({
   options,
   examples: [['scsi decode inquiry /sys/block/sda/device/inquiry', 'The copy that Linux keeps']],
   async run(args) {
-    return inquiryReport(savedInquiry(await takeBytes(args)));
+    return inquiryReport(decodeInquiryReply(await takeBytes(args)));
   },
 });

@@ -1,5 +1,5 @@
 import type { Device } from '../driver/device.js';
-import { synchronizeCache } from '../protocol/commands/block.js';
+import { synchronizeCache10 } from '../protocol/commands/block.js';
 
 export interface SyncOptions {
   /** Resolve once the unit has taken the command, and let it flush in its own time. */
@@ -8,5 +8,5 @@ export interface SyncOptions {
 
 /** Has the unit write its whole cache to the medium. It takes no lock, so the disk may be in use. */
 export async function syncCache(device: Device, { immediate }: SyncOptions = {}): Promise<void> {
-  await device.send(synchronizeCache({ immediate }));
+  await device.send(synchronizeCache10({ immediate }));
 }

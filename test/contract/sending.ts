@@ -8,7 +8,7 @@ import {
   SIOC_CMD_MODE,
   SIOC_XSENSE,
   startStopUnit,
-  synchronizeCache,
+  synchronizeCache10,
   write10,
 } from '../../src/index.js';
 import {
@@ -44,7 +44,7 @@ export const sending: Cases = {
   async 'maintenance needs no lock'(bench) {
     await bench.open(bench.disk);
     const device = await bench.open(bench.disk);
-    await assert.doesNotReject(device.send(synchronizeCache()));
+    await assert.doesNotReject(device.send(synchronizeCache10()));
   },
 
   async 'control and destructive commands need command mode'(bench) {
@@ -101,7 +101,7 @@ export const unprivileged: Cases = {
 
   async 'maintenance is EPERM'(bench) {
     const device = await bench.open(bench.disk);
-    await fails(device.send(synchronizeCache()), 'EPERM');
+    await fails(device.send(synchronizeCache10()), 'EPERM');
   },
 
   async 'a destructive command is refused, however it is declared'(bench) {

@@ -117,7 +117,7 @@ test.each([
   ['read16', {}, '1'],
   ['readDefectData10', {}, '1'],
   ['startStopUnit', {}, ''],
-  ['synchronizeCache', {}, ''],
+  ['synchronizeCache10', {}, ''],
   ['formatUnit', {}, ''],
   ['modeSelect6', {}, ''],
   ['sendDiagnostic', {}, ''],

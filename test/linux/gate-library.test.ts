@@ -47,7 +47,7 @@ test("what the gate denies falls back on the user's own access, if that is enoug
       outcomes[name] = [
         await read(),
         await outcome(device.write(new Uint8Array(512), 0)),
-        await outcome(device.send(scsi.synchronizeCache())),
+        await outcome(device.send(scsi.synchronizeCache10())),
         await outcome(device.ioctl(scsi.SIOC_CMD_MODE, 1)),
         await outcome(device.send(scsi.write10({ blocks: 1 }, new Uint8Array(512)))),
         await outcome(device.ioctl(scsi.SIOC_CMD_MODE, 0)),

@@ -3,7 +3,7 @@ import { change, guest, ORDINARY_USER } from './harness/index.js';
 
 const PRELUDE = `
   import { spawnSync } from 'node:child_process';
-  import { open, read10, SIOC_CMD_MODE, synchronizeCache } from 'scsi-toolkit';
+  import { open, read10, SIOC_CMD_MODE, synchronizeCache10 } from 'scsi-toolkit';
   const outcome = (call) => call.then(() => 'ok', (error) => error.code);
   const shell = (script) => spawnSync('bash', ['-c', script], { encoding: 'utf8' });`;
 
@@ -36,7 +36,7 @@ describe('a mounted disk', () => {
       const device = await open(process.env.SG_DISK);
       console.log(JSON.stringify({
         query: await outcome(device.send(read10({ blocks: 1 }))),
-        maintenance: await outcome(device.send(synchronizeCache())),
+        maintenance: await outcome(device.send(synchronizeCache10())),
         write: await outcome(device.write(new Uint8Array(512), 1024)),
         commandMode: await outcome(device.ioctl(SIOC_CMD_MODE, 1)),
         read: await outcome(device.read(new Uint8Array(512), 1024)),

@@ -45,7 +45,7 @@ test.each([
   ['startStopUnit', { loadEject: true }, '1b 00 00 00 02 00'],
   ['startStopUnit', { immediate: true, start: true }, '1b 01 00 00 01 00'],
   ['startStopUnit', { powerCondition: 3, noFlush: true }, '1b 00 00 00 34 00'],
-  ['synchronizeCache', { ...extent, immediate: true }, '35 02 01020304 07 0506 00'],
+  ['synchronizeCache10', { ...extent, immediate: true }, '35 02 01020304 07 0506 00'],
   ['readToc', { msf: true, format: 1, track: 0xaa }, '43 02 01 000000 aa 0324 00'],
   ['readSubChannel', { msf: true, format: 3, track: 2 }, '42 02 40 03 0000 02 0018 00'],
   ['playAudio10', { lba: 0x01020304, blocks: 0x0506 }, '45 00 01020304 00 0506 00'],

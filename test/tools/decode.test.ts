@@ -9,7 +9,11 @@ import { decodeCdb } from '../../src/tools/decode/cdb.js';
 import { parseHex } from '../../src/tools/decode/hex-text.js';
 import { loggedCdbs } from '../../src/tools/decode/logged-cdbs.js';
 import { loggedSenses } from '../../src/tools/decode/logged-senses.js';
-import { savedCapacity, savedInquiry, savedSense } from '../../src/tools/decode/replies.js';
+import {
+  decodeCapacityReply,
+  decodeInquiryReply,
+  savedSense,
+} from '../../src/tools/decode/replies.js';
 import { bytes, hex } from '../support/index.js';
 import { inquiryData, scripted } from '../support/scripted.js';
 
@@ -156,7 +160,7 @@ test('--hex asks for no more than the unit has, and for the long capacity if nee
   const { device, sent } = await scripted({ 37: bytes('ffffffff 00000200'), 158: long });
   expect((await captureInquiry(device)).bytes).toEqual(inquiryData());
   expect(sent.at(-1)).toBe('12 00 00 00 24 00');
-  expect(savedCapacity((await captureCapacity(device)).bytes).blocks).toBe(2n ** 53n + 1n);
+  expect(decodeCapacityReply((await captureCapacity(device)).bytes).blocks).toBe(2n ** 53n + 1n);
 });
 
 function survives(act) {
@@ -205,8 +209,8 @@ test('no bytes crash a decoder', () => {
     fc.property(first, fc.uint8Array({ maxLength: 100, size: 'medium' }), (byte, rest) => {
       const data = Uint8Array.of(byte, ...rest);
       survives(() => senseReport(savedSense(data)).text());
-      survives(() => inquiryReport(savedInquiry(data)).text());
-      survives(() => capacityReport(savedCapacity(data)).text());
+      survives(() => inquiryReport(decodeInquiryReply(data)).text());
+      survives(() => capacityReport(decodeCapacityReply(data)).text());
       for (const length of [6, 10, 12, 16]) survives(() => decodeCdb(data.subarray(0, length)));
     }),
     { numRuns: 300 },

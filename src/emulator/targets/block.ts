@@ -45,7 +45,7 @@ export function readCommands(
 }
 
 export function writeCommands(medium: () => Medium, caches: () => boolean): Handler[] {
-  const { write6, write10, write12, write16, synchronizeCache } = commands;
+  const { write6, write10, write12, write16, synchronizeCache10 } = commands;
   const write = (command: ExtentCommand): Handler =>
     handle(command, (extent: Access) => {
       const store = medium();
@@ -53,7 +53,10 @@ export function writeCommands(medium: () => Medium, caches: () => boolean): Hand
         writeBytes(store, extent.lba, data, extent.forceUnitAccess || !caches()),
       );
     });
-  return [...[write6, write10, write12, write16].map(write), synchronize(medium, synchronizeCache)];
+  return [
+    ...[write6, write10, write12, write16].map(write),
+    synchronize(medium, synchronizeCache10),
+  ];
 }
 
 export function synchronize(medium: () => Medium, command: ExtentCommand): Handler {

@@ -131,7 +131,7 @@ export const startStopUnit = defineCommand({
   timeoutMs: 120_000,
 });
 
-export const synchronizeCache = defineCommand({
+export const synchronizeCache10 = defineCommand({
   name: 'SYNCHRONIZE CACHE(10)',
   opcode: 0x35,
   length: 10,

@@ -16,7 +16,7 @@ export function savedSense(bytes: Uint8Array): Sense {
   });
 }
 
-export function savedInquiry(bytes: Uint8Array): Identity {
+export function decodeInquiryReply(bytes: Uint8Array): Identity {
   const { deviceType, ...rest } = decodeInquiry(bytes);
   if (deviceType === undefined || bytes.length < 5) {
     throw new MalformedError(`${opening(bytes)} is too short for INQUIRY data`, {
@@ -34,7 +34,7 @@ export function savedInquiry(bytes: Uint8Array): Identity {
 }
 
 /** The length tells the 10-byte command's reply from the 16-byte one's. */
-export function savedCapacity(bytes: Uint8Array): Capacity {
+export function decodeCapacityReply(bytes: Uint8Array): Capacity {
   if (bytes.length !== 8 && (bytes.length < 12 || bytes.length > 32)) {
     throw new MalformedError(`a capacity cannot have ${bytes.length} bytes`, {
       hint: 'READ CAPACITY(10) returns 8 bytes, and READ CAPACITY(16) 12 to 32.',

@@ -1,7 +1,7 @@
 import {
   read10,
   read16,
-  synchronizeCache,
+  synchronizeCache10,
   write10,
   write16,
 } from '../../protocol/commands/block.js';
@@ -21,6 +21,6 @@ export const copyGrants = {
   // It reads to verify, and to complete a partial last block.
   write: grant({
     devices: { types: blockTypes },
-    commands: [...reads, allow(write10, anywhere), allow(write16, anywhere), synchronizeCache],
+    commands: [...reads, allow(write10, anywhere), allow(write16, anywhere), synchronizeCache10],
   }),
 };

@@ -1,7 +1,7 @@
 import {
   read10,
   read16,
-  synchronizeCache,
+  synchronizeCache10,
   write10,
   write16,
 } from '../../protocol/commands/block.js';
@@ -20,6 +20,6 @@ export const exerciseGrants = {
   'exercise-write': grant({
     devices: { types: rewritableTypes },
     verb: ['exercise', '--write'],
-    commands: [...reads, allow(write10, anywhere), allow(write16, anywhere), synchronizeCache],
+    commands: [...reads, allow(write10, anywhere), allow(write16, anywhere), synchronizeCache10],
   }),
 };

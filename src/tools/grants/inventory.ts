@@ -1,4 +1,4 @@
-import { synchronizeCache } from '../../protocol/commands/block.js';
+import { synchronizeCache10 } from '../../protocol/commands/block.js';
 import { reportOneOpcode, reportOpcodes } from '../../protocol/commands/opcodes.js';
 import { reportLuns } from '../../protocol/commands/primary.js';
 import { MAX_LUN_LIST } from '../luns.js';
@@ -25,5 +25,5 @@ export const inventoryGrants = {
       }),
     ],
   }),
-  sync: grant({ commands: [allow(synchronizeCache, { immediate: any, lba: 0, blocks: 0 })] }),
+  sync: grant({ commands: [allow(synchronizeCache10, { immediate: any, lba: 0, blocks: 0 })] }),
 };
