@@ -1,4 +1,4 @@
-import { hexBytes } from '../protocol/hex.js';
+import { hexBytes, hexDigits } from '../protocol/hex.js';
 
 export function snakeCase(name: string): string {
   return name.replace(/(?<=[a-z0-9])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
@@ -30,6 +30,6 @@ export function toJson(value: unknown, indent = ''): string {
 function quote(text: string): string {
   return JSON.stringify(text).replace(
     /[\u007f-\u009f]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    (character) => `\\u${hexDigits(character.charCodeAt(0), 4)}`,
   );
 }

@@ -1,4 +1,10 @@
-import { CheckConditionError, errorCode, MiscompareError, ScsiError } from '../protocol/errors.js';
+import {
+  CheckConditionError,
+  errorCode,
+  errorMessage,
+  MiscompareError,
+  ScsiError,
+} from '../protocol/errors.js';
 import { exitStatus } from './exit-status.js';
 import { toJson } from './json.js';
 import { printable } from './text.js';
@@ -37,7 +43,7 @@ export async function printFailure(error: unknown, json: boolean): Promise<void>
   // A reader such as `head` has all that it wants.
   if (code === 'EPIPE' && !(error instanceof ScsiError)) return;
   process.exitCode = exitStatus(error);
-  const message = error instanceof Error ? error.message : String(error);
+  const message = errorMessage(error);
   const hint = error instanceof ScsiError ? error.hint : undefined;
   const lines = `scsi: ${message}${hint ? `\n${hint}` : ''}`.split('\n');
   process.stderr.write(`${lines.map(printable).join('\n')}\n`);

@@ -1,5 +1,5 @@
 import { getBorderCharacters, table } from 'table';
-import { hexBytes } from '../protocol/hex.js';
+import { hexBytes, hexDigits } from '../protocol/hex.js';
 import { snakeCase } from './json.js';
 
 export type Cell = string | number | bigint | boolean | undefined;
@@ -8,7 +8,7 @@ export type Cell = string | number | bigint | boolean | undefined;
 export function printable(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Bidi_Control}]/gu,
-    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+    (character) => `\\x${hexDigits(character.charCodeAt(0), 2)}`,
   );
 }
 
@@ -63,7 +63,7 @@ export function hexDump(bytes: Uint8Array): string {
   for (let offset = 0; offset < bytes.length; offset += 16) {
     const row = bytes.subarray(offset, offset + 16);
     const ascii = String.fromCharCode(...row).replace(/[^ -~]/g, '.');
-    lines.push(`${offset.toString(16).padStart(6, '0')}  ${hexBytes(row).padEnd(47)}  ${ascii}`);
+    lines.push(`${hexDigits(offset, 6)}  ${hexBytes(row).padEnd(47)}  ${ascii}`);
   }
   return lines.join('\n');
 }

@@ -1,5 +1,6 @@
 import { MAX_CDB_LENGTH, MIN_CDB_LENGTH } from '../protocol/define.js';
 import { ScsiError } from '../protocol/errors.js';
+import { isWithin } from '../protocol/fields.js';
 
 /** Enters (1) or leaves (0) command mode. */
 export const SIOC_CMD_MODE = 'SIOC_CMD_MODE';
@@ -66,8 +67,4 @@ export function copyParameters(request: string, parameters: unknown): StoredComm
     timeoutMs: ((clock_ticks || DEFAULT_TICKS) * 1000) / TICKS_PER_SECOND,
     disconnect: (cmd_mode & 1) === 1,
   };
-}
-
-function isWithin(value: number, min: number, max: number): boolean {
-  return Number.isInteger(value) && value >= min && value <= max;
 }

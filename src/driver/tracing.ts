@@ -1,12 +1,12 @@
 import { inquiry } from '../protocol/commands/primary.js';
 import { type CdbContext, describeCdb } from '../protocol/describe.js';
-import { errorCode } from '../protocol/errors.js';
+import { errorCode, errorMessage } from '../protocol/errors.js';
 import { decodeInquiry } from '../protocol/replies/inquiry.js';
 import { decodeSense } from '../protocol/sense.js';
 import { classify } from '../protocol/standards/index.js';
 import { Status } from '../protocol/status.js';
 import type { TraceListener } from '../protocol/trace.js';
-import type { Outcome, Request, Transport } from './transport.js';
+import { type Outcome, type Request, type Transport, wrapped } from './transport.js';
 
 // Shared by all devices, so that one listener can serve several.
 let lastId = 0;
@@ -24,7 +24,7 @@ export function traced(device: string, transport: Transport, listener: TraceList
     listener({ type: 'command', device, id, name, cdb, direction, length: data.length });
 
     const outcome = await transport.execute(request).catch((error) => {
-      const message = error instanceof Error ? error.message : String(error);
+      const message = errorMessage(error);
       listener({ type: 'failure', device, id, code: errorCode(error) ?? 'EUNKNOWN', message });
       throw error;
     });
@@ -36,20 +36,7 @@ export function traced(device: string, transport: Transport, listener: TraceList
     return outcome;
   }
 
-  return {
-    get privileged() {
-      return transport.privileged;
-    },
-    get maxTransfer() {
-      return transport.maxTransfer;
-    },
-    get queueDepth() {
-      return transport.queueDepth;
-    },
-    execute,
-    hold: (hold) => transport.hold(hold),
-    close: () => transport.close(),
-  };
+  return wrapped(transport, execute);
 }
 
 function isStandardInquiry({ cdb, direction }: Request): boolean {

@@ -51,3 +51,25 @@ export interface Transport {
   /** Called once, with no request in flight. */
   close(): Promise<void>;
 }
+
+/** `inner`, with its own way to execute and, if given, to close. */
+export function wrapped(
+  inner: Transport,
+  execute: Transport['execute'],
+  close: Transport['close'] = () => inner.close(),
+): Transport {
+  return {
+    get privileged() {
+      return inner.privileged;
+    },
+    get maxTransfer() {
+      return inner.maxTransfer;
+    },
+    get queueDepth() {
+      return inner.queueDepth;
+    },
+    execute,
+    hold: (hold) => inner.hold(hold),
+    close,
+  };
+}

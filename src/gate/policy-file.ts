@@ -8,13 +8,13 @@ import type { BitRange, BytePattern, DeviceMatch, Rule } from './rule.js';
 export const MAX_POLICY_BYTES = 1 << 20;
 export const MAX_ID = 2 ** 32 - 2;
 export const MAX_TRANSFER = 2 ** 31 - 1;
-export const TOOL_NAME = /^[a-z0-9][a-z0-9-]{0,31}$/;
+const TOOL_NAME = /^[a-z0-9][a-z0-9-]{0,31}$/;
 
 const HEADER = 'scsi-gate-policy 1';
 const MAX_RULES = 4096;
 const MAX_LINE = 4096;
-const MAX_RANGES = 16;
-const MAX_DATA = 512;
+export const MAX_RANGES = 16;
+export const MAX_PATTERN_BYTES = 512;
 const directions: readonly Direction[] = ['none', 'in', 'out'];
 
 /** Throws for rules that the gate would refuse, since one bad line voids the whole policy. */
@@ -113,7 +113,7 @@ function parseRule(words: Words): Rule {
     direction: words.choice('dir', directions),
     maxTransfer: words.number('max', MAX_TRANSFER),
     cdb: parsePattern(words, 'cdb', MIN_CDB_LENGTH, MAX_CDB_LENGTH),
-    ...(words.has('data') && { data: parsePattern(words, 'data', 1, MAX_DATA) }),
+    ...(words.has('data') && { data: parsePattern(words, 'data', 1, MAX_PATTERN_BYTES) }),
   };
   if (rule.data && rule.direction !== 'out') words.refuse('data= needs dir=out');
   words.end();

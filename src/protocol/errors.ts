@@ -1,3 +1,4 @@
+import { hexNumber } from './hex.js';
 import type { Sense } from './sense.js';
 import { statusName } from './status.js';
 
@@ -104,10 +105,9 @@ export class MiscompareError extends ScsiError implements Miscompare {
     { lba, offset, expected, actual, seed }: Miscompare,
     details?: ErrorDetails,
   ) {
-    const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, '0')}`;
     super(
       'EIO',
-      `miscompare on ${device} at block ${lba}, byte ${offset}: expected ${hex(expected)}, read ${hex(actual)}`,
+      `miscompare on ${device} at block ${lba}, byte ${offset}: expected ${hexNumber(expected)}, read ${hexNumber(actual)}`,
       details,
     );
     this.lba = lba;
@@ -123,6 +123,11 @@ export class MiscompareError extends ScsiError implements Miscompare {
 export function errorCode(error: unknown): string | undefined {
   const code = error instanceof Error && 'code' in error ? error.code : undefined;
   return typeof code === 'string' ? code : undefined;
+}
+
+/** The message of whatever was thrown. */
+export function errorMessage(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }
 
 /** Whether an error is a CHECK CONDITION with this sense key and, if given, these codes. */

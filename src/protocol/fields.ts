@@ -64,7 +64,7 @@ export function uint64(byte: number): Field<bigint> {
   return { ...uint(byte), width: 64, max: 2n ** 64n - 1n, default: 0n };
 }
 
-function isWithin(value: number, min: number, max: number): boolean {
+export function isWithin(value: number, min: number, max: number): boolean {
   return Number.isInteger(value) && value >= min && value <= max;
 }
 

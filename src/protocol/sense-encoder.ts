@@ -18,21 +18,21 @@ export function encodeSense(sense: SenseInput, format: 'fixed' | 'descriptor'): 
 }
 
 function encodeFixed(sense: SenseInput): Uint8Array {
-  const information = bigEndian(sense.information, 4);
+  const information = fittedBytes(sense.information, 4);
   const bytes = new Uint8Array(18);
   bytes[0] = (information ? 0x80 : 0) | (sense.deferred ? 0x71 : 0x70);
   bytes[2] = sense.key;
   bytes.set(information ?? [], 3);
   bytes[7] = bytes.length - 8;
-  bytes.set(bigEndian(sense.commandSpecific, 4) ?? [], 8);
+  bytes.set(fittedBytes(sense.commandSpecific, 4) ?? [], 8);
   bytes.set([sense.asc, sense.ascq], 12);
   bytes.set(keySpecific(sense) ?? [], 15);
   return bytes;
 }
 
 function encodeDescriptors(sense: SenseInput): Uint8Array {
-  const information = bigEndian(sense.information, 8);
-  const commandSpecific = bigEndian(sense.commandSpecific, 8);
+  const information = fittedBytes(sense.information, 8);
+  const commandSpecific = fittedBytes(sense.commandSpecific, 8);
   const specific = keySpecific(sense);
   const list = [
     ...(information ? [0x00, 10, 0x80, 0, ...information] : []),
@@ -55,7 +55,7 @@ function keySpecific({ fieldPointer, progress }: SenseInput): number[] | undefin
 }
 
 /** Undefined if there is no value or it does not fit. A negative one is in two's complement. */
-function bigEndian(value: bigint | number | undefined, size: number): number[] | undefined {
+function fittedBytes(value: bigint | number | undefined, size: number): number[] | undefined {
   if (value === undefined || value >= 2 ** (size * 8)) return undefined;
   const whole = BigInt(value);
   return Array.from({ length: size }, (_, at) =>

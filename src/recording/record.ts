@@ -1,5 +1,11 @@
-import type { Outcome, Request, Transport } from '../driver/transport.js';
-import { errorCode, ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
+import { type Outcome, type Request, type Transport, wrapped } from '../driver/transport.js';
+import {
+  errorCode,
+  errorMessage,
+  ScsiError,
+  TimeoutError,
+  TransportError,
+} from '../protocol/errors.js';
 import type { Exchange, Failure, Header } from './format.js';
 
 export interface Recorder {
@@ -35,24 +41,11 @@ export async function recorded(
     return outcome;
   }
 
-  return {
-    get privileged() {
-      return transport.privileged;
-    },
-    get maxTransfer() {
-      return transport.maxTransfer;
-    },
-    get queueDepth() {
-      return transport.queueDepth;
-    },
-    execute,
-    hold: (hold) => transport.hold(hold),
-    close: () => transport.close().finally(() => recorder.close()),
-  };
+  return wrapped(transport, execute, () => transport.close().finally(() => recorder.close()));
 }
 
 function failureOf(error: unknown): Failure {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = errorMessage(error);
   const hint = error instanceof ScsiError ? error.hint : undefined;
   if (error instanceof TimeoutError) return { code: 'timeout', message, hint };
   if (error instanceof TransportError) return { code: 'transport', message, hint };

@@ -1,6 +1,6 @@
 import timers from 'node:timers';
 import type { Outcome, Request } from '../../driver/transport.js';
-import { TransportError } from '../../protocol/errors.js';
+import { errorMessage, TransportError } from '../../protocol/errors.js';
 import { hexBytes } from '../../protocol/hex.js';
 import { decodeSense, senseCode } from '../../protocol/sense.js';
 import { Status, statusName } from '../../protocol/status.js';
@@ -67,7 +67,7 @@ export class Host implements StateMachineOwner {
         new TransportError(
           `${address.name} ended a command with no valid ${garbled ? 'data' : 'status'}`,
         );
-      this.log(error instanceof Error ? error.message : String(error));
+      this.log(errorMessage(error));
       completion.reject(error);
     } else {
       if (status !== Status.good)

@@ -4,7 +4,7 @@ import { CONTINUE, NO_DATA, type Pdu, ProtocolError } from './pdu.js';
 
 export type Pair = readonly [key: string, value: string];
 
-export function encodeKeys(pairs: readonly Pair[]): Buffer {
+function encodeKeys(pairs: readonly Pair[]): Buffer {
   return Buffer.from(pairs.map(([key, value]) => `${key}=${value}\0`).join(''));
 }
 

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { LockFolder } from './lock-folder.js';
 import { is, readStored, writeStored } from './stored-file.js';
 
-export const MAX_MESSAGES = 256;
-export const MAX_MESSAGE_LENGTH = 400;
+const MAX_MESSAGES = 256;
+const MAX_MESSAGE_LENGTH = 400;
 
 const MAX_DATE_MS = 8.64e15;
 

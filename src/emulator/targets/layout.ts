@@ -5,10 +5,6 @@ export function bigEndian(value: number, size: number): number[] {
   return Array.from({ length: size }, (_, at) => Math.floor(value / 256 ** (size - 1 - at)) & 0xff);
 }
 
-export function readNumber(bytes: Uint8Array, start: number, size: number): number {
-  return bytes.subarray(start, start + size).reduce((value, byte) => value * 256 + byte, 0);
-}
-
 export function zeros(count: number): number[] {
   return new Array<number>(count).fill(0);
 }

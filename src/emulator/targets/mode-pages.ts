@@ -1,3 +1,4 @@
+import { numberAt } from '../../protocol/bytes.js';
 import {
   modeSelect6,
   modeSelect10,
@@ -5,7 +6,7 @@ import {
   modeSense10,
 } from '../../protocol/commands/primary.js';
 import { type Context, type Handler, handle } from './handler.js';
-import { bigEndian, counted, readNumber, zeros } from './layout.js';
+import { bigEndian, counted, zeros } from './layout.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
 import type { ModeValues, StateStore, UnitState } from './state.js';
 import { CheckCondition, type Reply } from './unit.js';
@@ -146,7 +147,7 @@ function parseHeader(
   headerLength: 4 | 8,
 ): { end: number; blockSize?: number } {
   const lengthSize = headerLength / 4;
-  const length = readNumber(list, headerLength - lengthSize, lengthSize);
+  const length = numberAt(list, headerLength - lengthSize, lengthSize);
   const end = headerLength + length;
   if (list.length < end) throw new CheckCondition(senses.listLength);
   if (length === 0) return { end };
@@ -154,9 +155,9 @@ function parseHeader(
   const long = headerLength === 8 && ((list[4] ?? 0) & 1) === 1;
   if (length !== (long ? 16 : 8)) throw invalidParameter(headerLength - lengthSize);
   const sizeLength = long ? 4 : 3;
-  const blockSize = readNumber(list, end - sizeLength, sizeLength);
+  const blockSize = numberAt(list, end - sizeLength, sizeLength);
   const capacity = table.format?.blocksAt(blockSize);
-  const blocks = readNumber(list, headerLength, length / 2);
+  const blocks = numberAt(list, headerLength, length / 2);
   const whole = [0, table.blocks, capacity].includes(blocks) || blocks >= 256 ** (length / 2) - 1;
   if (!whole) throw invalidParameter(headerLength);
   if (blockSize !== table.blockSize && !capacity) throw invalidParameter(end - sizeLength);

@@ -22,7 +22,7 @@ export interface TocReply {
   data?: Uint8Array;
 }
 
-const LEAD_OUT = 0xaa;
+export const LEAD_OUT = 0xaa;
 const SESSION_LEAD_OUT = 0xa2;
 const DATA_TRACK = 0x04;
 

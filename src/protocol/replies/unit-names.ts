@@ -1,4 +1,5 @@
 // The two names that tell one unit from another, read without decoding the rest of their pages.
+import { numberAt } from '../bytes.js';
 import { hexBytes } from '../hex.js';
 import { decodeText } from './layout.js';
 
@@ -7,7 +8,7 @@ export const IDENTIFICATION_PAGE = 0x83;
 const EUI_64 = 2;
 const NAA = 3;
 
-const endOf = (reply: Uint8Array): number => 4 + (reply[2] ?? 0) * 256 + (reply[3] ?? 0);
+const endOf = (reply: Uint8Array): number => 4 + numberAt(reply, 2, 2);
 
 export function serialIn(reply: Uint8Array | undefined): string | undefined {
   // Standard INQUIRY data of a removable unit also has 0x80 in byte 1, but then a version.

@@ -1,13 +1,7 @@
 // ATA PASS-THROUGH is as harmful as the ATA command inside it.
+import { numberAt } from '../bytes.js';
 import { type Effect, stricter } from '../effect.js';
-import {
-  inBlocks,
-  inBytes,
-  noTransfer,
-  numberAt,
-  type Transfer,
-  unknownTransfer,
-} from './transfer.js';
+import { inBlocks, inBytes, noTransfer, type Transfer, unknownTransfer } from './transfer.js';
 
 /** Where each form keeps the protocol byte and the low byte of each register. */
 const forms = {

@@ -1,7 +1,8 @@
+import { numberAt } from '../bytes.js';
 import { type Effect, stricter } from '../effect.js';
 import { type Meaning, meaningsOf, VARIABLE_LENGTH } from './meanings.js';
 import { refinements } from './refinements.js';
-import { numberAt, type Transfer } from './transfer.js';
+import type { Transfer } from './transfer.js';
 
 /** What the standards say of one CDB. */
 export interface StandardCommand extends Transfer {

@@ -1,8 +1,9 @@
 // Finds the lines of the opcode table that can apply to a CDB.
+import { numberAt } from '../bytes.js';
 import { type Effect, effects, stricter } from '../effect.js';
 import { hexNumber } from '../hex.js';
 import { opcodeTable, typeLetters } from './opcodes.js';
-import { numberAt, type Transfer, transferReader, unknownTransfer } from './transfer.js';
+import { type Transfer, transferReader, unknownTransfer } from './transfer.js';
 
 export interface Meaning {
   name: string;

@@ -1,7 +1,7 @@
 // MODE SELECT is as harmful as what its data changes.
+import { numberAt } from '../bytes.js';
 import { blockTypes, DeviceType, deviceTypeName, isOfType } from '../device-type.js';
 import type { Effect } from '../effect.js';
-import { numberAt } from './transfer.js';
 
 const CACHING = 0x08;
 const OLD_DISK_POWER = 0x0d;

@@ -1,9 +1,10 @@
 // Commands whose effect or transfer depends on more than a line of the opcode table can say.
+import { numberAt } from '../bytes.js';
 import { DeviceType } from '../device-type.js';
 import type { Effect } from '../effect.js';
 import { ataPassThrough } from './ata.js';
 import { modeSelectEffect } from './mode-select.js';
-import { inBlocks, inBytes, numberAt, type Transfer } from './transfer.js';
+import { inBlocks, inBytes, type Transfer } from './transfer.js';
 
 type Refinement = (
   cdb: Uint8Array,

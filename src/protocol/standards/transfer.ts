@@ -1,3 +1,4 @@
+import { numberAt } from '../bytes.js';
 import type { Direction } from '../effect.js';
 
 /** How a CDB moves data. */
@@ -10,13 +11,6 @@ export interface Transfer {
 
 export const noTransfer: Transfer = { direction: 'none', transferLength: () => 0 };
 export const unknownTransfer: Transfer = { direction: undefined, transferLength: () => undefined };
-
-/** A big-endian number. Bytes past the end read as zero. */
-export function numberAt(bytes: Uint8Array, start: number, size = 1): number {
-  let value = 0;
-  for (let at = start; at < start + size; at++) value = value * 256 + (bytes[at] ?? 0);
-  return value;
-}
 
 export function inBytes(direction: Direction, length: number | undefined): Transfer {
   return { direction, transferLength: () => length };

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { hexDigits } from '../../protocol/hex.js';
 import { FRAMES_PER_SECOND, LEAD_IN_FRAMES, SESSION_GAP_FRAMES } from '../../protocol/msf.js';
 import type { TableOfContents } from './toc.js';
 
@@ -42,7 +43,11 @@ function audioSession({ tracks, firstTrack, leadOut }: TableOfContents): AudioSe
 }
 
 function musicbrainzId({ first, last, leadOut, offsets }: AudioSession): string {
-  const text = [hex(first, 2), hex(last, 2), ...[leadOut, ...offsets].map((each) => hex(each, 8))];
+  const text = [
+    hexDigits(first, 2),
+    hexDigits(last, 2),
+    ...[leadOut, ...offsets].map((each) => hexDigits(each, 8)),
+  ];
   const digest = createHash('sha1').update(text.join('').toUpperCase()).digest('base64');
   return digest.replaceAll('+', '.').replaceAll('/', '_').replaceAll('=', '-');
 }
@@ -51,9 +56,9 @@ function freedbId({ last, leadOut, offsets }: AudioSession): string {
   const seconds = (frames = 0): number => Math.floor(frames / FRAMES_PER_SECOND);
   const digits = [...offsets.map((each) => seconds(each)).join('')];
   const checksum = digits.reduce((sum, digit) => sum + Number(digit), 0) % 255;
-  return hex(checksum, 2) + hex(seconds(leadOut) - seconds(offsets[0]), 4) + hex(last, 2);
-}
-
-function hex(value: number, digits: number): string {
-  return value.toString(16).padStart(digits, '0');
+  return (
+    hexDigits(checksum, 2) +
+    hexDigits(seconds(leadOut) - seconds(offsets[0]), 4) +
+    hexDigits(last, 2)
+  );
 }

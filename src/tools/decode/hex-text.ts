@@ -1,6 +1,7 @@
 // Bytes written as hex: the --inhex format of sg3_utils, and dumps with offsets.
+
 import { MalformedError } from '../../protocol/errors.js';
-import { hexNumber } from '../../protocol/hex.js';
+import { hexDigits, hexNumber } from '../../protocol/hex.js';
 
 /** The most bytes in one input. A dump's `*` could otherwise stand for gigabytes. */
 export const MAX_BYTES = 1 << 20;
@@ -97,7 +98,7 @@ function startsDump(line: string, next: string): boolean {
 }
 
 function offsetAfter(line: string, length: number): string {
-  return length.toString(16).padStart(line.indexOf(' '), '0');
+  return hexDigits(length, line.indexOf(' '));
 }
 
 /** Offsets must count the bytes before them, and start again at 0 with each reply. */

@@ -5,6 +5,7 @@ import { inquiryVpd, testUnitReady } from '../../protocol/commands/primary.js';
 import { DeviceType, type DeviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { CheckConditionError, hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeText } from '../../protocol/replies/layout.js';
+import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { inCommandMode } from '../command-mode.js';
 import { lacksCommand } from '../modes/read.js';
@@ -32,7 +33,6 @@ export const formatTypes: readonly DeviceTypeName[] = [
 export const IMMEDIATE_HEADER = Uint8Array.of(0, 0x02, 0, 0);
 
 const NO_MEDIUM = 0x3a;
-const SERIAL_PAGE = 0x80;
 
 /** Formats the medium, which destroys all that is on it. */
 export async function format(device: Device, options: FormatOptions = {}): Promise<FormatStatus> {

@@ -29,7 +29,7 @@ export interface FollowOptions {
 type Running = Pick<FormatStatus, 'progress'>;
 
 export const IN_PROGRESS = [0x04, 0x04] as const;
-export const FORMAT_CORRUPTED = 0x31;
+const FORMAT_CORRUPTED = 0x31;
 /** After 04: no reason given, becoming ready, operation in progress. */
 const ALSO_BUSY = [0x00, 0x01, 0x07];
 

@@ -1,6 +1,6 @@
 // Where the standards put serial numbers and world-wide names in replies.
+import { numberAt } from '../../protocol/bytes.js';
 import { headerLength, statedPageLength } from '../../protocol/pages/modes/framing.js';
-import { numberAt } from '../../protocol/standards/transfer.js';
 
 export interface Name {
   /** A view into the reply. */

@@ -1,3 +1,4 @@
+import { MAX_PATTERN_BYTES, MAX_RANGES } from '../../gate/policy-file.js';
 import type { BitRange, BytePattern, Rule } from '../../gate/rule.js';
 import { MalformedError } from '../../protocol/errors.js';
 import { writeField } from '../../protocol/fields.js';
@@ -5,9 +6,6 @@ import { placedParameters } from './load.js';
 import type { Step, Template, ToolFile } from './model.js';
 import { combinations, countCombinations, hasGaps, type Numbers } from './parameters.js';
 
-// The first two are the policy's own limits.
-const MAX_RANGES = 16;
-const MAX_PATTERN_BYTES = 512;
 const MAX_RULES = 1024;
 
 /** Rules that allow every command which the file can send, and no other. */

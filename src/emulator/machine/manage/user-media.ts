@@ -1,14 +1,15 @@
 // Checks what a user offers as a medium, and describes it for the machine to store.
+
 import { closeSync, fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { MalformedError, UsageError } from '../../../protocol/errors.js';
 import { openImageFile, readAt } from '../../media/image-file.js';
 import type { ImageMedium, Medium } from '../../media/medium.js';
+import { CD_BLOCK_SIZE } from '../../targets/cd/drive.js';
 import { BLOCK_SIZES } from '../../targets/format-record.js';
 import { MAX_BLOCKS, openDiscImage } from '../media.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 
-const CD_BLOCK_SIZE = 2048;
 const CONTAINERS = {
   qcow: 'QFI\xfb',
   VMDK: 'KDMV',

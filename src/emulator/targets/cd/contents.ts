@@ -1,5 +1,6 @@
 import { readDiscInformation } from '../../../protocol/commands/cd-status.js';
 import { readSubChannel, readToc } from '../../../protocol/commands/cdrom.js';
+import { LEAD_OUT } from '../../../protocol/replies/toc.js';
 import type { Disc, Track } from '../../media/disc.js';
 import { type Handler, handle } from '../handler.js';
 import { ascii, bigEndian, counted, zeros } from '../layout.js';
@@ -18,7 +19,6 @@ import {
 import { discType, lastSession, type Session, sessionsOf } from './sessions.js';
 import { cdText } from './text.js';
 
-const LEAD_OUT = 0xaa;
 const ADR_POSITION = 0x10;
 const ADR_ISRC = 0x30;
 const audioStatus = { playing: 0x11, paused: 0x12, completed: 0x13, idle: 0x15 } as const;

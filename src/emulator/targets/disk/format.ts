@@ -1,9 +1,9 @@
+import { numberAt } from '../../../protocol/bytes.js';
 import { formatUnit } from '../../../protocol/commands/block.js';
 import type { BlockStore } from '../../media/block-store.js';
 import { checkWritable, MAX_TRANSFER_BYTES, onMedium } from '../block.js';
 import { BLOCK_SIZES, type FormatState } from '../format-record.js';
 import { type Handler, handle } from '../handler.js';
-import { readNumber } from '../layout.js';
 import type { BlockFormat } from '../mode-pages.js';
 import { invalidField, invalidParameter, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
@@ -52,7 +52,7 @@ function parameters(long: boolean, run: (immediate: boolean) => void): DataOut {
       const [protection, flags = 0] = header;
       if (protection !== 0) throw invalidParameter(0);
       if (flags & INITIALIZATION_PATTERN) throw invalidParameter(1);
-      const wants = readNumber(header, lengthSize, lengthSize);
+      const wants = numberAt(header, lengthSize, lengthSize);
       if (wants % 4 !== 0 || wants > MAX_TRANSFER_BYTES) throw invalidParameter(lengthSize);
       const receive = (): void => run((flags & IMMEDIATE) !== 0);
       return wants === 0 ? receive() : { wants, receive };

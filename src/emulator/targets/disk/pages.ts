@@ -6,7 +6,7 @@ import { blockFormat, interleaveOf } from './format.js';
 
 const HEADS = 16;
 const SECTORS_PER_TRACK = 64;
-const RPM = 7200;
+export const RPM = 7200;
 const HARD_SECTORS = 0x40;
 const REMOVABLE = 0x20;
 const WRITE_CACHE = 0x04;

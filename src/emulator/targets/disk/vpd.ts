@@ -3,12 +3,12 @@ import type { BlockSource } from '../../media/block-store.js';
 import { MAX_TRANSFER_BYTES } from '../block.js';
 import { bigEndian, counted, zeros } from '../layout.js';
 import { type Identity, type VpdPages, vendorDesignator } from '../primary.js';
+import { RPM } from './pages.js';
 import { MAX_UNMAP_BYTES, MAX_UNMAP_RANGES, MAX_WRITE_SAME_BYTES } from './provisioning.js';
 
 const SIMPLE_TASKS = 0x01;
 const VOLATILE_CACHE = 0x01;
 const FORM_3_5_INCH = 2;
-const RPM = 7200;
 const MAX_COMPARE_AND_WRITE_BLOCKS = 255;
 /** LBPU, LBPWS, LBPWS10 and LBPRZ: all three commands unmap, and the blocks then read as zeros. */
 const UNMAPS_TO_ZEROS = 0xe4;

@@ -12,7 +12,7 @@ import {
   faultKinds,
 } from './kinds.js';
 
-export const MAX_FAULTS = 256;
+const MAX_FAULTS = 256;
 
 /** What `seededRandom` adds to its state at each draw, so a sequence can be resumed anywhere. */
 const DRAW_STEP = 0x9e3779b9;

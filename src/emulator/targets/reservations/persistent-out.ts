@@ -1,5 +1,6 @@
 import * as commands from '../../../protocol/commands/reservations.js';
 import { bit, readField, readFields } from '../../../protocol/fields.js';
+import { hexDigits } from '../../../protocol/hex.js';
 import { KEY_LIST_BYTES, keyListLayout } from '../../../protocol/reservation.js';
 import { notify } from '../attention.js';
 import { type Handler, handle } from '../handler.js';
@@ -12,7 +13,7 @@ import { noPersistent } from './record.js';
 
 const specifyInitiatorPorts = bit(20, 3);
 
-const keyText = (key: bigint): string => key.toString(16).padStart(16, '0');
+const keyText = (key: bigint): string => hexDigits(key, 16);
 
 /** PERSISTENT RESERVE OUT. */
 export function persistentOutCommands(store: StateStore): Handler[] {

@@ -1,5 +1,7 @@
 // The protocol-specific port page, which only SAS defines.
+
 import { bit, bits, uint, uint64 } from '../../fields.js';
+import { hexDigits } from '../../hex.js';
 import { layoutDecoder, records } from '../../replies/layout.js';
 import type { PageFields } from '../page.js';
 import {
@@ -138,7 +140,7 @@ const decodePhy = layoutDecoder({
 });
 
 function address(value: bigint | undefined): string | undefined {
-  return value === undefined ? undefined : `0x${value.toString(16).padStart(16, '0')}`;
+  return value === undefined ? undefined : `0x${hexDigits(value, 16)}`;
 }
 
 function phy(descriptor: Uint8Array): PageFields {

@@ -1,6 +1,6 @@
 // Saved bytes do not say which command they answered, so the lengths within them must tell.
+import { numberAt } from '../../bytes.js';
 import { MalformedError } from '../../errors.js';
-import { numberAt } from '../../standards/transfer.js';
 import { modeLayouts } from './catalog.js';
 
 export type ModeForm = 6 | 10;

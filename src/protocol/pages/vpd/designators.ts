@@ -15,7 +15,7 @@ const header = {
 
 export const associations = ['logical unit', 'target port', 'target device'];
 const codeSets = { 1: 'binary', 2: 'ASCII', 3: 'UTF-8' };
-export const protocols: Meanings = {
+const protocols: Meanings = {
   ...['Fibre Channel', 'parallel SCSI', 'SSA', 'IEEE 1394', 'SRP', 'iSCSI', 'SAS', 'ADT'],
   ...{ 8: 'ATA', 9: 'UAS', 10: 'SOP', 11: 'PCIe', 15: 'none' },
 };

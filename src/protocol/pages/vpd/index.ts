@@ -31,7 +31,7 @@ export const vpdPages: readonly (VpdPage & PageName)[] = catalog.map((page) => (
 
 const typeOf = (bytes: Uint8Array): number => (bytes[0] ?? 0) & 0x1f;
 
-export function findVpdPage(code: number, deviceType: number): VpdPage | undefined {
+function findVpdPage(code: number, deviceType: number): VpdPage | undefined {
   return catalog.find(
     ({ page, deviceTypes }) => page === code && (deviceTypes?.includes(deviceType) ?? true),
   );
