@@ -1,19 +1,48 @@
-// Runs dist/scsi.cjs from V8's code cache, which saves most of the time that compiling it takes.
-// This folder is CommonJS because starting the loader of ES modules would cost more again.
-const { existsSync, readFileSync } = require('node:fs');
-const { dirname, join } = require('node:path');
+// Runs dist/scsi.cjs without reading most of it: a chunk's text and its V8 code cache are fetched
+// when the chunk is required. This folder is CommonJS because the loader of ES modules starts slowly.
+const { openSync, readSync } = require('node:fs');
+const { join } = require('node:path');
 const { Script } = require('node:vm');
+const { link } = require('./link.js');
 
 const bundle = join(__dirname, '../dist/scsi.cjs');
+// A 32-bit length, a JSON index, then the caches. The index gives each chunk's offset and length in
+// the bundle, and its cache's offset (from the index's end) and length.
 const cache = join(__dirname, '../dist/scsi.cache');
 
-/** V8 ignores a cache that another version of it made. */
-function run() {
-  const source = `(function (require, __filename, __dirname) {${readFileSync(bundle, 'utf8')}\n})`;
-  const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(source, { filename: bundle, cachedData });
-  script.runInThisContext()(require, bundle, dirname(bundle));
-  return script;
+function read(file, offset, length) {
+  const bytes = Buffer.allocUnsafe(length);
+  if (readSync(file, bytes, 0, length, offset) < length) throw new Error('a file is cut short');
+  return bytes;
 }
 
-module.exports = { cache, run };
+function orExit(step) {
+  try {
+    return step();
+  } catch (error) {
+    console.error(`scsi: cannot load its own code: ${error.message}`);
+    console.error('Run `npm run build` in a clone, or install scsi-toolkit again.');
+    process.exit(1);
+  }
+}
+
+function openChunks() {
+  const [texts, caches] = [openSync(bundle, 'r'), openSync(cache, 'r')];
+  const indexLength = read(caches, 0, 4).readUInt32LE();
+  const index = JSON.parse(read(caches, 4, indexLength).latin1Slice());
+  return (name) => {
+    if (!Object.hasOwn(index, name)) return undefined;
+    const [textAt, textLength, cacheAt, cacheLength] = index[name];
+    const text = read(texts, textAt, textLength).latin1Slice();
+    // V8 ignores a cache that another version of it made.
+    const cachedData = read(caches, 4 + indexLength + cacheAt, cacheLength);
+    return new Script(text, { filename: `${bundle}#${name}`, cachedData }).runInThisContext();
+  };
+}
+
+function run() {
+  const findChunk = orExit(openChunks);
+  link((name) => orExit(() => findChunk(name)), require, bundle);
+}
+
+module.exports = { bundle, cache, run };

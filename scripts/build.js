@@ -1,7 +1,8 @@
 // Compiles the library into dist/src, and bundles the command into dist/scsi.cjs so it starts fast.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
-import { build } from 'esbuild';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { link } from '../bin/link.js';
+import { makeChunks } from './make-chunks.js';
 
 rmSync('dist', { recursive: true, force: true });
 // Types are checked by `npm run typecheck`.
@@ -10,26 +11,21 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'],
 });
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-await build({
-  entryPoints: ['dist/commands/index.js'],
-  outfile: 'dist/scsi.cjs',
-  bundle: true,
-  platform: 'node',
-  target: 'node20.19',
-  // yargs' ES module needs files beside it at run time; its CommonJS build does not.
-  alias: { yargs: './node_modules/yargs/index.cjs' },
-  define: { 'import.meta.url': 'bundleUrl', PACKAGE_VERSION: JSON.stringify(version) },
-  banner: {
-    js: "'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;",
-  },
-  // A script that is run from a cache has no import().
-  supported: { 'dynamic-import': false },
-  logLevel: 'warning',
-});
+const chunks = await makeChunks('dist/commands/index.js', version);
 
-// Each run adds to the cache.
-const env = { ...process.env, SCSI_EMU_HOME: 'dist/machine', SCSI_EMU_UID: '0' };
-for (const verb of ['inquiry emu:disk', 'toc emu:cdrom --json']) {
-  execFileSync(process.execPath, ['scripts/make-code-cache.cjs', ...verb.split(' ')], { env });
+// The bundle runs as it stands, as in the executable. bin/bundle.js reads single chunks out of it.
+let bundle = 'const chunks = new Map();\n';
+const places = {};
+for (const [name, text] of chunks) {
+  bundle += `chunks.set('${name}', () => `;
+  places[name] = [bundle.length, text.length];
+  bundle += `${text});\n`;
 }
+bundle += `(${link})((name) => chunks.get(name)?.(), require, __filename);\n`;
+writeFileSync('dist/scsi.cjs', bundle);
+
+execFileSync(process.execPath, ['scripts/make-code-cache.cjs'], {
+  input: JSON.stringify(places),
+  env: { ...process.env, SCSI_EMU_HOME: 'dist/machine', SCSI_EMU_UID: '0' },
+});
 rmSync('dist/machine', { recursive: true });

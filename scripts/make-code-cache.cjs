@@ -1,6 +1,40 @@
-// Runs the command line that it is given, then saves all the code that V8 compiled for it.
-const { writeFileSync } = require('node:fs');
-const { cache, run } = require('../bin/bundle.js');
+// Runs some common command lines, then writes dist/scsi.cache with all that V8 compiled for them.
+// Takes on stdin a JSON object of each chunk's offset and length in the bundle.
+const { readFileSync, writeFileSync } = require('node:fs');
+const { Script } = require('node:vm');
+const { bundle, cache } = require('../bin/bundle.js');
+const { link } = require('../bin/link.js');
 
-const script = run();
-process.on('exit', () => writeFileSync(cache, script.createCachedData()));
+const lines = ['inquiry emu:disk', 'read-capacity emu:disk', 'toc emu:cdrom --json', '--help'];
+
+const source = readFileSync(bundle, 'latin1');
+const places = JSON.parse(readFileSync(0, 'utf8'));
+const scripts = new Map(
+  Object.entries(places).map(([name, [at, length]]) => [
+    name,
+    new Script(source.slice(at, at + length), { filename: name }),
+  ]),
+);
+
+function save() {
+  const index = {};
+  const caches = [];
+  let at = 0;
+  for (const [name, script] of scripts) {
+    const data = script.createCachedData();
+    index[name] = [...places[name], at, data.length];
+    caches.push(data);
+    at += data.length;
+  }
+  const json = Buffer.from(JSON.stringify(index));
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(json.length);
+  writeFileSync(cache, Buffer.concat([length, json, ...caches]));
+}
+
+process.on('beforeExit', () => {
+  if (process.exitCode) return;
+  if (lines.length === 0) return save();
+  process.argv = [process.execPath, bundle, ...lines.shift().split(' ')];
+  setImmediate(() => link((name) => scripts.get(name)?.runInThisContext(), require, bundle));
+});

@@ -1,0 +1,39 @@
+/**
+ * Starts the command from its chunks, running each one once, when it is first required.
+ * The build copies this function's text into dist/scsi.cjs, so it must use nothing outside itself.
+ */
+function link(findChunk, nodeRequire, bundle) {
+  // Node takes a millisecond or more to load each of these, and most runs import them in vain.
+  const slowToLoad = /^(node:)?(assert|child_process|crypto|net|os|perf_hooks|\w+\/promises)$/;
+  const modules = new Map();
+  const bundleUrl = () => nodeRequire('node:url').pathToFileURL(bundle).href;
+
+  function onFirstUse(name) {
+    let loaded;
+    const load = () => (loaded ??= nodeRequire(name));
+    return new Proxy(
+      {},
+      {
+        get: (_, key) => (key === '__esModule' ? undefined : load()[key]),
+        ownKeys: () => Object.keys(load()),
+        getOwnPropertyDescriptor: () => ({ configurable: true, enumerable: true }),
+      },
+    );
+  }
+
+  function require(name) {
+    if (slowToLoad.test(name)) return onFirstUse(name);
+    if (!modules.has(name)) {
+      const chunk = findChunk(name);
+      const module = { exports: chunk ? {} : nodeRequire(name) };
+      chunk?.(require, module, meta);
+      modules.set(name, module.exports);
+    }
+    return modules.get(name);
+  }
+
+  const meta = Object.defineProperty({}, 'url', { get: bundleUrl });
+  require('./index.js');
+}
+
+module.exports = { link };

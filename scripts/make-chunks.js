@@ -1,0 +1,77 @@
+// Splits the command at each import() into chunks, each the text of a function for bin/link.js.
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { build, transform } from 'esbuild';
+
+/** Required in the middle of synchronous code, where esbuild cannot split. */
+const requiredLate = ['iconv-lite', 'chardet'];
+
+const common = {
+  bundle: true,
+  write: false,
+  outdir: 'dist/chunks',
+  platform: 'node',
+  target: 'node20.19',
+  logLevel: 'warning',
+};
+
+/** A map from the name by which a chunk is required to its text, which is ASCII. */
+export async function makeChunks(entry, version) {
+  const split = await build({
+    ...common,
+    entryPoints: [entry],
+    format: 'esm',
+    splitting: true,
+    metafile: true,
+    chunkNames: '[hash]',
+    external: requiredLate,
+    // yargs' ES module needs files beside it at run time; its CommonJS build does not.
+    alias: { yargs: './node_modules/yargs/index.cjs' },
+    define: { PACKAGE_VERSION: JSON.stringify(version), __dirname: '"/"' },
+  });
+  refuseLiveExports(Object.keys(split.metafile.inputs));
+  const late = await build({
+    ...common,
+    entryPoints: requiredLate.map((name) => ({ in: name, out: name })),
+  });
+  const named = [
+    ...split.outputFiles.map(({ path, text }) => [`./${basename(path)}`, plainExports(text)]),
+    ...late.outputFiles.map(({ path, text }) => [basename(path, '.js'), text]),
+  ];
+  return new Map(
+    await Promise.all(named.map(async ([name, text]) => [name, await asFunction(text)])),
+  );
+}
+
+/** esbuild would export through two getters a name, which slows both the start and every call. */
+function plainExports(text) {
+  return text.replace(
+    /^export \{([^}]*)\};$/m,
+    (_, names) =>
+      `module.exports = { __esModule: true, ${names.replace(/(\S+) as ([\w$]+)/g, '$2: $1')} };`,
+  );
+}
+
+function refuseLiveExports(paths) {
+  const path = paths.find((each) => /^export let /m.test(readFileSync(each, 'utf8')));
+  if (path)
+    throw new Error(`${path} has an \`export let\`, whose changes no other chunk would see.`);
+}
+
+async function asFunction(text) {
+  const { code } = await transform(text, {
+    format: 'cjs',
+    target: common.target,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    define: { 'import.meta.url': 'importMeta.url' },
+    // A script that is run from a cache has no import().
+    supported: { 'dynamic-import': false },
+  });
+  // esbuild escapes strings, but not regular expressions.
+  const ascii = code.replace(
+    /[\u0080-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `(function (require, module, importMeta) {'use strict';${ascii}\n})`;
+}
