@@ -1,12 +1,9 @@
 // What a CD drive says of itself and of its disc, and the commands that only move its head.
+
 import { defineCommand } from '../define.js';
 import { bit, bits, uint } from '../fields.js';
-import {
-  decodeConfiguration,
-  decodeDiscInformation,
-  decodeEventStatus,
-  decodeHeader,
-} from '../replies/cd-status.js';
+import { decodeConfiguration, decodeEventStatus, decodeHeader } from '../replies/cd-status.js';
+import { countedDecoder } from '../replies/layout.js';
 
 const query = { length: 10, deviceTypes: ['cdrom'], effect: 'query' } as const;
 
@@ -53,7 +50,16 @@ export const readDiscInformation = defineCommand({
   opcode: 0x51,
   fields: { allocationLength: uint(7, 2, { default: 34 }) },
   dataIn: (fields) => fields.allocationLength,
-  decode: decodeDiscInformation,
+  decode: countedDecoder(2, {
+    erasable: bit(2, 4),
+    /** 0 blank, 1 open to more sessions, 2 finished. */
+    discStatus: bits(2, 1, 2),
+    firstTrack: uint(3),
+    sessions: uint(4),
+    lastTrack: uint(6),
+    /** 0x00 audio or CD-ROM, 0x10 CD-i, 0x20 CD-ROM XA. */
+    discType: uint(8),
+  }),
 });
 
 export const seek10 = defineCommand({

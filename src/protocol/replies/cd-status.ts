@@ -44,22 +44,6 @@ export function decodeEventStatus(
   return header.eventClass === MEDIA_EVENTS ? { ...header, ...decodeMediaEvent(data) } : header;
 }
 
-const discInformation = {
-  erasable: bit(2, 4),
-  /** 0 blank, 1 open to more sessions, 2 finished. */
-  discStatus: bits(2, 1, 2),
-  firstTrack: uint(3),
-  sessions: uint(4),
-  lastTrack: uint(6),
-  /** 0x00 audio or CD-ROM, 0x10 CD-i, 0x20 CD-ROM XA. */
-  discType: uint(8),
-};
-const decodeDisc = layoutDecoder(discInformation);
-
-export function decodeDiscInformation(reply: Uint8Array): Decoded<typeof discInformation> {
-  return decodeDisc(upToLength(reply, uint(0, 2)));
-}
-
 const decodeSectorHeader = layoutDecoder({ mode: uint(0), address: uint(4, 4) });
 
 export function decodeHeader(

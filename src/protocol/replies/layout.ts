@@ -1,5 +1,5 @@
 import { Parser } from 'binary-parser';
-import { type Field, fieldEnd, readField } from '../fields.js';
+import { type Field, fieldEnd, readField, uint } from '../fields.js';
 
 /** ASCII padded with spaces or NULs. */
 export interface Text {
@@ -66,6 +66,15 @@ function converter(part: Field | Text): (bytes: Uint8Array) => unknown {
   if ('start' in part) return decodeText;
   const field = { ...part, offset: part.offset % 8 };
   return (bytes) => readField(bytes, field);
+}
+
+/** A `layoutDecoder` for a reply that starts with its own length, in `size` bytes. */
+export function countedDecoder<L extends Layout>(
+  size: number,
+  layout: L,
+): (reply: Uint8Array) => Decoded<L> {
+  const decode = layoutDecoder(layout);
+  return (reply) => decode(upToLength(reply, uint(0, size)));
 }
 
 /** Drops the padding that some devices send past a reply's own length field. */

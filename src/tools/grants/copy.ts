@@ -10,7 +10,8 @@ import { blockTypes } from '../../protocol/device-type.js';
 import { allow, any, grant } from './declare.js';
 
 const anywhere = { lba: any, blocks: any } as const;
-const reads = [allow(read10, anywhere), allow(read16, anywhere)];
+export const reads = [allow(read10, anywhere), allow(read16, anywhere)];
+export const writes = [allow(write10, anywhere), allow(write16, anywhere), synchronizeCache10];
 
 export const copyGrants = {
   // The serial number and the WWN tell `--resume` which unit a copy is of.
@@ -21,6 +22,6 @@ export const copyGrants = {
   // It reads to verify, and to complete a partial last block.
   write: grant({
     devices: { types: blockTypes },
-    commands: [...reads, allow(write10, anywhere), allow(write16, anywhere), synchronizeCache10],
+    commands: [...reads, ...writes],
   }),
 };

@@ -9,11 +9,12 @@ import { senses } from '../senses.js';
 import { trayCommands } from '../tray.js';
 import type { Unit } from '../unit.js';
 import { audioCommands } from './audio.js';
-import { discInformation, subChannel, tableOfContents } from './contents.js';
+import { contentsCommands } from './contents.js';
 import { cdDrive } from './drive.js';
 import { audioControlPage, capabilitiesPage } from './pages.js';
 import { sectorCommands } from './sectors.js';
 import { configuration, eventStatus } from './status.js';
+import { subChannel } from './sub-channel.js';
 
 const model = { peripheral: DeviceType.cdrom, removable: true, version: primary.Version.spc3 };
 
@@ -39,9 +40,8 @@ export function cdromUnit(
       ...sectorCommands(drive),
       capacity10(drive.dataBlocks),
       ...trayCommands(store, drive.disc),
-      tableOfContents(drive),
+      ...contentsCommands(drive),
       subChannel(drive),
-      discInformation(drive),
       configuration(drive),
       eventStatus(drive, store),
       ...audioCommands(drive),

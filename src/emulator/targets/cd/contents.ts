@@ -1,36 +1,33 @@
 import { readDiscInformation } from '../../../protocol/commands/cd-status.js';
-import { readSubChannel, readToc } from '../../../protocol/commands/cdrom.js';
+import { readToc } from '../../../protocol/commands/cdrom.js';
 import { LEAD_OUT } from '../../../protocol/replies/toc.js';
-import type { Disc, Track } from '../../media/disc.js';
+import type { Track } from '../../media/disc.js';
 import { type Handler, handle } from '../handler.js';
-import { ascii, bigEndian, counted, zeros } from '../layout.js';
+import { counted, zeros } from '../layout.js';
 import { invalidField } from '../senses.js';
 import {
   absoluteMsfBytes,
   addressBytes,
   type CdDrive,
-  controlBits,
-  indexAt,
-  msfBytes,
-  trackNumbered,
+  positionControl,
   trackSpan,
-  trackUnder,
 } from './drive.js';
 import { discType, lastSession, type Session, sessionsOf } from './sessions.js';
 import { cdText } from './text.js';
 
-const ADR_POSITION = 0x10;
-const ADR_ISRC = 0x30;
-const audioStatus = { playing: 0x11, paused: 0x12, completed: 0x13, idle: 0x15 } as const;
+/** What a drive tells of how its disc is laid out. */
+export function contentsCommands(drive: CdDrive): Handler[] {
+  return [tableOfContents(drive), discInformation(drive)];
+}
 
-export function tableOfContents({ disc }: CdDrive): Handler {
+function tableOfContents({ disc }: CdDrive): Handler {
   const layout = readToc.declaration.fields;
   return handle(readToc, ({ msf, format, track }, { cdb }) => {
     const loaded = disc();
     const [first, last] = trackSpan(loaded);
     const final = lastSession(loaded);
     const entry = (of: Track, number = of.number, lba = of.start): number[] => [
-      ...[0, ADR_POSITION | controlBits(of), number, 0],
+      ...[0, positionControl(of), number, 0],
       ...addressBytes(lba, msf),
     ];
     // Early ATAPI drives took the format in the control byte, and Linux still puts it there.
@@ -64,7 +61,7 @@ export function tableOfContents({ disc }: CdDrive): Handler {
 function leadIn(session: Session): number[] {
   const { number, first, last, leadOut, tracks } = session;
   const entry = (of: Track, point: number, value: number[]): number[] => [
-    ...[number, ADR_POSITION | controlBits(of), 0, point],
+    ...[number, positionControl(of), 0, point],
     ...[...zeros(4), ...value],
   ];
   return [
@@ -75,7 +72,7 @@ function leadIn(session: Session): number[] {
   ];
 }
 
-export function discInformation({ disc }: CdDrive): Handler {
+function discInformation({ disc }: CdDrive): Handler {
   const FINISHED = 0x0e;
   const UNRESTRICTED_USE = 0x20;
   return handle(readDiscInformation, () => {
@@ -88,42 +85,4 @@ export function discInformation({ disc }: CdDrive): Handler {
       ...[...zeros(8).fill(0xff), ...zeros(10)],
     ]);
   });
-}
-
-export function subChannel({ disc, player }: CdDrive): Handler {
-  const layout = readSubChannel.declaration.fields;
-  return handle(readSubChannel, ({ msf, subQ, format, track }) => {
-    const loaded = disc();
-    const { status, lba } = player.progress;
-    const reply = (data: number[]): number[] => [0, audioStatus[status], ...counted(2, data)];
-    if (!subQ) return reply([]);
-    switch (format) {
-      case 1:
-        return reply([format, ...position(loaded, lba, msf)]);
-      case 2:
-        return reply([format, ...zeros(3), ...code(loaded.catalog)]);
-      case 3: {
-        const named = trackNumbered(loaded, track, layout.track);
-        return reply([format, ADR_ISRC | controlBits(named), track, 0, ...code(named.isrc)]);
-      }
-      default:
-        throw invalidField(layout.format);
-    }
-  });
-}
-
-/** A catalogue number or an ISRC, after the bit that says whether there is one. */
-function code(text = ''): number[] {
-  return [text ? 0x80 : 0, ...ascii(text), ...zeros(15)].slice(0, 16);
-}
-
-function position(disc: Disc, lba: number, msf: boolean): number[] {
-  const track = trackUnder(disc, lba);
-  const offset = lba - track.start;
-  // In a pregap the relative LBA is negative, and the relative time counts down.
-  const relative = msf ? [0, ...msfBytes(Math.abs(offset))] : bigEndian(offset, 4);
-  return [
-    ...[ADR_POSITION | controlBits(track), track.number, indexAt(track, lba)],
-    ...[...addressBytes(lba, msf), ...relative],
-  ];
 }

@@ -76,6 +76,12 @@ export function controlBits({ type, flags = 0 }: Track): number {
   return (type === 'data' ? 0x04 : 0x00) | flags;
 }
 
+/** The ADR and control byte of a TOC entry or a position. */
+export function positionControl(track: Track): number {
+  const ADR_POSITION = 0x10;
+  return ADR_POSITION | controlBits(track);
+}
+
 export function msfBytes(frames: number): [number, number, number] {
   const { minute, second, frame } = framesToMsf(frames);
   return [minute, second, frame];
