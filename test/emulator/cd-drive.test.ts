@@ -189,6 +189,30 @@ test('an empty drive says so, and each change of disc is one event', () => {
   expect(send(c.getEventStatus)).toMatchObject({ event: 3, mediumPresent: false, trayOpen: true });
 });
 
+test('READ TRACK INFORMATION finds a track by number, address or session', () => {
+  const { ask, send, tray } = drive();
+  expect(hex(c.readTrackInformation({ address: 3 }).cdb)).toBe('52 01 00 00 00 03 00 00 24 00');
+  expect(bytes(ask('52 01 00000003 00 00ff 00'))).toEqual(
+    bytes('0022 03 01 00 03 0f 00 0000015e 00000000 00000000 00000000 00000190 00000000 00000000'),
+  );
+  expect(ask('52 00 00000063 00 0008 00')).toBe('00 22 01 01 00 04 01 00');
+  expect(ask('52 00 00000064 00 0008 00')).toBe('00 22 02 01 00 04 02 00');
+  expect(send(c.readTrackInformation, { addressType: 2, address: 2 })).toEqual({
+    track: 4,
+    session: 2,
+    trackMode: 4,
+    blank: false,
+    dataMode: 2,
+    start: 12_150,
+    blocks: 300,
+  });
+  for (const absent of ['01 00000000', '01 00000005', '02 00000000', '02 00000003', '03 00000001'])
+    expect(ask(`52 ${absent} 00 0024 00`)).toBe('05/24/00');
+  expect(ask('52 00 000030a2 00 0024 00')).toBe('05/21/00');
+  tray.disc = undefined;
+  expect(ask('52 01 00000001 00 0024 00')).toBe('02/3a/00');
+});
+
 test('replies are decoded', () => {
   const { send } = drive();
   expect(send(c.readHeader, { lba: 100, msf: true })).toEqual({ mode: 2, lba: 100 });

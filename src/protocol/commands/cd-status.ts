@@ -62,6 +62,30 @@ export const readDiscInformation = defineCommand({
   }),
 });
 
+export const readTrackInformation = defineCommand({
+  ...query,
+  name: 'READ TRACK INFORMATION',
+  opcode: 0x52,
+  fields: {
+    /** What `address` is: 0 an LBA, 1 a track's number, 2 a session's, for its first track. */
+    addressType: bits(1, 1, 2, { max: 2, default: 1 }),
+    address: uint(2, 4, { default: 1 }),
+    allocationLength: uint(7, 2, { default: 36 }),
+  },
+  dataIn: (fields) => fields.allocationLength,
+  decode: countedDecoder(2, {
+    track: uint(2),
+    session: uint(3),
+    /** The Q sub-channel's control bits: 4 is set for data. */
+    trackMode: bits(5, 3, 4),
+    blank: bit(6, 6),
+    /** 1 or 2; 15 if the track has neither. */
+    dataMode: bits(6, 3, 4),
+    start: uint(8, 4),
+    blocks: uint(24, 4),
+  }),
+});
+
 export const seek10 = defineCommand({
   name: 'SEEK(10)',
   opcode: 0x2b,

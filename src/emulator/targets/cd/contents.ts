@@ -1,23 +1,25 @@
-import { readDiscInformation } from '../../../protocol/commands/cd-status.js';
+import { readDiscInformation, readTrackInformation } from '../../../protocol/commands/cd-status.js';
 import { readToc } from '../../../protocol/commands/cdrom.js';
 import { LEAD_OUT } from '../../../protocol/replies/toc.js';
 import type { Track } from '../../media/disc.js';
 import { type Handler, handle } from '../handler.js';
-import { counted, zeros } from '../layout.js';
+import { bigEndian, counted, zeros } from '../layout.js';
 import { invalidField } from '../senses.js';
 import {
   absoluteMsfBytes,
   addressBytes,
   type CdDrive,
+  controlBits,
   positionControl,
   trackSpan,
+  trackUnder,
 } from './drive.js';
 import { discType, lastSession, type Session, sessionsOf } from './sessions.js';
 import { cdText } from './text.js';
 
 /** What a drive tells of how its disc is laid out. */
 export function contentsCommands(drive: CdDrive): Handler[] {
-  return [tableOfContents(drive), discInformation(drive)];
+  return [tableOfContents(drive), discInformation(drive), trackInformation(drive)];
 }
 
 function tableOfContents({ disc }: CdDrive): Handler {
@@ -83,6 +85,28 @@ function discInformation({ disc }: CdDrive): Handler {
       ...[UNRESTRICTED_USE, discType(final), ...zeros(7)],
       // A finished disc has no place for another lead-in or lead-out.
       ...[...zeros(8).fill(0xff), ...zeros(10)],
+    ]);
+  });
+}
+
+function trackInformation({ disc }: CdDrive): Handler {
+  const NO_DATA_MODE = 0x0f;
+  return handle(readTrackInformation, ({ addressType, address }) => {
+    const loaded = disc();
+    const sessions = sessionsOf(loaded);
+    const track =
+      addressType === 0
+        ? trackUnder(loaded, address)
+        : addressType === 1
+          ? loaded.tracks.find(({ number }) => number === address)
+          : sessions[address - 1]?.first;
+    if (!track) throw invalidField(readTrackInformation.declaration.fields.address);
+    const session = sessions.findIndex(({ tracks }) => tracks.includes(track)) + 1;
+    const mode = track.type === 'data' ? (track.mode ?? 1) : NO_DATA_MODE;
+    return counted(2, [
+      ...[track.number, session, 0, controlBits(track), mode, 0],
+      // A finished track has no writable address, free blocks or packet size.
+      ...[...bigEndian(track.start, 4), ...zeros(12), ...bigEndian(track.length, 4), ...zeros(8)],
     ]);
   });
 }
