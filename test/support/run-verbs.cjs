@@ -1,5 +1,6 @@
 // Runs many command lines through the built command in one process, since starting one is slow.
-// Takes a JSON list of argument lists, and prints a JSON list of { status, output }.
+// Takes a JSON list of argument lists, and prints a JSON list of { status, stdout, stderr,
+// output }, where output is both streams.
 const { readFileSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const { dirname } = require('node:path');
@@ -12,8 +13,9 @@ const print = process.stdout.write.bind(process.stdout);
 const waiting = JSON.parse(lines);
 const results = [];
 
-for (const stream of [process.stdout, process.stderr]) {
-  stream.setMaxListeners(0).write = (text, done) => {
+for (const name of ['stdout', 'stderr']) {
+  process[name].setMaxListeners(0).write = (text, done) => {
+    results.at(-1)[name] += text;
     results.at(-1).output += text;
     done?.();
     return true;
@@ -28,7 +30,7 @@ process.on('beforeExit', function next() {
     print(JSON.stringify(results));
     return;
   }
-  results.push({ output: '' });
+  results.push({ stdout: '', stderr: '', output: '' });
   process.argv = [node, bundle, ...waiting.shift()];
   setImmediate(() => start(createRequire(bundle), {}, {}, bundle, dirname(bundle)));
 });
