@@ -2,11 +2,10 @@ import { modesReport } from '../../src/cli/mode-pages.js';
 import { pageOption } from '../../src/cli/pages.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { decodeModeReplies, modePageCode } from '../../src/protocol/pages/modes/index.js';
+import { ALL_PAGES } from '../../src/protocol/pages/page.js';
 import { pickPages } from '../../src/tools/decode/pick.js';
 import { options, positionals, takeBytes } from './input.js';
 import { type } from './type.js';
-
-const ALL_PAGES = 0x3f;
 
 export default defineVerb({
   command: 'modes [input..]',

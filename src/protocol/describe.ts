@@ -1,5 +1,12 @@
 import * as catalog from './commands/index.js';
-import { blankCdb, type Declaration, declaredTransfer, declares, fieldMask } from './define.js';
+import {
+  blankCdb,
+  type Declaration,
+  declaredTransfer,
+  declares,
+  FIRST_VENDOR_OPCODE,
+  fieldMask,
+} from './define.js';
 import { isOfType } from './device-type.js';
 import { type Direction, type Effect, stricter } from './effect.js';
 import { type FieldValue, readFields } from './fields.js';
@@ -23,8 +30,6 @@ export interface CdbContext {
   /** What would be sent with the CDB. */
   data?: Uint8Array;
 }
-
-const FIRST_VENDOR_OPCODE = 0xc0;
 
 export function describeCdb(cdb: Uint8Array, context: CdbContext = {}): CdbDescription {
   const standard = classify(cdb, context.deviceType, context.data);

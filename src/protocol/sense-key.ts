@@ -16,3 +16,7 @@ export const SenseKey = {
   miscompare: 0xe,
   completed: 0xf,
 } as const;
+
+/** Additional sense codes that several tools act on. */
+export const INVALID_OPCODE = 0x20;
+export const NO_MEDIUM = 0x3a;

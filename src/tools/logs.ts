@@ -12,18 +12,15 @@ import {
   SUBPAGE_LIST,
 } from '../protocol/pages/logs/index.js';
 import { HEADER } from '../protocol/pages/logs/parameters.js';
-import { type Page, type PageCode, pageCode } from '../protocol/pages/page.js';
+import { MAX_ASKED, type Page, type PageCode, pageCode } from '../protocol/pages/page.js';
 import { SenseKey } from '../protocol/sense.js';
+import { INVALID_OPCODE } from '../protocol/sense-key.js';
 import { ifSupported } from './tolerate.js';
 
 export interface LogOptions {
   /** A name, a number, or `PAGE,SUBPAGE`. Without it, every page that the device lists. */
   page?: string | number | undefined;
 }
-
-const INVALID_OPCODE = 0x20;
-/** The greatest allocation length that is a whole number of words. */
-const MAX_ASKED = 0xfffc;
 
 /** Reads log pages. A device that keeps no logs, or lacks the page, rejects with its own sense. */
 export async function readLogs(device: Device, { page }: LogOptions = {}): Promise<Page[]> {

@@ -2,7 +2,7 @@ import type { Device } from '../driver/device.js';
 import { inquiryVpd } from '../protocol/commands/primary.js';
 import { CheckConditionError, hasSense, MalformedError, UsageError } from '../protocol/errors.js';
 import { hexNumber } from '../protocol/hex.js';
-import { type Page, pageCode } from '../protocol/pages/page.js';
+import { MAX_ASKED, type Page, pageCode } from '../protocol/pages/page.js';
 import {
   decodeVpdPage,
   isStandardInquiry,
@@ -18,8 +18,6 @@ export interface VpdOptions {
   page?: string | number | undefined;
 }
 
-/** The greatest allocation length that is a whole number of words. */
-const MAX_ASKED = 0xfffc;
 const NO_PAGES =
   'This device has no VPD pages, as is usual for old drives and USB bridges. `scsi inquiry` shows what it is.';
 

@@ -5,14 +5,13 @@ import {
   modeSense6,
   modeSense10,
 } from '../../protocol/commands/primary.js';
+import { ALL_PAGES, ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { type Context, type Handler, handle } from './handler.js';
 import { bigEndian, counted, zeros } from './layout.js';
 import { invalidField, invalidParameter, senses } from './senses.js';
 import type { ModeValues, StateStore, UnitState } from './state.js';
 import { CheckCondition, type Reply } from './unit.js';
 
-const ALL_PAGES = 0x3f;
-const ALL_SUBPAGES = 0xff;
 const SAVABLE = 0x80;
 const SUBPAGE_FORMAT = 0x40;
 const PageControl = { current: 0, changeable: 1, default: 2, saved: 3 } as const;

@@ -1,5 +1,10 @@
 import { reportOneOpcode } from '../../protocol/commands/opcodes.js';
-import { blankCdb, type Declaration, fieldMask } from '../../protocol/define.js';
+import {
+  blankCdb,
+  type Declaration,
+  FIRST_VENDOR_OPCODE,
+  fieldMask,
+} from '../../protocol/define.js';
 import { type Handler, handle } from './handler.js';
 import { bigEndian, counted } from './layout.js';
 import { invalidField } from './senses.js';
@@ -8,7 +13,6 @@ const Report = { all: 0, plain: 1, withServiceAction: 2, either: 3 } as const;
 const UNSUPPORTED = 1;
 const STANDARD = 3;
 const VENDOR = 5;
-const FIRST_VENDOR_OPCODE = 0xc0;
 const DEFAULT_TIMEOUT_MS = 30_000;
 
 /** REPORT SUPPORTED OPERATION CODES, for a unit that has these handlers and this one. */

@@ -1,6 +1,14 @@
 // What VPD, log and mode pages have in common.
 import { UsageError } from '../errors.js';
 
+/** The codes that ask for every mode or log page, and for every subpage. */
+export const ALL_PAGES = 0x3f;
+export const ALL_SUBPAGES = 0xff;
+/** The greatest allocation length that is a whole number of words. */
+export const MAX_ASKED = 0xfffc;
+/** Its protocol identifier. */
+export const SAS = 6;
+
 /** A field's value, or a group or list of them. What did not arrive is absent. */
 export type PageValue =
   string | number | bigint | boolean | Uint8Array | undefined | readonly PageValue[] | PageFields;

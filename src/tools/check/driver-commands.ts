@@ -1,4 +1,5 @@
 // What the HP-UX driver needs that shows in commands and their replies.
+
 import { formatUnit, readCapacity10, write10 } from '../../protocol/commands/block.js';
 import {
   inquiry,
@@ -10,8 +11,10 @@ import type { Declaration } from '../../protocol/define.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { hasSense } from '../../protocol/errors.js';
 import { hexBytes } from '../../protocol/hex.js';
+import { ALL_PAGES } from '../../protocol/pages/page.js';
 import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { NO_MEDIUM } from '../../protocol/sense-key.js';
 import { commandSupport } from '../opcodes.js';
 import { isExtendedSense, readsBlock } from './boot-commands.js';
 import { type Check, type Finding, fail, notTestable, pass, passIf } from './finding.js';
@@ -19,8 +22,6 @@ import { reasonFor, unitError } from './refusal.js';
 import type { Subject } from './subject.js';
 
 export const DRIVER_SENSE_LENGTH = 18;
-export const ALL_PAGES = 0x3f;
-const NO_MEDIUM = 0x3a;
 const LAST_SHORT_LBA = 0xffffffff;
 
 /** For a command that writes: it is never sent, so the unit's word is all there is. */

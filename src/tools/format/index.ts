@@ -7,6 +7,7 @@ import { CheckConditionError, hasSense, ScsiError, UsageError } from '../../prot
 import { decodeText } from '../../protocol/replies/layout.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { NO_MEDIUM } from '../../protocol/sense-key.js';
 import { inCommandMode } from '../command-mode.js';
 import { lacksCommand } from '../modes/read.js';
 import { selectBlockSize } from './block-size.js';
@@ -31,8 +32,6 @@ export const formatTypes: readonly DeviceTypeName[] = [
 ];
 /** A parameter list with IMMED set and no defects. */
 export const IMMEDIATE_HEADER = Uint8Array.of(0, 0x02, 0, 0);
-
-const NO_MEDIUM = 0x3a;
 
 /** Formats the medium, which destroys all that is on it. */
 export async function format(device: Device, options: FormatOptions = {}): Promise<FormatStatus> {

@@ -1,8 +1,9 @@
 import { formatUnit, read10, write10 } from '../../protocol/commands/block.js';
 import { reportOneOpcode } from '../../protocol/commands/opcodes.js';
 import { inquiry, modeSense6, requestSense } from '../../protocol/commands/primary.js';
+import { ALL_PAGES } from '../../protocol/pages/page.js';
 import { BOOT_SENSE_LENGTH } from '../check/boot-commands.js';
-import { ALL_PAGES, DRIVER_SENSE_LENGTH } from '../check/driver-commands.js';
+import { DRIVER_SENSE_LENGTH } from '../check/driver-commands.js';
 import { allow, any, grant } from './declare.js';
 
 export const checkGrants = {

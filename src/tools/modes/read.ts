@@ -3,13 +3,7 @@ import { modeSense6, modeSense10 } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { hexNumber } from '../../protocol/hex.js';
-import {
-  ALL_PAGES,
-  ALL_SUBPAGES,
-  findField,
-  modePageCode,
-  samePage,
-} from '../../protocol/pages/modes/catalog.js';
+import { findField, modePageCode, samePage } from '../../protocol/pages/modes/catalog.js';
 import { headerLength } from '../../protocol/pages/modes/framing.js';
 import {
   decodeModeReply,
@@ -21,8 +15,10 @@ import {
 } from '../../protocol/pages/modes/index.js';
 import type { ModeLayout } from '../../protocol/pages/modes/layout.js';
 import type { PageCode } from '../../protocol/pages/page.js';
+import { ALL_PAGES, ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { decodeModeData, type ModePage } from '../../protocol/replies/mode.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { INVALID_OPCODE } from '../../protocol/sense-key.js';
 import { ifSupported } from '../tolerate.js';
 
 export interface ReadModesOptions {
@@ -31,8 +27,6 @@ export interface ReadModesOptions {
 }
 
 export type SensedModes = ModeReply & { form: ModeForm };
-
-const INVALID_OPCODE = 0x20;
 
 /** The current, changeable, default and saved values, as far as the device gives them. */
 export async function readModes(

@@ -1,6 +1,8 @@
 // Where the standards put serial numbers and world-wide names in replies.
+
 import { numberAt } from '../../protocol/bytes.js';
 import { headerLength, statedPageLength } from '../../protocol/pages/modes/framing.js';
+import { SAS } from '../../protocol/pages/page.js';
 
 export interface Name {
   /** A view into the reply. */
@@ -13,7 +15,6 @@ export interface Name {
 
 export const ATA_PAGE = 0x89;
 export const IDENTIFY_START = 60;
-const SAS = 6;
 const PHY_SIZE = 48;
 const Designator = { vendor: 0, t10: 1, eui: 2, naa: 3, md5: 7, string: 8, uuid: 10 };
 

@@ -1,11 +1,13 @@
 // The query verbs' own library calls, so that a snapshot holds the very CDBs that they send.
+
 import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { logPages } from '../../protocol/pages/logs/index.js';
-import { ALL_SUBPAGES, modeLayouts } from '../../protocol/pages/modes/catalog.js';
+import { modeLayouts } from '../../protocol/pages/modes/catalog.js';
 import type { PageCode } from '../../protocol/pages/page.js';
+import { ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { vpdPages } from '../../protocol/pages/vpd/index.js';
 import { playStatus } from '../audio/player.js';
 import { playableContents } from '../audio/toc.js';

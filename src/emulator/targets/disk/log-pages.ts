@@ -1,4 +1,5 @@
 import { logSense } from '../../../protocol/commands/logs.js';
+import { ALL_SUBPAGES } from '../../../protocol/pages/page.js';
 import type { BlockSource } from '../../media/block-store.js';
 import { type Handler, handle } from '../handler.js';
 import { bigEndian, counted, zeros } from '../layout.js';
@@ -13,7 +14,6 @@ const MAX_CELSIUS = 60;
 /** With more bad blocks than this, the disk predicts its own failure. */
 const SPARE_BLOCKS = 1024;
 const SPARES_EXHAUSTED = [0x5d, 0x03];
-const ALL_SUBPAGES = 0xff;
 const CANNOT_SAVE = 0x80;
 const HAS_SUBPAGE = 0x40;
 const BINARY_LIST = 0x03;

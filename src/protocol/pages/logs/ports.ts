@@ -4,6 +4,7 @@ import { bit, bits, uint, uint64 } from '../../fields.js';
 import { hexDigits } from '../../hex.js';
 import { layoutDecoder, records } from '../../replies/layout.js';
 import type { PageFields } from '../page.js';
+import { SAS } from '../page.js';
 import {
   type LogTable,
   list,
@@ -14,7 +15,6 @@ import {
   UNREADABLE,
 } from './parameters.js';
 
-const SAS = 6;
 const FIRST_PHY = 8;
 /** Before SAS-2 a phy's descriptor had this size, and did not state it. */
 const OLD_PHY_SIZE = 48;

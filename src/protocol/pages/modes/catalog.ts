@@ -1,17 +1,14 @@
 // Finding layouts and fields.
+
 import { DeviceType, isOfType } from '../../device-type.js';
 import { UsageError } from '../../errors.js';
 import { bits, type Field, fieldEnd, uint64 } from '../../fields.js';
-import { type PageCode, pageCode } from '../page.js';
+import { ALL_PAGES, type PageCode, pageCode, SAS } from '../page.js';
 import { cdPages } from './cd.js';
 import { commonPages } from './common.js';
 import { diskPages } from './disk.js';
 import type { FieldRow, ModeLayout } from './layout.js';
 import { portPages } from './ports.js';
-
-export const ALL_PAGES = 0x3f;
-export const ALL_SUBPAGES = 0xff;
-const SAS = 6;
 
 /** Where a number has several meanings and the type is not known, the first wins. */
 export const modeLayouts: readonly ModeLayout[] = [
