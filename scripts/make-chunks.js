@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
+import { trimLibraries } from './trim-libraries.js';
 
 /** Required in the middle of synchronous code, where esbuild cannot split. */
 const requiredLate = ['iconv-lite', 'chardet'];
@@ -24,9 +25,10 @@ export async function makeChunks(entry, version) {
     splitting: true,
     metafile: true,
     chunkNames: '[hash]',
+    plugins: [trimLibraries],
     external: requiredLate,
     // yargs' ES module needs files beside it at run time; its CommonJS build does not.
-    alias: { yargs: './node_modules/yargs/index.cjs' },
+    alias: { yargs: './node_modules/yargs/yargs.cjs' },
     define: { PACKAGE_VERSION: JSON.stringify(version), __dirname: '"/"' },
   });
   refuseLiveExports(Object.keys(split.metafile.inputs));

@@ -3,6 +3,7 @@ import { ScsiError, UsageError } from '../protocol/errors.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
+import { ignoreStreamErrors } from './streams.js';
 import type { Verb, VerbFamily } from './verb.js';
 
 export interface Program {
@@ -31,9 +32,7 @@ const globalOptions: Record<string, Options> = {
 
 /** Runs one command line. It sets the exit status and never throws. */
 export async function main(args: string[], program: Program): Promise<void> {
-  // Failed writes are reported to whoever wrote.
-  process.stdout.on('error', () => {});
-  process.stderr.on('error', () => {});
+  ignoreStreamErrors();
   const json = args.some((arg) => /^--json(=true)?$/.test(arg));
   try {
     refuseSetuid();
@@ -41,6 +40,10 @@ export async function main(args: string[], program: Program): Promise<void> {
   } catch (error) {
     await printFailure(error, json);
   }
+}
+
+function asksForHelp(arg: string): boolean {
+  return ['-h', '--help', 'help'].includes(arg);
 }
 
 function refuseSetuid(): void {
@@ -65,7 +68,7 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
     .alias('help', 'h')
     .locale('en')
     .updateStrings({ 'Did you mean %s?': 'there is no such verb; did you mean %s?' })
-    .wrap(Math.min(100, process.stdout.columns || 100))
+    .wrap(Math.min(100, (args.some(asksForHelp) && process.stdout.columns) || 100))
     // CDB bytes such as 10 or 1e0 must stay text.
     .parserConfiguration({
       'parse-numbers': false,

@@ -7,6 +7,7 @@ import {
 } from '../protocol/errors.js';
 import { exitStatus } from './exit-status.js';
 import { toJson } from './json.js';
+import { writeDirectly } from './streams.js';
 import { printable } from './text.js';
 
 /** What a verb has to say, in both forms. */
@@ -35,7 +36,9 @@ export async function printReport(report: Report, json: boolean): Promise<void> 
   process.exitCode = report.exitStatus ?? 0;
   if (report.printed) return;
   const body = json ? toJson(report.json) : report.text();
-  if (body.length > 0) await writeOut(typeof body === 'string' ? `${body}\n` : body);
+  if (body.length === 0) return;
+  const rest = writeDirectly(typeof body === 'string' ? Buffer.from(`${body}\n`) : body);
+  if (rest.length > 0) await writeOut(rest);
 }
 
 export async function printFailure(error: unknown, json: boolean): Promise<void> {

@@ -1,17 +1,18 @@
 // Runs many command lines through the built command in one process, since starting one is slow.
 // Takes a JSON list of argument lists, and prints a JSON list of { status, stdout, stderr,
 // output }, where output is both streams.
-const { readFileSync } = require('node:fs');
+const fs = require('node:fs');
 const { createRequire } = require('node:module');
 const { dirname } = require('node:path');
 const { compileFunction } = require('node:vm');
 
 const [node, , bundle, lines] = process.argv;
-const source = readFileSync(bundle, 'utf8').replace(/^#!.*/, '');
+const source = fs.readFileSync(bundle, 'utf8').replace(/^#!.*/, '');
 const start = compileFunction(source, ['require', 'module', 'exports', '__filename', '__dirname']);
 const print = process.stdout.write.bind(process.stdout);
 const waiting = JSON.parse(lines);
 const results = [];
+let running = true;
 
 for (const name of ['stdout', 'stderr']) {
   process[name].setMaxListeners(0).write = (text, done) => {
@@ -22,11 +23,19 @@ for (const name of ['stdout', 'stderr']) {
   };
 }
 
+const { writeSync } = fs;
+fs.writeSync = (fd, bytes, ...rest) => {
+  if (fd !== 1 || !running) return writeSync(fd, bytes, ...rest);
+  results.at(-1).output += bytes;
+  return bytes.length;
+};
+
 process.on('beforeExit', function next() {
   if (results.length > 0) results.at(-1).status = process.exitCode;
   process.exitCode = 0;
   if (waiting.length === 0) {
     process.off('beforeExit', next);
+    running = false;
     print(JSON.stringify(results));
     return;
   }

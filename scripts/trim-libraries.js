@@ -1,0 +1,51 @@
+// An esbuild plugin that cuts from libraries the work that they do at each start and we never use.
+// An edit that no longer matches, after an upgrade, fails the build.
+import { readFileSync } from 'node:fs';
+
+const edits = {
+  'yargs/build/index.cjs': [
+    // Renders the whole help before each handler, to print on failure; we print our own message.
+    [/cacheHelpMessage=function\(\)\{[^}]*\}/, 'cacheHelpMessage=function(){}'],
+    // Searches the folders above for a package.json, whose version we then replace.
+    [/this\[\w+\]\(\)\.version\|\|"unknown"/, '"unknown"'],
+    // These two would load node:assert and the streams.
+    [
+      /require\("assert"\)/,
+      `{ strictEqual: (a, b, why) => Object.is(a, b) || require("assert").strictEqual(a, b, why),
+         notStrictEqual: (a, b, why) => Object.is(a, b) && require("assert").notStrictEqual(a, b, why) }`,
+    ],
+    [/stdColumns:[^}]*/, 'stdColumns:null'],
+    // Only help needs it.
+    [/cliui:require\("cliui"\)/, 'cliui:(options)=>require("cliui")(options)'],
+  ],
+  // yargs' translations do not ship.
+  'y18n/build/index.cjs': [[/if \(shim\.fs\.readFileSync\)/, 'if (false)']],
+  // Checks our constant options against a schema, with code larger than the rest of the library.
+  'table/dist/src/validateConfig.js': [[/^[\s\S]*$/, 'exports.validateConfig = () => {};']],
+  // Compiles a huge pattern of emoji, which ASCII cannot hold.
+  'string-width/index.js': [
+    [/string = stripAnsi\(string\);/, 'if (/^[ -~]*$$/.test(string)) return string.length; $&'],
+  ],
+};
+
+export const trimLibraries = {
+  name: 'trim-libraries',
+  setup(build) {
+    const unseen = new Set(Object.keys(edits));
+    for (const [file, changes] of Object.entries(edits)) {
+      const filter = new RegExp(`node_modules/${file}$`.replaceAll('/', '[/\\\\]'));
+      build.onLoad({ filter }, ({ path }) => {
+        unseen.delete(file);
+        let contents = readFileSync(path, 'utf8');
+        for (const [pattern, replacement] of changes) {
+          if (!pattern.test(contents)) throw new Error(`${file} no longer has ${pattern}`);
+          contents = contents.replace(pattern, replacement);
+        }
+        return { contents };
+      });
+    }
+    build.onEnd(() => ({
+      errors: [...unseen].map((file) => ({ text: `${file} is not bundled` })),
+    }));
+  },
+};
