@@ -26,7 +26,7 @@ for (const name of ['stdout', 'stderr']) {
 const { writeSync } = fs;
 fs.writeSync = (fd, bytes, ...rest) => {
   if (fd !== 1 || !running) return writeSync(fd, bytes, ...rest);
-  results.at(-1).output += bytes;
+  process.stdout.write(bytes);
   return bytes.length;
 };
 
