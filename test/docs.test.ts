@@ -60,7 +60,12 @@ describe('a wrong page fails', () => {
     ['other output', 'console', '$ scsi eject emu:cdrom\nEjected emu:mo.', 'Ejected emu:cdrom.'],
     ['a failure that is not shown', 'console', '$ scsi toc emu:nothing\n…', 'exited 5'],
     ['a missing export', 'ts', "import { shut } from 'scsi-toolkit';\nshut();", 'exited 1'],
-    ['another result', 'js', "import { open } from 'scsi-toolkit';\nconsole.log(1); // → 2", ':\n1'],
+    [
+      'another result',
+      'js',
+      "import { open } from 'scsi-toolkit';\nconsole.log(1); // → 2",
+      ':\n1',
+    ],
   ])('on %s', async (_, language, text, complaint) => {
     const { problems } = await runExamples(fenced(language, text));
     expect(problems).toEqual([expect.stringContaining(complaint)]);
@@ -76,7 +81,9 @@ describe('a wrong page fails', () => {
   });
 
   test('on a dead link, anchor or source path', () => {
-    const page = parsePage('[a](no.md) [b](cli.md#no) [c](cli.md#devices) `src/no.ts` `src/open.ts`');
+    const page = parsePage(
+      '[a](no.md) [b](cli.md#no) [c](cli.md#devices) `src/no.ts` `src/open.ts`',
+    );
     expect(brokenLinks(page, 'docs/page.md')).toEqual(['no.md', 'cli.md#no']);
     expect(missingPaths(page)).toEqual(['src/no.ts']);
   });

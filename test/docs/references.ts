@@ -67,7 +67,8 @@ export function brokenLinks({ links }: Page, file: string): string[] {
   });
 }
 
-const SOURCE_PATH = /^(src|commands|test|scripts|examples|bench|docs|schema|bin|\.ci)\/[a-z\d./-]*$/;
+const SOURCE_PATH =
+  /^(src|commands|test|scripts|examples|bench|docs|schema|bin|\.ci)\/[a-z\d./-]*$/;
 
 export const missingPaths = ({ spans }: Page): string[] =>
   spans.filter((span) => SOURCE_PATH.test(span) && !existsSync(join(root, span)));
