@@ -29,3 +29,4 @@ execFileSync(process.execPath, ['scripts/make-code-cache.cjs'], {
   env: { ...process.env, SCSI_EMU_HOME: 'dist/machine', SCSI_EMU_UID: '0' },
 });
 rmSync('dist/machine', { recursive: true });
+writeFileSync('dist/scsi.1', execFileSync(process.execPath, ['bin/scsi.js', 'man']));

@@ -1,34 +1,16 @@
-import yargs, { type Argv, type Options } from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
+import { globalOptions, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
 import { ignoreStreamErrors } from './streams.js';
-import type { Verb, VerbFamily } from './verb.js';
+import type { Program, Verb, VerbFamily } from './verb.js';
 
-export interface Program {
-  version: string;
-  verbNames: readonly string[];
-  loadVerb(name: string): Promise<Verb | VerbFamily>;
-}
+/** A line that yargs would not take, with its reason. */
+class Refusal extends Error {}
 
-const globalOptions: Record<string, Options> = {
-  json: { type: 'boolean', describe: 'Print one JSON document, on failure too' },
-  record: {
-    type: 'string',
-    requiresArg: true,
-    describe: 'Save commands and answers in a new file, to use as the device replay:FILE',
-  },
-  trace: {
-    type: 'boolean',
-    describe: "Print commands, status and sense, and the emulator's bus phases, to stderr",
-  },
-  'trace-vcd': {
-    type: 'string',
-    requiresArg: true,
-    describe: "Write the emulator's bus signals to this file, for GTKWave or PulseView",
-  },
-};
+const loadHelp = (): Promise<typeof import('./help/index.js')> => import('./help/index.js');
 
 /** Runs one command line. It sets the exit status and never throws. */
 export async function main(args: string[], program: Program): Promise<void> {
@@ -36,7 +18,7 @@ export async function main(args: string[], program: Program): Promise<void> {
   const json = args.some((arg) => /^--json(=true)?$/.test(arg));
   try {
     refuseSetuid();
-    await (await parser(args, program)).parseAsync();
+    await dispatch(args, program, json);
   } catch (error) {
     await printFailure(error, json);
   }
@@ -53,21 +35,30 @@ function refuseSetuid(): void {
   });
 }
 
-async function parser(args: string[], { version, verbNames, loadVerb }: Program): Promise<Argv> {
-  // Only the verb that is called is loaded; help and mistakes need them all.
-  const called = verbNames.find((name) => name === args[0]);
-  const verbs = await Promise.all(
-    (called ? [called] : verbNames).map(async (name) => withFile(name, await loadVerb(name), args)),
-  );
+/** Only the verb that is called is loaded, and the help only when no verb is to run. */
+async function dispatch(args: string[], program: Program, json: boolean): Promise<void> {
+  const name = args[skipGlobalFlags(args)] ?? '';
+  if (!Object.values(program.jobs).some((names) => names.includes(name))) {
+    const answer = await (await loadHelp()).withoutVerb(args, program, json);
+    return Array.isArray(answer) ? dispatch(answer, program, json) : printReport(answer, json);
+  }
+  const verb = await withFile(name, await program.loadVerb(name), args);
+  if (json && args.some((arg) => /^(-h|--help|--version)$/.test(arg)))
+    return printReport((await loadHelp()).aboutVerb(verb, args, program), json);
+  try {
+    await addVerbs(parser(args, program), [verb], program).parseAsync();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw (await loadHelp()).explainRefusal(error.message, verb, args);
+  }
+}
+
+function parser(args: string[], { version }: Program): Argv {
   const root = yargs(args)
     .scriptName('scsi')
-    .usage(
-      'Send SCSI commands to Linux devices, or to an emulator.\n\nUsage: scsi VERB [DEVICE] [options]',
-    )
     .version(version)
     .alias('help', 'h')
     .locale('en')
-    .updateStrings({ 'Did you mean %s?': 'there is no such verb; did you mean %s?' })
     .wrap(Math.min(100, (args.some(asksForHelp) && process.stdout.columns) || 100))
     // CDB bytes such as 10 or 1e0 must stay text.
     .parserConfiguration({
@@ -80,11 +71,9 @@ async function parser(args: string[], { version, verbNames, loadVerb }: Program)
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      const hint = `See \`scsi ${called ? `${called} ` : ''}--help\`.`;
-      const reason = (message ?? error.message).replace(/\s*\n\s*/g, ' ');
-      throw new UsageError(reason, { hint });
+      throw new Refusal(message ?? error.message);
     });
-  return addVerbs(root, verbs);
+  return root;
 }
 
 /** A file's options must be known before the line is parsed, so a first pass finds the file. */
@@ -113,20 +102,22 @@ async function withFile(
   return verb.forFile(path, args);
 }
 
-function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[]): Argv {
+function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[], program: Program): Argv {
   for (const verb of verbs) {
     if ('verbs' in verb)
-      parent.command(verb.command, verb.describe, (family) => addVerbs(family, verb.verbs));
+      parent.command(verb.command, verb.describe, (family) =>
+        addVerbs(family, verb.verbs, program),
+      );
     else {
       parent.command(
         [verb.command, ...(verb.aliases ?? [])],
         verb.describe,
         (command) => declare(command, verb),
-        (args) => run(verb, args),
+        (args) => run(verb, args, program),
       );
     }
   }
-  return parent.demandCommand(1, 'no verb was given').recommendCommands();
+  return parent.demandCommand(1);
 }
 
 function declare(command: Argv, { positionals = {}, options = {}, examples }: Verb): Argv {
@@ -136,7 +127,7 @@ function declare(command: Argv, { positionals = {}, options = {}, examples }: Ve
   return command.options(options);
 }
 
-async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
+async function run(verb: Verb, args: Record<string, unknown>, program: Program): Promise<void> {
   for (const [name, option] of Object.entries({ ...globalOptions, ...verb.options })) {
     if (Array.isArray(args[name]) && !option.array && !option.coerce) {
       throw new UsageError(`--${name} was given more than once`);
@@ -145,7 +136,7 @@ async function run(verb: Verb, args: Record<string, unknown>): Promise<void> {
   const session = new Session(args as GlobalOptions);
   let report: Report;
   try {
-    report = await verb.run(args, session);
+    report = await verb.run(args, session, program);
   } catch (error) {
     // The verb's own failure is the one that matters.
     await session.close().catch((later: Error) => notice(later.message));

@@ -19,7 +19,11 @@ export interface Verb<
   examples: readonly (readonly [command: string, meaning: string])[];
   /** For a verb whose first argument is a file with options of its own: the verb as that file makes it. */
   forFile?(path: string, words: readonly string[]): Promise<Verb>;
-  run(args: InferredOptionTypes<O> & InferredOptionTypes<P>, session: Session): Promise<Report>;
+  run(
+    args: InferredOptionTypes<O> & InferredOptionTypes<P>,
+    session: Session,
+    program: Program,
+  ): Promise<Report>;
 }
 
 /** A verb that only gathers others, as in `scsi emu list`. */
@@ -27,6 +31,14 @@ export interface VerbFamily {
   command: string;
   describe: string;
   verbs: readonly Verb[];
+}
+
+/** The whole command. */
+export interface Program {
+  version: string;
+  /** The verbs' names, under the titles that the help gives them. */
+  jobs: Record<string, readonly string[]>;
+  loadVerb(name: string): Promise<Verb | VerbFamily>;
 }
 
 export function defineVerb<

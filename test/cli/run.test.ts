@@ -53,7 +53,7 @@ test.each([
   [play, 'emu:legacy-cdrom', 'Missing required argument: last'],
   [play, 'emu:legacy-cdrom --last 100', 'from 1 to 99, not "100"'],
   [play, 'emu:legacy-cdrom --last 2 --last 3', 'more than once'],
-  [play, 'emu:legacy-cdrom --last 2 --frist 1', 'Unknown argument: frist'],
+  [play, 'emu:legacy-cdrom --last 2 --frist 1', 'no flag --frist; did you mean --first?'],
   [play, 'emu:cdrom --last 2', 'is not meant for emu:cdrom'],
   [fixture, 'emu:disk --spindle left', 'one of down, up'],
   [fixture, 'emu:disk --write-cache=1', 'true or false, not "1"'],

@@ -124,7 +124,7 @@ test('every verb is in the help, with examples', async () => {
   const files = readdirSync(join(root, 'commands')).filter((file) => /(?<!^index)\.ts$/.test(file));
   for (const file of files) {
     const { default: verb } = await import(join(root, 'commands', file));
-    expect(help).toContain(verb.describe);
+    expect(help.split(/[\s,]+/)).toContain(verb.command.split(' ')[0]);
     for (const { examples } of verb.verbs ?? [verb]) expect(examples.length).toBeGreaterThan(0);
   }
   expect(scsi('play --help').stdout).toContain('scsi play -t 3 -n 2');

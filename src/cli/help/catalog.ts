@@ -1,0 +1,119 @@
+// The verbs' definitions as plain data, from which help, hints, completions and the manual are made.
+import type { Options } from 'yargs';
+import { builtInOptions, globalOptions, skipGlobalFlags } from '../global-options.js';
+import type { Program, Verb, VerbFamily } from '../verb.js';
+
+export interface Parameter {
+  name: string;
+  description: string;
+  required: boolean;
+  choices?: string[];
+}
+
+export interface Argument extends Parameter {
+  repeats: boolean;
+}
+
+export interface Flag extends Parameter {
+  /** With their dashes, and with `--no-NAME` where that is of use. */
+  spellings: string[];
+  takesValue: boolean;
+}
+
+export interface Entry {
+  name: string;
+  /** With its family: `emu attach`. */
+  fullName: string;
+  aliases: readonly string[];
+  usage: string;
+  description: string;
+  arguments: Argument[];
+  flags: Flag[];
+  examples: { command: string; description: string }[];
+  /** Empty unless this is a family. */
+  verbs: Entry[];
+}
+
+export interface Job {
+  title: string;
+  verbs: Entry[];
+}
+
+export const summary = 'Send SCSI commands to Linux devices, or to an emulator';
+export const globalFlags = flagsOf({ ...globalOptions, ...builtInOptions });
+
+export function loadJobs({ jobs, loadVerb }: Program): Promise<Job[]> {
+  return Promise.all(
+    Object.entries(jobs).map(async ([title, names]) => ({
+      title,
+      verbs: await Promise.all(names.map(async (name) => entryOf(await loadVerb(name)))),
+    })),
+  );
+}
+
+export async function loadEntries(program: Program): Promise<Entry[]> {
+  return (await loadJobs(program)).flatMap(({ verbs }) => verbs);
+}
+
+export function entryOf(definition: Verb | VerbFamily, family?: string): Entry {
+  const [name = '', ...slots] = definition.command.split(' ');
+  const fullName = family ? `${family} ${name}` : name;
+  const isFamily = 'verbs' in definition;
+  const verb: Partial<Verb> = isFamily ? {} : definition;
+  return {
+    name,
+    fullName,
+    aliases: verb.aliases ?? [],
+    usage: ['scsi', fullName, ...(isFamily ? ['<verb>'] : slots)].join(' '),
+    description: definition.describe,
+    arguments: slots.map((slot) => {
+      const key = slot.replace(/[<>[\].]/g, '');
+      const { describe = '', choices } = verb.positionals?.[key] ?? {};
+      return {
+        name: key,
+        description: describe,
+        required: slot.startsWith('<'),
+        choices: choices?.map(String),
+        repeats: slot.includes('..'),
+      };
+    }),
+    flags: flagsOf(verb.options ?? {}),
+    examples: (verb.examples ?? []).map(([command, description]) => ({ command, description })),
+    verbs: isFamily ? definition.verbs.map((each) => entryOf(each, fullName)) : [],
+  };
+}
+
+function flagsOf(options: Record<string, Options>): Flag[] {
+  return Object.entries(options).map(([name, option]) => {
+    const { describe = '', alias = [], choices } = option;
+    const negates = option.default === true || describe.includes(`--no-${name}`);
+    const names = [alias, name, negates ? `no-${name}` : []].flat();
+    return {
+      name,
+      description: describe,
+      required: Boolean(option.demandOption),
+      choices: choices?.map(String),
+      spellings: names.map((each) => (each.length === 1 ? `-${each}` : `--${each}`)),
+      takesValue: option.type !== 'boolean',
+    };
+  });
+}
+
+export function findEntry(entries: readonly Entry[], word: string | undefined): Entry | undefined {
+  return entries.find(({ name, aliases }) => [name, ...aliases].some((each) => each === word));
+}
+
+export function findFlag(flags: readonly Flag[], word: string | undefined): Flag | undefined {
+  return flags.find(({ spellings }) => spellings.some((each) => each === word));
+}
+
+/** Follows the words down to the last verb that they name. `rest` starts at the next other word. */
+export function descend(
+  entries: readonly Entry[],
+  words: readonly string[],
+): { entry?: Entry; rest: string[] } {
+  const [first, ...after] = words.slice(skipGlobalFlags(words));
+  const entry = findEntry(entries, first);
+  if (!entry) return { rest: first === undefined ? [] : [first, ...after] };
+  return { entry, ...descend(entry.verbs, after) };
+}

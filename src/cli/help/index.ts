@@ -1,0 +1,78 @@
+// What `scsi` answers when no verb is to run. Loaded only then.
+import { skipGlobalFlags } from '../global-options.js';
+import type { Report } from '../output.js';
+import type { Program, Verb, VerbFamily } from '../verb.js';
+import {
+  descend,
+  entryOf,
+  findEntry,
+  globalFlags,
+  type Job,
+  loadJobs,
+  summary,
+} from './catalog.js';
+import { notAVerb } from './mistakes.js';
+
+export { explainRefusal } from './mistakes.js';
+
+/** For a line that does not start with a verb's name: the answer, or the line that it stands for. */
+export async function withoutVerb(
+  args: readonly string[],
+  program: Program,
+  json: boolean,
+): Promise<Report | string[]> {
+  const at = skipGlobalFlags(args);
+  const word = args[at];
+  const [before, after] = [args.slice(0, at), args.slice(at + 1)];
+  if (word === 'help') return ['--help', ...before, ...after];
+  if (word === undefined && args.includes('--version')) return versionReport(program);
+
+  const jobs = await loadJobs(program);
+  const entries = jobs.flatMap(({ verbs }) => verbs);
+  const aliased = findEntry(entries, word);
+  if (aliased) return [...before, aliased.name, ...after];
+  const asked = args.includes('--help') || args.includes('-h');
+  if (word !== undefined || (json && !asked)) throw notAVerb(word, entries);
+  return {
+    json: { version: program.version, jobs, globalFlags },
+    text: () => overview(jobs),
+    // A script whose verb came out empty must not seem to have worked.
+    exitStatus: asked ? 0 : 1,
+  };
+}
+
+/** `--help` and `--version` after a verb, with `--json`. Without it, yargs prints them. */
+export function aboutVerb(
+  verb: Verb | VerbFamily,
+  args: readonly string[],
+  program: Program,
+): Report {
+  if (args.includes('--version')) return versionReport(program);
+  const top = entryOf(verb);
+  const { entry = top, rest } = descend([top], args);
+  if (entry.verbs.length > 0 && rest.length > 0) throw notAVerb(rest[0], entry.verbs, entry);
+  return { json: { ...entry, globalFlags }, text: () => entry.usage };
+}
+
+function versionReport({ version }: Program): Report {
+  return { json: { version }, text: () => version };
+}
+
+function overview(jobs: readonly Job[]): string {
+  const width = Math.max(...jobs.map(({ title }) => title.length));
+  const flags = globalFlags.map(({ name, takesValue }) => `--${name}${takesValue ? ' FILE' : ''}`);
+  return [
+    `${summary}.`,
+    '',
+    'Usage: scsi VERB [DEVICE] [FLAGS]       Try: scsi inquiry emu:disk',
+    '',
+    ...jobs.map(
+      ({ title, verbs }) => `  ${title.padEnd(width)}  ${verbs.map(({ name }) => name).join(', ')}`,
+    ),
+    '',
+    'Devices: /dev/sgN, /dev/srN, /dev/sdX, emu:NAME, replay:FILE (see `scsi scan`)',
+    `Flags:   ${flags.join(', ')}`,
+    '',
+    '`scsi VERB --help` explains a verb, with examples. `man scsi` has them all.',
+  ].join('\n');
+}
