@@ -25,7 +25,7 @@ export interface Handle {
   readonly privileged: boolean;
   readonly trace: TraceListener | undefined;
   /** Called before each request, to take in what other processes have changed. */
-  refresh?(): Promise<void>;
+  refresh?(): Promise<void> | undefined;
   setExclusive(exclusive: boolean): Promise<void>;
   close(): void;
 }
@@ -67,7 +67,8 @@ export class Stack {
             `the emulated adapter moves at most ${MAX_TRANSFER} bytes a command, not ${request.data.length}`,
           );
         }
-        if (handle.refresh) await handle.refresh();
+        const opening = handle.refresh?.();
+        if (opening) await opening;
         return await this.host.execute(handle.address, request);
       },
       hold: (hold) => handle.setExclusive(hold === 'exclusive'),

@@ -3,7 +3,7 @@ import { type BusEvent, Line, type TraceListener } from '../../protocol/trace.js
 import { Analyzer } from './analyzer.js';
 import { Arbiter } from './arbiter.js';
 import { Clock } from './clock.js';
-import { HOST_ID } from './codes.js';
+import { HOST_ID, lowestId } from './codes.js';
 import { clipOn } from './tap.js';
 
 const { IO, BSY, SEL, ACK, REQ, RST } = Line;
@@ -78,7 +78,7 @@ export class Bus {
     // A target that drives nothing has only selection to look out for.
     const concerned =
       (this.#driving | (1 << HOST_ID) | (this.lines & SEL ? this.data : 0)) & ~(1 << id);
-    for (let rest = concerned; rest; rest &= rest - 1) this.#ports[lowestBit(rest)]?.changed();
+    for (let rest = concerned; rest; rest &= rest - 1) this.#ports[lowestId(rest)]?.changed();
     if (this.isFree) this.arbiter.busIsFree();
   }
 
@@ -113,15 +113,18 @@ export class Bus {
 
   #settle(): void {
     let all = 0;
-    for (let rest = this.#driving; rest; rest &= rest - 1)
-      all |= this.#driven[lowestBit(rest)] ?? 0;
+    for (let rest = this.#driving; rest; rest &= rest - 1) all |= this.#driven[lowestId(rest)] ?? 0;
     const lines = (all >> 8) | this.held;
     const acknowledged = lines & ~this.lines & ACK;
     this.lines = lines;
     this.#sent = all & 0xff;
     this.data = lines & (lines & IO ? REQ : ACK) ? this.#sent ^ this.noise : this.#sent;
     this.clock.spend(EDGE_TIME);
-    if (!this.traced) return;
+    if (this.traced) this.#describe(acknowledged !== 0);
+  }
+
+  #describe(acknowledged: boolean): void {
+    const { lines } = this;
     const parity = lines !== 0 && oddParity(this.#sent);
     const burst = acknowledged ? this.burst.moved : undefined;
     const event = {
@@ -135,10 +138,6 @@ export class Bus {
     this.emit(event);
     this.#analyzer.sample(event);
   }
-}
-
-function lowestBit(mask: number): number {
-  return 31 - Math.clz32(mask & -mask);
 }
 
 /** The parity bit that makes the number of ones odd. */

@@ -8,9 +8,23 @@ export interface Timer {
   stop(): void;
 }
 
-interface Alarm {
-  due: number;
+class Alarm implements Timer {
+  due = Number.POSITIVE_INFINITY;
   readonly fire: () => void;
+  readonly #clock: Clock;
+
+  constructor(clock: Clock, fire: () => void) {
+    this.#clock = clock;
+    this.fire = fire;
+  }
+
+  start(delay: number): void {
+    this.due = this.#clock.now + delay;
+  }
+
+  stop(): void {
+    this.due = Number.POSITIVE_INFINITY;
+  }
 }
 
 /** Virtual time, in nanoseconds. It moves only when a part spends time or waits for a timer. */
@@ -20,16 +34,9 @@ export class Clock {
   readonly #alarms: Alarm[] = [];
 
   timer(fire: () => void): Timer {
-    const alarm = { due: Number.POSITIVE_INFINITY, fire };
+    const alarm = new Alarm(this, fire);
     this.#alarms.push(alarm);
-    return {
-      start: (delay) => {
-        alarm.due = this.now + delay;
-      },
-      stop: () => {
-        alarm.due = Number.POSITIVE_INFINITY;
-      },
-    };
+    return alarm;
   }
 
   /** Time that a part spends at work. Timers that fall due meanwhile fire afterwards, in order. */
@@ -49,7 +56,7 @@ export class Clock {
     }
     if (!next) return false;
     if (due > this.now) this.now = due;
-    next.due = Number.POSITIVE_INFINITY;
+    next.stop();
     next.fire();
     return true;
   }

@@ -3,6 +3,15 @@ import { type BusPhase, Line } from '../../protocol/trace.js';
 
 export const HOST_ID = 7;
 
+/** Of a set of IDs, as the data lines show one. */
+export function highestId(ids: number): number {
+  return 31 - Math.clz32(ids);
+}
+
+export function lowestId(ids: number): number {
+  return highestId(ids & -ids);
+}
+
 /** The transfer phases, as the target shows them on MSG, C/D and I/O. */
 export const Phase = {
   dataOut: 0,

@@ -41,7 +41,6 @@ export class Connection {
   readonly #bus: Bus;
   readonly #port: TargetPort;
   readonly #owner: ConnectionOwner;
-  readonly #byte = new Uint8Array(1);
   #mayDisconnect = false;
   #phasesEntered = 0;
   #pointerMoved = false;
@@ -75,8 +74,8 @@ export class Connection {
   /** Sends a message, and once more if the host found it garbled. */
   *send(...message: number[]): Routine {
     for (let sent = 0, resent = false; sent < message.length; ) {
-      this.#byte[0] = message[sent++] ?? 0;
-      yield this.#offer(Phase.messageIn, this.#byte, 0, 1);
+      this.#port.byte[0] = message[sent++] ?? 0;
+      yield this.#offer(Phase.messageIn, this.#port.byte, 0, 1);
       if (this.#port.attention && (yield* this.takeMessages()) === Message.messageParityError) {
         if (resent) throw new Dropped();
         [sent, resent] = [0, true];
@@ -90,9 +89,9 @@ export class Connection {
     while (this.#port.attention) {
       const message: number[] = [];
       do {
-        yield this.#offer(Phase.messageOut, this.#byte, 0, 1);
+        yield this.#offer(Phase.messageOut, this.#port.byte, 0, 1);
         if (!this.#port.parityWasGood) throw new Dropped();
-        message.push(this.#byte[0] ?? 0);
+        message.push(this.#port.byte[0] ?? 0);
       } while (!isWholeMessage(message));
       code = message[0] ?? 0;
       if (!this.#obey(code)) yield* this.send(Message.messageReject);

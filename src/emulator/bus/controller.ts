@@ -42,6 +42,8 @@ export class Controller implements Firmware {
   readonly #port: TargetPort;
   readonly #wiring: ControllerWiring;
   readonly #mechanism: Mechanism;
+  readonly #cdbBuffer = new Uint8Array(64);
+  readonly #statusBuffer = new Uint8Array(1);
   /** By LUN: the sense of a failure that the unit did not see. */
   readonly #ownSense = new Map<number, SenseInput>();
 
@@ -82,19 +84,19 @@ export class Controller implements Firmware {
         status = this.#statusOf(connection, error);
       }
       try {
-        yield* connection.move(Phase.status, Uint8Array.of(status), 0, 1);
+        yield* this.#sendStatus(connection, status);
       } catch (error) {
-        yield* connection.move(
-          Phase.status,
-          Uint8Array.of(this.#statusOf(connection, error)),
-          0,
-          1,
-        );
+        yield* this.#sendStatus(connection, this.#statusOf(connection, error));
       }
       yield* connection.send(Message.commandComplete);
     } catch (error) {
       if (!(error instanceof Dropped || error instanceof Refusal)) this.#wiring.crashed(error);
     }
+  }
+
+  #sendStatus(connection: Connection, status: number): Routine {
+    this.#statusBuffer[0] = status;
+    return connection.move(Phase.status, this.#statusBuffer, 0, 1);
   }
 
   *#perform(connection: Connection): Routine {
@@ -122,9 +124,9 @@ export class Controller implements Firmware {
 
   /** The opcode says how many more bytes to ask for. */
   *#takeCommand(connection: Connection): Routine<Uint8Array> {
-    const cdb = new Uint8Array(64);
+    const cdb = this.#cdbBuffer;
     yield* connection.move(Phase.command, cdb, 0, 6);
-    const [opcode = 0] = cdb;
+    const opcode = cdb[0] ?? 0;
     const declared = this.slots.get(connection.lun)?.unit.cdbLength?.(opcode);
     let length =
       declared ??

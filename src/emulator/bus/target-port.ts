@@ -33,6 +33,8 @@ export class TargetPort implements Port {
   delay = 0;
   /** Of the last byte that came from the host. */
   parityWasGood = true;
+  /** For a message, in either direction. */
+  readonly byte = new Uint8Array(1);
   readonly #bus: Bus;
   readonly #id: number;
   readonly #firmware: Firmware;

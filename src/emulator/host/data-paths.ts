@@ -6,6 +6,8 @@ const PAGE_SIZE = 4096;
 export const MAX_TRANSFER = 64 * 1024;
 /** For a largest transfer that does not start on a page. */
 const MAX_CHAIN = MAX_TRANSFER / PAGE_SIZE + 1;
+/** A view of an array as small as a CDB costs more than a loop: V8 must move it off its heap. */
+const SHORT_COPY = 64;
 
 export interface Path extends DataPath {
   readonly method: TransferEvent['method'];
@@ -21,7 +23,12 @@ function copy(
   count: number,
   input: boolean,
 ): void {
-  if (input) memory.set(bus.subarray(start, start + count), at);
+  if (count <= SHORT_COPY) {
+    for (let done = 0; done < count; done++) {
+      if (input) memory[at + done] = bus[start + done] ?? 0;
+      else bus[start + done] = memory[at + done] ?? 0;
+    }
+  } else if (input) memory.set(bus.subarray(start, start + count), at);
   else bus.set(memory.subarray(at, at + count), start);
 }
 
@@ -54,9 +61,7 @@ class DmaTransfer implements Path {
   readonly channel: number;
   readonly elements: number;
   readonly #memory: Uint8Array;
-  /** Where each element ends. */
-  readonly #chain: number[] = [];
-  #element = 0;
+  readonly #end: number;
   #at: number;
 
   constructor(channel: number, wide: boolean, memory: Uint8Array, offset: number, count: number) {
@@ -66,11 +71,8 @@ class DmaTransfer implements Path {
     this.channel = channel;
     this.#memory = memory;
     this.#at = offset;
-    for (let at = offset, end = offset + count; at < end; ) {
-      at = Math.min(end, at + PAGE_SIZE - ((memory.byteOffset + at) % PAGE_SIZE));
-      this.#chain.push(at);
-    }
-    this.elements = this.#chain.length;
+    this.#end = offset + count;
+    this.elements = Math.ceil((((memory.byteOffset + offset) % PAGE_SIZE) + count) / PAGE_SIZE);
     if (this.elements > MAX_CHAIN)
       throw new RangeError(`a DMA chain has ${MAX_CHAIN} elements at most`);
   }
@@ -78,9 +80,7 @@ class DmaTransfer implements Path {
   move(bus: Uint8Array, start: number, count: number, input: boolean): void {
     // The pages of a buffer are neighbours here, so those that a burst covers go in one copy.
     const end = this.#at + count;
-    while ((this.#chain[this.#element] ?? end) < end) this.#element++;
-    if (this.#element === this.elements)
-      throw new RangeError('the transfer ran past its DMA chain');
+    if (end > this.#end) throw new RangeError('the transfer ran past its DMA chain');
     copy(this.#memory, this.#at, bus, start, count, input);
     this.#at = end;
   }

@@ -11,6 +11,10 @@ import { type Address, senseRequest, Transaction } from './transaction.js';
 
 // Taken now, so that a test's fake timers do not stop the bus.
 const { setImmediate } = timers;
+const { nextTick } = process;
+/** How often the clock may run before timers, signals and I/O get their turn. */
+const RUNS_A_TURN = 16;
+const SETTLED = Promise.resolve();
 const NO_SENSE = new Uint8Array(0);
 
 /** The host's end of the bus: requests in, outcomes out. It runs the clock while there is work. */
@@ -20,6 +24,7 @@ export class Host implements StateMachineOwner {
   readonly #machine: StateMachine;
   readonly #keepMessage: (text: string) => void;
   #scheduled = false;
+  #runs = 0;
   #callerMayHaveMore = false;
 
   constructor(bus: Bus, dmaChannels: number, keepMessage: (text: string) => void) {
@@ -101,12 +106,16 @@ export class Host implements StateMachineOwner {
     return transaction;
   }
 
-  /** Waiting a turn of the event loop lets requests that were made together start together. */
+  /** Waiting until no promise has work left lets requests that were made together start together. */
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    setImmediate(this.#runClock);
+    if (this.#runs++ % RUNS_A_TURN === 0) setImmediate(this.#runClock);
+    else void SETTLED.then(this.#afterPromises);
   }
+
+  /** A tick that a promise asks for comes after all other promises. */
+  readonly #afterPromises = (): void => nextTick(this.#runClock);
 
   /** Time stands still when a device runs out of work, so that its caller can add the next request. */
   readonly #runClock = (): void => {

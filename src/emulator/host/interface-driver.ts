@@ -1,6 +1,6 @@
 import { type BusPhase, Line } from '../../protocol/trace.js';
 import type { Bus } from '../bus/bus.js';
-import { HOST_ID, Message, PHASE_LINES, Phase, phaseNames } from '../bus/codes.js';
+import { HOST_ID, highestId, Message, PHASE_LINES, Phase, phaseNames } from '../bus/codes.js';
 import { type Dma, fastHandshake, type Path, padding } from './data-paths.js';
 import { Ints, Register, Scmd, Sctl, Ssts } from './registers.js';
 import { Spc } from './spc.js';
@@ -209,7 +209,7 @@ export class InterfaceDriver {
       this.#endTransfer();
       this.#client.busWasReset();
     } else if (causes & Ints.reselected) {
-      this.#target = 31 - Math.clz32(ids & ~(1 << HOST_ID));
+      this.#target = highestId(ids & ~(1 << HOST_ID));
       this.#client.reselected(this.#target);
     } else if (owed && causes & Ints.timeout) this.#client.selectionTimedOut();
     else if (owed) this.#client.proceed(this.#endTransfer(), (causes & Ints.hardwareError) !== 0);

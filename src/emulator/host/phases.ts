@@ -74,6 +74,8 @@ export function receiveMessage(transaction: Transaction, driver: InterfaceDriver
   if (byte === undefined) {
     transaction.incoming.length = 0;
     transaction.outgoing = Message.messageParityError;
+  } else if (byte !== Message.extended && transaction.incoming.length === 0) {
+    obey(transaction, byte);
   } else {
     transaction.incoming.push(byte);
     if (isWholeMessage(transaction.incoming))

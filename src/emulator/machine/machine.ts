@@ -25,7 +25,7 @@ export interface RunningUnit {
   readonly unit: Unit;
   readonly faults: Faults;
   /** Takes in what other processes have changed. */
-  refresh(): Promise<void>;
+  refresh(): Promise<void> | undefined;
   close(): void;
 }
 
@@ -74,10 +74,9 @@ export async function startUnit(place: Place, config: UnitConfig): Promise<Runni
     context = opened;
     const unit = unitTypes[config.type].build(opened);
     await opened.refresh();
-    const { store } = opened.setup;
-    const faults = new Faults(store);
+    const faults = new Faults(opened.setup.store);
     return {
-      unit: withFaults(unit, faults, store),
+      unit: withFaults(unit, faults, { refresh: () => opened.refreshForCommand() }),
       faults,
       refresh: () => opened.refresh(),
       close: () => opened.close(),

@@ -22,8 +22,11 @@ export class UnitContext implements Place {
   /** The units at this one's ID, itself included. */
   readonly neighbours: () => UnitConfig[];
   readonly #states: StateFile[] = [];
-  readonly #followers: (() => Promise<void>)[] = [];
+  /** Each gives a promise only if it has a medium to open. */
+  readonly #followers: (() => Promise<void> | undefined)[] = [];
   readonly #undoList: (() => void)[] = [];
+  /** No command has run since the last look at the state. */
+  #lookedAhead = false;
 
   constructor({ home, locks }: Place, config: UnitConfig, neighbours: () => UnitConfig[]) {
     this.home = home;
@@ -61,7 +64,7 @@ export class UnitContext implements Place {
       held = undefined;
     };
     this.defer(drop);
-    this.#followers.push(async () => {
+    const catchUp = async (): Promise<void> => {
       for (let key = keyNow(); key !== held?.key; key = keyNow()) {
         const medium = wanted();
         const opened = medium ? await open(medium) : undefined;
@@ -72,7 +75,8 @@ export class UnitContext implements Place {
           held = { key, opened };
         }
       }
-    });
+    };
+    this.#followers.push(() => (keyNow() === held?.key ? undefined : catchUp()));
     return () => held?.opened;
   }
 
@@ -80,10 +84,22 @@ export class UnitContext implements Place {
     this.#undoList.unshift(undo);
   }
 
-  /** Takes in what other processes have changed. */
-  async refresh(): Promise<void> {
+  /** Takes in what other processes have changed. There is a promise only if a medium has. */
+  refresh(): Promise<void> | undefined {
+    this.#lookedAhead = false;
     for (const state of this.#states) state.refresh();
-    for (const follower of this.#followers) await follower();
+    for (const follower of this.#followers) {
+      const opening = follower();
+      if (opening) return opening.then(() => this.refresh());
+    }
+    this.#lookedAhead = true;
+    return undefined;
+  }
+
+  /** The first command after `refresh` has had its look. One that waited behind it looks again. */
+  refreshForCommand(): void {
+    if (this.#lookedAhead) this.#lookedAhead = false;
+    else this.setup.store.refresh();
   }
 
   close(): void {

@@ -13,7 +13,7 @@ import type { Fault } from './kinds.js';
 type Transfer = Uint8Array | DataOut;
 
 /** The unit, acting out its unit-level faults. It refreshes the store once a command. */
-export function withFaults(unit: Unit, faults: Faults, store: StateStore): Unit {
+export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, 'refresh'>): Unit {
   const heldSense = new Map<string, SenseInput>();
 
   function fail(initiator: string, sense: SenseInput): never {
