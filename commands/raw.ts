@@ -88,7 +88,7 @@ export default defineVerb({
     if (plan.effect === 'destructive') await confirmDestruction(device, plan.name, args.yes);
 
     const options = {
-      timeoutSeconds: args.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+      timeoutMs: (args.timeout ?? DEFAULT_TIMEOUT_SECONDS) * 1000,
       disconnect: args.disconnect,
     };
     const transfer = (): Promise<RawResult> => sendRaw(device, plan, options);

@@ -1,4 +1,4 @@
-export { type Capacity, readCapacity } from './driver/capacity.js';
+export { type Capacity, readCapacity, type Sender } from './driver/capacity.js';
 export type { Device, Identity } from './driver/device.js';
 export {
   SIOC_CMD_MODE,
@@ -15,17 +15,30 @@ export {
   type ServeOptions,
   serveEmulator,
 } from './emulator/iscsi/server.js';
+export type { ResetOptions, ResetResult } from './emulator/machine/manage/reset.js';
+export type { DriverMessage } from './emulator/machine/message-buffer.js';
 export type { UnitOptions } from './emulator/memory-machine.js';
-export { refuse } from './emulator/targets/custom.js';
-export { handle } from './emulator/targets/handler.js';
+export { type CustomTarget, refuse } from './emulator/targets/custom.js';
+export type { FaultKind } from './emulator/targets/faults/kinds.js';
+export {
+  type Context,
+  type Handler,
+  type HandlerOptions,
+  handle,
+} from './emulator/targets/handler.js';
+export type { DataOut, Reply, Unit } from './emulator/targets/unit.js';
+export type { Sink } from './files/output-file.js';
 export { type OpenOptions, open } from './open.js';
+export { parseCdb } from './protocol/cdb-text.js';
 export * from './protocol/commands/index.js';
 export { type Builder, type Command, type Declaration, defineCommand } from './protocol/define.js';
 export { DeviceType, type DeviceTypeName } from './protocol/device-type.js';
 export type { Effect } from './protocol/effect.js';
 export {
   CheckConditionError,
+  type ErrorDetails,
   MalformedError,
+  type Miscompare,
   MiscompareError,
   ScsiError,
   StatusError,
@@ -33,21 +46,57 @@ export {
   TransportError,
   UsageError,
 } from './protocol/errors.js';
-export { bit, bits, type Field, uint, uint64 } from './protocol/fields.js';
+export {
+  bit,
+  bits,
+  type Field,
+  type FieldInputs,
+  type Fields,
+  type FieldValues,
+  type Range,
+  uint,
+  uint64,
+} from './protocol/fields.js';
+export type { Msf } from './protocol/msf.js';
 export { decodeLogPages, type LogFields, logFields } from './protocol/pages/logs/index.js';
 export {
   type DecodedModePage,
   decodeModeReplies,
+  type ModeDecodeOptions,
   type ModeField,
   type ModeReply,
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
 export { decodeVpdPages } from './protocol/pages/vpd/index.js';
+export type { CapacityReply } from './protocol/replies/capacity.js';
+export type { Configuration } from './protocol/replies/cd-status.js';
+export type { DefectList } from './protocol/replies/defects.js';
+export type { ElementStatus } from './protocol/replies/elements.js';
+export type { HitachiAudioStatus, HitachiDiscInformation } from './protocol/replies/hitachi.js';
+export type { Inquiry } from './protocol/replies/inquiry.js';
+export type { Decoded } from './protocol/replies/layout.js';
 export type { LbaStatus } from './protocol/replies/lba-status.js';
+export type { Lun, LunList } from './protocol/replies/luns.js';
+export type { ModeData } from './protocol/replies/mode.js';
+export type { CommandList, CommandUsage } from './protocol/replies/opcodes.js';
+export type {
+  FullStatus,
+  KeyList,
+  ReservationCapabilities,
+  ReservationReport,
+} from './protocol/replies/reservations.js';
+export type { SubChannel } from './protocol/replies/sub-channel.js';
+export type { TocReply } from './protocol/replies/toc.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
-export { Line, type TraceEvent, type TraceListener } from './protocol/trace.js';
+export {
+  type BusEvent,
+  type CommandEvent,
+  Line,
+  type TraceEvent,
+  type TraceListener,
+} from './protocol/trace.js';
 export { type BlockRange, unmapRanges } from './protocol/unmap-list.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export { type DiscIds, discIds } from './tools/audio/disc-id.js';
@@ -63,14 +112,21 @@ export {
 } from './tools/audio/player.js';
 export { type RipDiscOptions, type RipOptions, type Ripped, rip } from './tools/audio/rip.js';
 export { ripDisc } from './tools/audio/rip-disc.js';
-export { type TableOfContents, type Track, tableOfContents } from './tools/audio/toc.js';
+export {
+  playableContents,
+  type TableOfContents,
+  type Track,
+  tableOfContents,
+} from './tools/audio/toc.js';
 export { setVolume, type Volume, volume } from './tools/audio/volume.js';
 export { type BenchClock, busClock } from './tools/bench/clock.js';
 export { type Benchmark, type BenchOptions, bench } from './tools/bench/index.js';
 export {
   type CartridgeMove,
   exchangeCartridges,
+  type MoveOptions,
   moveCartridge,
+  type UnloadOptions,
   unloadCartridge,
 } from './tools/changer/moves.js';
 export type { Place } from './tools/changer/places.js';
@@ -80,11 +136,23 @@ export {
   changerInventory,
   changerStatus,
 } from './tools/changer/status.js';
-export { type CheckedItem, type CheckReport, checkDrive } from './tools/check/index.js';
+export {
+  type CheckedItem,
+  type CheckOptions,
+  type CheckReport,
+  checkDrive,
+} from './tools/check/index.js';
 export { inCommandMode } from './tools/command-mode.js';
 export { type BlocksRead, type ReadOptions, readBlocks } from './tools/copy/read.js';
+export type { Input } from './tools/copy/source.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
-export type { Dialect } from './tools/dialect.js';
+export { type DecodedCdb, decodeCdb } from './tools/decode/cdb.js';
+export { parseHex } from './tools/decode/hex-text.js';
+export type { LogPlace } from './tools/decode/kernel-log.js';
+export { type LoggedCdb, loggedCdbs } from './tools/decode/logged-cdbs.js';
+export { loggedSenses, type PartialSense } from './tools/decode/logged-senses.js';
+export { decodeCapacityReply, decodeInquiryReply } from './tools/decode/replies.js';
+export type { Dialect, DialectOption } from './tools/dialect.js';
 export {
   type AttachOptions,
   attachUnit,
@@ -102,20 +170,36 @@ export { addFault, clearFaults, driverMessages, type Fault, listFaults } from '.
 export { type FormatOptions, format } from './tools/format/index.js';
 export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
 export { type Geometry, geometry } from './tools/geometry.js';
+export {
+  type GrantFilter,
+  type GrantOptions,
+  type Installed,
+  installTools,
+  listGrants,
+  uninstallTools,
+} from './tools/grants/manage.js';
+export type { GrantSummary } from './tools/grants/words.js';
 export { type Health, type HealthCheck, health } from './tools/health.js';
 export { healthMetrics } from './tools/health-metrics.js';
 export { identify } from './tools/identify.js';
 export { type LogOptions, readLogs } from './tools/logs.js';
 export { type LunOptions, listLuns } from './tools/luns.js';
 export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
-export { getModeFields, type ReadModesOptions, readModes } from './tools/modes/read.js';
+export {
+  getModeFields,
+  type ReadModesOptions,
+  readModes,
+  type SensedModes,
+} from './tools/modes/read.js';
 export { type SetModesOptions, setModeFields } from './tools/modes/set.js';
 export {
+  type CommandCode,
   type CommandSupport,
   commandSupport,
   type SupportedCommand,
   supportedCommands,
 } from './tools/opcodes.js';
+export { planRaw, type RawCommand, type RawPlan, type RawResult, sendRaw } from './tools/raw.js';
 export { type ScannedUnit, type ScanOptions, scan } from './tools/scan/index.js';
 export {
   abortSelfTest,
@@ -132,5 +216,6 @@ export {
   type ToolFile,
   type ToolResult,
 } from './tools/tool-file/index.js';
+export type { ToolArguments } from './tools/tool-file/run.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';
 export { readVpd, type VpdOptions } from './tools/vpd.js';

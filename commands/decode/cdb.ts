@@ -30,7 +30,7 @@ export default defineVerb({
       cdbReport(
         decodeCdb(bytes, {
           deviceType: args.type ?? deviceType,
-          hitachi: args.dialect === 'hitachi',
+          dialect: args.dialect,
         }),
       );
     const entries = loggedCdbs(input.text ?? '').map(({ place, bytes, deviceType }) => {

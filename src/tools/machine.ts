@@ -2,7 +2,7 @@ import type { Device } from '../driver/device.js';
 import { attach } from '../driver/driver.js';
 import { traced } from '../driver/tracing.js';
 import { MemoryMachine, type UnitOptions } from '../emulator/memory-machine.js';
-import type { Faults } from '../emulator/targets/faults/index.js';
+import type { Fault, FaultKind } from '../emulator/targets/faults/kinds.js';
 import type { OpenOptions } from '../open.js';
 import type { TraceListener } from '../protocol/trace.js';
 
@@ -18,8 +18,13 @@ export interface MachineOptions {
 /** A throwaway emulated machine, in memory. It starts with no units. */
 export interface Machine {
   attach(name: string, options: UnitOptions): void;
-  open(name: string, options?: OpenOptions): Promise<Device>;
-  faults(name: string): Pick<Faults, 'add' | 'list' | 'clear'>;
+  open(name: string, options?: Omit<OpenOptions, 'record'>): Promise<Device>;
+  faults(name: string): {
+    add(fault: Fault): void;
+    list(): Fault[];
+    /** Returns how many were cleared. */
+    clear(kind?: FaultKind): number;
+  };
   /** The driver's message buffer. */
   messages(): string[];
   /** `time` is virtual, in nanoseconds. */

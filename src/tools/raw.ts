@@ -1,5 +1,6 @@
 import type { Device } from '../driver/device.js';
 import { SIOC_SET_LONG_CMD, SIOC_XSENSE, TICKS_PER_SECOND } from '../driver/ioctl.js';
+import { DEFAULT_TIMEOUT_MS, type SendOptions } from '../driver/requests.js';
 import { checkCdbLength } from '../protocol/cdb-text.js';
 import { type CdbDescription, describeCdb } from '../protocol/describe.js';
 import type { Direction } from '../protocol/effect.js';
@@ -80,13 +81,13 @@ export function planRaw(device: Device, { cdb, receive, send }: RawCommand): Raw
 export function sendRaw(
   device: Device,
   { cdb, length, send }: RawPlan,
-  { timeoutSeconds, disconnect }: { timeoutSeconds: number; disconnect: boolean },
+  { timeoutMs = DEFAULT_TIMEOUT_MS, disconnect = true }: SendOptions = {},
 ): Promise<RawResult> {
   return inCommandMode(device, async () => {
     await device.ioctl(SIOC_SET_LONG_CMD, {
       cmd_type: cdb.length,
       cmd_mode: disconnect ? 1 : 0,
-      clock_ticks: Math.ceil(timeoutSeconds * TICKS_PER_SECOND),
+      clock_ticks: Math.ceil((timeoutMs * TICKS_PER_SECOND) / 1000),
       command: cdb,
     });
     const buffer = new Uint8Array(send ? 0 : length);

@@ -47,7 +47,7 @@ export class BusTap {
     } else cable.held = 0;
   };
 
-  /** What crosses the bus while `job` runs. Nothing, if the tap is on no bus. */
+  /** @internal What crosses the bus while `job` runs. Nothing, if the tap is on no bus. */
   async record<Result>(
     job: () => Promise<Result>,
     disturbance?: Disturbance,

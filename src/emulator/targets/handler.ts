@@ -10,6 +10,7 @@ const LUN_BITS = 0xe0;
 export interface Context {
   readonly cdb: Uint8Array;
   readonly initiator: string;
+  /** @internal */
   readonly attentions: Attentions;
 }
 
@@ -25,10 +26,13 @@ export interface HandlerOptions<F extends Fields> {
 /** How a unit answers one command. */
 export interface Handler {
   readonly declaration: Declaration;
+  /** @internal */
   readonly opcode: number;
+  /** @internal */
   readonly length: number;
+  /** @internal */
   readonly despiteAttention: boolean;
-  /** The offset of the first bit that this command's CDB cannot have, or -1. */
+  /** @internal The offset of the first bit that this command's CDB cannot have, or -1. */
   firstWrongBit(cdb: Uint8Array, lunInCdb: boolean): number;
   run(context: Context): Reply;
 }

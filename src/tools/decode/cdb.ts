@@ -2,6 +2,7 @@ import { checkCdbLength } from '../../protocol/cdb-text.js';
 import { type CdbDescription, describeCdb } from '../../protocol/describe.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { classify } from '../../protocol/standards/index.js';
+import type { DialectOption } from '../dialect.js';
 
 export interface DecodedCdb extends CdbDescription {
   cdb: Uint8Array;
@@ -17,8 +18,9 @@ const PADDED_LENGTHS = [12, 16];
 /** With no device type, a disk's meaning comes first. */
 export function decodeCdb(
   bytes: Uint8Array,
-  { deviceType, hitachi }: { deviceType?: number; hitachi?: boolean } = {},
+  { deviceType, dialect }: DialectOption & { deviceType?: number } = {},
 ): DecodedCdb {
+  const hitachi = dialect === 'hitachi';
   const likeliest = deviceType ?? (hitachi ? DeviceType.cdrom : DeviceType.disk);
   const standard = classify(bytes, likeliest);
   const isPadded =

@@ -12,6 +12,7 @@ export interface ToolFile {
   /** Alternatives: a unit must match one. */
   readonly devices: readonly DeviceMatch[];
   readonly parameters: readonly Parameter[];
+  /** @internal */
   readonly steps: readonly Step[];
   /** The strictest of its steps'. */
   readonly effect: Effect;

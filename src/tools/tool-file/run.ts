@@ -113,8 +113,7 @@ async function runStep(
 async function send(device: Device, step: Step, plan: RawPlan): Promise<Uint8Array> {
   const { timeoutMs, effect } = step;
   if (device.inCommandMode) {
-    const options = { timeoutSeconds: timeoutMs / 1000, disconnect: true };
-    return (await sendRaw(device, plan, options)).received;
+    return (await sendRaw(device, plan, { timeoutMs })).received;
   }
   const { name, cdb, length, send: data } = plan;
   const [opcode = 0, ...rest] = cdb;
