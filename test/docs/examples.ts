@@ -52,6 +52,7 @@ async function shell(line: string, cwd: string) {
     env: {
       ...process.env,
       PATH: `${cwd}/node_modules:${dirname(process.execPath)}:${process.env.PATH}`,
+      HOME: cwd,
       // No example may fall back on this computer's own CD drive.
       SCSI_DEVICE: 'emu:cdrom',
       NODE_EXTRA_CA_CERTS: undefined,

@@ -1,10 +1,9 @@
 // Checks what a page names without running it: verbs, flags, links and source paths.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { root, scsi } from '../support/index.js';
+import { builtInOptions, globalOptions } from '../../src/cli/global-options.js';
+import { root } from '../support/index.js';
 import { type Page, parsePage, transcript } from './page.js';
-
-const globalFlags = scsi('--help').stdout.match(/(?<=^ +(?:-\w, )?)--?[a-z][\w-]*/gm);
 
 const isPlaceholder = (word) => /^[-[]|[A-Z…|]/.test(word);
 const namesOf = ({ command, aliases = [] }) =>
@@ -38,7 +37,7 @@ async function unknownWords(words: string[]): Promise<string[]> {
   }
   // A tool file brings flags of its own.
   if (verb.forFile) return [];
-  const flags = (verb.verbs ?? [verb])
+  const flags = [...(verb.verbs ?? [verb]), { options: { ...globalOptions, ...builtInOptions } }]
     .flatMap(({ options = {} }) => Object.entries(options))
     .flatMap(([name, { alias = [], type }]) =>
       [name, alias, type === 'boolean' ? `no-${name}` : []].flat(),
@@ -46,7 +45,7 @@ async function unknownWords(words: string[]): Promise<string[]> {
     .map((name) => (name.length > 1 ? `--${name}` : `-${name}`));
   return words
     .map((word) => /^\[?(--?[a-z][\w-]*)/i.exec(word)?.[1])
-    .filter((flag) => flag && !flags.includes(flag) && !globalFlags.includes(flag));
+    .filter((flag) => flag && !flags.includes(flag));
 }
 
 export async function unknownVerbsAndFlags(page: Page): Promise<string[]> {
