@@ -28,6 +28,7 @@ export function commandLines({ blocks, spans }: Page): string[][] {
 }
 
 async function unknownWords(words: string[]): Promise<string[]> {
+  if (words[0] === 'help') return unknownWords([words[1] ?? 'VERB', ...words.slice(2)]);
   let verb = {};
   if (!isPlaceholder(words[0])) verb = await findVerb(words[0]);
   if (!verb) return [words[0]];
