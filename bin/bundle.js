@@ -42,6 +42,8 @@ function openChunks() {
 
 function run() {
   const findChunk = orExit(openChunks);
+  // With nothing left to do or to flush, taking the heap apart would only waste time.
+  process.once('beforeExit', () => process.exit());
   link((name) => orExit(() => findChunk(name)), require, bundle);
 }
 

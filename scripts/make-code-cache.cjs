@@ -1,4 +1,5 @@
-// Runs some common command lines, then writes dist/scsi.cache with all that V8 compiled for them.
+// Runs some common command lines, then writes dist/scsi.cache with what V8 compiled for them.
+// A chunk keeps the cache of the first line that used it, so no line pays for a later one's code.
 // Takes on stdin a JSON object of each chunk's offset and length in the bundle.
 const { readFileSync, writeFileSync } = require('node:fs');
 const { Script } = require('node:vm');
@@ -16,12 +17,20 @@ const scripts = new Map(
   ]),
 );
 
+const used = new Set();
+const kept = new Map();
+
+function findChunk(name) {
+  if (scripts.has(name)) used.add(name);
+  return scripts.get(name)?.runInThisContext();
+}
+
 function save() {
   const index = {};
   const caches = [];
   let at = 0;
   for (const [name, script] of scripts) {
-    const data = script.createCachedData();
+    const data = kept.get(name) ?? script.createCachedData();
     index[name] = [...places[name], at, data.length];
     caches.push(data);
     at += data.length;
@@ -34,7 +43,9 @@ function save() {
 
 process.on('beforeExit', () => {
   if (process.exitCode) return;
+  for (const name of used)
+    if (!kept.has(name)) kept.set(name, scripts.get(name).createCachedData());
   if (lines.length === 0) return save();
   process.argv = [process.execPath, bundle, ...lines.shift().split(' ')];
-  setImmediate(() => link((name) => scripts.get(name)?.runInThisContext(), require, bundle));
+  setImmediate(() => link(findChunk, require, bundle));
 });

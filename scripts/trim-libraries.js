@@ -22,6 +22,8 @@ const edits = {
   'y18n/build/index.cjs': [[/if \(shim\.fs\.readFileSync\)/, 'if (false)']],
   // Checks our constant options against a schema, with code larger than the rest of the library.
   'table/dist/src/validateConfig.js': [[/^[\s\S]*$/, 'exports.validateConfig = () => {};']],
+  // Builds tables of colours, which only coloured cells need.
+  'slice-ansi/index.js': [[/require\('ansi-styles'\)/, '{ get codes() { return $&.codes; } }']],
   // Compiles a huge pattern of emoji, which ASCII cannot hold.
   'string-width/index.js': [
     [/string = stripAnsi\(string\);/, 'if (/^[ -~]*$$/.test(string)) return string.length; $&'],

@@ -1,14 +1,12 @@
 import { existsSync } from 'node:fs';
 import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
-import { traced } from './driver/tracing.js';
 import type { Transport } from './driver/transport.js';
 import { gatePath } from './gate/paths.js';
 import { UsageError } from './protocol/errors.js';
 import type { TraceListener } from './protocol/trace.js';
-import { fileRecorder } from './recording/file.js';
 import type { Header } from './recording/format.js';
-import { type Recorder, recorded } from './recording/record.js';
+import type { Recorder } from './recording/record.js';
 
 export interface OpenOptions {
   /** On the emulator, who the caller is. Anything but 0 is an ordinary user. */
@@ -25,6 +23,7 @@ export async function open(name: string, options: OpenOptions = {}): Promise<Dev
   if (record === undefined) return openWith(name, options);
   if (typeof record !== 'string' || record === '')
     throw new UsageError('the record option needs the name of a new file');
+  const { fileRecorder } = await import('./recording/file.js');
   return openWith(name, options, (header) => fileRecorder(record, name, header));
 }
 
@@ -40,9 +39,11 @@ export async function openWith(
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function')
     throw new UsageError('the trace option must be a function, which is called with each event');
-  const direct = await connect(name, options);
-  const transport = startRecorder ? await recorded(direct, startRecorder) : direct;
-  return attach(name, trace ? traced(name, transport, trace) : transport);
+  let transport = await connect(name, options);
+  if (startRecorder)
+    transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
+  if (trace) transport = (await import('./driver/tracing.js')).traced(name, transport, trace);
+  return attach(name, transport);
 }
 
 // Each transport is loaded only when a name calls for it.

@@ -37,15 +37,18 @@ const familyNames = new Map([
   [0xab, 'SERVICE ACTION IN(12)'],
 ]);
 
-let opcodes: Map<number, Opcode> | undefined;
+const tableLines = opcodeTable.split('\n');
+const parsed = new Map<number, Opcode>();
 
-function parseTable(): Map<number, Opcode> {
-  const table = new Map<number, Opcode>();
-  for (const line of opcodeTable.split('\n')) {
+/** A run meets few opcodes, so each is parsed when it is first asked for. */
+function entryOf(opcode: number): Opcode {
+  const known = parsed.get(opcode);
+  if (known) return known;
+  const entry: Opcode = { lines: [], vendorTypes: '' };
+  parsed.set(opcode, entry);
+  for (const line of tableLines.filter((each) => Number.parseInt(each, 16) === opcode)) {
     const [code = '', types = '', initial, data, ...words] = line.split(' ');
-    const [opcode = 0, serviceAction] = code.split('/').map((hex) => Number.parseInt(hex, 16));
-    const entry = table.get(opcode) ?? { lines: [], vendorTypes: '' };
-    table.set(opcode, entry);
+    const [, serviceAction] = code.split('/').map((hex) => Number.parseInt(hex, 16));
     if (data === undefined) {
       entry.vendorTypes = types;
       continue;
@@ -58,16 +61,15 @@ function parseTable(): Map<number, Opcode> {
       ...(serviceAction !== undefined && { serviceAction }),
     });
   }
-  return table;
+  return entry;
 }
 
 /** One meaning where the type has its own; else all that other types give it; none for a vendor's. */
 export function meaningsOf(cdb: Uint8Array, deviceType: number | undefined): Meaning[] {
-  opcodes ??= parseTable();
   const opcode = cdb[0] ?? -1;
-  const entry = opcodes.get(opcode);
+  const entry = entryOf(opcode);
   const letter = typeLetters[deviceType ?? -1]?.trim();
-  if (!entry || (letter && entry.vendorTypes.includes(letter))) return [];
+  if (letter && entry.vendorTypes.includes(letter)) return [];
 
   const action = opcode === VARIABLE_LENGTH ? numberAt(cdb, 8, 2) : numberAt(cdb, 1) & 0x1f;
   const fits = ({ serviceAction = action }: Line): boolean => serviceAction === action;
