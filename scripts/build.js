@@ -1,7 +1,7 @@
 // Compiles the library into dist/src, and bundles the command into dist/scsi.cjs so it starts fast.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { link } from '../bin/link.js';
+import { link } from './link.js';
 import { makeChunks } from './make-chunks.js';
 
 rmSync('dist', { recursive: true, force: true });
@@ -12,8 +12,9 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'],
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const chunks = await makeChunks('dist/commands/index.js', version);
+chunks.set('link', `(${link})`);
 
-// The bundle runs as it stands, as in the executable. bin/bundle.js reads single chunks out of it.
+// The bundle runs as it stands, as in the executable. bin/scsi.js reads single chunks out of it.
 let bundle = 'const chunks = new Map();\n';
 const places = {};
 for (const [name, text] of chunks) {
@@ -21,7 +22,7 @@ for (const [name, text] of chunks) {
   places[name] = [bundle.length, text.length];
   bundle += `${text});\n`;
 }
-bundle += `(${link})((name) => chunks.get(name)?.(), require, __filename);\n`;
+bundle += "const find = (name) => chunks.get(name)?.();\nfind('link')(find, require, __filename);\n";
 writeFileSync('dist/scsi.cjs', bundle);
 
 execFileSync(process.execPath, ['scripts/make-code-cache.cjs'], {

@@ -1,4 +1,4 @@
-// Splits the command at each import() into chunks, each the text of a function for bin/link.js.
+// Splits the command at each import() into chunks, each the text of a function for link.js.
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';

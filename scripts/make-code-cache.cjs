@@ -2,9 +2,10 @@
 // A chunk keeps the cache of the first line that used it, so no line pays for a later one's code.
 // Takes on stdin a JSON object of each chunk's offset and length in the bundle.
 const { readFileSync, writeFileSync } = require('node:fs');
+const { resolve } = require('node:path');
 const { Script } = require('node:vm');
-const { bundle, cache } = require('../bin/bundle.js');
-const { link } = require('../bin/link.js');
+
+const [bundle, cache] = [resolve('dist/scsi.cjs'), resolve('dist/scsi.cache')];
 
 const lines = ['inquiry emu:disk', 'read-capacity emu:disk', 'toc emu:cdrom --json', '--help'];
 
@@ -47,5 +48,5 @@ process.on('beforeExit', () => {
     if (!kept.has(name)) kept.set(name, scripts.get(name).createCachedData());
   if (lines.length === 0) return save();
   process.argv = [process.execPath, bundle, ...lines.shift().split(' ')];
-  setImmediate(() => link(findChunk, require, bundle));
+  setImmediate(() => findChunk('link')(findChunk, require, bundle));
 });

@@ -2,7 +2,7 @@
  * Starts the command from its chunks, running each one once, when it is first required.
  * The build copies this function's text into dist/scsi.cjs, so it must use nothing outside itself.
  */
-function link(findChunk, nodeRequire, bundle) {
+export function link(findChunk, nodeRequire, bundle) {
   // Node takes a millisecond or more to load each of these, and most runs import them in vain.
   const slowToLoad = /^(node:)?(assert|child_process|crypto|net|os|perf_hooks|\w+\/promises)$/;
   const modules = new Map();
@@ -35,5 +35,3 @@ function link(findChunk, nodeRequire, bundle) {
   const meta = Object.defineProperty({}, 'url', { get: bundleUrl });
   require('./index.js');
 }
-
-module.exports = { link };
