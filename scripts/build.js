@@ -22,7 +22,8 @@ for (const [name, text] of chunks) {
   places[name] = [bundle.length, text.length];
   bundle += `${text});\n`;
 }
-bundle += "const find = (name) => chunks.get(name)?.();\nfind('link')(find, require, __filename);\n";
+bundle +=
+  "const find = (name) => chunks.get(name)?.();\nfind('link')(find, require, __filename);\n";
 writeFileSync('dist/scsi.cjs', bundle);
 
 execFileSync(process.execPath, ['scripts/make-code-cache.cjs'], {
