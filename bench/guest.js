@@ -1,11 +1,13 @@
 // The rows that need Linux's own SCSI stack. They share one boot of the tests' QEMU guest.
 import { build } from 'esbuild';
+import commands from './guest-commands.js';
 import read from './guest-read.js';
+import scan from './guest-scan.js';
 
 export default async function guestRows({ compare, defer }) {
   const guest = await boot();
   defer(guest.stop);
-  for (const row of [read]) await row({ compare, guest });
+  for (const row of [read, scan, commands]) await row({ compare, guest });
 }
 
 /** The harness is TypeScript, which Node 20 cannot load. */
