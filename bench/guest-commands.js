@@ -3,7 +3,7 @@
 // left out.
 import { loadScsiDebug } from './guest-shell.js';
 
-const COMMANDS = 5000;
+const COMMANDS = 3000;
 
 export default async function commands({ compare, guest }) {
   const [node] = await loadScsiDebug(guest, 'delay=0');
