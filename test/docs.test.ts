@@ -34,11 +34,21 @@ const examplesOf = ({ blocks }) => ({
   programs: blocks.filter(isProgram).length,
 });
 
-test.each([...pages])('%s is true', async (file, page) => {
+test.each([...pages])('all that %s names exists', async (file, page) => {
   expect.soft(brokenLinks(page, file), 'links').toEqual([]);
   expect.soft(missingPaths(page), 'source paths').toEqual([]);
   expect.soft(await unknownVerbsAndFlags(page), 'verbs and flags').toEqual([]);
-  expect(await runExamples(page)).toEqual({ ...examplesOf(page), problems: [] });
+});
+
+test('the examples print what is shown', { timeout: 300_000 }, async () => {
+  const waiting = pages.entries();
+  async function work() {
+    for (const [file, page] of waiting) {
+      expect.soft(await runExamples(page), file).toEqual({ ...examplesOf(page), problems: [] });
+    }
+  }
+  // Some examples wait for a drive, so three pages at once keep two cores busy.
+  await Promise.all([work(), work(), work()]);
 });
 
 test('that covers a fair number of examples', () => {

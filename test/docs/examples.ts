@@ -1,7 +1,7 @@
-// Runs a page's examples in order, in the test's own folder and emulated machine.
+// Runs a page's examples in order, in a folder and an emulated machine of its own.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { bin, root, scratch } from '../support/index.js';
@@ -35,7 +35,7 @@ export function matches(shown: string, output: string): boolean {
 }
 
 function makeFolder(): string {
-  const folder = scratch('folder');
+  const folder = mkdtempSync(scratch('page-'));
   mkdirSync(join(folder, 'node_modules'), { recursive: true });
   symlinkSync(root, join(folder, 'node_modules/scsi-toolkit'));
   symlinkSync(bin, join(folder, 'node_modules/scsi'));
@@ -53,6 +53,7 @@ async function shell(line: string, cwd: string) {
       ...process.env,
       PATH: `${cwd}/node_modules:${dirname(process.execPath)}:${process.env.PATH}`,
       HOME: cwd,
+      SCSI_EMU_HOME: join(cwd, 'machine'),
       // No example may fall back on this computer's own CD drive.
       SCSI_DEVICE: 'emu:cdrom',
       NODE_EXTRA_CA_CERTS: undefined,
