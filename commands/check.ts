@@ -19,8 +19,14 @@ export default defineVerb({
   async run(args, session) {
     const unit = await session.open(args.device);
     const report = await (unit.name.startsWith('emu:') ? checkWithTap(unit) : checkDrive(unit));
+    // The keys of `health`'s checks.
+    const checks = report.checks.map(({ id, result, ...rest }) => ({
+      name: id,
+      verdict: result,
+      ...rest,
+    }));
     return {
-      json: { device: unit.name, ...report },
+      json: { device: unit.name, ...report, checks },
       text: () => screen(unit.name, report),
       exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
     };

@@ -1,4 +1,4 @@
-import { grantOptions, grantsText } from '../src/cli/grants.js';
+import { grantOptions, grantsJson, grantsText } from '../src/cli/grants.js';
 import { yes } from '../src/cli/options.js';
 import { notice, type Report } from '../src/cli/output.js';
 import { defineVerb } from '../src/cli/verb.js';
@@ -61,7 +61,7 @@ export default defineVerb({
     const warnings = site.obstacles();
     for (const warning of warnings) notice(`warning: ${warning}`);
     return {
-      json: { dryRun: site.dryRun, grants: granted, launchers, warnings },
+      json: { dryRun: site.dryRun, grants: grantsJson(granted), launchers, warnings },
       text: () =>
         `${grantsText(site.dryRun ? 'Would grant ' : 'Granted ', granted)}\n\nLaunchers: ${launchers.join(', ')}`,
     };
@@ -70,5 +70,8 @@ export default defineVerb({
 
 function list(site: Site, selection: Selection): Report {
   const installed = summarize(site.read().rules.filter((rule) => isSelected(rule, selection)));
-  return { json: { grants: installed }, text: () => grantsText('', installed) || 'No grants.' };
+  return {
+    json: { grants: grantsJson(installed) },
+    text: () => grantsText('', installed) || 'No grants.',
+  };
 }

@@ -71,7 +71,7 @@ async function set(
 }
 
 function fieldsReport({ name }: Device, fields: ModeField[]): Report {
-  return { json: { device: name, fields }, text: () => fieldTable(fields) };
+  return { json: { device: name, settings: fields }, text: () => fieldTable(fields) };
 }
 
 /** Words parted by commas, from one use of the flag or several. */

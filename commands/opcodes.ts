@@ -1,4 +1,4 @@
-import { device, integerOption } from '../src/cli/options.js';
+import { device, hexCodeOption } from '../src/cli/options.js';
 import type { Report } from '../src/cli/output.js';
 import { columns, properties } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
@@ -18,12 +18,12 @@ export default defineVerb({
   describe: 'List the commands that a unit supports',
   positionals: { device },
   options: {
-    opcode: integerOption('opcode', 'Show this command alone; exits 36 if unsupported', 0, 0xff),
-    'service-action': integerOption('service-action', 'Of that opcode, if it has them', 0, 0xffff),
+    opcode: hexCodeOption('opcode', 'Only this command (exits 36 if unsupported)', 0xff),
+    'service-action': hexCodeOption('service-action', 'Of that opcode, if it has them', 0xffff),
   },
   examples: [
     ['scsi opcodes emu:disk', 'Every command of the emulated disk'],
-    ['scsi opcodes emu:disk --opcode 0x28', 'Which bits of READ(10) it reads'],
+    ['scsi opcodes emu:disk --opcode 28', 'Which bits of READ(10) it reads'],
   ],
   async run({ device: name, opcode, 'service-action': serviceAction }, session) {
     if (opcode === undefined && serviceAction !== undefined)
@@ -40,6 +40,18 @@ const hex = (code: number | undefined): string | undefined =>
 const seconds = (count: number | undefined): string | undefined =>
   count === undefined ? undefined : `${count} s`;
 
+function withUnits({
+  nominalTimeout,
+  recommendedTimeout,
+  ...rest
+}: SupportedCommand | CommandSupport): object {
+  return {
+    ...rest,
+    nominalTimeoutSeconds: nominalTimeout,
+    recommendedTimeoutSeconds: recommendedTimeout,
+  };
+}
+
 function listReport(commands: SupportedCommand[]): Report {
   const rows = commands.map((command) => [
     hex(command.opcode),
@@ -49,14 +61,14 @@ function listReport(commands: SupportedCommand[]): Report {
     command.name ?? 'vendor-specific or unknown',
   ]);
   return {
-    json: { commands },
+    json: { opcodes: commands.map(withUnits) },
     text: () => columns([['opcode', 'action', 'length', 'timeout', 'name'], ...rows]),
   };
 }
 
 function oneReport(command: CommandSupport): Report {
   return {
-    json: command,
+    json: withUnits(command),
     exitStatus: command.support === 'unsupported' ? ANSWERED_NO : 0,
     text: () =>
       properties({

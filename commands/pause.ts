@@ -10,7 +10,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi pause emu:cdrom', 'Hold the place on the disc']],
   async run(args, session) {
-    const device = await session.openCd(args.device);
+    const device = await session.openAudio(args.device);
     await pause(device, args);
     return done(`Paused ${device.name}.`, { device: device.name, paused: true });
   },

@@ -35,7 +35,7 @@ export default defineVerb({
   ],
   async run(args, session) {
     if (args.player !== undefined && !args.listen) throw new UsageError('--player needs --listen');
-    const device = await session.openCd(args.device);
+    const device = await session.openAudio(args.device);
     if (!args.listen) {
       const playing = await play(device, args);
       return done(`Playing ${tracks(playing)} on ${device.name}.`, {

@@ -1,7 +1,8 @@
 import { confirmDestruction } from '../src/cli/confirm.js';
 import { readInput, writeInPlace } from '../src/cli/files.js';
-import { namedDevice, secondsOption, sizeOption, yes } from '../src/cli/options.js';
+import { input, namedDevice, output, secondsOption, sizeOption, yes } from '../src/cli/options.js';
 import { notice, type Report } from '../src/cli/output.js';
+import { namesStdout } from '../src/cli/stdout.js';
 import { hexDump, properties, words } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
 import type { Device } from '../src/driver/device.js';
@@ -26,19 +27,9 @@ export default defineVerb({
       ...sizeOption('request', 'Bytes to receive; else what a known CDB asks for'),
       alias: 'r',
     },
-    send: { ...sizeOption('send', 'Bytes to send; else all of --infile'), alias: 's' },
-    infile: {
-      type: 'string',
-      requiresArg: true,
-      alias: 'i',
-      describe: 'Take the data from this file, not standard input',
-    },
-    outfile: {
-      type: 'string',
-      requiresArg: true,
-      alias: 'o',
-      describe: 'Write the reply to this file',
-    },
+    send: { ...sizeOption('send', 'Bytes to send; else all of --input'), alias: 's' },
+    input: { ...input, describe: 'Take the data from this file, not standard input' },
+    output: { ...output, describe: 'Write the reply to this file' },
     binary: {
       type: 'boolean',
       alias: 'b',
@@ -70,10 +61,10 @@ export default defineVerb({
   ],
   async run(args, session) {
     const cdb = parseCdb(args.cdb.join(' '));
-    const sends = args.send !== undefined || args.infile !== undefined;
-    const binary = args.binary || args.outfile === '-';
-    const file = args.outfile === '-' ? undefined : args.outfile;
-    if (sends && (args.request !== undefined || args.outfile !== undefined)) {
+    const sends = args.send !== undefined || args.input !== undefined;
+    const binary = args.binary || namesStdout(args.output);
+    const file = namesStdout(args.output) ? undefined : args.output;
+    if (sends && (args.request !== undefined || args.output !== undefined)) {
       throw new UsageError('a command moves data one way: give -r and -o, or -s and -i');
     }
     if (binary && session.json)
@@ -82,7 +73,7 @@ export default defineVerb({
       });
 
     const device = await session.open(args.device);
-    const send = sends ? await readData(device, args.infile ?? '-', args.send) : undefined;
+    const send = sends ? await readData(device, args.input ?? '-', args.send) : undefined;
     const plan = planRaw(device, { cdb, receive: args.request, send });
     if (args['dry-run']) return describe(plan);
     if (plan.effect === 'destructive') await confirmDestruction(device, plan.name, args.yes);

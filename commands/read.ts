@@ -1,16 +1,15 @@
-import { fstatSync, writeFileSync } from 'node:fs';
 import { blockCount, blockOption, copyProgress, lba, transferSize } from '../src/cli/copy.js';
-import { device } from '../src/cli/options.js';
-import { notice, writeOut } from '../src/cli/output.js';
+import { device, force, output } from '../src/cli/options.js';
+import { notice } from '../src/cli/output.js';
 import { withProgress } from '../src/cli/progress.js';
+import { namesStdout, writeOut } from '../src/cli/stdout.js';
 import { byteSize, printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
-import { cannotWrite, type Sink } from '../src/files/output-file.js';
+import type { Sink } from '../src/files/output-file.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { countBad } from '../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../src/tools/copy/read.js';
 
-const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
 const MEDIUM_ERROR = 3;
 const EXIT_POLL_MS = 100;
 
@@ -19,17 +18,12 @@ export default defineVerb({
   describe: 'Copy blocks to a file or a pipe',
   positionals: { device },
   options: {
-    output: {
-      type: 'string',
-      alias: ['o', 'outfile'],
-      nargs: 1,
-      describe: 'A file; else, or for -, standard output',
-    },
+    output: { ...output, describe: 'A file; else, or for -, standard output' },
     lba,
     count: { ...blockOption('count', 'How many blocks; else to the end'), alias: 'n' },
     'keep-going': { type: 'boolean', describe: 'Put zeros in place of bad blocks, and list them' },
     resume: { type: 'boolean', describe: 'Continue a copy that was cut off' },
-    force: { type: 'boolean', describe: 'Overwrite a file that exists' },
+    force,
     'transfer-size': transferSize,
   },
   examples: [
@@ -38,7 +32,7 @@ export default defineVerb({
   ],
   async run(args, session) {
     const { output = '-', lba, count, resume, force } = args;
-    const toStdout = STDOUT_NAMES.includes(output);
+    const toStdout = namesStdout(output);
     if (toStdout) checkStdout(session.json);
     const source = await session.open(args.device);
     const copied = await withProgress((line) =>
@@ -77,27 +71,15 @@ function checkStdout(json: boolean): void {
 }
 
 function stdoutSink(signal: AbortSignal): Sink {
-  const stdout = fstatSync(1);
-  const isPipe = stdout.isFIFO() || stdout.isSocket();
   // A write to a full pipe cannot be called off, and would keep us alive after the last word.
   signal.addEventListener('abort', () => {
     setInterval(() => process.exitCode && process.exit(), EXIT_POLL_MS).unref();
   });
   return async (data) => {
-    if (isPipe) await writeOut(data);
-    else writeAll(data);
+    await writeOut(data);
     // The emulator answers without a turn of the event loop, which a signal needs.
     await new Promise(setImmediate);
   };
-}
-
-/** `process.stdout` overlooks a short write to a file, and drops what is meant for a block device. */
-function writeAll(data: Uint8Array): void {
-  try {
-    writeFileSync(1, data);
-  } catch (error) {
-    cannotWrite('standard output')(error);
-  }
 }
 
 function summary({ lba, blocks, bytes, resumedBlocks }: BlocksRead, output: string): string {

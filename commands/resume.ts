@@ -10,7 +10,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi resume emu:cdrom', 'Play on from the same place']],
   async run(args, session) {
-    const device = await session.openCd(args.device);
+    const device = await session.openAudio(args.device);
     await resume(device, args);
     return done(`Resumed ${device.name}.`, { device: device.name, paused: false });
   },

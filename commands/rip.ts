@@ -1,15 +1,13 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { cdDevice, dialect, trackChoice } from '../src/cli/options.js';
-import { writeOut } from '../src/cli/output.js';
+import { cdDevice, dialect, force, output, trackChoice } from '../src/cli/options.js';
 import { withProgress } from '../src/cli/progress.js';
+import { namesStdout, writeOut } from '../src/cli/stdout.js';
 import { byteSize, columns } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { type RipOptions, rip } from '../src/tools/audio/rip.js';
 import { ripDisc } from '../src/tools/audio/rip-disc.js';
-
-const STDOUT_NAMES = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
 
 export default defineVerb({
   command: 'rip [device]',
@@ -17,9 +15,7 @@ export default defineVerb({
   positionals: { device: cdDevice },
   options: {
     output: {
-      type: 'string',
-      alias: 'o',
-      nargs: 1,
+      ...output,
       demandOption: true,
       describe: 'A file; a folder, for one file a track; or - for stdout',
     },
@@ -28,7 +24,7 @@ export default defineVerb({
       type: 'boolean',
       describe: 'Write the whole disc, data tracks too, as a CUE sheet and a BIN file',
     },
-    force: { type: 'boolean', describe: 'Overwrite files that exist' },
+    force,
     dialect,
   },
   examples: [
@@ -40,9 +36,9 @@ export default defineVerb({
     const { output, cue, track, count } = args;
     if (cue && (track ?? count))
       throw new UsageError('--cue writes the whole disc, so it takes neither -t nor -n');
-    const toStdout = STDOUT_NAMES.includes(output);
+    const toStdout = namesStdout(output);
     if (toStdout) checkStdout(cue, session.json);
-    const device = await session.openCd(args.device);
+    const device = await session.openAudio(args.device);
     const ripped = await withProgress((line) => {
       const options: RipOptions = {
         ...args,

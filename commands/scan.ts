@@ -2,6 +2,7 @@ import { secondsOption } from '../src/cli/options.js';
 import { notice } from '../src/cli/output.js';
 import { byteSize, type Cell, columns, printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
+import { UsageError } from '../src/protocol/errors.js';
 import { type ScannedUnit, scan } from '../src/tools/scan/index.js';
 
 export default defineVerb({
@@ -17,6 +18,11 @@ export default defineVerb({
     ['scsi scan --emu --json', 'The emulated ones, for a script'],
   ],
   async run({ emu, probe, timeout }, session) {
+    if (session.record !== undefined) {
+      throw new UsageError('--record takes one device, and a scan asks many', {
+        hint: 'Record each with `scsi snapshot DEVICE -o FILE`, or save the list with --json.',
+      });
+    }
     const devices = await scan({
       emulated: emu,
       probe,

@@ -5,6 +5,7 @@ import { defineVerb } from '../src/cli/verb.js';
 import { ScsiError, UsageError } from '../src/protocol/errors.js';
 import {
   abortSelfTest,
+  type SelfTestKind,
   type SelfTestStatus,
   selfTest,
   selfTestKinds,
@@ -31,18 +32,11 @@ export default defineVerb({
     ['scsi self-test emu:disk --status', 'How far has it got?'],
   ],
   async run(args, session) {
-    const kind = selfTestKinds.find((each) => each === args.kind);
-    // A lone word is the device if it could name one.
-    const name = kind ? args.device : args.kind;
-    if (!kind && name !== undefined && (args.device !== undefined || !/[/:]/.test(name))) {
-      throw new UsageError(`a self-test is one of ${selfTestKinds.join(', ')}, not "${name}"`, {
-        hint: 'The kind comes before the device, as in `scsi self-test extended /dev/sg1`.',
-      });
-    }
+    const { kind, name } = sortWords([args.kind, args.device]);
     if ([args.status, args.abort, kind || args.wait !== undefined].filter(Boolean).length > 1) {
       throw new UsageError('give only one of --status, --abort and a test to start');
     }
-    const unit = await session.open(name ?? args.device);
+    const unit = await session.open(name);
     if (args.status) return report(unit.name, await selfTestStatus(unit));
     if (args.abort) {
       const aborted = await abortSelfTest(unit);
@@ -69,6 +63,18 @@ export default defineVerb({
     return report(unit.name, status);
   },
 });
+
+/** Either word may be left out or come first. A lone word is the device if it could name one. */
+function sortWords(given: (string | undefined)[]): { kind?: SelfTestKind; name?: string } {
+  const words = given.filter((word) => word !== undefined);
+  const kind = selfTestKinds.find((each) => words.includes(each));
+  if (kind) return { kind, name: words[1 - words.indexOf(kind)] };
+  const stray = words.find((word) => !/[/:]/.test(word)) ?? words[1];
+  if (stray === undefined) return { name: words[0] };
+  throw new UsageError(`a self-test is one of ${selfTestKinds.join(', ')}, not "${stray}"`, {
+    hint: 'Give a kind and a device, as in `scsi self-test extended /dev/sg1`.',
+  });
+}
 
 function report(device: string, status: SelfTestStatus): Report {
   const { state, description, progress } = status;

@@ -1,6 +1,7 @@
-import { device } from '../src/cli/options.js';
-import { done, notice, writeOut } from '../src/cli/output.js';
+import { device, force, output } from '../src/cli/options.js';
+import { done, notice } from '../src/cli/output.js';
 import { deviceName } from '../src/cli/session.js';
+import { namesStdout, writeOut } from '../src/cli/stdout.js';
 import { defineVerb } from '../src/cli/verb.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { snapshot } from '../src/tools/snapshot/index.js';
@@ -13,14 +14,12 @@ export default defineVerb({
   positionals: { device },
   options: {
     output: {
-      type: 'string',
-      alias: 'o',
-      requiresArg: true,
+      ...output,
       demandOption: true,
       describe: 'The file to write, or - for standard output',
     },
     redact: { type: 'boolean', describe: 'Replace serial numbers and WWNs' },
-    force: { type: 'boolean', describe: 'Overwrite a file that exists' },
+    force,
   },
   examples: [
     ['scsi snapshot emu:disk -o disk.scsi', 'Then try `scsi logs replay:disk.scsi`'],
@@ -29,7 +28,7 @@ export default defineVerb({
   async run({ output, redact, force, ...args }, session) {
     if (session.record !== undefined)
       throw new UsageError('a snapshot is a recording already: give -o without --record');
-    const piped = output === '-';
+    const piped = namesStdout(output);
     if (piped && session.json) throw new UsageError('--json and -o - both need standard output');
     const name = deviceName(args.device);
     const trace = session.tracer.listenerFor(name);

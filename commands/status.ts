@@ -10,7 +10,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi status emu:cdrom', 'The track and time reached']],
   async run(args, session) {
-    const status = await playStatus(await session.openCd(args.device), args);
+    const status = await playStatus(await session.openAudio(args.device), args);
     const { audio, track, seconds } = status;
     const place =
       audio === 'idle'

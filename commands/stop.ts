@@ -10,7 +10,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi stop emu:cdrom', 'End the play']],
   async run(args, session) {
-    const device = await session.openCd(args.device);
+    const device = await session.openAudio(args.device);
     await stop(device, args);
     return done(`Stopped ${device.name}.`, { device: device.name, stopped: true });
   },

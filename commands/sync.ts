@@ -7,10 +7,13 @@ export default defineVerb({
   command: 'sync [device]',
   describe: "Flush a unit's own cache to its medium; it may be mounted",
   positionals: { device },
-  options: { immediate: { type: 'boolean', describe: 'Start the flush, and do not wait for it' } },
+  options: {
+    wait: { type: 'boolean', describe: 'Follow the flush to its end; --no-wait only starts it' },
+  },
   examples: [['scsi sync emu:disk', 'Flush the cache of the emulated disk']],
-  async run({ device: name, immediate = false }, session) {
-    await syncCache(await session.open(name), { immediate });
-    return done(immediate ? 'Flush started.' : 'Cache flushed.', { flushed: !immediate });
+  async run({ device: name, wait = true }, session) {
+    const unit = await session.open(name);
+    await syncCache(unit, { immediate: !wait });
+    return done(wait ? 'Cache flushed.' : 'Flush started.', { device: unit.name, flushed: wait });
   },
 });

@@ -12,7 +12,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi toc emu:cdrom', 'The tracks of the demo disc']],
   async run(args, session) {
-    const toc = await playableContents(await session.openCd(args.device), args);
+    const toc = await playableContents(await session.openAudio(args.device), args);
     const ids = discIds(toc);
     const idLines = properties({ MusicBrainz: ids?.musicbrainzId, freedb: ids?.freedbId });
     return { json: { ...toc, ...ids }, text: () => `${trackTable(toc)}\n\n${idLines}`.trimEnd() };

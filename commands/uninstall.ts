@@ -1,4 +1,4 @@
-import { grantOptions } from '../src/cli/grants.js';
+import { grantOptions, grantsJson } from '../src/cli/grants.js';
 import { notice } from '../src/cli/output.js';
 import { printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
@@ -46,7 +46,7 @@ export default defineVerb({
     }
     const lead = site.dryRun ? 'Would remove' : 'Removed';
     return {
-      json: { dryRun: site.dryRun, removed },
+      json: { dryRun: site.dryRun, removed: grantsJson(removed) },
       text: () =>
         removed.map((grant) => printable(`${lead} ${grantTitle(grant)}.`)).join('\n') ||
         'There was no such grant; `scsi install --list` shows those there are.',

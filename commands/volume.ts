@@ -22,7 +22,7 @@ export default defineVerb({
   async run(args, session) {
     const { level, name } = sortWords([args.level, args.device]);
     const { left = level, right = level } = args;
-    const device = await session.openCd(name);
+    const device = await session.openAudio(name);
     const asking = left === undefined && right === undefined;
     const now = await (asking ? volume(device) : setVolume(device, { left, right }));
     return {

@@ -2,7 +2,7 @@ import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { confirmDestruction } from '../src/cli/confirm.js';
 import { blockCount, blockOption, copyProgress, lba, transferSize } from '../src/cli/copy.js';
-import { namedDevice, yes } from '../src/cli/options.js';
+import { input, namedDevice, yes } from '../src/cli/options.js';
 import { withProgress } from '../src/cli/progress.js';
 import { byteSize, printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
@@ -17,12 +17,7 @@ export default defineVerb({
   describe: 'Copy a file or a pipe over blocks',
   positionals: { device: namedDevice },
   options: {
-    input: {
-      type: 'string',
-      alias: ['i', 'infile'],
-      nargs: 1,
-      describe: 'A file; else, or for -, standard input',
-    },
+    input: { ...input, describe: 'A file; else, or for -, standard input' },
     lba,
     count: { ...blockOption('count', 'How many blocks; else all of the input'), alias: 'n' },
     verify: { type: 'boolean', describe: 'Read everything back and compare it' },

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readInput } from '../../src/cli/files.js';
 import { notice, type Report } from '../../src/cli/output.js';
-import { readTextFile } from '../../src/files/text-file.js';
+import { decodeText, readTextFile } from '../../src/files/text-file.js';
 import { MalformedError, UsageError } from '../../src/protocol/errors.js';
 import { MAX_BYTES, parseHex } from '../../src/tools/decode/hex-text.js';
 import type { LogPlace } from '../../src/tools/decode/kernel-log.js';
@@ -113,12 +113,12 @@ function tooLarge(source: string, limit: number): MalformedError {
 
 /** Undefined for binary: every reply and CDB has zeros or other control characters. */
 function asText(bytes: Uint8Array): string | undefined {
-  const mark = Buffer.from(bytes.subarray(0, 2)).toString('hex');
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes);
-  // Escape colours a log, and Ctrl-Z ends a DOS file.
-  const body = text.endsWith('\x1a') ? text.slice(0, -1) : text;
-  return /[^\P{Cc}\s]/u.test(body.replaceAll('\x1b[', '')) ? undefined : withLineFeeds(body);
+  const text = decodeText(bytes);
+  // Escape colours a log. Bytes from 80h are a Windows editor's quotes and dashes.
+  if (text === undefined || /[^\P{Cc}\s\x80-\x9f]/u.test(text.replaceAll('\x1b[', '')))
+    return undefined;
+  // Read as UTF-16, a reply that is mostly zeros can pass for letters, but seldom for hex digits.
+  return bytes.includes(0) && !/[\da-f]{2}|\d\s\d/i.test(text) ? undefined : text;
 }
 
 function withLineFeeds(text: string): string {

@@ -1,4 +1,4 @@
-import { integerOption, secondsOption, valueOption } from '../../src/cli/options.js';
+import { hexCodeOption, integerOption, secondsOption, valueOption } from '../../src/cli/options.js';
 import { done, type Report } from '../../src/cli/output.js';
 import { columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -14,10 +14,8 @@ const faultOptions = {
   once: { type: 'boolean', conflicts: 'times', describe: 'Strike once; else until cleared' },
   times: integerOption('times', 'Strike this many times', 1, MAX),
   lba: integerOption('lba', 'Only a READ or WRITE that touches this block', 0, MAX),
-  blocks: integerOption('blocks', 'Or any of this many blocks from --lba', 1, MAX),
-  opcode: valueOption('opcode', 'Only this command, in hex', 'a hex byte such as 28', (text) =>
-    /^(0x)?[0-9a-f]{1,2}$/i.test(text) ? Number.parseInt(text, 16) : undefined,
-  ),
+  count: { ...integerOption('count', 'Or any of this many blocks from --lba', 1, MAX), alias: 'n' },
+  opcode: hexCodeOption('opcode', 'Only this command', 0xff),
   rate: valueOption('rate', 'Strike with this chance', 'a number above 0, up to 1', (text) =>
     Number(text) > 0 && Number(text) <= 1 ? Number(text) : undefined,
   ),
@@ -65,7 +63,7 @@ export default defineVerb({
     const kind = args.kind === 'list' || args.kind === 'clear' ? undefined : args.kind;
     if (kind !== undefined) checkKind(kind);
     if (kind && !args.list && !args.clear) {
-      const { lba, blocks, opcode, rate, seed, phase, sense } = args;
+      const { lba, count: blocks, opcode, rate, seed, phase, sense } = args;
       const times = args.once ? 1 : args.times;
       const delayMs = args.delay && Math.round(args.delay * 1000);
       const fault = { kind, times, lba, blocks, opcode, rate, seed, phase, delayMs, sense };

@@ -48,17 +48,35 @@ function mistake(role: string, word: string | undefined, expected: string): Usag
   });
 }
 
+/** Elsewhere an `address` is text. */
+function elementJson({ address, ...element }: { address: number }): object {
+  return { ...element, elementAddress: address };
+}
+
 export function movesReport(device: string, moves: readonly CartridgeMove[]): Report {
   const sentence = ({ volumeTag = 'the cartridge', from, to }: CartridgeMove): string =>
     printable(`Moved ${volumeTag} from ${placeName(from)} to ${placeName(to)}.`);
-  return { json: { device, moves }, text: () => moves.map(sentence).join('\n') };
+  const json = {
+    device,
+    moves: moves.map((move) => ({
+      ...move,
+      from: elementJson(move.from),
+      to: elementJson(move.to),
+    })),
+  };
+  return { json, text: () => moves.map(sentence).join('\n') };
 }
 
 export function statusReport(device: string, status: ChangerStatus): Report {
   const { drives, slots, pickers } = status;
   const shown = [...drives, ...slots, ...pickers.filter(({ full, problem }) => full || problem)];
   return {
-    json: { device, ...status },
+    json: {
+      device,
+      drives: drives.map(elementJson),
+      slots: slots.map(elementJson),
+      pickers: pickers.map(elementJson),
+    },
     text: () =>
       columns([
         ['Element', 'State', 'Volume tag', 'Notes'],

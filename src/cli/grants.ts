@@ -11,6 +11,19 @@ export const grantOptions = {
   'dry-run': { type: 'boolean', describe: 'Show what would change, and change nothing' },
 } as const;
 
+/** A rule holds patterns, where other verbs' `device`, `cdb` and `data` are text. */
+export function grantsJson(grants: readonly GrantSummary[]): object[] {
+  return grants.map((grant) => ({
+    ...grant,
+    rules: grant.rules.map(({ device: { type, ...match }, cdb, data, ...rule }) => ({
+      ...rule,
+      devicePattern: { deviceType: type, ...match },
+      cdbPattern: cdb,
+      dataPattern: data,
+    })),
+  }));
+}
+
 /** Each grant in words, its title after `lead`. */
 export function grantsText(lead: string, grants: readonly GrantSummary[]): string {
   return grants

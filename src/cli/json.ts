@@ -1,12 +1,15 @@
 import { hexBytes, hexDigits } from '../protocol/hex.js';
 
 export function snakeCase(name: string): string {
-  return name.replace(/(?<=[a-z0-9])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  return name.replace(
+    /(?<=[a-z0-9])[A-Z]|(?<=[A-Z])[A-Z](?=[a-z])/g,
+    (letter) => `_${letter.toLowerCase()}`,
+  );
 }
 
 /**
  * JSON with snake_case keys, bigints as exact bare numbers and bytes as hex. `JSON.stringify`
- * cannot write a bigint before Node 21.
+ * cannot write a bigint before Node 21. A key with no value is left out, so that none changes type.
  */
 export function toJson(value: unknown, indent = ''): string {
   if (typeof value === 'bigint') return value.toString();
@@ -17,7 +20,7 @@ export function toJson(value: unknown, indent = ''): string {
   const inner = `${indent}  `;
   const isList = Array.isArray(value);
   const items = Object.entries(value)
-    .filter(([, item]) => isList || item !== undefined)
+    .filter(([, item]) => isList || (item !== undefined && item !== null))
     .map(
       ([key, item]) =>
         `${inner}${isList ? '' : `${quote(snakeCase(key))}: `}${toJson(item, inner)}`,

@@ -13,7 +13,7 @@ import { type Cell, columns, hexDump, properties } from './text.js';
 /** In JSON, the header is the first reply's, and the pages are those of all. */
 export function modesReport(replies: ModeReply | readonly ModeReply[], extra: object = {}): Report {
   const all = [replies].flat();
-  const pages = all.flatMap((reply) => reply.pages);
+  const pages = all.flatMap((reply) => reply.pages).map(pageJson);
   return {
     json: { ...extra, ...all[0], bytes: undefined, pages },
     text: () =>
@@ -21,6 +21,19 @@ export function modesReport(replies: ModeReply | readonly ModeReply[], extra: ob
         .flatMap((reply) => [headerText(reply), ...reply.pages.map(pageText)])
         .filter(Boolean)
         .join('\n\n'),
+  };
+}
+
+/** Elsewhere `bytes` is a count, `fields` an object, and `saved` the value of one field. */
+function pageJson(page: DecodedModePage): object {
+  const { bytes, changeable, default: defaults, saved, fields, ...rest } = page;
+  return {
+    ...rest,
+    settings: fields,
+    data: bytes,
+    changeableData: changeable,
+    defaultData: defaults,
+    savedData: saved,
   };
 }
 

@@ -31,6 +31,12 @@ export const yes = {
   describe: 'Do not ask before destroying data',
 } as const;
 
+export const force = { type: 'boolean', describe: 'Overwrite a file that exists' } as const;
+
+// `nargs` lets the value be a lone `-`. The longer aliases are sg_raw's.
+export const output = { type: 'string', alias: ['o', 'outfile'], nargs: 1 } as const;
+export const input = { type: 'string', alias: ['i', 'infile'], nargs: 1 } as const;
+
 export interface ValueOption<Value> {
   type: 'string';
   requiresArg: true;
@@ -69,6 +75,17 @@ export function integerOption(
 ): ValueOption<number> {
   return valueOption(flag, describe, `a whole number from ${min} to ${max}`, (text) =>
     WHOLE.test(text) ? within(Number(text), min, max) : undefined,
+  );
+}
+
+/** For the parts of a CDB, which are always in hex. */
+export function hexCodeOption(flag: string, describe: string, max: number): ValueOption<number> {
+  return valueOption(
+    flag,
+    `${describe}, in hex`,
+    `in hex, from 00 to ${max.toString(16)}`,
+    (text) =>
+      /^(0x)?[0-9a-f]+$/i.test(text) ? within(Number.parseInt(text, 16), 0, max) : undefined,
   );
 }
 

@@ -7,6 +7,7 @@ import {
 } from '../protocol/errors.js';
 import { exitStatus } from './exit-status.js';
 import { toJson } from './json.js';
+import { writeOut } from './stdout.js';
 import { writeDirectly } from './streams.js';
 import { printable } from './text.js';
 
@@ -23,13 +24,6 @@ export interface Report {
 /** A line for the person, kept out of the result. */
 export function notice(message: string): void {
   process.stderr.write(`scsi: ${printable(message)}\n`);
-}
-
-/** Resolves once stdout has taken the data. Rejects with `EPIPE` if its reader has gone. */
-export function writeOut(data: string | Uint8Array): Promise<void> {
-  return new Promise((resolve, reject) => {
-    process.stdout.write(data, (error) => (error ? reject(error) : resolve()));
-  });
 }
 
 export async function printReport(report: Report, json: boolean): Promise<void> {

@@ -32,8 +32,9 @@ export function hexReport(
   return { json: {}, text: () => lines.join('\n') };
 }
 
-export function pagesReport(pages: readonly Page[], extra: object = {}): Report {
-  return { json: { ...extra, pages }, text: () => pages.map(pageText).join('\n\n') };
+export function pagesReport(pages: readonly Page[]): Report {
+  const json = { pages: pages.map(({ bytes, ...page }) => ({ ...page, data: bytes })) };
+  return { json, text: () => pages.map(pageText).join('\n\n') };
 }
 
 export function pageHeading({ page, subpage, title = 'Unknown page', truncated }: Page): string {
@@ -52,11 +53,15 @@ function rowsOf(fields: PageFields, indent: string): Cell[][] {
   );
 }
 
+function singular(label: string): string {
+  return label.replace(/ies$/, 'y').replace(/(?<=ss|us)es$|(?<![su])s$/, '');
+}
+
 function valueRows(label: string, value: PageValue, indent: string): Cell[][] {
   if (value === undefined) return [];
   if (value instanceof Uint8Array) return [[label, hexBytes(value)]];
   if (typeof value !== 'object') return [[label, value]];
   if (!Array.isArray(value)) return [[label, ''], ...rowsOf(value as PageFields, indent)];
   if (value.every((item) => typeof item !== 'object')) return [[label, value.join(', ') || 'none']];
-  return value.flatMap((item, index) => valueRows(`${label} ${index + 1}`, item, indent));
+  return value.flatMap((item, index) => valueRows(`${singular(label)} ${index + 1}`, item, indent));
 }

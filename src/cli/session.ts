@@ -1,7 +1,9 @@
 import type { Device } from '../driver/device.js';
 import { listCdDrives } from '../linux/cd-drives.js';
 import { open } from '../open.js';
-import { ScsiError, UsageError } from '../protocol/errors.js';
+import { DeviceType, deviceTypeName } from '../protocol/device-type.js';
+import { UsageError } from '../protocol/errors.js';
+import { answerSignalsInJson, interruption } from './interrupts.js';
 import { notice } from './output.js';
 import { type TraceOptions, Tracer } from './tracer.js';
 
@@ -11,21 +13,20 @@ export interface GlobalOptions extends TraceOptions {
   record?: string;
 }
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const INTERRUPTED = 130;
-
 /** One run of a verb: it finds and opens devices, and closes them at the end. */
 export class Session {
   readonly json: boolean;
   readonly record: string | undefined;
   readonly tracer: Tracer;
   readonly #devices: Device[] = [];
+  readonly #leaveSignals: (() => void) | undefined;
   #signal: AbortSignal | undefined;
 
   constructor(options: GlobalOptions) {
     this.json = options.json ?? false;
     this.record = options.record;
     this.tracer = new Tracer(options);
+    this.#leaveSignals = this.json ? answerSignalsInJson() : undefined;
   }
 
   /**
@@ -34,12 +35,14 @@ export class Session {
    */
   get signal(): AbortSignal {
     this.#signal ??= interruption();
+    this.#leaveSignals?.();
     return this.#signal;
   }
 
   /** The same for a server, to which a signal is the normal end and leaves the exit status 0. */
   get stopSignal(): AbortSignal {
     this.#signal ??= interruption(0);
+    this.#leaveSignals?.();
     return this.#signal;
   }
 
@@ -59,6 +62,19 @@ export class Session {
     return this.open(name ?? (process.env.SCSI_DEVICE || onlyCdDrive()));
   }
 
+  /** The same, for a verb that means nothing to any other kind of device. */
+  async openAudio(name: string | undefined): Promise<Device> {
+    const device = await this.openCd(name);
+    const type = device.inquiry.deviceType;
+    if (type === undefined || type === DeviceType.cdrom) return device;
+    throw new UsageError(
+      `${device.name} is not a CD drive: its type is ${deviceTypeName(type) ?? type}`,
+      {
+        hint: 'Name one, such as /dev/sr0 or emu:cdrom. `scsi scan` lists the units and their types.',
+      },
+    );
+  }
+
   /** Says so if an option had nothing to act on. */
   noteUnused(): void {
     this.tracer.noteUnused();
@@ -70,6 +86,7 @@ export class Session {
     try {
       await Promise.all(this.#devices.map((device) => device.close()));
     } finally {
+      this.#leaveSignals?.();
       this.tracer.close();
     }
   }
@@ -81,20 +98,6 @@ export function deviceName(name: string | undefined): string {
   throw new UsageError('no device was named', {
     hint: 'Name one, such as /dev/sg0 or emu:disk, or set SCSI_DEVICE.',
   });
-}
-
-function interruption(exitStatus = INTERRUPTED): AbortSignal {
-  const controller = new AbortController();
-  const interrupt = (): void => {
-    for (const name of STOP_SIGNALS) process.off(name, interrupt);
-    // Ctrl-C reaches child processes too, so the job may fail in some other way first.
-    process.once('exit', () => {
-      process.exitCode = exitStatus;
-    });
-    controller.abort(new ScsiError('EINTR', 'interrupted'));
-  };
-  for (const name of STOP_SIGNALS) process.on(name, interrupt);
-  return controller.signal;
 }
 
 function onlyCdDrive(): string {

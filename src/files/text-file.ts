@@ -12,12 +12,20 @@ export async function readTextFile(path: string, limit: number): Promise<string>
       hint: 'Check that it is the file that you meant.',
     });
   }
-  const text = decode(bytes);
-  if (text === undefined || text.includes('\0')) {
+  const text = decodeText(bytes);
+  if (text === undefined) {
     throw new MalformedError(`${path} is not text in UTF-8, UTF-16 or Latin-1`, {
       hint: 'Check that it is the file that you meant, and save it as UTF-8.',
     });
   }
+  return text;
+}
+
+/** @internal The same for bytes from elsewhere. Undefined if they are not text. */
+export function decodeText(bytes: Uint8Array): string | undefined {
+  // A copy, since UTF-16 may be swapped in place.
+  const text = decode(Buffer.from(bytes));
+  if (text === undefined || text.includes('\0')) return undefined;
   // DOS editors end a file with Ctrl-Z.
   const end = text.endsWith('\x1a') ? -1 : undefined;
   return text

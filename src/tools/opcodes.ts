@@ -1,7 +1,7 @@
 import type { Device } from '../driver/device.js';
 import { reportOneOpcode, reportOpcodes } from '../protocol/commands/opcodes.js';
 import { isOfType } from '../protocol/device-type.js';
-import { hasSense, MalformedError, ScsiError } from '../protocol/errors.js';
+import { hasSense, MalformedError, ScsiError, UsageError } from '../protocol/errors.js';
 import type { CommandUsage, ListedCommand } from '../protocol/replies/opcodes.js';
 import { SenseKey } from '../protocol/sense.js';
 import { classify } from '../protocol/standards/index.js';
@@ -64,13 +64,9 @@ async function ask<Reply>(
   send: (timeouts: boolean) => Promise<Reply>,
 ): Promise<Reply> {
   if (!isOfType(device.inquiry.deviceType, reportOpcodes.declaration.deviceTypes)) {
-    throw new ScsiError(
-      'EINVAL',
-      `${device.name} is a type of unit that cannot list its commands`,
-      {
-        hint: 'To a CD drive, this opcode means SEND KEY. `scsi raw` sends a CDB to any type.',
-      },
-    );
+    throw new UsageError(`${device.name} is a type of unit that cannot list its commands`, {
+      hint: 'To a CD drive, this opcode means SEND KEY. `scsi raw` sends a CDB to any type.',
+    });
   }
   try {
     return await send(true);

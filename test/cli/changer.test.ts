@@ -11,8 +11,8 @@ test('loads, moves, exchanges and unloads, with the device named or not', () => 
     moves: [
       {
         volume_tag: 'MO00002',
-        from: { kind: 'storage', number: 2, address: 1001 },
-        to: { kind: 'mail', number: 9, address: 16 },
+        from: { kind: 'storage', number: 2, element_address: 1001 },
+        to: { kind: 'mail', number: 9, element_address: 16 },
       },
     ],
   });
@@ -34,7 +34,7 @@ test('loads, moves, exchanges and unloads, with the device named or not', () => 
   );
   expect(changer('unload').stdout).toBe('Moved MO00004 from drive 0 to slot 4.\n');
   expect(changer('inventory --json').json.drives).toEqual([
-    { kind: 'drive', number: 0, address: 256, full: false },
+    { kind: 'drive', number: 0, element_address: 256, full: false },
   ]);
 }, 60_000);
 

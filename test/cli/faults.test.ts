@@ -12,7 +12,7 @@ test('faults are added, listed and cleared while the unit is in command mode', a
   expect(added.json.faults).toEqual([
     { kind: 'sense', times: 1, opcode: 0x28, sense: { key: 4, asc: 0x44, ascq: 0x0a } },
   ]);
-  scsi('emu fault emu:disk slow-seek --delay 1.5s --lba 8 --blocks 2 --rate 0.5 --seed 3');
+  scsi('emu fault emu:disk slow-seek --delay 1.5s --lba 8 --count 2 --rate 0.5 --seed 3');
   expect(scsi('emu fault emu:disk').stdout.split('\n')).toEqual([
     'kind       strikes               details',
     'sense      once                  opcode 0x28, sense 04/44/0A',

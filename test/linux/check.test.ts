@@ -17,12 +17,12 @@ async function byTheirs(node, opcode) {
 test.each(['$SG_DEBUG', '$SG_DISK'])('check on %s', async (node) => {
   const { status, json } = await guest.run(`scsi check ${node} --json`);
   const expected = {
-    ...Object.fromEntries(json.checks.map(({ id }) => [id, 'not-testable'])),
+    ...Object.fromEntries(json.checks.map(({ name }) => [name, 'not-testable'])),
     ...Object.fromEntries(answered.map((id) => [id, 'pass'])),
     'driver-write': await byTheirs(node, '0x2a'),
     'driver-format': await byTheirs(node, '0x04'),
   };
-  const results = Object.fromEntries(json.checks.map(({ id, result }) => [id, result]));
+  const results = Object.fromEntries(json.checks.map(({ name, verdict }) => [name, verdict]));
   expect(results, JSON.stringify(json.checks, null, 1)).toEqual(expected);
   expect(json.checks.filter(({ evidence }) => /sight of the bus/.test(evidence))).toHaveLength(12);
   expect(status).toBe(Object.values(expected).includes('fail') ? 36 : 0);

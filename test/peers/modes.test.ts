@@ -45,6 +45,6 @@ test.each([
   const shared = pages.filter((page) => known.some(({ name }) => name === page.name));
   expect(shared.length).toBeGreaterThan(1);
   expect(sdparm(scsi(`modes emu:${unit} --hex`).stdout, `--pdt=${type}`)).toEqual(
-    ourValues(shared),
+    ourValues(shared.map(({ settings, ...page }) => ({ ...page, fields: settings }))),
   );
 });

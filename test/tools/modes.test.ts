@@ -150,7 +150,7 @@ describe('the command', () => {
   test('a setting lasts, and is saved only on request', () => {
     expect(scsi('modes emu:disk --set WCE=0 --save').status).toBe(0);
     expect(scsi('modes emu:disk --set rcd,RRC=0x10 --set WRC=11h').status).toBe(0);
-    expect(scsi('modes emu:disk --get WCE,RCD,RRC,WRC --json').json.fields).toMatchObject([
+    expect(scsi('modes emu:disk --get WCE,RCD,RRC,WRC --json').json.settings).toMatchObject([
       { name: 'WCE', current: 0, default: 1, saved: 0 },
       { name: 'RCD', current: 1, saved: 0 },
       { name: 'RRC', current: 16, changeable: 255 },

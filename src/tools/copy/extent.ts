@@ -34,7 +34,9 @@ const MAX_BLOCKS_A_COMMAND = 0xffff;
 export async function chooseExtent(device: Device, options: CopyOptions): Promise<Extent> {
   const { name } = device;
   if (!isOfType(device.inquiry.deviceType, blockTypes)) {
-    throw new UsageError(`${name} is a type of device that has no blocks`);
+    throw new UsageError(`${name} is a type of device that has no blocks`, {
+      hint: 'Name a disk, CD or optical drive. `scsi scan` lists the units and their types.',
+    });
   }
   if (device.inCommandMode) throw new UsageError(`${name} must leave command mode for a copy`);
   // An empty drive has no capacity, and asking again gives the reason.
