@@ -2,13 +2,9 @@ import { grantOptions, grantsJson, grantsText } from '../src/cli/grants.js';
 import { yes } from '../src/cli/options.js';
 import { notice, type Report } from '../src/cli/output.js';
 import { defineVerb } from '../src/cli/verb.js';
-import { findAccount } from '../src/gate/install/accounts.js';
-import { launcherPath, Site } from '../src/gate/install/site.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { grants } from '../src/tools/grants/index.js';
-import { install, isSelected, type Selection } from '../src/tools/grants/install.js';
-import { findTool, withBrought } from '../src/tools/grants/tool.js';
-import { summarize } from '../src/tools/grants/words.js';
+import { type GrantFilter, installTools, listGrants } from '../src/tools/grants/manage.js';
 
 export default defineVerb({
   command: 'install [tools..]',
@@ -36,40 +32,28 @@ export default defineVerb({
     ['scsi install --list', 'Who may do what'],
   ],
   async run(args, session) {
-    const site = new Site({ destdir: args.destdir, dryRun: args['dry-run'] });
-    const who = findAccount(args);
-    const words = args.tools ?? [];
-    if (args.list) return list(site, { who, tools: words.length > 0 ? words : undefined });
-
-    const tools = await Promise.all(words.map(findTool));
-    if (tools.length === 0 || !who) {
+    const { tools = [], user, group, destdir, yes, 'dry-run': dryRun = false } = args;
+    if (args.list) return list(tools, { user, group, destdir });
+    if (tools.length === 0 || (user === undefined && group === undefined)) {
       throw new UsageError('install needs a tool, and --group or --user', {
         hint: 'Try `sudo scsi install eject --group cdrom`, or see `scsi install --help`.',
       });
     }
-    site.requireRoot();
-    if (site.isLive && args.device?.startsWith('emu:')) {
-      throw new UsageError(`${args.device} is emulated, and grants are for real devices`, {
-        hint: 'Add --dry-run or --destdir to try the installer on it.',
-      });
-    }
     const device = args.device === undefined ? undefined : await session.open(args.device);
-    const granted = summarize(await install(site, tools, { who, device, yes: args.yes }));
-    const launchers = [...new Set(tools.flatMap(({ name }) => withBrought(name)))].map(
-      launcherPath,
-    );
-    const warnings = site.obstacles();
+    const options = { user, group, destdir, device, yes, dryRun };
+    const { grants: granted, launchers, warnings } = await installTools(tools, options);
     for (const warning of warnings) notice(`warning: ${warning}`);
     return {
-      json: { dryRun: site.dryRun, grants: grantsJson(granted), launchers, warnings },
+      json: { dryRun, grants: grantsJson(granted), launchers, warnings },
       text: () =>
-        `${grantsText(site.dryRun ? 'Would grant ' : 'Granted ', granted)}\n\nLaunchers: ${launchers.join(', ')}`,
+        `${grantsText(dryRun ? 'Would grant ' : 'Granted ', granted)}\n\nLaunchers: ${launchers.join(', ')}`,
     };
   },
 });
 
-function list(site: Site, selection: Selection): Report {
-  const installed = summarize(site.read().rules.filter((rule) => isSelected(rule, selection)));
+async function list(tools: readonly string[], filter: GrantFilter): Promise<Report> {
+  const all = await listGrants(filter);
+  const installed = all.filter(({ tool }) => tools.length === 0 || tools.includes(tool));
   return {
     json: { grants: grantsJson(installed) },
     text: () => grantsText('', installed) || 'No grants.',

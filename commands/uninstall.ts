@@ -2,13 +2,10 @@ import { grantOptions, grantsJson } from '../src/cli/grants.js';
 import { notice } from '../src/cli/output.js';
 import { printable } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
-import { findAccount } from '../src/gate/install/accounts.js';
-import { Site } from '../src/gate/install/site.js';
 import { UsageError } from '../src/protocol/errors.js';
-import { isSelected, uninstall } from '../src/tools/grants/install.js';
+import { listGrants, uninstallTools } from '../src/tools/grants/manage.js';
 import { toolName } from '../src/tools/grants/tool.js';
-import { unitMatch } from '../src/tools/grants/unit.js';
-import { grantTitle, summarize } from '../src/tools/grants/words.js';
+import { grantTitle } from '../src/tools/grants/words.js';
 
 export default defineVerb({
   command: 'uninstall [tools..]',
@@ -30,23 +27,18 @@ export default defineVerb({
         hint: '`scsi install --list` shows what is granted.',
       });
     }
-    const site = new Site({ destdir: args.destdir, dryRun: args['dry-run'] });
-    const who = findAccount(args);
-    site.requireRoot();
-    const unit =
-      args.device === undefined ? undefined : await unitMatch(await session.open(args.device));
-    const tools = args.all ? undefined : names;
-    const removed = summarize(await uninstall(site, { who, tools, unit }));
-    const others = site
-      .read()
-      .rules.filter((rule) => isSelected(rule, { who }) && !names.includes(rule.tool));
-    for (const grant of summarize(others)) {
+    const { user, group, destdir, 'dry-run': dryRun = false } = args;
+    const filter = { user, group, destdir };
+    const device = args.device === undefined ? undefined : await session.open(args.device);
+    const removed = await uninstallTools(args.all ? 'all' : names, { ...filter, device, dryRun });
+    for (const grant of await listGrants(filter)) {
+      if (names.includes(grant.tool)) continue;
       const still = grant.brings.filter((name) => names.includes(name));
       if (still.length > 0) notice(`${still.join(', ')} still comes with ${grantTitle(grant)}`);
     }
-    const lead = site.dryRun ? 'Would remove' : 'Removed';
+    const lead = dryRun ? 'Would remove' : 'Removed';
     return {
-      json: { dryRun: site.dryRun, removed: grantsJson(removed) },
+      json: { dryRun, removed: grantsJson(removed) },
       text: () =>
         removed.map((grant) => printable(`${lead} ${grantTitle(grant)}.`)).join('\n') ||
         'There was no such grant; `scsi install --list` shows those there are.',
