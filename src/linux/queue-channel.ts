@@ -15,6 +15,8 @@ interface Job extends Sent {
 }
 
 const defaultReservedSize = 32 * 1024;
+/** How many replies may be taken early before the event loop must have a turn. */
+const earlyRepliesATurn = 64;
 
 /**
  * Commands through write() and read() on an sg node. Unlike SG_IO, which the kernel restarts after
@@ -36,6 +38,8 @@ export class QueueChannel implements Channel {
   private readonly inFlight = new Map<number, Job>();
   private nextId = 0;
   private watch: Watch | undefined;
+  private keepsAlive = false;
+  private earlyReplies = 0;
   private failure: Error | undefined;
 
   constructor(
@@ -57,6 +61,7 @@ export class QueueChannel implements Channel {
   dispose(): void {
     this.watch?.close();
     this.watch = undefined;
+    this.keepsAlive = false;
   }
 
   private submitWaiting(): void {
@@ -69,14 +74,16 @@ export class QueueChannel implements Channel {
         job.reject(error);
       }
     }
-    if (this.inFlight.size > 0) this.watch?.ref();
-    else this.watch?.unref();
+    if (this.inFlight.size === 0) this.watch?.unref();
+    else if (!this.keepsAlive) this.watch?.ref();
+    this.keepsAlive = this.inFlight.size > 0;
   }
 
   private submit(job: Job): void {
-    if (this.failure) throw this.failure;
     const { cdb, data, direction } = job.request;
     const { length } = job;
+    if (length > 0) this.freeReserve();
+    if (this.failure) throw this.failure;
     requireIntact(data, length);
     // koffi calls back outside Node's callback scope, where no promise reaction would run.
     this.watch ??= this.system.watch(this.fd, () => setImmediate(this.collect));
@@ -112,17 +119,32 @@ export class QueueChannel implements Channel {
     this.reservedSize = length;
   }
 
+  /**
+   * One command at a time has the reserved buffer, and the kernel allocates and clears pages for
+   * each of the others. If the unit has answered that one already, the next can have the buffer.
+   */
+  private freeReserve(): void {
+    if (this.inFlight.size !== 1 || this.earlyReplies === earlyRepliesATurn) return;
+    this.earlyReplies++;
+    this.takeReply();
+  }
+
   private readonly collect = (): void => {
     // An unplugged device stays readable for ever.
     if (this.inFlight.size === 0) this.dispose();
-    while (this.inFlight.size > 0) {
-      const result = this.system.read(this.fd, this.header.bytes);
-      if (result === -constants.errno.EAGAIN) break;
-      if (result < 0) this.fail(refusal(this.path, errnoName(result)));
-      else this.settle(this.header.decode());
-    }
+    this.earlyReplies = 0;
+    while (this.inFlight.size > 0 && this.takeReply());
     this.submitWaiting();
   };
+
+  /** False if there is none yet. */
+  private takeReply(): boolean {
+    const result = this.system.read(this.fd, this.header.bytes);
+    if (result === -constants.errno.EAGAIN) return false;
+    if (result < 0) this.fail(refusal(this.path, errnoName(result)));
+    else this.settle(this.header.decode());
+    return true;
+  }
 
   private settle(reply: Reply): void {
     const job = this.inFlight.get(reply.id);
