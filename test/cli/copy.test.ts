@@ -133,9 +133,9 @@ describe('read', { timeout: 60_000 }, () => {
     await using device = await open('emu:disk');
     await device.write(data, 0);
     const copy = data.fill(0, 20 * 512, 23 * 512).subarray(10 * 512);
-    // Each emulated machine has serial numbers of its own.
+    // Each emulated machine names its units differently.
     const record = fs.readFileSync(join(root, 'test/fixtures/copy-v1.scsi-resume'), 'utf8');
-    file('out.scsi-resume', record.replace('5829301654', (await unitMatch(device)).serial));
+    file('out.scsi-resume', record.replace('5829301654', (await unitMatch(device)).wwn));
     const out = file('out', copy.subarray(0, 120 * 512));
     expect(await readBlocks(device, out, { lba: 10, count: 200, resume: true })).toMatchObject({
       resumedBlocks: 100,
