@@ -103,7 +103,7 @@ test.each([
   ['play emu:cdrom -t 5 -n 3', 1, 'no track 7'],
   ['play emu:cdrom -t x', 1, '--track must be a whole number'],
   ['play emu:cdrom -t 1 -t 2', 1, 'more than once'],
-  ['play emu:disk', 1, 'whose type is disk'],
+  ['play emu:disk', 1, 'not a CD drive: its type is disk'],
   ['resume emu:cdrom', 5, '05/2C/00'],
   ['eject emu:disk', 1, 'not removable'],
   ['inquiry', 1, 'no device was named'],

@@ -8,7 +8,7 @@ import { attach, fakeClock, inHome, ready, repeat, TEST_UNIT_READY, text } from 
 afterEach(() => vi.unstubAllEnvs());
 
 test.each([
-  ['emu:0', '00 00 05'],
+  ['emu:0', '00 00 06'],
   ['emu:1:0', '05 80 05'],
   ['emu:2', '05 80 01'],
 ])('%s is an address', async (name, reply) => {

@@ -34,6 +34,7 @@ const knownWords: Record<string, readonly string[]> = {
   ...Object.fromEntries(
     ['cdb', 'logs', 'modes'].map((verb) => [`${verb} type`, Object.keys(DeviceType)]),
   ),
+  'spin way': ['up', 'down'],
   'self-test kind': selfTestKinds,
   'emu fault kind': ['list', 'clear', ...Object.keys(faultKinds)],
   'install tools': [...grants.keys()],
