@@ -1,6 +1,6 @@
 // Method: each side reads the whole cached image of emu:disk into one buffer, 64 KiB at a time.
 import { closeSync, openSync, readSync } from 'node:fs';
-import { open } from '../dist/src/index.js';
+import { open } from '../dist/index.js';
 import { fillDisk, newMachine } from './host-machine.js';
 import { secondsOf } from './measure.js';
 

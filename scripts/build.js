@@ -1,6 +1,7 @@
-// Compiles the library into dist/src, and bundles the command into dist/scsi.cjs so it starts fast.
+// Compiles into dist/src, then bundles the library and the command, since hundreds of files load slowly.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
 import { link } from './link.js';
 import { makeChunks } from './make-chunks.js';
 
@@ -8,6 +9,17 @@ rmSync('dist', { recursive: true, force: true });
 // Types are checked by `npm run typecheck`.
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], {
   stdio: 'inherit',
+});
+
+await build({
+  entryPoints: ['dist/src/index.js'],
+  outfile: 'dist/index.js',
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  logLevel: 'warning',
 });
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));

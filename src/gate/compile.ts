@@ -22,7 +22,7 @@ const hardenedFlags = [
 ];
 
 export function gateSourceFolder(): string {
-  // Seen from src/gate, dist/scsi.cjs and dist/src/gate.
+  // Seen from src/gate, the bundles in dist, and dist/src/gate.
   const folder = ['c', '../src/gate/c', '../../../src/gate/c']
     .map((path) => fileURLToPath(new URL(path, import.meta.url)))
     .find((path) => existsSync(join(path, 'gate.h')));
