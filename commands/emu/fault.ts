@@ -2,10 +2,11 @@ import { hexCodeOption, integerOption, secondsOption, valueOption } from '../../
 import { done, type Report } from '../../src/cli/output.js';
 import { columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { checkKind, MAX_DELAY_MS, MAX_SEED } from '../../src/emulator/targets/faults/check.js';
+import { checkKind, MAX_DELAY_MS } from '../../src/emulator/targets/faults/check.js';
 import { type Fault, faultKinds, faultPhases } from '../../src/emulator/targets/faults/kinds.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
+import { MAX_SEED } from '../../src/protocol/random.js';
 import { addFault, clearFaults, listFaults } from '../../src/tools/faults.js';
 
 const MAX = Number.MAX_SAFE_INTEGER;

@@ -1,5 +1,5 @@
 // What `exercise` and `bench` share.
-import { MAX_SEED } from '../tools/exercise/seed.js';
+import { MAX_SEED } from '../protocol/random.js';
 import { blockOption, lba, transferSize } from './copy.js';
 import { integerOption, secondsOption, type ValueOption } from './options.js';
 

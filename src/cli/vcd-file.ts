@@ -1,12 +1,12 @@
 import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { fileError } from '../files/file-error.js';
+import { isSgNode } from '../files/sg-node.js';
 import { UsageError } from '../protocol/errors.js';
 import { Line, type SignalsEvent } from '../protocol/trace.js';
 
 /** sigrok makes a sample of every tick: at 1 ns, one 5 s timeout would be 5,000 million. */
 const TICK_NS = 100;
 const FLUSH_AT = 1 << 16;
-const SG_MAJOR = 21;
 
 const DATA_SHIFT = 9;
 const PARITY = 1 << (DATA_SHIFT + 8);
@@ -88,8 +88,7 @@ export class VcdFile {
 /** With the file's name forgotten, the option takes the device's. */
 function refuseDevice(path: string): void {
   const stats = statSync(path, { throwIfNoEntry: false });
-  const isScsiGeneric = stats?.isCharacterDevice() && ((stats.rdev >> 8) & 0xfff) === SG_MAJOR;
-  if (path.startsWith('emu:') || stats?.isBlockDevice() || isScsiGeneric) {
+  if (path.startsWith('emu:') || stats?.isBlockDevice() || (stats && isSgNode(stats))) {
     throw new UsageError(`--trace-vcd needs a file to write, and ${path} is a device`, {
       hint: 'Put a file name after it, as in --trace-vcd bus.vcd.',
     });

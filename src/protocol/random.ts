@@ -1,3 +1,5 @@
+export const MAX_SEED = 2 ** 32 - 1;
+
 /** Numbers from 0 up to 1 that repeat for a seed (a Weyl sequence through a 32-bit mixer). */
 export function seededRandom(seed: number): () => number {
   let state = seed | 0;

@@ -40,7 +40,7 @@ const commonForm = is.object({
 const unitForm: Check = (unit, where) =>
   commonForm(unit, where) ?? unitTypes[(unit as UnitConfig).type].form(unit, where);
 
-const listPath = (home: string): string => join(home, 'machine.json');
+export const listPath = (home: string): string => join(home, 'machine.json');
 
 /** The machine's units. The first caller makes the machine, or brings an older one up to date. */
 export function loadUnits(home: string, locks: LockFolder): UnitConfig[] {

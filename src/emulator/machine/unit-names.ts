@@ -1,12 +1,11 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
-import { join } from 'node:path';
-import { UNIT_NAME } from './config.js';
+import { listPath, UNIT_NAME } from './config.js';
 import { is, readVersioned } from './stored-file.js';
 import { unitTypes } from './unit-types.js';
 
 /** The names that the machine has, or would have once made. Takes no lock and writes nothing. */
 export function unitNames(home: string): string[] {
-  const path = join(home, 'machine.json');
+  const path = listPath(home);
   // A new machine has one unit of each type, named after it.
   if (!existsSync(path)) return Object.keys(unitTypes);
   const fd = openSync(path, 'r');

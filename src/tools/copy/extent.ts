@@ -2,6 +2,7 @@
 import type { Stats } from 'node:fs';
 import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
+import { isSgNode } from '../../files/sg-node.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 
@@ -27,7 +28,6 @@ export interface Extent {
 
 const USUAL_TRANSFER = 1 << 20;
 const MAX_TRANSFER = 8 << 20;
-const SG_MAJOR = 21;
 const MAX_BLOCKS_A_COMMAND = 0xffff;
 
 /** Without a count, the extent runs to the end of the volume. */
@@ -60,10 +60,9 @@ export function lbaAt({ lba, blockSize }: Extent, offset: number): bigint {
   return lba + BigInt(Math.floor(offset / blockSize));
 }
 
-/** @internal An sg node takes what is written to it for commands, and gives a reader nothing. */
+/** @internal */
 export function refuseSgNode(path: string, stats: Stats): void {
-  if (process.platform !== 'linux' || !stats.isCharacterDevice()) return;
-  if (((stats.rdev >>> 8) & 0xfff) !== SG_MAJOR) return;
+  if (process.platform !== 'linux' || !isSgNode(stats)) return;
   throw new UsageError(`${path} is an sg node, which cannot be used as a file`, {
     hint: 'To copy between two devices, pipe `scsi read` into `scsi write`.',
   });

@@ -1,9 +1,9 @@
 // Seeded places on a disc, for `exercise` and `bench`.
+
 import { randomInt } from 'node:crypto';
 import { UsageError } from '../../protocol/errors.js';
+import { MAX_SEED } from '../../protocol/random.js';
 import type { Extent } from '../copy/extent.js';
-
-export const MAX_SEED = 2 ** 32 - 1;
 
 export function chooseSeed(seed: number = randomInt(MAX_SEED)): number {
   if (Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED) return seed;

@@ -4,10 +4,10 @@ import { unmap } from '../../../protocol/commands/provisioning.js';
 import { UsageError } from '../../../protocol/errors.js';
 import { reachOf } from '../../../protocol/extent.js';
 import { hexNumber } from '../../../protocol/hex.js';
+import { MAX_SEED } from '../../../protocol/random.js';
 import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases } from './kinds.js';
 
 export const MAX_DELAY_MS = 24 * 60 * 60 * 1000;
-export const MAX_SEED = 2 ** 32 - 1;
 
 type Rule = readonly [expected: string, test: (value: unknown) => boolean];
 
