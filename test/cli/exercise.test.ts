@@ -17,7 +17,11 @@ describe('scsi exercise and bench', { timeout: 60_000 }, () => {
     expect(found).toEqual({ device: 'emu:disk', lba: 40, offset: 0, expected: 0, actual: 1 });
     expect(stderr).toContain('block 40, byte 0: expected 0x00, read 0x01');
     expect(stderr).toContain(`--seed ${seed} --passes 1`);
-    expect(scsi(`${line} --seed ${seed} --passes 1`).json).toEqual(json);
+    // The message also says how far the healthy device had got, which no seed decides.
+    const { message, ...repeatable } = json.error;
+    const again = scsi(`${line} --seed ${seed} --passes 1`).json.error;
+    expect(again).toMatchObject(repeatable);
+    expect(again.message).toContain(message.split('; ').at(-1));
   });
 
   test.each([
