@@ -1,14 +1,19 @@
 import { read10, read16, write10, write16 } from '../protocol/commands/block.js';
 import { hasSense, ScsiError, TransportError } from '../protocol/errors.js';
+import { type Field, writeChecked } from '../protocol/fields.js';
 import { SenseKey } from '../protocol/sense.js';
 import type { Capacity } from './capacity.js';
 import { type Channel, isTransient } from './channel.js';
 import { DEFAULT_TIMEOUT_MS } from './requests.js';
 import type { Request } from './transport.js';
 
-const builders = { in: [read10, read16], out: [write10, write16] } as const;
+/** Filling in two fields of a finished command is much quicker than building one. */
+const templates = {
+  in: { short: read10(), long: read16() },
+  out: { short: write10(), long: write16() },
+};
 const MAX_BLOCKS_10 = 0xffff;
-const MAX_LBA_10 = 0xffffffffn;
+const MAX_LBA_10 = 0xffffffff;
 const MEDIUM_CHANGED = 0x28;
 
 export interface BlockRange {
@@ -37,35 +42,54 @@ export function blockRange(
   if (direction === 'out' && room === 0n && buffer.length > 0) {
     throw new ScsiError('ENOSPC', `position ${position} is past the ${bytes} bytes of ${name}`);
   }
-  const data = room < buffer.length ? buffer.subarray(0, Number(room)) : buffer;
+  const data = Number(room) < buffer.length ? buffer.subarray(0, Number(room)) : buffer;
   return { direction, lba: position / size, data, blockSize };
 }
 
 /** Moves a range in pieces that the transport can carry, several at a time. */
-export async function transferBlocks(channel: Channel, range: BlockRange): Promise<number> {
+export function transferBlocks(
+  channel: Channel,
+  range: BlockRange,
+  transferSize?: number,
+): Promise<number> | number {
   const { maxTransfer, queueDepth } = channel.transport;
   const { data, blockSize } = range;
-  const pieceSize =
-    Math.min(MAX_BLOCKS_10, Math.max(1, Math.floor(maxTransfer / blockSize))) * blockSize;
+  const most = Math.min(maxTransfer, transferSize || maxTransfer);
+  const pieceSize = Math.min(MAX_BLOCKS_10, Math.max(1, Math.floor(most / blockSize))) * blockSize;
   if (data.length <= pieceSize) return data.length > 0 ? transferPiece(channel, range) : 0;
+  // A copy makes its next call at once, and the pieces of the two must not alternate.
+  const atOnce = transferSize ? Math.ceil(data.length / pieceSize) : queueDepth;
+  return transferPieces(channel, range, pieceSize, atOnce);
+}
 
+async function transferPieces(
+  channel: Channel,
+  { direction, lba, data, blockSize }: BlockRange,
+  pieceSize: number,
+  atOnce: number,
+): Promise<number> {
   let next = 0;
-  let failure: { offset: number; error: unknown } | undefined;
+  const failures: { offset: number; error: unknown }[] = [];
   const work = async (): Promise<void> => {
-    while (next < data.length && !failure) {
+    while (next < data.length && failures.length === 0) {
       const offset = next;
       next += pieceSize;
-      const lba = range.lba + BigInt(offset / blockSize);
-      await transferPiece(channel, { ...range, lba, data: data.subarray(offset, next) }).catch(
-        (error) => {
-          if (!failure || offset < failure.offset) failure = { offset, error };
-        },
-      );
+      try {
+        await transferPiece(channel, {
+          direction,
+          lba: lba + BigInt(offset / blockSize),
+          data: data.subarray(offset, next),
+          blockSize,
+        });
+      } catch (error) {
+        failures.push({ offset, error });
+      }
     }
   };
   // Every piece settles before an error is thrown, so none writes to the buffer afterwards.
-  await Promise.all(Array.from({ length: queueDepth }, work));
-  if (failure) throw failure.error;
+  await Promise.all(Array.from({ length: atOnce }, work));
+  const [first] = failures.sort((a, b) => a.offset - b.offset);
+  if (first) throw first.error;
   return data.length;
 }
 
@@ -74,12 +98,13 @@ async function transferPiece(
   { direction, lba, data, blockSize }: BlockRange,
 ): Promise<number> {
   const blocks = data.length / blockSize;
-  const [short, long] = builders[direction];
-  const { declaration, cdb } =
-    lba + BigInt(blocks - 1) > MAX_LBA_10
-      ? long({ lba, blocks })
-      : short({ lba: Number(lba), blocks });
-  const { name, effect } = declaration;
+  const { short, long } = templates[direction];
+  const start = Number(lba);
+  const template = start + blocks - 1 > MAX_LBA_10 ? long : short;
+  const { name, effect, fields } = template.declaration;
+  const cdb = template.cdb.slice();
+  writeChecked(cdb, fields.lba as Field, template === long ? lba : start, 'lba', name);
+  writeChecked(cdb, fields.blocks as Field, blocks, 'blocks', name);
   const request: Request = {
     cdb,
     direction,

@@ -109,18 +109,18 @@ class Driver implements Device {
     }
   }
 
-  read(buffer: Uint8Array, position?: number | bigint): Promise<number> {
+  read(buffer: Uint8Array, position?: number | bigint, transferSize?: number): Promise<number> {
     return this.#call(
       () => this.inCommandMode,
-      () => this.#transfer('in', buffer, position),
+      () => this.#transfer('in', buffer, position, transferSize),
     );
   }
 
-  write(buffer: Uint8Array, position?: number | bigint): Promise<number> {
+  write(buffer: Uint8Array, position?: number | bigint, transferSize?: number): Promise<number> {
     // The first write runs alone, to take its hold.
     return this.#call(
       () => this.#hold !== 'write',
-      () => this.#transfer('out', buffer, position),
+      () => this.#transfer('out', buffer, position, transferSize),
     );
   }
 
@@ -222,7 +222,12 @@ class Driver implements Device {
     }
   }
 
-  async #transfer(direction: 'in' | 'out', buffer: Uint8Array, position: unknown): Promise<number> {
+  async #transfer(
+    direction: 'in' | 'out',
+    buffer: Uint8Array,
+    position: unknown,
+    transferSize?: number,
+  ): Promise<number> {
     const call = direction === 'in' ? 'read' : 'write';
     const invalid = (reason: string, hint?: string): ScsiError =>
       new ScsiError('EINVAL', `${call} on ${this.name}: ${reason}`, { hint });
@@ -248,7 +253,7 @@ class Driver implements Device {
     const capacity = this.#freshCapacity() ?? (await this.#currentCapacity());
     const range = blockRange(this.name, direction, buffer, BigInt(position as number), capacity);
     if (direction === 'out' && this.#hold !== 'write') await this.#take('write');
-    return await transferBlocks(this.#channel, range);
+    return await transferBlocks(this.#channel, range, transferSize);
   }
 
   #hasBlocks(): boolean {

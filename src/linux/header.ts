@@ -8,7 +8,8 @@ export interface Submission {
   readonly dataLength: number;
   readonly senseLength: number;
   readonly cdbAddress: bigint;
-  readonly dataAddress: bigint;
+  /** `mapped` leaves the data in the descriptor's reserved buffer. */
+  readonly dataAddress: bigint | 'mapped';
   readonly senseAddress: bigint;
   readonly timeoutMs: number;
 }
@@ -32,6 +33,7 @@ const directions: Record<Direction, number> = { none: -1, out: -2, in: -3 };
 const interfaceId = 'S'.charCodeAt(0);
 /** Without it, sg puts each command ahead of those that wait. */
 const SG_FLAG_Q_AT_TAIL = 0x10;
+const SG_FLAG_MMAP_IO = 0x04;
 const longestTimeoutMs = 2 ** 31 - 1;
 
 /** The kernel's `struct sg_io_hdr`. */
@@ -54,19 +56,20 @@ export class Header {
 
   encode(submission: Submission): void {
     const { view, options, pointerSize } = this;
+    const { dataAddress } = submission;
+    const mapped = dataAddress === 'mapped';
     // The kernel takes 0 to mean its own default.
     const timeoutMs = Math.min(Math.max(Math.ceil(submission.timeoutMs), 1), longestTimeoutMs);
-    this.bytes.fill(0);
     view.setInt32(0, interfaceId, little);
     view.setInt32(4, directions[submission.direction], little);
     view.setUint8(8, submission.cdbLength);
     view.setUint8(9, submission.senseLength);
     view.setUint32(12, submission.dataLength, little);
-    this.setPointer(16, submission.dataAddress);
+    this.setPointer(16, mapped ? 0n : dataAddress);
     this.setPointer(16 + pointerSize, submission.cdbAddress);
     this.setPointer(16 + 2 * pointerSize, submission.senseAddress);
     view.setUint32(options, timeoutMs, little);
-    view.setUint32(options + 4, SG_FLAG_Q_AT_TAIL, little);
+    view.setUint32(options + 4, SG_FLAG_Q_AT_TAIL | (mapped ? SG_FLAG_MMAP_IO : 0), little);
     view.setInt32(options + 8, submission.id, little);
   }
 

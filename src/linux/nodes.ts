@@ -1,6 +1,7 @@
 import {
   type BigIntStats,
   close,
+  closeSync,
   constants,
   existsSync,
   fstatSync,
@@ -12,6 +13,9 @@ import { promisify } from 'node:util';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import { goneHint } from './outcome.js';
 import { type DeviceNode, deviceNumber, notScsi } from './sysfs.js';
+
+/** Without it an empty drive fails or closes its tray, and a held sg node waits. */
+const { O_NONBLOCK } = constants;
 
 export const closeNode: (fd: number) => Promise<void> = promisify(close);
 
@@ -30,22 +34,41 @@ export function identify(path: string): DeviceNode {
 
 /** Opens a node, and makes sure that it is still the one that was resolved. */
 export async function openNode(node: DeviceNode, flags: number): Promise<number> {
-  const { path } = node;
-  // Opening some devices acts on them, so look before, as well as after.
-  if (!isSame(node, identify(path))) throw replaced(node);
-  // Without O_NONBLOCK an empty drive fails or closes its tray, and a held sg node waits.
-  const allFlags = flags | constants.O_NONBLOCK;
-  let fd: number;
-  try {
-    // sg takes commands only under the very credentials that opened it, and after a setuid()
-    // each thread has its own. Opening a block node talks to the device, so it can be slow.
-    fd = node.kind === 'char' ? openSync(path, allFlags) : await promisify(open)(path, allFlags);
-  } catch (error) {
-    throw openError(path, error);
-  }
-  if (isSame(node, nodeOf(path, fstatSync(fd, { bigint: true })))) return fd;
+  if (node.kind === 'char') return openSgNode(node, flags);
+  checkPath(node);
+  // Opening a block node talks to the device, so it can be slow.
+  const fd = await promisify(open)(node.path, flags | O_NONBLOCK).catch((error) => {
+    throw openError(node.path, error);
+  });
+  if (leadsTo(fd, node)) return fd;
   await closeNode(fd);
   throw replaced(node);
+}
+
+/**
+ * On this thread: sg takes commands only under the very credentials that opened it, and after a
+ * setuid() each thread has its own.
+ */
+export function openSgNode(node: DeviceNode, flags: number): number {
+  checkPath(node);
+  let fd: number;
+  try {
+    fd = openSync(node.path, flags | O_NONBLOCK);
+  } catch (error) {
+    throw openError(node.path, error);
+  }
+  if (leadsTo(fd, node)) return fd;
+  closeSync(fd);
+  throw replaced(node);
+}
+
+/** Opening some devices acts on them, so look before, as well as after. */
+function checkPath(node: DeviceNode): void {
+  if (!isSame(node, identify(node.path))) throw replaced(node);
+}
+
+function leadsTo(fd: number, node: DeviceNode): boolean {
+  return isSame(node, nodeOf(node.path, fstatSync(fd, { bigint: true })));
 }
 
 export function inUse(path: string): ScsiError {

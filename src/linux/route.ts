@@ -4,7 +4,7 @@ import type { Channel } from './channel.js';
 import { IoctlChannel } from './ioctl-channel.js';
 import { BLKSECTGET } from './ioctls.js';
 import { tryFlock } from './locks.js';
-import { closeNode, inUse, openNode } from './nodes.js';
+import { closeNode, inUse, openNode, openSgNode } from './nodes.js';
 import { refusal } from './outcome.js';
 import { QueueChannel } from './queue-channel.js';
 import { errnoName, syscalls } from './syscalls.js';
@@ -66,8 +66,11 @@ export async function openPort(unit: Unit, route: Route, flags = 0): Promise<Por
 }
 
 export function portOn(fd: number, unit: Unit, route: Route): Port {
-  const Kind = isQueued(route) ? QueueChannel : IoctlChannel;
-  return { fd, channel: new Kind(fd, unit.path, queueDepthOf(unit, route)) };
+  const depth = queueDepthOf(unit, route);
+  const channel = isQueued(route)
+    ? new QueueChannel(fd, unit.path, depth, () => openSgNode(route.node, route.access))
+    : new IoctlChannel(fd, unit.path, depth);
+  return { fd, channel };
 }
 
 export async function closePort(port: Port | undefined): Promise<void> {

@@ -7,6 +7,12 @@ import { loadEmbeddedAddon } from './embedded-addon.js';
 
 export type Watch = Koffi.node.PollHandle;
 
+export interface Mapping {
+  /** To touch them after `unmap` would crash the process. */
+  readonly bytes: Uint8Array;
+  unmap(): void;
+}
+
 /** The calls that Node lacks. As in the kernel, a negative result is an errno. */
 export interface Syscalls {
   /** Where the bytes are. The caller keeps them alive for as long as the address is in use. */
@@ -17,9 +23,13 @@ export interface Syscalls {
   ioctl(fd: number, request: number, argument: ArrayBufferView): number;
   /** An ioctl that waits for the device, made on a thread of libuv's pool. */
   slowIoctl(fd: number, request: number, argument: bigint): Promise<number>;
+  /** Maps a file's first bytes for reading, or throws. */
+  map(fd: number, length: number): Mapping;
   /** Calls back whenever `fd` is readable, with no thread waiting. */
   watch(fd: number, onReadable: () => void): Watch;
 }
+
+const [PROT_READ, MAP_SHARED, MAP_FAILED] = [1, 1, -1];
 
 let loaded: Syscalls | undefined;
 
@@ -50,10 +60,12 @@ function loadKoffi(): typeof Koffi {
 function bind(koffi: typeof Koffi): Syscalls {
   const libc = koffi.load(null);
   // Not those of `fs`, which would build an exception for every EAGAIN.
-  const read = libc.func('long read(int, void *, size_t)');
-  const write = libc.func('long write(int, const void *, size_t)');
+  const read = libc.func('int read(int, void *, size_t)');
+  const write = libc.func('int write(int, const void *, size_t)');
   const flock = libc.func('int flock(int, int)');
   const ioctl = libc.func('int ioctl(int, unsigned long, uintptr_t)');
+  const mmap = libc.func('intptr_t mmap(void *, size_t, int, int, int, long)');
+  const munmap = libc.func('int munmap(intptr_t, size_t)');
   const checked = (result: number): number => (result < 0 ? -koffi.errno() : result);
   const inPool = poolLimiter();
 
@@ -72,6 +84,12 @@ function bind(koffi: typeof Koffi): Syscalls {
             );
           }),
       ),
+    map(fd, length) {
+      const address = mmap(null, length, PROT_READ, MAP_SHARED, fd, 0);
+      if (address === MAP_FAILED) throw new Error(`mmap: ${errnoName(-koffi.errno())}`);
+      const bytes = new Uint8Array(koffi.view(BigInt(address), length));
+      return { bytes, unmap: () => munmap(address, length) };
+    },
     watch: (fd, onReadable) => koffi.node.poll(fd, onReadable),
   };
 }

@@ -112,7 +112,7 @@ function writeBits(bytes: Uint8Array, offset: number, width: number, value: numb
     const count = Math.min(8 - shift, end - offset);
     const index = (end - 1) >> 3;
     const mask = ((1 << count) - 1) << shift;
-    bytes[index] = ((bytes[index] ?? 0) & ~mask) | ((rest % (1 << count)) << shift);
+    bytes[index] = ((bytes[index] ?? 0) & ~mask) | ((rest << shift) & mask);
     rest = Math.floor(rest / (1 << count));
     end -= count;
   }
@@ -139,15 +139,24 @@ export function writeFields<F extends Fields>(
   }
   for (const name in fields) {
     const field = fields[name] as Field;
-    const value: unknown = values[name] === undefined ? field.default : values[name];
-    if (!fits(field, value)) {
-      const given = typeof value === 'string' ? JSON.stringify(value) : String(value);
-      throw new UsageError(
-        `${owner}: ${name} must be ${describeRange(field, value)}, not ${given}`,
-      );
-    }
-    writeField(bytes, field, value);
+    const value: unknown = values[name];
+    writeChecked(bytes, field, value === undefined ? field.default : value, name, owner);
   }
+}
+
+/** Writes one value, or throws if the field cannot hold it. */
+export function writeChecked(
+  bytes: Uint8Array,
+  field: Field,
+  value: unknown,
+  name: string,
+  owner: string,
+): void {
+  if (!fits(field, value)) {
+    const given = typeof value === 'string' ? JSON.stringify(value) : String(value);
+    throw new UsageError(`${owner}: ${name} must be ${describeRange(field, value)}, not ${given}`);
+  }
+  writeField(bytes, field, value);
 }
 
 function fits(field: Field, value: unknown): value is FieldValue {

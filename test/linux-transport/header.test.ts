@@ -21,10 +21,17 @@ describe.runIf(endianness() === 'LE')('sg_io_hdr', () => {
     [4, '10111111 20222222 303333f3', 64],
   ] as const)('is laid out for %i-byte pointers', (size, pointers, length) => {
     const header = new Header(size);
-    header.bytes.fill(0xff);
     header.encode(inquiry);
     const expected = `53000000 fdffffff 06fc0000 24000000 ${pointers} 10270000 10000000 07000000`;
     expect(hex(header.bytes)).toBe(expected.replaceAll(' ', '').padEnd(length * 2, '0'));
+  });
+
+  it('asks for the mapped buffer with its flag and a null pointer', () => {
+    const header = new Header(8);
+    header.encode(inquiry);
+    header.encode({ ...inquiry, dataAddress: 'mapped' });
+    expect(hex(header.bytes.subarray(16, 24))).toBe('0000000000000000');
+    expect(hex(header.bytes.subarray(44, 48))).toBe('14000000');
   });
 
   it.each([

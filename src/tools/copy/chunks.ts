@@ -38,22 +38,15 @@ export function launch(
   { offset, data }: Chunk,
 ): Flight {
   const { lba, blockSize, transferSize } = extent;
-  const start = lba * BigInt(blockSize);
-  const commands: Promise<number>[] = [];
-  for (let at = 0; at < data.length; at += transferSize) {
-    commands.push(device[call](data.subarray(at, at + transferSize), start + BigInt(offset + at)));
-  }
-  // Every command settles first, so none touches the buffer afterwards.
-  const outcome = Promise.allSettled(commands).then((results) => {
-    let moved = 0;
-    for (const result of results) {
-      if (result.status === 'rejected') return { error: result.reason };
-      moved += result.value;
-    }
-    if (moved === data.length) return undefined;
-    const end = lbaAt(extent, offset + moved);
-    return { error: new ScsiError('ENXIO', `${device.name} has shrunk, and lacks block ${end}`) };
-  });
+  const position = lba * BigInt(blockSize) + BigInt(offset);
+  const outcome = device[call](data, position, transferSize).then(
+    (moved) => {
+      if (moved === data.length) return undefined;
+      const end = lbaAt(extent, offset + moved);
+      return { error: new ScsiError('ENXIO', `${device.name} has shrunk, and lacks block ${end}`) };
+    },
+    (error) => ({ error }),
+  );
   return { offset, data, outcome };
 }
 

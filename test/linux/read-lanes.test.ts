@@ -1,0 +1,62 @@
+import { beforeAll, expect, test } from 'vitest';
+import { guest } from './harness/index.js';
+
+const PRELUDE = `
+  import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+  import { open, SIOC_CMD_MODE } from 'scsi-toolkit';
+  const node = process.env.SG_DISK;
+  const stored = readFileSync('lanes.bin');
+  const target = (fd) => { try { return readlinkSync('/proc/self/fd/' + fd); } catch {} };
+  const held = () => ({
+    descriptors: readdirSync('/proc/self/fd').filter((fd) => target(fd) === node).length,
+    mappings: readFileSync('/proc/self/maps', 'utf8').split(node).length - 1,
+  });
+  /** Reads at once, in sizes that grow and shrink, and counts the reads that got wrong bytes. */
+  async function wrongReads(device) {
+    const sizes = [512, 16384, 65536, 16896, 131072, 4096, 20480];
+    const reads = Array.from({ length: 60 }, async (_, index) => {
+      const [buffer, at] = [Buffer.alloc(sizes[index % sizes.length]), index * 8704];
+      await device.read(buffer, at);
+      return buffer.equals(stored.subarray(at, at + buffer.length));
+    });
+    return (await Promise.all(reads)).filter((same) => !same).length;
+  }`;
+
+beforeAll(() =>
+  guest.check(`head -c 1M /dev/urandom >lanes.bin
+    sg_dd if=lanes.bin of=$SG_DISK bs=512 count=2048`),
+);
+
+test('long reads get their own bytes through mappings, which end with the handle', async () => {
+  const { json } = await guest.node(`${PRELUDE}
+    const device = await open(node);
+    const wrong = await wrongReads(device);
+    const reading = held();
+    await device.ioctl(SIOC_CMD_MODE, 1);
+    const inCommandMode = held();
+    await device.ioctl(SIOC_CMD_MODE, 0);
+    const wrongAfter = await wrongReads(device);
+    await device.close();
+    console.log(JSON.stringify({ wrong, reading, inCommandMode, wrongAfter, closed: held() }));`);
+  expect(json).toMatchObject({
+    wrong: 0,
+    inCommandMode: { descriptors: 1, mappings: 0 },
+    wrongAfter: 0,
+    closed: { descriptors: 0, mappings: 0 },
+  });
+  expect(json.reading.mappings).toBeGreaterThan(1);
+  expect(json.reading.descriptors).toBe(json.reading.mappings + 1);
+  expect(json.reading.descriptors).toBeLessThanOrEqual(17);
+});
+
+test('with no descriptor to spare, reads share the first', async () => {
+  const { json } = await guest.node(`${PRELUDE}
+    import { closeSync, openSync } from 'node:fs';
+    const device = await open(node);
+    const hoard = [];
+    try { for (;;) hoard.push(openSync('/dev/null')); } catch {}
+    const wrong = await wrongReads(device);
+    for (const fd of hoard) closeSync(fd);
+    console.log(JSON.stringify({ wrong, ...held() }));`);
+  expect(json).toEqual({ wrong: 0, descriptors: 1, mappings: 0 });
+});
