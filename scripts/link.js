@@ -6,6 +6,7 @@ export function link(findChunk, nodeRequire, bundle) {
   // Node takes a millisecond or more to load each of these, and most runs import them in vain.
   const slowToLoad = /^(node:)?(assert|child_process|crypto|net|os|perf_hooks|\w+\/promises)$/;
   const modules = new Map();
+  const core = new Map(findChunk('core'));
   const bundleUrl = () => nodeRequire('node:url').pathToFileURL(bundle).href;
 
   function onFirstUse(name) {
@@ -24,7 +25,7 @@ export function link(findChunk, nodeRequire, bundle) {
   function require(name) {
     if (slowToLoad.test(name)) return onFirstUse(name);
     if (!modules.has(name)) {
-      const chunk = findChunk(name);
+      const chunk = core.get(name) ?? findChunk(name);
       const module = { exports: chunk ? {} : nodeRequire(name) };
       chunk?.(require, module, meta);
       modules.set(name, module.exports);

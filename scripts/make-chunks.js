@@ -1,11 +1,11 @@
 // Splits the command at each import() into chunks, each the text of a function for link.js.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
 import { trimLibraries } from './trim-libraries.js';
 
 /** Required in the middle of synchronous code, where esbuild cannot split. */
-const requiredLate = ['iconv-lite', 'chardet'];
+const requiredLate = ['iconv-lite', 'chardet', 'cliui', 'ansi-styles', 'emoji-regex'];
 
 const common = {
   bundle: true,
@@ -16,7 +16,10 @@ const common = {
   logLevel: 'warning',
 };
 
-/** A map from the name by which a chunk is required to its text, which is ASCII. */
+/**
+ * A map from the name by which a chunk is required to its text, which is ASCII. Those that every run needs
+ * are one text, `core`, since each text has a cost of its own.
+ */
 export async function makeChunks(entry, version) {
   const split = await build({
     ...common,
@@ -31,7 +34,7 @@ export async function makeChunks(entry, version) {
     alias: { yargs: './node_modules/yargs/yargs.cjs' },
     define: { PACKAGE_VERSION: JSON.stringify(version), __dirname: '"/"' },
   });
-  refuseLiveExports(Object.keys(split.metafile.inputs));
+  refuseLiveExports(Object.keys(split.metafile.inputs).filter((path) => existsSync(path)));
   const late = await build({
     ...common,
     entryPoints: requiredLate.map((name) => ({ in: name, out: name })),
@@ -40,9 +43,22 @@ export async function makeChunks(entry, version) {
     ...split.outputFiles.map(({ path, text }) => [`./${basename(path)}`, plainExports(text)]),
     ...late.outputFiles.map(({ path, text }) => [basename(path, '.js'), text]),
   ];
-  return new Map(
+  const chunks = new Map(
     await Promise.all(named.map(async ([name, text]) => [name, await asFunction(text)])),
   );
+  const always = [...importedBy('dist/chunks/index.js', split.metafile.outputs)];
+  const core = always.map((name) => `['${name}', ${chunks.get(name)}]`);
+  for (const name of always) chunks.delete(name);
+  return chunks.set('core', `[${core.join(',\n')}]`);
+}
+
+/** The names of a chunk and of all that it cannot start without. */
+function importedBy(path, outputs, names = new Set()) {
+  names.add(`./${basename(path)}`);
+  for (const { path: next, kind, external } of outputs[path].imports) {
+    if (kind === 'import-statement' && !external) importedBy(next, outputs, names);
+  }
+  return names;
 }
 
 /** esbuild would export through two getters a name, which slows both the start and every call. */
@@ -64,7 +80,7 @@ async function asFunction(text) {
   const { code } = await transform(text, {
     format: 'cjs',
     target: common.target,
-    minifyWhitespace: true,
+    minify: true,
     lineLimit: 200,
     define: { 'import.meta.url': 'importMeta.url' },
     // A script that is run from a cache has no import().

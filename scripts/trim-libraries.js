@@ -8,6 +8,8 @@ const edits = {
     [/cacheHelpMessage=function\(\)\{[^}]*\}/, 'cacheHelpMessage=function(){}'],
     // Searches the folders above for a package.json, whose version we then replace.
     [/this\[\w+\]\(\)\.version\|\|"unknown"/, '"unknown"'],
+    // Checks the types of our own arguments, which the compiler has done.
+    [/(?<="sixth"\];function \w+\([\w,]+\)\{)/, 'return;'],
     // These two would load node:assert and the streams.
     [
       /require\("assert"\)/,
@@ -19,13 +21,17 @@ const edits = {
     [/cliui:require\("cliui"\)/, 'cliui:(options)=>require("cliui")(options)'],
   ],
   // yargs' translations do not ship.
-  'y18n/build/index.cjs': [[/if \(shim\.fs\.readFileSync\)/, 'if (false)']],
+  'y18n/build/index.cjs': [
+    [/_readLocaleFile\(\) \{/, '$& return (this.cache[this.locale] = {});'],
+    [/const str = args\.shift\(\);/, '$& if (args.length === 0) return str;'],
+  ],
   // Checks our constant options against a schema, with code larger than the rest of the library.
   'table/dist/src/validateConfig.js': [[/^[\s\S]*$/, 'exports.validateConfig = () => {};']],
   // Builds tables of colours, which only coloured cells need.
   'slice-ansi/index.js': [[/require\('ansi-styles'\)/, '{ get codes() { return $&.codes; } }']],
   // Compiles a huge pattern of emoji, which ASCII cannot hold.
   'string-width/index.js': [
+    [/require\('emoji-regex'\)/, '() => $&()'],
     [/string = stripAnsi\(string\);/, 'if (/^[ -~]*$$/.test(string)) return string.length; $&'],
   ],
 };
@@ -46,6 +52,14 @@ export const trimLibraries = {
         return { contents };
       });
     }
+    // Only a program that imports the library can watch its buses.
+    build.onResolve({ filter: /^node:diagnostics_channel$/ }, ({ path }) => ({
+      path,
+      namespace: 'unused',
+    }));
+    build.onLoad({ filter: /./, namespace: 'unused' }, () => ({
+      contents: 'export const channel = () => ({ publish() {} });',
+    }));
     build.onEnd(() => ({
       errors: [...unseen].map((file) => ({ text: `${file} is not bundled` })),
     }));

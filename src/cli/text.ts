@@ -4,12 +4,13 @@ import { snakeCase } from './json.js';
 
 export type Cell = string | number | bigint | boolean | undefined;
 
+/** Unicode's Cc and Bidi_Control, spelled out because looking them up takes a millisecond. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is sought
+const CONTROLS = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]/g;
+
 /** Shows control characters as escapes, so that text from a device cannot drive the terminal. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Bidi_Control}]/gu,
-    (character) => `\\x${hexDigits(character.charCodeAt(0), 2)}`,
-  );
+  return text.replace(CONTROLS, (character) => `\\x${hexDigits(character.charCodeAt(0), 2)}`);
 }
 
 function showCell(cell: Cell): string {

@@ -144,10 +144,11 @@ function validate(declaration: Declaration): void {
   }
   for (const [label, field] of Object.entries(fields)) {
     if (!(fieldEnd(field) <= length)) refuse(`field ${label} does not lie within ${length} bytes`);
-    for (let at = field.offset; at < field.offset + field.width; at++) {
+    for (let at = field.offset, end = at + field.width; at < end; at = (at | 7) + 1) {
       const byte = taken[at >> 3] ?? 0;
-      if (byte & (0x80 >> (at & 7))) refuse(`field ${label} overlaps another part of the CDB`);
-      taken[at >> 3] = byte | (0x80 >> (at & 7));
+      const mask = (0xff >> (at & 7)) & ~(0xff >> Math.min(8, end - (at & ~7)));
+      if (byte & mask) refuse(`field ${label} overlaps another part of the CDB`);
+      taken[at >> 3] = byte | mask;
     }
   }
 }

@@ -82,7 +82,7 @@ export function readField<Value extends FieldValue>(bytes: Uint8Array, field: Fi
   }
   const value = readBits(bytes, offset, width);
   if (typeof field.default === 'boolean') return (value === 1) as Value;
-  return (value === 0 && field.max === 2 ** width ? field.max : value) as Value;
+  return (value === 0 && field.min > 0 && field.max === 2 ** width ? field.max : value) as Value;
 }
 
 export function writeField(bytes: Uint8Array, { offset, width }: Field, value: FieldValue): void {

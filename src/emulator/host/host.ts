@@ -110,7 +110,7 @@ export class Host implements StateMachineOwner {
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    if (this.#runs++ % RUNS_A_TURN === 0) setImmediate(this.#runClock);
+    if (++this.#runs % RUNS_A_TURN === 0) setImmediate(this.#runClock);
     else void SETTLED.then(this.#afterPromises);
   }
 

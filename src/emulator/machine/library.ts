@@ -8,7 +8,6 @@ import {
   DRIVE_SUFFIX,
   MAX_SLOTS,
 } from '../targets/changer/library.js';
-import { changerUnit, libraryDriveUnit, loadedTag, noticeLoads } from '../targets/changer/units.js';
 import { openImage } from './media.js';
 import { is } from './stored-file.js';
 import type { UnitType } from './unit-types.js';
@@ -27,7 +26,8 @@ export const libraryTypes = {
   changer: {
     form: is.object({ blockSize, medium, slots: is.optional(is.integer(1, MAX_SLOTS)) }),
     product: 'CHANGER',
-    build(unit) {
+    async build(unit) {
+      const { changerUnit } = await import('../targets/changer/units.js');
       const drive = `${unit.config.name}${DRIVE_SUFFIX}`;
       return changerUnit(unit.setup, unit.config.slots ?? DEFAULT_SLOTS, {
         store: unit.stateOf(drive),
@@ -38,7 +38,10 @@ export const libraryTypes = {
   'changer-drive': {
     form: is.object({ blockSize, medium, name: is.text(new RegExp(`.${DRIVE_SUFFIX}$`)) }),
     product: 'CHANGER DRIVE',
-    build(unit) {
+    async build(unit) {
+      const { libraryDriveUnit, loadedTag, noticeLoads } = await import(
+        '../targets/changer/units.js'
+      );
       const changer = unit.config.name.slice(0, -DRIVE_SUFFIX.length);
       const robot = unit.stateOf(changer);
       const loaded = (): ImageMedium | undefined => {

@@ -1,6 +1,6 @@
-import { closeSync, mkdirSync, openSync, readdirSync, rmSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readdirSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { ScsiError } from '../../protocol/errors.js';
+import { errorCode, ScsiError } from '../../protocol/errors.js';
 import { isRunning, ownStartTime } from './processes.js';
 
 const MUTEX = 'mutex';
@@ -34,7 +34,11 @@ export class LockFolder {
   }
 
   remove({ file }: Lock): void {
-    rmSync(join(this.#path, file), { force: true });
+    try {
+      unlinkSync(join(this.#path, file));
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT') throw error;
+    }
   }
 
   /** A lock on one of the subjects, other than `own`. Those of dead owners are swept away. */

@@ -72,7 +72,7 @@ export async function startUnit(place: Place, config: UnitConfig): Promise<Runni
   try {
     const opened = new UnitContext(place, config, neighbours);
     context = opened;
-    const unit = unitTypes[config.type].build(opened);
+    const unit = await unitTypes[config.type].build(opened);
     await opened.refresh();
     const faults = new Faults(opened.setup.store);
     return {

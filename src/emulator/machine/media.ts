@@ -3,7 +3,6 @@ import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { MalformedError, ScsiError } from '../../protocol/errors.js';
 import type { Cartridge } from '../media/block-store.js';
-import { demoDisc } from '../media/demo-disc.js';
 import type { Disc } from '../media/disc.js';
 import { createMapFile, mapPath, openMapFile } from '../media/map-file.js';
 import type { ImageMedium, Medium } from '../media/medium.js';
@@ -82,7 +81,7 @@ export async function openDiscImage(path: string): Promise<Disc> {
 }
 
 export async function openStoredDisc({ home }: Place, medium: Medium): Promise<Disc> {
-  if (medium.kind === 'demo-disc') return demoDisc();
+  if (medium.kind === 'demo-disc') return (await import('../media/demo-disc.js')).demoDisc();
   const path = resolve(home, medium.path);
   const hint = LOST_IMAGE_HINT;
   if (!existsSync(path)) throw new ScsiError('ENOENT', `the image ${path} is missing`, { hint });

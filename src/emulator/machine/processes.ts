@@ -48,7 +48,7 @@ function fromPs(pid: number): [string | undefined, string] {
 
 function readIfPossible(path: string): string {
   try {
-    return readFileSync(path, 'latin1');
+    return readFileSync(path, 'utf8');
   } catch {
     return '';
   }

@@ -1,8 +1,4 @@
 import type { ImageMedium, Medium } from '../media/medium.js';
-import { cdromUnit } from '../targets/cd/cdrom.js';
-import { legacyCdromUnit } from '../targets/cd/legacy-cdrom.js';
-import { diskUnit } from '../targets/disk/disk.js';
-import { moUnit, wormUnit } from '../targets/disk/optical.js';
 import type { Unit } from '../targets/unit.js';
 import { libraryTypes } from './library.js';
 import type { Place } from './media.js';
@@ -19,7 +15,8 @@ export interface UnitType {
   readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
   /** Opens such a medium as the unit would, to try it before it goes in. */
   open?(place: Place, medium: Medium, blockSize: number): Closable | Promise<Closable>;
-  build(unit: UnitContext): Unit;
+  /** Each type's code is loaded only now, since a run seldom needs more than one. */
+  build(unit: UnitContext): Promise<Unit>;
 }
 
 const blockSize = is.integer(256, 4096);
@@ -43,30 +40,42 @@ const table = {
     product: 'DISK',
     takes: 'fixed-image',
     open: openImage,
-    build(unit) {
+    async build(unit) {
+      const { diskUnit } = await import('../targets/disk/disk.js');
       const image = openImage(unit, unit.config.medium as ImageMedium, unit.config.blockSize);
       unit.defer(image.close);
       return diskUnit(unit.setup, image);
     },
   },
-  cdrom: { ...cd, product: 'CD-ROM', build: (unit) => cdromUnit(unit.setup, discIn(unit)) },
+  cdrom: {
+    ...cd,
+    product: 'CD-ROM',
+    build: async (unit) =>
+      (await import('../targets/cd/cdrom.js')).cdromUnit(unit.setup, discIn(unit)),
+  },
   'legacy-cdrom': {
     ...cd,
     vendor: 'HITACHI',
     product: 'CDR-1650S',
-    build: (unit) => legacyCdromUnit(unit.setup, discIn(unit)),
+    build: async (unit) =>
+      (await import('../targets/cd/legacy-cdrom.js')).legacyCdromUnit(unit.setup, discIn(unit)),
   },
   mo: {
     ...optical,
     product: 'MO',
     open: openImage,
-    build: (unit) => moUnit(unit.setup, cartridgeIn(unit, openImage)),
+    build: async (unit) =>
+      (await import('../targets/disk/optical.js')).moUnit(unit.setup, cartridgeIn(unit, openImage)),
   },
   worm: {
     ...optical,
     product: 'WORM',
     open: openWormImage,
-    build: (unit) => wormUnit(unit.setup, cartridgeIn(unit, openWormImage)),
+    build: async (unit) =>
+      (await import('../targets/disk/optical.js')).wormUnit(
+        unit.setup,
+        cartridgeIn(unit, openWormImage),
+      ),
   },
   ...libraryTypes,
 } satisfies Record<string, UnitType>;

@@ -1,5 +1,5 @@
 import { type Builder, blankCdb, type Declaration, fieldMask } from '../../protocol/define.js';
-import type { Fields, FieldValues } from '../../protocol/fields.js';
+import type { Field, Fields, FieldValues } from '../../protocol/fields.js';
 import type { Attentions } from './attention.js';
 import { invalidField } from './senses.js';
 import type { Reply } from './unit.js';
@@ -41,23 +41,19 @@ export interface Handler {
 export function handle<F extends Fields>(
   { declaration, parse }: Pick<Builder<F, unknown>, 'declaration' | 'parse'>,
   answer: (fields: FieldValues<F>, context: Context) => Reply | readonly number[],
-  { despiteAttention = false, ignoredBits = {}, unchecked = [] }: HandlerOptions<F> = {},
+  options: HandlerOptions<F> = {},
 ): Handler {
   const { opcode, length } = declaration;
-  const expected = blankCdb(declaration);
-  const fixed = fieldMask(declaration).map(
-    (used, at) => ~(used | (ignoredBits[at] ?? 0) | (at === length - 1 ? VENDOR_CONTROL_BITS : 0)),
-  );
-  const ranged = Object.entries(declaration.fields).filter(
-    ([name, { min, max, width }]) =>
-      !unchecked.includes(name) && (min > 0 || Number(max) < 2 ** width - 1),
-  );
+  // A unit has dozens of handlers, and most runs call three.
+  let rules: Rules | undefined;
   return {
     declaration,
     opcode,
     length,
-    despiteAttention,
+    despiteAttention: options.despiteAttention ?? false,
     firstWrongBit(cdb, lunInCdb) {
+      rules ??= rulesOf(declaration, options);
+      const { expected, fixed } = rules;
       for (let at = 1; at < length; at++) {
         const byte = cdb[at];
         if (byte === undefined) return at * 8;
@@ -69,7 +65,8 @@ export function handle<F extends Fields>(
     },
     run(context) {
       const fields = parse(context.cdb);
-      for (const [name, field] of ranged) {
+      rules ??= rulesOf(declaration, options);
+      for (const [name, field] of rules.ranged) {
         const value = fields[name] as number | bigint;
         if (value < field.min || value > field.max) throw invalidField(field);
       }
@@ -80,5 +77,30 @@ export function handle<F extends Fields>(
         ? reply.subarray(0, limit)
         : reply;
     },
+  };
+}
+
+interface Rules {
+  readonly expected: Uint8Array;
+  /** A 1 for each bit that must be as in `expected`. */
+  readonly fixed: Uint8Array;
+  /** The fields that can hold a value out of their range. */
+  readonly ranged: readonly [string, Field][];
+}
+
+function rulesOf<F extends Fields>(
+  declaration: Declaration<F>,
+  { ignoredBits = {}, unchecked = [] }: HandlerOptions<F>,
+): Rules {
+  const last = declaration.length - 1;
+  return {
+    expected: blankCdb(declaration),
+    fixed: fieldMask(declaration).map(
+      (used, at) => ~(used | (ignoredBits[at] ?? 0) | (at === last ? VENDOR_CONTROL_BITS : 0)),
+    ),
+    ranged: Object.entries(declaration.fields).filter(
+      ([name, { min, max, width }]) =>
+        !unchecked.includes(name) && (min > 0 || Number(max) < 2 ** width - 1),
+    ),
   };
 }
