@@ -5,7 +5,7 @@ import { build, transform } from 'esbuild';
 import { trimLibraries } from './trim-libraries.js';
 
 /** Required in the middle of synchronous code, where esbuild cannot split. */
-const requiredLate = ['iconv-lite', 'chardet', 'cliui', 'ansi-styles', 'emoji-regex'];
+const requiredLate = ['iconv-lite', 'chardet'];
 
 const common = {
   bundle: true,
