@@ -45,12 +45,17 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
   const verb = await withFile(name, await program.loadVerb(name), args);
   if (json && args.some((arg) => /^(-h|--help|--version)$/.test(arg)))
     return printReport((await loadHelp()).aboutVerb(verb, args, program), json);
+  // With a callback, yargs hands over its help instead of printing it and ignoring a failure.
+  let help = '';
   try {
-    await addVerbs(parser(args, program), [verb], program).parseAsync();
+    await addVerbs(parser(args, program), [verb], program).parseAsync(args, {}, (_, __, output) => {
+      help = output;
+    });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw (await loadHelp()).explainRefusal(error.message, verb, args);
   }
+  if (help) await printReport({ json: {}, text: () => help }, false);
 }
 
 function parser(args: string[], { version }: Program): Argv {

@@ -16,6 +16,10 @@ const advice: readonly (readonly [prefix: string, hint: string])[] = [
   ['05/2C', 'The device is not in a state that allows this command.'],
   ['05/64', '`scsi toc DEVICE` shows which tracks hold audio and which hold data.'],
   ['06', 'The device was reset or changed, and did not run the command. Send it again.'],
+  [
+    '07/27/07',
+    "The storage behind the unit is full. Free space in its pool, or on its image's disk.",
+  ],
   ['07', 'The medium is write-protected.'],
   ['0B', 'Try again; if it persists, check the cable and its termination.'],
 ];

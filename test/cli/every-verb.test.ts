@@ -2,7 +2,7 @@
 // covered as soon as it exists.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { statSync, writeFileSync } from 'node:fs';
+import { statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { bin, node, root, scratch, scsi } from '../support/index.js';
@@ -179,6 +179,56 @@ test('the device may come before the other word', () => {
     { spinning: false },
     { state: 'running' },
   ]);
+});
+
+test('when stdout is a full disk every verb fails, and when it is a closed pipe none minds', async () => {
+  writeFileSync(scratch('plain'), 'x'.repeat(2048));
+  const drives = { changer: 'emu:changer', eject: 'emu:legacy-cdrom' };
+  const audio = /^(toc|play|pause|resume|stop|status|volume|rip|load|lock|unlock|install|run)$/;
+  const deviceFor = ({ name, family = '' }) =>
+    drives[name] ?? drives[family.trim()] ?? (audio.test(name) ? 'emu:cdrom' : 'emu:disk');
+  const lines = [
+    ...unitVerbs.map((verb) => [...lineFor(verb, deviceFor(verb)), '--json']),
+    ...[
+      '--help',
+      '--version',
+      'eject --help',
+      'emu list --help',
+      'emu list',
+      'scan --emu',
+      'man',
+    ].map((line) => line.split(' ')),
+  ];
+  // Far past the limit, which must leave room for the emulator's own files.
+  const limit = 4 * 2 ** 30;
+  writeFileSync(scratch('full'), '');
+  truncateSync(scratch('full'), 2 * limit);
+  const script = `ulimit -f ${limit / 1024}; exec "$@" >> full`;
+  for (const line of lines) {
+    const args = [process.execPath, bin, ...line];
+    const full = spawnSync('bash', ['-c', script, 'bash', ...args], {
+      cwd: scratch(),
+      encoding: 'utf8',
+    });
+    expect(full.status, line.join(' ')).toBeGreaterThan(0);
+    expect(full.stderr, line.join(' ')).toMatch(/scsi: .+\n.+\.\n$/);
+
+    const child = spawn(args[0], args.slice(1), { cwd: scratch() });
+    child.stdout.destroy();
+    const [, stderr] = await Promise.all([once(child, 'exit'), child.stderr.toArray()]);
+    expect(stderr.join(''), line.join(' ')).not.toMatch(/EPIPE|standard output|^\s+at /m);
+  }
+});
+
+test('a full disk under an image is not taken for a damaged medium', () => {
+  scsi('ready emu:disk');
+  writeFileSync(scratch('block'), 'x'.repeat(512));
+  const write = [process.execPath, bin, ...'write emu:disk --lba 100000 -i block --yes'.split(' ')];
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 1000; exec "$@"', 'sh', ...write], {
+    cwd: scratch(),
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([7, expect.stringContaining('behind the unit is full')]);
 });
 
 const writers = [

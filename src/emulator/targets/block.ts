@@ -13,6 +13,8 @@ import { CheckCondition, type DataOut } from './unit.js';
 /** The most that one READ or WRITE may move. */
 export const MAX_TRANSFER_BYTES = 8 * 1024 * 1024;
 
+const NO_SPACE = ['ENOSPC', 'EDQUOT', 'EFBIG'];
+
 type ExtentFields = { lba: Field<number | bigint>; blocks: Field<number> };
 export type ExtentCommand = Pick<Builder<ExtentFields>, 'declaration' | 'parse'>;
 export type Extent = { lba: number | bigint; blocks: number };
@@ -166,7 +168,7 @@ export function transferLength(
   return length;
 }
 
-/** To the initiator, a failure of the file under a medium is a fault of the medium. */
+/** To the initiator, a file that cannot grow is a thin unit out of space; any other failure, a bad medium. */
 export function onMedium(sense: SenseInput, access: () => void): void {
   try {
     access();
@@ -174,6 +176,8 @@ export function onMedium(sense: SenseInput, access: () => void): void {
     if (error instanceof BlankCheck) {
       throw new CheckCondition({ ...senses.blankCheck, information: error.lba });
     }
-    throw errorCode(error) === undefined ? error : new CheckCondition(sense);
+    const code = errorCode(error);
+    if (code === undefined) throw error;
+    throw new CheckCondition(NO_SPACE.includes(code) ? senses.noSpace : sense);
   }
 }

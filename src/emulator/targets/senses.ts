@@ -27,6 +27,7 @@ export const senses = {
   powerOn: code(unitAttention, 0x29),
   writeProtected: code(SenseKey.dataProtect, 0x27),
   softwareProtected: code(SenseKey.dataProtect, 0x27, 0x02),
+  noSpace: code(SenseKey.dataProtect, 0x27, 0x07),
   miscompare: code(SenseKey.miscompare, 0x1d),
   shortData: code(illegalRequest, 0x0e, 0x03),
   blankCheck: code(SenseKey.blankCheck, 0x00),

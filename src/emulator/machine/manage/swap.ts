@@ -38,7 +38,9 @@ export async function protect(place: Place, device: string, on: boolean): Promis
   const drive = findDrive(place, device);
   const medium = withUnitState(place.home, device, (store) => mediumIn(drive, store.current));
   if (medium?.kind !== 'image') {
-    throw new UsageError(`emu:${drive.name} holds no cartridge with a write-protect tab`);
+    throw new UsageError(`emu:${drive.name} holds no cartridge with a write-protect tab`, {
+      hint: 'Only MO and WORM cartridges have one. `scsi emu insert` puts one in an empty drive.',
+    });
   }
   return await load(place, drive, { ...medium, writeProtected: on });
 }
