@@ -3,7 +3,7 @@ import { columns, properties } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
 import { discIds } from '../src/tools/audio/disc-id.js';
 import { discTime } from '../src/tools/audio/range.js';
-import { playableContents, type TableOfContents } from '../src/tools/audio/toc.js';
+import { type TableOfContents, tableOfContents } from '../src/tools/audio/toc.js';
 
 export default defineVerb({
   command: 'toc [device]',
@@ -12,7 +12,7 @@ export default defineVerb({
   options: { dialect },
   examples: [['scsi toc emu:cdrom', 'The tracks of the demo disc']],
   async run(args, session) {
-    const toc = await playableContents(await session.openAudio(args.device), args);
+    const toc = await tableOfContents(await session.openAudio(args.device), args);
     const ids = discIds(toc);
     const idLines = properties({ MusicBrainz: ids?.musicbrainzId, freedb: ids?.freedbId });
     return { json: { ...toc, ...ids }, text: () => `${trackTable(toc)}\n\n${idLines}`.trimEnd() };

@@ -113,7 +113,6 @@ export {
 export { type RipDiscOptions, type RipOptions, type Ripped, rip } from './tools/audio/rip.js';
 export { ripDisc } from './tools/audio/rip-disc.js';
 export {
-  playableContents,
   type TableOfContents,
   type Track,
   tableOfContents,

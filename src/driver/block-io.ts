@@ -1,10 +1,10 @@
 import { read10, read16, write10, write16 } from '../protocol/commands/block.js';
+import { DEFAULT_TIMEOUT_MS } from '../protocol/define.js';
 import { hasSense, ScsiError, TransportError } from '../protocol/errors.js';
 import { type Field, writeChecked } from '../protocol/fields.js';
 import { SenseKey } from '../protocol/sense.js';
 import type { Capacity } from './capacity.js';
 import { type Channel, isTransient } from './channel.js';
-import { DEFAULT_TIMEOUT_MS } from './requests.js';
 import type { Request } from './transport.js';
 
 /** Filling in two fields of a finished command is much quicker than building one. */

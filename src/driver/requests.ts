@@ -1,5 +1,5 @@
 // Turns what a caller asked for into a request that is safe to hand to a transport.
-import { type Command, declaredTransfer } from '../protocol/define.js';
+import { type Command, DEFAULT_TIMEOUT_MS, declaredTransfer } from '../protocol/define.js';
 import { deviceTypeName, isOfType } from '../protocol/device-type.js';
 import { type Direction, stricter } from '../protocol/effect.js';
 import { ScsiError, UsageError } from '../protocol/errors.js';
@@ -8,8 +8,6 @@ import { hexNumber } from '../protocol/hex.js';
 import { classify } from '../protocol/standards/index.js';
 import type { StoredCommand } from './ioctl.js';
 import type { Request } from './transport.js';
-
-export const DEFAULT_TIMEOUT_MS = 30_000;
 
 const noData = new Uint8Array(0);
 

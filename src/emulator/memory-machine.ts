@@ -1,7 +1,7 @@
 import type { Transport } from '../driver/transport.js';
 import { ScsiError, UsageError } from '../protocol/errors.js';
 import type { TraceListener } from '../protocol/trace.js';
-import { HOST_ID } from './bus/codes.js';
+import { HOST_ID } from '../protocol/trace.js';
 import { isRoot } from './caller.js';
 import type { Address } from './host/transaction.js';
 import { LUNS_PER_ID } from './machine/defaults.js';

@@ -1,3 +1,7 @@
+/** A whole sector, which is also 1/75 s of audio. */
+export const SECTOR_BYTES = 2352;
+export const SAMPLE_RATE = 44_100;
+
 /** READ CD's expected sector type. */
 export const SectorType = { any: 0, audio: 1, mode1: 2, mode2: 3, form1: 4, form2: 5 } as const;
 

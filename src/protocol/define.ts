@@ -14,6 +14,7 @@ import {
 export const MIN_CDB_LENGTH = 6;
 export const MAX_CDB_LENGTH = 32;
 export const FIRST_VENDOR_OPCODE = 0xc0;
+export const DEFAULT_TIMEOUT_MS = 30_000;
 
 /** Everything that is known about one SCSI command. */
 export interface Declaration<F extends Fields = Fields, Reply = unknown> {

@@ -1,6 +1,9 @@
 import type { Direction } from './effect.js';
 import type { Sense } from './sense.js';
 
+/** The emulated adapter's ID, which wins every arbitration. */
+export const HOST_ID = 7;
+
 /** Something that happened on the way to a unit. Later releases may add kinds. */
 export type TraceEvent = CommandEvent | BusEvent;
 

@@ -1,7 +1,8 @@
 import type { Device } from '../driver/device.js';
 import { SIOC_SET_LONG_CMD, SIOC_XSENSE, TICKS_PER_SECOND } from '../driver/ioctl.js';
-import { DEFAULT_TIMEOUT_MS, type SendOptions } from '../driver/requests.js';
+import type { SendOptions } from '../driver/requests.js';
 import { checkCdbLength } from '../protocol/cdb-text.js';
+import { DEFAULT_TIMEOUT_MS } from '../protocol/define.js';
 import { type CdbDescription, describeCdb } from '../protocol/describe.js';
 import type { Direction } from '../protocol/effect.js';
 import { UsageError } from '../protocol/errors.js';

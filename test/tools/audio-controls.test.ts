@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import * as lib from '../../src/index.js';
 import { playRange } from '../../src/tools/audio/range.js';
-import { playableContents } from '../../src/tools/audio/toc.js';
+import { tableOfContents } from '../../src/tools/audio/toc.js';
 import { fakeClock } from '../emulator/support.js';
 import { expectGranted, underGrant } from '../support/grants.js';
 import { bytes, hex, scsi } from '../support/index.js';
@@ -54,12 +54,12 @@ describe('an enhanced CD', () => {
 
   test('has its audio end with the first session', async () => {
     const { device } = await cd({ 67: [toc, bytes('000d0102 011000a2 00000000 000c00')] });
-    expect((await playableContents(device)).tracks[0].length).toBe(750);
+    expect((await tableOfContents(device)).tracks[0].length).toBe(750);
   });
 
   test('is listed by a drive that has no full TOC', async () => {
     const { device } = await cd({ 67: [toc, checkCondition('05/24/00')] });
-    expect((await playableContents(device)).tracks[0].length).toBe(12_150);
+    expect((await tableOfContents(device)).tracks[0].length).toBe(12_150);
   });
 
   test('in a drive that rejects PLAY AUDIO points to --listen', async () => {

@@ -1,8 +1,8 @@
 // Says which word of a refused command line is wrong, and what may have been meant.
 import { UsageError } from '../../protocol/errors.js';
+import { nearest } from '../../tools/nearest.js';
 import type { Verb, VerbFamily } from '../verb.js';
 import { descend, type Entry, entryOf, type Flag, findFlag, globalFlags } from './catalog.js';
-import { nearest } from './nearest.js';
 
 const guess = (names: readonly string[]): string =>
   names.length > 0 ? `; did you mean ${names.join(' or ')}?` : '';

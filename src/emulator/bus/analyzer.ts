@@ -1,5 +1,11 @@
-import { type BusEvent, type BusPhase, Line, type SignalsEvent } from '../../protocol/trace.js';
-import { HOST_ID, isWholeMessage, messageName, PHASE_LINES, phaseNames } from './codes.js';
+import {
+  type BusEvent,
+  type BusPhase,
+  HOST_ID,
+  Line,
+  type SignalsEvent,
+} from '../../protocol/trace.js';
+import { isWholeMessage, messageName, PHASE_LINES, phaseNames } from './codes.js';
 
 /** Reads phases and messages off the signals, as a bus analyzer on the cable would. */
 export class Analyzer {

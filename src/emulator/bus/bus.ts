@@ -1,9 +1,9 @@
 import { channel } from 'node:diagnostics_channel';
-import { type BusEvent, Line, type TraceListener } from '../../protocol/trace.js';
+import { type BusEvent, HOST_ID, Line, type TraceListener } from '../../protocol/trace.js';
 import { Analyzer } from './analyzer.js';
 import { Arbiter } from './arbiter.js';
 import { Clock } from './clock.js';
-import { HOST_ID, lowestId } from './codes.js';
+import { lowestId } from './codes.js';
 import { clipOn } from './tap.js';
 
 const { IO, BSY, SEL, ACK, REQ, RST } = Line;

@@ -1,8 +1,6 @@
 import { hexNumber } from '../../protocol/hex.js';
 import { type BusPhase, Line } from '../../protocol/trace.js';
 
-export const HOST_ID = 7;
-
 /** Of a set of IDs, as the data lines show one. */
 export function highestId(ids: number): number {
   return 31 - Math.clz32(ids);

@@ -1,7 +1,6 @@
-import { Line } from '../../protocol/trace.js';
+import { HOST_ID, Line } from '../../protocol/trace.js';
 import type { Bus, Port } from './bus.js';
 import type { Timer } from './clock.js';
-import { HOST_ID } from './codes.js';
 
 const { IO, BSY, SEL, ATN, ACK, REQ, RST } = Line;
 

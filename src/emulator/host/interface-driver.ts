@@ -1,6 +1,6 @@
-import { type BusPhase, Line } from '../../protocol/trace.js';
+import { type BusPhase, HOST_ID, Line } from '../../protocol/trace.js';
 import type { Bus } from '../bus/bus.js';
-import { HOST_ID, highestId, Message, PHASE_LINES, Phase, phaseNames } from '../bus/codes.js';
+import { highestId, Message, PHASE_LINES, Phase, phaseNames } from '../bus/codes.js';
 import { type Dma, fastHandshake, type Path, padding } from './data-paths.js';
 import { Ints, Register, Scmd, Sctl, Ssts } from './registers.js';
 import { Spc } from './spc.js';

@@ -1,7 +1,7 @@
-import { Line } from '../../protocol/trace.js';
+import { HOST_ID, Line } from '../../protocol/trace.js';
 import type { Bus, Port } from '../bus/bus.js';
 import { MICROSECOND, MILLISECOND, type Timer } from '../bus/clock.js';
-import { HOST_ID, PHASE_LINES } from '../bus/codes.js';
+import { PHASE_LINES } from '../bus/codes.js';
 import { type DataPath, Ints, Register, Scmd, Sctl, Serr, Ssts } from './registers.js';
 
 const { IO, BSY, SEL, ATN, ACK, REQ, RST } = Line;

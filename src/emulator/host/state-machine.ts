@@ -1,9 +1,10 @@
 import { ScsiError, TimeoutError, TransportError } from '../../protocol/errors.js';
 import { hexNumber } from '../../protocol/hex.js';
 import type { HostState } from '../../protocol/trace.js';
+import { HOST_ID } from '../../protocol/trace.js';
 import type { Bus } from '../bus/bus.js';
 import { MILLISECOND, type Timer } from '../bus/clock.js';
-import { HOST_ID, Message, Phase } from '../bus/codes.js';
+import { Message, Phase } from '../bus/codes.js';
 import type { Dma } from './data-paths.js';
 import { InterfaceDriver, type InterruptClient } from './interface-driver.js';
 import * as phases from './phases.js';

@@ -1,8 +1,9 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
+import { HOST_ID } from '../../protocol/trace.js';
 import type { Medium } from '../media/medium.js';
 import type { Identity } from '../targets/primary.js';
-import { HOST_ID, LUNS_PER_ID, withDefaults } from './defaults.js';
+import { LUNS_PER_ID, withDefaults } from './defaults.js';
 import type { LockFolder } from './lock-folder.js';
 import { type Check, damaged, is, readVersioned, writeStored } from './stored-file.js';
 import { type UnitTypeName, unitTypes } from './unit-types.js';

@@ -1,11 +1,11 @@
 import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
+import { HOST_ID } from '../../protocol/trace.js';
 import type { ImageMedium } from '../media/medium.js';
 import type { Identity } from '../targets/primary.js';
 import type { UnitConfig } from './config.js';
 import { type UnitTypeName, unitTypes } from './unit-types.js';
 
-export const HOST_ID = 7;
 export const LUNS_PER_ID = 8;
 
 type DefaultUnit = Omit<UnitConfig, 'id' | 'identity'>;

@@ -1,7 +1,7 @@
+import { SAMPLE_RATE, SECTOR_BYTES } from '../../protocol/cd-sector.js';
 import { FRAMES_PER_SECOND, LEAD_IN_FRAMES } from '../../protocol/msf.js';
-import { type Disc, SECTOR_BYTES, type Track, trackAt } from './disc.js';
+import { type Disc, type Track, trackAt } from './disc.js';
 
-const SAMPLE_RATE = 44_100;
 const SAMPLES_PER_SECTOR = SECTOR_BYTES / 4;
 const MAJOR_PENTATONIC = [0, 2, 4, 7, 9];
 const MINOR_PENTATONIC = [0, 3, 5, 7, 10];

@@ -1,5 +1,4 @@
 /** A raw CD sector. Of audio, that is 588 pairs of 16-bit little-endian samples. */
-export const SECTOR_BYTES = 2352;
 
 export interface Track {
   readonly number: number;

@@ -3,7 +3,7 @@ import { errorCode, ScsiError, UsageError } from '../../protocol/errors.js';
 
 const ZEROS = Buffer.alloc(64 * 1024);
 /** No file system makes smaller holes. */
-const SECTOR_BYTES = 512;
+const HOLE_BYTES = 512;
 
 /** Opens a regular file that exists, and says what is wrong with any other. */
 export function openImageFile(path: string, writable: boolean, missingHint: string): number {
@@ -64,11 +64,11 @@ export function zeroRange(fd: number, start: number, length: number): void {
 function zeroData(fd: number, piece: Uint8Array, position: number): void {
   let from = 0;
   const zeroUpTo = (to: number): void => writeAt(fd, ZEROS.subarray(from, to), position + from);
-  for (let at = -(position % SECTOR_BYTES); at < piece.length; at += SECTOR_BYTES) {
+  for (let at = -(position % HOLE_BYTES); at < piece.length; at += HOLE_BYTES) {
     const sectorStart = Math.max(at, 0);
-    if (!isZero(piece.subarray(sectorStart, at + SECTOR_BYTES))) continue;
+    if (!isZero(piece.subarray(sectorStart, at + HOLE_BYTES))) continue;
     zeroUpTo(sectorStart);
-    from = at + SECTOR_BYTES;
+    from = at + HOLE_BYTES;
   }
   zeroUpTo(piece.length);
 }

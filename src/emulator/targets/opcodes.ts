@@ -1,6 +1,7 @@
 import { reportOneOpcode } from '../../protocol/commands/opcodes.js';
 import {
   blankCdb,
+  DEFAULT_TIMEOUT_MS,
   type Declaration,
   FIRST_VENDOR_OPCODE,
   fieldMask,
@@ -13,7 +14,6 @@ const Report = { all: 0, plain: 1, withServiceAction: 2, either: 3 } as const;
 const UNSUPPORTED = 1;
 const STANDARD = 3;
 const VENDOR = 5;
-const DEFAULT_TIMEOUT_MS = 30_000;
 
 /** REPORT SUPPORTED OPERATION CODES, for a unit that has these handlers and this one. */
 export function opcodeInventory(handlers: readonly Handler[]): Handler {

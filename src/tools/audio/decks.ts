@@ -19,7 +19,7 @@ import { AudioStatus } from '../../protocol/replies/sub-channel.js';
 import type { Dialect } from '../dialect.js';
 import { ifSupported } from '../tolerate.js';
 import { type PlayRange, playRange } from './range.js';
-import { tableOfContents } from './toc.js';
+import { listedContents } from './toc.js';
 
 export interface PlayStatus {
   audio: 'playing' | 'paused' | 'completed' | 'idle';
@@ -73,7 +73,7 @@ const hitachi: Deck = {
     if (audio !== 'paused' || lba === undefined) {
       throw new UsageError(`${device.name} is not paused`, { hint: 'Start it with `scsi play`.' });
     }
-    const { end } = playRange(await tableOfContents(device, { dialect: 'hitachi' }), { track });
+    const { end } = playRange(await listedContents(device, { dialect: 'hitachi' }), { track });
     await device.send(hitachiPlayMsf(span(lba, end)));
   },
   stop: (device) => device.send(startStopUnit()),

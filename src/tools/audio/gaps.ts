@@ -1,12 +1,13 @@
 // What the table of contents leaves out: where a track really ends, its pregap and its indexes.
+
 import type { Device } from '../../driver/device.js';
-import { SectorType } from '../../protocol/cd-sector.js';
+import { SECTOR_BYTES, SectorType } from '../../protocol/cd-sector.js';
 import { readCd, readToc } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
 import { SESSION_GAP_FRAMES } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../tolerate.js';
-import { SECTOR_BYTES, type Span } from './sectors.js';
+import type { Span } from './sectors.js';
 import type { TableOfContents, Track } from './toc.js';
 
 const Q_BYTES = 16;

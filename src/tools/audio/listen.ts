@@ -1,11 +1,12 @@
 import type { Device } from '../../driver/device.js';
+import { SECTOR_BYTES } from '../../protocol/cd-sector.js';
 import { UsageError } from '../../protocol/errors.js';
 import { FRAMES_PER_SECOND } from '../../protocol/msf.js';
 import { audioSpan } from './gaps.js';
 import type { Playing, PlayOptions } from './player.js';
 import { playRange } from './range.js';
 import { bytesIn } from './rip.js';
-import { digitalContents, readSpan, SECTOR_BYTES, type Span } from './sectors.js';
+import { digitalContents, readSpan, type Span } from './sectors.js';
 import { feedPlayer, findPlayer } from './system-player.js';
 import { wavHeader } from './wav.js';
 

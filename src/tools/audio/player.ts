@@ -7,7 +7,7 @@ import { inCommandMode } from '../command-mode.js';
 import { type DialectOption, dialectOf } from '../dialect.js';
 import { decks, type PlayStatus } from './decks.js';
 import { playRange, type RangeChoice } from './range.js';
-import { playableContents, type TableOfContents } from './toc.js';
+import { type TableOfContents, tableOfContents } from './toc.js';
 
 export interface PlayOptions extends RangeChoice, DialectOption {}
 
@@ -75,10 +75,10 @@ async function press(
 
 /** Old drives must be told to spin up before they play; some, before they read at all. */
 async function spinningContents(device: Device, options: DialectOption): Promise<TableOfContents> {
-  const toc = await playableContents(device, options).catch((error) => {
+  const toc = await tableOfContents(device, options).catch((error) => {
     if (!hasSense(error, SenseKey.notReady, 0x04)) throw error;
   });
   if (!toc || dialectOf(device, options) === 'hitachi')
     await device.send(startStopUnit({ start: true }));
-  return toc ?? playableContents(device, options);
+  return toc ?? tableOfContents(device, options);
 }

@@ -7,16 +7,10 @@ import {
   type Sink,
   writeOutput,
 } from '../../files/output-file.js';
+import { SECTOR_BYTES } from '../../protocol/cd-sector.js';
 import type { DialectOption } from '../dialect.js';
 import { audioSpan } from './gaps.js';
-import {
-  digitalContents,
-  readSpan,
-  requireSameDisc,
-  SECTOR_BYTES,
-  type Span,
-  twoDigits,
-} from './sectors.js';
+import { digitalContents, readSpan, requireSameDisc, type Span, twoDigits } from './sectors.js';
 import { chooseTracks, type TableOfContents, type TrackChoice } from './toc.js';
 import { WAV_HEADER_BYTES, wavHeader } from './wav.js';
 

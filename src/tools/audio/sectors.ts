@@ -1,16 +1,16 @@
 // Reading a CD digitally, as whole sectors.
+
 import { isDeepStrictEqual } from 'node:util';
 import { isTransient } from '../../driver/channel.js';
 import type { Device } from '../../driver/device.js';
-import { SectorType } from '../../protocol/cd-sector.js';
+import { SECTOR_BYTES, SectorType } from '../../protocol/cd-sector.js';
 import { readCd } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense, MalformedError, ScsiError } from '../../protocol/errors.js';
 import { framesToMsf } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { type DialectOption, dialectOf } from '../dialect.js';
-import { type TableOfContents, type Track, tableOfContents } from './toc.js';
+import { listedContents, type TableOfContents, type Track } from './toc.js';
 
-export const SECTOR_BYTES = 2352;
 /** Under 64 KiB, which is all that some USB bridges can move. */
 export const SECTORS_PER_READ = 27;
 const ATTEMPTS = 4;
@@ -24,7 +24,7 @@ export interface Span {
 
 /** The table of contents, of a drive that can be asked for sectors. */
 export function digitalContents(device: Device, options: DialectOption): Promise<TableOfContents> {
-  if (dialectOf(device, options) === 'standard') return tableOfContents(device, options);
+  if (dialectOf(device, options) === 'standard') return listedContents(device, options);
   throw new ScsiError(
     'ENOTSUP',
     `${device.name} is a 1988 drive, which cannot read audio digitally`,
@@ -36,7 +36,7 @@ export function digitalContents(device: Device, options: DialectOption): Promise
 
 /** The driver sends a read again after a change of disc, so two discs could end up in one file. */
 export async function requireSameDisc(device: Device, toc: TableOfContents): Promise<void> {
-  if (isDeepStrictEqual(await tableOfContents(device, { dialect: 'standard' }), toc)) return;
+  if (isDeepStrictEqual(await listedContents(device, { dialect: 'standard' }), toc)) return;
   throw new ScsiError('ESTALE', `the disc in ${device.name} was changed while it was being read`);
 }
 

@@ -10,7 +10,7 @@ export interface Track {
   type: 'audio' | 'data';
   /** An LBA. */
   start: number;
-  /** In sectors, of which there are 75 a second, up to the next track's start. */
+  /** In sectors, of which there are 75 a second, up to the next track or the session's end. */
   length: number;
 }
 
@@ -29,7 +29,8 @@ export interface TrackChoice {
   count?: number;
 }
 
-export async function tableOfContents(
+/** @internal As the drive lists it: each track runs up to the next one's start. */
+export async function listedContents(
   device: Device,
   options: DialectOption = {},
 ): Promise<TableOfContents> {
@@ -70,11 +71,11 @@ export const FULL_TOC = { msf: true, format: 2, track: 1, allocationLength: 4096
  * The table of contents, with each audio track ending no later than its session. On an enhanced CD,
  * the 152 seconds before the data track can be neither played nor read.
  */
-export async function playableContents(
+export async function tableOfContents(
   device: Device,
   options: DialectOption = {},
 ): Promise<TableOfContents> {
-  const toc = await tableOfContents(device, options);
+  const toc = await listedContents(device, options);
   const beforeData = toc.tracks.filter(
     ({ type }, index) => type === 'audio' && toc.tracks[index + 1]?.type === 'data',
   );

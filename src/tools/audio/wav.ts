@@ -1,6 +1,6 @@
+import { SAMPLE_RATE } from '../../protocol/cd-sector.js';
 export const WAV_HEADER_BYTES = 44;
 
-const SAMPLE_RATE = 44_100;
 const CHANNELS = 2;
 const SAMPLE_BYTES = 2;
 const PCM = 1;

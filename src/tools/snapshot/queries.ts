@@ -10,7 +10,7 @@ import type { PageCode } from '../../protocol/pages/page.js';
 import { ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { vpdPages } from '../../protocol/pages/vpd/index.js';
 import { playStatus } from '../audio/player.js';
-import { playableContents } from '../audio/toc.js';
+import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
 import { changerStatus } from '../changer/status.js';
 import { dialectOf } from '../dialect.js';
@@ -57,7 +57,7 @@ async function askVpd(device: Device, ask: Ask): Promise<void> {
 /** The 1988 drive's opcodes go to no other make, to which they may mean anything. */
 async function askCd(device: Device, ask: Ask): Promise<void> {
   for (const dialect of new Set([dialectOf(device, {}), 'standard'] as const)) {
-    await ask(() => playableContents(device, { dialect }));
+    await ask(() => tableOfContents(device, { dialect }));
     await ask(() => playStatus(device, { dialect }));
   }
   await ask(() => volume(device));

@@ -1,7 +1,9 @@
 // YAML or JSON as values that know their line. Every scalar stays text until its key says what it
 // is, so `1e00`, `010` and `no` are never turned into something else.
+
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { MalformedError, UsageError } from '../../protocol/errors.js';
+import { nearest } from '../nearest.js';
 
 interface Origin {
   path: string;
@@ -174,17 +176,7 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
-/** Offers the word that is left when at most two neighbouring letters are put right. */
 export function suggestion(typed: string, words: readonly string[]): string | undefined {
-  const text = typed.toLowerCase();
-  const difference = (word: string): number => {
-    const shorter = Math.min(word.length, text.length);
-    let start = 0;
-    let end = 0;
-    while (start < shorter && word[start] === text[start]) start++;
-    while (start + end < shorter && word.at(-1 - end) === text.at(-1 - end)) end++;
-    return start + end === 0 ? 3 : Math.max(word.length, text.length) - start - end;
-  };
-  const [best] = [...words].sort((one, other) => difference(one) - difference(other));
-  return best !== undefined && difference(best) <= 2 ? `Did you mean "${best}"?` : undefined;
+  const [best] = nearest(typed, words);
+  return best === undefined ? undefined : `Did you mean "${best}"?`;
 }

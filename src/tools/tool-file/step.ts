@@ -1,4 +1,4 @@
-import { DEFAULT_TIMEOUT_MS } from '../../driver/requests.js';
+import { DEFAULT_TIMEOUT_MS } from '../../protocol/define.js';
 import { type Effect, effects, stricter } from '../../protocol/effect.js';
 import type { Parameter, Step, StepCommand } from './model.js';
 import { readReplyField } from './reply.js';

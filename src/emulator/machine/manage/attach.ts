@@ -1,12 +1,13 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ScsiError, UsageError } from '../../../protocol/errors.js';
+import { HOST_ID } from '../../../protocol/trace.js';
 import { mapPath } from '../../media/map-file.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/library.js';
 import type { Identity } from '../../targets/primary.js';
 import { initialState } from '../../targets/state.js';
 import { loadUnits, saveUnits, UNIT_NAME, type UnitConfig } from '../config.js';
-import { freeIds, HOST_ID, LUNS_PER_ID, newIdentity } from '../defaults.js';
+import { freeIds, LUNS_PER_ID, newIdentity } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { findUnit } from '../lookup.js';
 import type { Place } from '../media.js';

@@ -1,5 +1,5 @@
+import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
 import { MalformedError } from '../../../protocol/errors.js';
-import { SECTOR_BYTES } from '../disc.js';
 import { audioSource } from './audio-file.js';
 import { hasAudioName } from './find-file.js';
 import { extensionOf, refuseForeign } from './foreign.js';

@@ -1,5 +1,6 @@
+import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
 import { UsageError } from '../../../protocol/errors.js';
-import { type Disc, SECTOR_BYTES } from '../disc.js';
+import type { Disc } from '../disc.js';
 import type { Extent, Layout } from './layout.js';
 import { BLOCK_BYTES, buildSector } from './sector.js';
 

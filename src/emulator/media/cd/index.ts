@@ -1,6 +1,7 @@
 import { basename, dirname, join, parse } from 'node:path';
+import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
 import { MalformedError } from '../../../protocol/errors.js';
-import { type Disc, SECTOR_BYTES } from '../disc.js';
+import type { Disc } from '../disc.js';
 import { audioSource } from './audio-file.js';
 import { layOutBare } from './bare-image.js';
 import { FileFinder, hasAudioName, listFolder } from './find-file.js';

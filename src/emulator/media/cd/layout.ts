@@ -1,4 +1,5 @@
-import { SECTOR_BYTES, type Track } from '../disc.js';
+import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
+import type { Track } from '../disc.js';
 import type { Source } from './image-file.js';
 import { BLOCK_BYTES, FIRST_PREGAP, type SectorFormat, SYNC } from './sector.js';
 import {

@@ -1,4 +1,4 @@
-import { SECTOR_BYTES } from '../disc.js';
+import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
 
 /** How an image stores one sector of a track. */
 export interface SectorFormat {

@@ -1,11 +1,11 @@
 // What the standard CD-ROM drive and the 1988 drive have in common.
 
-import { SectorType } from '../../../protocol/cd-sector.js';
+import { SECTOR_BYTES, SectorType } from '../../../protocol/cd-sector.js';
 import type { Field } from '../../../protocol/fields.js';
 import { framesToMsf, LEAD_IN_FRAMES } from '../../../protocol/msf.js';
 import type { SenseInput } from '../../../protocol/sense-encoder.js';
 import type { BlockSource } from '../../media/block-store.js';
-import { type Disc, SECTOR_BYTES, type Track, trackAt, tracksWithin } from '../../media/disc.js';
+import { type Disc, type Track, trackAt, tracksWithin } from '../../media/disc.js';
 import { bigEndian } from '../layout.js';
 import type { ModePage, ModeTable } from '../mode-pages.js';
 import { invalidField, senses } from '../senses.js';

@@ -1,6 +1,7 @@
 import {
   bytesPerSector,
   C2_BYTES,
+  SECTOR_BYTES,
   type SectorPart,
   SectorType,
   SUB_CHANNEL_BYTES,
@@ -10,7 +11,7 @@ import { readHeader, seek10, setCdSpeed } from '../../../protocol/commands/cd-st
 import { readCd, readCdMsf } from '../../../protocol/commands/cdrom.js';
 import type { Field } from '../../../protocol/fields.js';
 import { msfSpan } from '../../../protocol/msf.js';
-import { type Disc, SECTOR_BYTES } from '../../media/disc.js';
+import type { Disc } from '../../media/disc.js';
 import { MAX_TRANSFER_BYTES, onMedium } from '../block.js';
 import { type Handler, handle } from '../handler.js';
 import { invalidField, senses } from '../senses.js';
