@@ -234,6 +234,9 @@ class Driver implements Device {
     if (!(buffer instanceof Uint8Array))
       throw invalid('the buffer must be a Buffer or a Uint8Array');
 
+    if (transferSize !== undefined && !(Number.isSafeInteger(transferSize) && transferSize > 0))
+      throw invalid('it takes a buffer and a position, and nothing more');
+
     if (this.inCommandMode) {
       if (!this.#stored) throw invalid('no CDB is stored', 'Call ioctl(SIOC_SET_CMD, …) first.');
       if (position)

@@ -171,6 +171,13 @@ describe('block I/O', () => {
     expect([most, sent.length, sent[1]]).toEqual([4, 10, '28 00 00 00 00 09 00 00 08 00']);
   });
 
+  test.each([{}, () => {}, Number.NaN, 0])('refuses %o after the position', async (stray) => {
+    const { device, sent } = await scripted();
+    const write = device.write(new Uint8Array(1024), 0, stray);
+    await expect(write).rejects.toMatchObject({ code: 'EINVAL' });
+    expect(sent).toEqual([]);
+  });
+
   test('uses READ(16) past 32 bits of LBA', async () => {
     const { device, sent } = await scripted({
       37: bytes('ffffffff 00000200'),
