@@ -1,13 +1,13 @@
 // Method: each side copies blocks of scsi_debug to /dev/null through the sg node, 64 KiB a command.
 // The rate is the bytes over the time of the whole process, start-up included. `scsi` takes seconds
-// to start in the guest, so it copies 768 MiB; the peers start at once, and copy a quarter of
+// to start in the guest, so it copies 2 GiB; the peers start at once, and copy an eighth of
 // that. sgp_dd has its default of four threads.
 import { loadScsiDebug, secondsIn } from './guest-shell.js';
 
 const BLOCK = 512;
 const TRANSFER = 64 * 1024;
-const OUR_BYTES = 768 * 2 ** 20;
-const PEER_BYTES = OUR_BYTES / 4;
+const OUR_BYTES = 2 * 2 ** 30;
+const PEER_BYTES = OUR_BYTES / 8;
 
 const cases = [
   { delay: '1 ms delay', parameter: 'ndelay=1000000', targets: { sg_dd: 3, sgp_dd: 1 } },
