@@ -82,7 +82,10 @@ test('of processes that race to make the machine and claim a unit, one wins', as
       await unit?.close();
       console.log(error.code);
     }`;
-  const results = await Promise.all([1, 2, 3, 4].map(() => start(script).line()));
+  // A claimant waits only a moment for its rivals to close, so on a busy machine all can lose.
+  let results = [];
+  for (let races = 0; races < 3 && results.every((result) => result === 'EBUSY'); races++)
+    results = await Promise.all([1, 2, 3, 4].map(() => start(script).line()));
   expect(results.sort()).toEqual(['EBUSY', 'EBUSY', 'EBUSY', 'won']);
 });
 

@@ -65,7 +65,11 @@ test('a sparse 4 TiB disk and a full CD are read in under 150 MB', async () => {
         bytes += await device.read(buffer, Number(device.capacity.bytes) - step * buffer.length);
       }
     }
-    console.log(bytes, process.resourceUsage().maxRSS * 1024);`),
+    // Linux's maxRSS starts at the parent's size.
+    const { existsSync, readFileSync } = await import('node:fs');
+    const status = existsSync('/proc/self') && readFileSync('/proc/self/status', 'utf8');
+    const peak = status ? parseInt(status.split('VmHWM:')[1]) : process.resourceUsage().maxRSS;
+    console.log(bytes, peak * 1024);`),
     [],
   );
   const [bytes, peak] = stdout.split(' ').map(Number);

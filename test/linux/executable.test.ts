@@ -15,7 +15,10 @@ beforeAll(async () => {
     install -m 755 $SHARE/single /run/single/scsi`);
 });
 
-afterAll(() => guest.check(`${bare} uninstall --all; ${bare} load $SG_CD; umount /run/single`));
+afterAll(() =>
+  guest.check(`${bare} uninstall --all; ${bare} load $SG_CD
+    sg_turs -n 3 $SG_CD || true; umount /run/single`),
+);
 
 test('the executable ejects, installs, and lets a user eject', async () => {
   expect(statSync(guest.shared('single')).mode & 0o6000).toBe(0);

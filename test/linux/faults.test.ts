@@ -89,7 +89,7 @@ describe('slow commands', () => {
   });
 
   test('Ctrl-C ends the program and leaves the unit free', async () => {
-    await configure({ opts: Opts.log, delay: 2 * SECOND });
+    await configure({ opts: Opts.log, delay: 4 * SECOND });
     const { stdout } = await guest.run(`set -m
       scsi raw $SG_DEBUG ${READ} -r 512 -o /dev/null &
       ${arrivalOf(READ)}; kill -INT $!; wait $!; echo $?`);

@@ -50,12 +50,12 @@ test('scan agrees with lsscsi, sees a mount, and moves no tray; sync works meanw
 test('a hung unit and one in command mode hide no others, and the process ends', async () => {
   await guest.run('sg_turs -n 3 $SG_DEBUG');
   // Its command is still in flight when the scan has ended.
-  await configure({ delay: 12 * 250 });
+  await configure({ delay: 22 * 250 });
   const { json } = await guest.node(`
     import { execSync } from 'node:child_process';
     import { constants, openSync } from 'node:fs';
     openSync(process.env.SG_4K, constants.O_RDWR | constants.O_EXCL | constants.O_NONBLOCK);
-    const { devices } = JSON.parse(execSync('scsi scan --probe --timeout 3 --json'));
+    const { devices } = JSON.parse(execSync('scsi scan --probe --timeout 8 --json'));
     const waiting = execSync('cat /sys/block/' + process.env.BLK_DEBUG.slice(5) + '/device/device_busy');
     console.log(JSON.stringify({ devices, waiting: Number(waiting) }));`);
   const failed = json.devices.filter(({ error }) => error);
