@@ -27,7 +27,7 @@ export function link(findChunk, nodeRequire, bundle) {
     if (!modules.has(name)) {
       const chunk = core.get(name) ?? findChunk(name);
       const module = { exports: chunk ? {} : nodeRequire(name) };
-      chunk?.(require, module, meta);
+      chunk?.(require, module, module.exports, meta);
       modules.set(name, module.exports);
     }
     return modules.get(name);

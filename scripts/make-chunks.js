@@ -2,14 +2,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
-import { trimLibraries } from './trim-libraries.js';
+import { requireAllTrimmed, trimLibraries } from './trim-libraries.js';
 
 /** Required in the middle of synchronous code, where esbuild cannot split. */
-const requiredLate = ['iconv-lite', 'chardet'];
+const requiredLate = ['iconv-lite', 'chardet', 'table'];
 
 const common = {
   bundle: true,
   write: false,
+  plugins: [trimLibraries],
   outdir: 'dist/chunks',
   platform: 'node',
   target: 'node20.19',
@@ -28,7 +29,6 @@ export async function makeChunks(entry, version) {
     splitting: true,
     metafile: true,
     chunkNames: '[hash]',
-    plugins: [trimLibraries],
     external: requiredLate,
     // yargs' ES module needs files beside it at run time; its CommonJS build does not.
     alias: { yargs: './node_modules/yargs/yargs.cjs' },
@@ -39,6 +39,7 @@ export async function makeChunks(entry, version) {
     ...common,
     entryPoints: requiredLate.map((name) => ({ in: name, out: name })),
   });
+  requireAllTrimmed();
   const named = [
     ...split.outputFiles.map(({ path, text }) => [`./${basename(path)}`, plainExports(text)]),
     ...late.outputFiles.map(({ path, text }) => [basename(path, '.js'), text]),
@@ -91,5 +92,5 @@ async function asFunction(text) {
     /[\u0080-\uffff]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
-  return `(function (require, module, importMeta) {'use strict';${ascii}\n})`;
+  return `(function (require, module, exports, importMeta) {'use strict';${ascii}\n})`;
 }

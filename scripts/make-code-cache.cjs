@@ -7,7 +7,7 @@ const { Script } = require('node:vm');
 
 const [bundle, cache] = [resolve('dist/scsi.cjs'), resolve('dist/scsi.cache')];
 
-const lines = ['inquiry emu:disk', 'read-capacity emu:disk', 'toc emu:cdrom --json', '--help'];
+const lines = ['inquiry emu:disk', 'read-capacity emu:disk --json', 'toc emu:cdrom', '--help'];
 
 const source = readFileSync(bundle, 'latin1');
 const places = JSON.parse(readFileSync(0, 'utf8'));

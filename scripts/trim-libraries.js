@@ -36,10 +36,15 @@ const edits = {
   ],
 };
 
+const unseen = new Set(Object.keys(edits));
+
+export function requireAllTrimmed() {
+  if (unseen.size > 0) throw new Error(`These are no longer bundled: ${[...unseen].join(', ')}`);
+}
+
 export const trimLibraries = {
   name: 'trim-libraries',
   setup(build) {
-    const unseen = new Set(Object.keys(edits));
     for (const [file, changes] of Object.entries(edits)) {
       const filter = new RegExp(`node_modules/${file}$`.replaceAll('/', '[/\\\\]'));
       build.onLoad({ filter }, ({ path }) => {
@@ -59,9 +64,6 @@ export const trimLibraries = {
     }));
     build.onLoad({ filter: /./, namespace: 'unused' }, () => ({
       contents: 'export const channel = () => ({ publish() {} });',
-    }));
-    build.onEnd(() => ({
-      errors: [...unseen].map((file) => ({ text: `${file} is not bundled` })),
     }));
   },
 };

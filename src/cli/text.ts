@@ -1,4 +1,3 @@
-import { getBorderCharacters, table } from 'table';
 import { hexBytes, hexDigits } from '../protocol/hex.js';
 import { snakeCase } from './json.js';
 
@@ -21,6 +20,8 @@ function showCell(cell: Cell): string {
 /** Aligned columns without borders. */
 export function columns(rows: readonly (readonly Cell[])[]): string {
   if (rows.length === 0) return '';
+  // Required late, since it takes a tenth of a short run's time and many runs draw no table.
+  const { getBorderCharacters, table }: typeof import('table') = require('table');
   const drawn = table(
     rows.map((row) => row.map(showCell)),
     {
@@ -38,7 +39,12 @@ export function columns(rows: readonly (readonly Cell[])[]): string {
 
 /** One label and value a line. Absent values are left out. */
 export function properties(values: Readonly<Record<string, Cell>>): string {
-  return columns(Object.entries(values).filter(([, value]) => value !== undefined));
+  const present = Object.entries(values).filter(([, value]) => value !== undefined);
+  const labels = present.map(([label]) => printable(label));
+  const width = Math.max(...labels.map(({ length }) => length));
+  return present
+    .map(([, value], at) => `${labels[at]?.padEnd(width)}  ${showCell(value)}`.trimEnd())
+    .join('\n');
 }
 
 /** `allocationLength` as `allocation length`. */
