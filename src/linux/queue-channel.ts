@@ -24,6 +24,8 @@ const SETTLED = Promise.resolve();
 const defaultReservedSize = 32 * 1024;
 /** How many replies may be taken early before the event loop must have a turn. */
 const earlyRepliesATurn = 64;
+const wakeUpsOfAnUnpluggedUnit = 100;
+const unpluggedPollMs = 20;
 
 /**
  * Commands through write() and read() on an sg node. Unlike SG_IO, which the kernel restarts after
@@ -46,7 +48,8 @@ export class QueueChannel implements Channel {
   /** The oldest is first. */
   private readonly inFlight: Job[] = [];
   private nextId = 0;
-  private watch: Watch | undefined;
+  private watch: Pick<Watch, 'ref' | 'unref' | 'close'> | undefined;
+  private wakeUpsSinceReply = 0;
   private keepsAlive = false;
   private earlyReplies = 0;
   private failure: Error | undefined;
@@ -180,16 +183,30 @@ export class QueueChannel implements Channel {
     this.earlyReplies = 0;
   };
 
-  private readonly onReadable = (fd: number): void => {
-    // With nothing in flight, it means an unplugged device, which stays readable for ever.
-    const unplugged = this.inFlight.length === 0;
-    // koffi calls back outside Node's callback scope, where no promise reaction would run.
-    setImmediate(() => {
-      if (unplugged && this.inFlight.length === 0) this.dispose();
-      while (this.inFlight.some((job) => job.fd === fd) && this.takeReply(fd));
-      this.advance();
-    });
+  /** koffi calls back outside Node's callback scope, where no promise reaction would run. */
+  private readonly onReadable = (fd: number): void => void setImmediate(this.collect, fd);
+
+  private readonly collect = (fd: number): void => {
+    if (!this.watch) return;
+    if (++this.wakeUpsSinceReply === wakeUpsOfAnUnpluggedUnit) this.watchByTimer();
+    while (this.inFlight.some((job) => job.fd === fd) && this.takeReply(fd));
+    this.advance();
   };
+
+  /** An unplugged unit is readable for ever, also while its last commands have yet to end. */
+  private watchByTimer(): void {
+    this.lanes.stopWatching();
+    this.watch?.close();
+    const timer = setInterval(() => {
+      for (const { fd } of [...this.inFlight]) this.collect(fd);
+    }, unpluggedPollMs);
+    this.watch = {
+      ref: () => timer.ref(),
+      unref: () => timer.unref(),
+      close: () => clearInterval(timer),
+    };
+    this.keepsAlive = true;
+  }
 
   /** False if there is none yet. */
   private takeReply(fd: number): boolean {
@@ -201,6 +218,7 @@ export class QueueChannel implements Channel {
   }
 
   private settle(reply: Reply): void {
+    this.wakeUpsSinceReply = 0;
     const place = this.inFlight.findIndex(({ id }) => id === reply.id);
     if (place < 0) return;
     const job = (place === 0 ? this.inFlight.shift() : this.inFlight.splice(place, 1)[0]) as Job;

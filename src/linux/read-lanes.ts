@@ -40,6 +40,10 @@ export class ReadLanes {
     this.free.push(lane);
   }
 
+  stopWatching(): void {
+    for (const { watch } of this.all) watch.stop();
+  }
+
   closeAll(): void {
     for (const lane of this.all) this.close(lane);
     this.free.length = 0;

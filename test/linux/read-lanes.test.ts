@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { guest } from './harness/index.js';
+import { change, guest } from './harness/index.js';
 
 const PRELUDE = `
   import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
@@ -59,4 +59,32 @@ test('with no descriptor to spare, reads share the first', async () => {
     for (const fd of hoard) closeSync(fd);
     console.log(JSON.stringify({ wrong, ...held() }));`);
   expect(json).toEqual({ wrong: 0, descriptors: 1, mappings: 0 });
+});
+
+test('reads that outlast their unit end, and do not keep the processor busy meanwhile', async () => {
+  await change(
+    'true',
+    `until modprobe -r scsi_debug; do sleep 0.2; done
+     modprobe scsi_debug dev_size_mb=32 dsense=1 delay=0
+     until [ -d $SCSI_DEBUG/adapter*/host*/target*/*:*/block/*/queue ]; do sleep 0.2; done
+     sleep 1`,
+  );
+  const { json } = await guest.node(`
+    import { exec } from 'node:child_process';
+    import { writeFileSync } from 'node:fs';
+    import { setTimeout as sleep } from 'node:timers/promises';
+    import { open } from 'scsi-toolkit';
+    const device = await open(process.env.SG_DEBUG);
+    writeFileSync(process.env.SCSI_DEBUG + '/delay', '2000');
+    const read = (at) => device.read(Buffer.alloc(65536), at).catch((error) => error.code);
+    const reads = Promise.all([read(0), read(65536)]);
+    await sleep(100);
+    exec('echo 1 >/sys/class/scsi_generic/$(basename $SG_DEBUG)/device/delete');
+    const before = performance.eventLoopUtilization();
+    const counts = await reads;
+    const { utilization } = performance.eventLoopUtilization(before);
+    console.log(JSON.stringify({ counts, utilization, next: await read(0) }));
+    await device.close();`);
+  expect(json).toMatchObject({ counts: [65536, 65536], next: 'ENXIO' });
+  expect(json.utilization).toBeLessThan(0.7);
 });
