@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { keepHeapSmall } from '../../src/cli/heap.js';
 import { toJson } from '../../src/cli/json.js';
 import { integerOption } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
@@ -22,6 +23,7 @@ export default defineVerb({
     ['scsi emu serve --port 0 --json', 'Take a free port, and tell a script which'],
   ],
   async run({ port }, session) {
+    keepHeapSmall();
     const stopped = once(session.stopSignal, 'abort');
     const server = await serveEmulator({ port: port ?? ISCSI_PORT, onNotice: notice });
     try {

@@ -1,3 +1,4 @@
+import { keepHeapSmall } from './heap.js';
 import { byteSize, minutes, printable } from './text.js';
 
 /** What is needed of stderr. */
@@ -54,10 +55,11 @@ export class ProgressLine {
   }
 }
 
-/** Runs a job with a progress line, which is gone when the job ends. */
+/** Runs a long job with a progress line, which is gone when the job ends. */
 export async function withProgress<Result>(
   job: (line: ProgressLine) => Promise<Result>,
 ): Promise<Result> {
+  keepHeapSmall();
   const line = new ProgressLine();
   try {
     return await job(line);
