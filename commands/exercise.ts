@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { confirmDestruction } from '../src/cli/confirm.js';
 import { blockCount } from '../src/cli/copy.js';
 import { durationOption, rangeOptions } from '../src/cli/exercise.js';
@@ -35,8 +34,6 @@ export default defineVerb({
     }
     if (names.length > 1 && session.record !== undefined)
       throw new UsageError('--record takes one device, and several were named');
-    // Else V8 lets ever more garbage pile up in a long run, which can double its memory.
-    setFlagsFromString('--semi-space-growth-factor=1');
     const devices: Device[] = [];
     for (const name of names.length > 0 ? names : [undefined])
       devices.push(await session.open(name));
