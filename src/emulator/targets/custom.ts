@@ -24,9 +24,7 @@ export function customUnit(
     store,
     handlers: [
       ...handlers,
-      primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity),
-      primary.lunInventory(luns),
+      ...primary.identityCommands(model, identity, luns),
       primary.readiness(() => {}),
     ],
   });

@@ -70,7 +70,7 @@ export function vendorDesignator({ vendor, product, serial }: Identity): number[
 }
 
 /** Pages 00, 80 and 83, and any that the kind of unit adds. */
-export function vitalProductData(model: Model, identity: Identity, more: VpdPages = {}): Handler {
+function vitalProductData(model: Model, identity: Identity, more: VpdPages = {}): Handler {
   const pages: VpdPages = {
     0: () => Object.keys(pages).map(Number),
     128: () => ascii(identity.serial),
@@ -106,4 +106,18 @@ export function readiness(ready: () => unknown): Handler {
   return handle(testUnitReady, () => {
     ready();
   });
+}
+
+/** How every unit since SCSI-2 says what it is, and which LUNs its target has. */
+export function identityCommands(
+  model: Model,
+  identity: Identity,
+  luns: UnitSetup['luns'],
+  morePages?: VpdPages,
+): Handler[] {
+  return [
+    standardInquiry(model, identity),
+    vitalProductData(model, identity, morePages),
+    lunInventory(luns),
+  ];
 }

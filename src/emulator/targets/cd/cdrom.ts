@@ -30,9 +30,7 @@ export function cdromUnit(
     store,
     lunInCdb: true,
     handlers: [
-      primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity),
-      primary.lunInventory(luns),
+      ...primary.identityCommands(model, identity, luns),
       primary.readiness(drive.disc),
       ...modeCommands6(modes),
       ...modeCommands10(modes),

@@ -41,9 +41,7 @@ export function changerUnit(
     // mtx and Linux's ch driver still put it there.
     lunInCdb: true,
     handlers: [
-      primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity),
-      primary.lunInventory(luns),
+      ...primary.identityCommands(model, identity, luns),
       primary.readiness(() => {}),
       ...modeCommands6(modes),
       ...modeCommands10(modes),

@@ -48,9 +48,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     store,
     reservable: true,
     handlers: [
-      primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity, diskVpdPages(identity, image)),
-      primary.lunInventory(luns),
+      ...primary.identityCommands(model, identity, luns, diskVpdPages(identity, image)),
       primary.readiness(medium),
       ...modeCommands6(modes),
       ...modeCommands10(modes),

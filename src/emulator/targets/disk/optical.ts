@@ -74,9 +74,7 @@ function opticalUnit(
   return composeUnit({
     store,
     handlers: [
-      primary.standardInquiry(model, identity),
-      primary.vitalProductData(model, identity),
-      primary.lunInventory(luns),
+      ...primary.identityCommands(model, identity, luns),
       primary.readiness(ready),
       ...modeCommands6(modes),
       ...modeCommands10(modes),
