@@ -5,7 +5,7 @@ import { MILLISECOND } from './clock.js';
 import { isWholeMessage, MAY_DISCONNECT, Message, Phase } from './codes.js';
 import type { Routine, TargetPort } from './target-port.js';
 
-const REQUEST_SENSE = 0x03;
+export const REQUEST_SENSE = 0x03;
 /** How long an `impatient` target waits for ACK. */
 const PATIENCE = 1000 * MILLISECOND;
 const parityError = { key: 0x0b, asc: 0x47, ascq: 0 };

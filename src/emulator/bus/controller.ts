@@ -1,5 +1,6 @@
 import { extentOf } from '../../protocol/extent.js';
 import { encodeSense, type SenseInput } from '../../protocol/sense-encoder.js';
+import { VARIABLE_LENGTH } from '../../protocol/standards/meanings.js';
 import { Status } from '../../protocol/status.js';
 import type { Faults } from '../targets/faults/index.js';
 import { senses } from '../targets/senses.js';
@@ -7,12 +8,10 @@ import { type DataOut, LOCAL_HOST, Refusal, type Reply, type Unit } from '../tar
 import type { Bus } from './bus.js';
 import { MILLISECOND } from './clock.js';
 import { Message, Phase, SYNCHRONOUS_REQUEST } from './codes.js';
-import { Connection, ControllerCheck, Dropped } from './connection.js';
+import { Connection, ControllerCheck, Dropped, REQUEST_SENSE } from './connection.js';
 import { Mechanism, TRACK_BYTES, TRACK_SWITCH_TIME } from './mechanism.js';
 import { type Firmware, type Routine, TargetPort } from './target-port.js';
 
-const REQUEST_SENSE = 0x03;
-const VARIABLE_LENGTH = 0x7f;
 /** By the top three bits of the opcode. Of a vendor's command that it lacks, a target takes six. */
 const groupLengths = [6, 10, 10, 8, 16, 12, 6, 6];
 /** 200 ns a transfer, 8 bytes ahead. */

@@ -8,11 +8,10 @@ import {
   DRIVE_SUFFIX,
   MAX_SLOTS,
 } from '../targets/changer/library.js';
-import { openImage } from './media.js';
+import { blockSizeForm as blockSize, openImage } from './media.js';
 import { is } from './stored-file.js';
 import type { UnitType } from './unit-types.js';
 
-const blockSize = is.integer(256, 4096);
 const medium = is.oneOf([null]);
 
 /** The images of those of a changer's cartridges that have been in its drive. */

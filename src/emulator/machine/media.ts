@@ -21,11 +21,12 @@ export interface Place {
   readonly locks: LockFolder;
 }
 
+export const blockSizeForm = is.integer(256, 4096);
 const file = { path: is.text(/^[^\0]+$/), blocks: is.integer(1, MAX_BLOCKS) };
 export const imageForm = is.object({
   kind: is.oneOf(['image']),
   ...file,
-  blockSize: is.optional(is.integer(256, 4096)),
+  blockSize: is.optional(blockSizeForm),
   writeProtected: is.optional(is.boolean),
 });
 export const discForm: Check = is.either(

@@ -6,14 +6,13 @@ import type { ArmedFault } from '../targets/faults/kinds.js';
 import { noticeCodes, reservationTypes } from '../targets/reservations/record.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
-import { discForm, imageForm } from './media.js';
+import { blockSizeForm as blockSize, discForm, imageForm } from './media.js';
 import { isRunning, ownStartTime } from './processes.js';
 import { type Check, is, readStored, writeStored } from './stored-file.js';
 
 const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
 const modeValues = is.map(is.list(is.integer(0, 0xff)));
 const lba = is.integer(-LEAD_IN_FRAMES);
-const blockSize = is.integer(256, 4096);
 const element = is.integer(0, 0xffff);
 const fault: Check = (value, where) => {
   try {

@@ -2,7 +2,14 @@ import type { ImageMedium, Medium } from '../media/medium.js';
 import type { Unit } from '../targets/unit.js';
 import { libraryTypes } from './library.js';
 import type { Place } from './media.js';
-import { discForm, imageForm, openImage, openStoredDisc, openWormImage } from './media.js';
+import {
+  blockSizeForm as blockSize,
+  discForm,
+  imageForm,
+  openImage,
+  openStoredDisc,
+  openWormImage,
+} from './media.js';
 import { type Check, is } from './stored-file.js';
 import type { Closable, UnitContext } from './unit-context.js';
 
@@ -19,7 +26,6 @@ export interface UnitType {
   build(unit: UnitContext): Promise<Unit>;
 }
 
-const blockSize = is.integer(256, 4096);
 const cd = {
   form: is.object({ blockSize: is.oneOf([2048]), medium: is.nullOr(discForm) }),
   takes: 'disc',

@@ -2,11 +2,12 @@
 
 import { randomInt } from 'node:crypto';
 import { UsageError } from '../../protocol/errors.js';
+import { isWithin } from '../../protocol/fields.js';
 import { MAX_SEED } from '../../protocol/random.js';
 import type { Extent } from '../copy/extent.js';
 
 export function chooseSeed(seed: number = randomInt(MAX_SEED)): number {
-  if (Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED) return seed;
+  if (isWithin(seed, 0, MAX_SEED)) return seed;
   throw new UsageError(`seed must be a whole number from 0 to ${MAX_SEED}, not ${seed}`);
 }
 

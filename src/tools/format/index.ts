@@ -4,6 +4,7 @@ import { formatUnit } from '../../protocol/commands/block.js';
 import { inquiryVpd, testUnitReady } from '../../protocol/commands/primary.js';
 import { DeviceType, type DeviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { CheckConditionError, hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
+import { isWithin } from '../../protocol/fields.js';
 import { decodeText } from '../../protocol/replies/layout.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
@@ -68,7 +69,7 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
 }
 
 function checkWithin(name: string, value: number, min: number, max: number): void {
-  if (Number.isInteger(value) && value >= min && value <= max) return;
+  if (isWithin(value, min, max)) return;
   throw new UsageError(`${name} must be a whole number from ${min} to ${max}, not ${value}`);
 }
 

@@ -1,4 +1,5 @@
 import * as commands from '../../../protocol/commands/reservations.js';
+import { HOST_ID } from '../../../protocol/trace.js';
 import { type Handler, handle } from '../handler.js';
 import { bigEndian, counted, zeros } from '../layout.js';
 import type { StateStore } from '../state.js';
@@ -12,7 +13,6 @@ const CAPABLE = 0x15;
 const ALLOWS = 0xb0;
 const EVERY_TYPE = [0xea, 0x01];
 const TARGET_PORT = 1;
-const HOST_BUS_ID = 7;
 const PARALLEL_PORT = 0x01;
 const ISCSI_PORT = 0x45;
 
@@ -61,7 +61,7 @@ function fullStatus(record: Persistent): number[] {
 }
 
 function transportId(initiator: string): number[] {
-  if (initiator === LOCAL_HOST) return [PARALLEL_PORT, 0, 0, HOST_BUS_ID, ...zeros(20)];
+  if (initiator === LOCAL_HOST) return [PARALLEL_PORT, 0, 0, HOST_ID, ...zeros(20)];
   const name = Buffer.from(initiator);
   // At least one NUL, up to a multiple of four that is at least 20.
   const padding = Math.max(20 - name.length, 4 - (name.length % 4));
