@@ -6,6 +6,7 @@ import {
   TimeoutError,
   TransportError,
 } from '../protocol/errors.js';
+import { isException } from '../protocol/exceptions.js';
 import { decodeSense, type Sense, SenseKey, senseCode } from '../protocol/sense.js';
 import { Status } from '../protocol/status.js';
 import { adviceFor } from './advice.js';
@@ -18,6 +19,8 @@ export class Channel {
   lastSense: Sense | null = null;
   /** Goes up whenever the unit says that something about it has changed. */
   attentions = 0;
+  /** By their code. A unit may report each only once, with whichever command comes next. */
+  readonly exceptions = new Map<string, Sense>();
 
   constructor(name: string, transport: Transport) {
     this.name = name;
@@ -37,6 +40,7 @@ export class Channel {
     const outcome = await this.transport.execute(request);
     const sense = outcome.sense.length > 0 ? decodeSense(outcome.sense) : null;
     if (sense) this.lastSense = sense;
+    if (isException(sense)) this.exceptions.set(senseCode(sense), sense);
     if (outcome.status === Status.good || outcome.status === Status.conditionMet)
       return outcome.count;
 

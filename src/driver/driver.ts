@@ -71,6 +71,10 @@ class Driver implements Device {
     return this.#hold === 'exclusive';
   }
 
+  get exceptions(): readonly Sense[] {
+    return [...this.#channel.exceptions.values()];
+  }
+
   async probe(): Promise<void> {
     await retryOnce(() => this.#send(testUnitReady()).catch(ignoreRefusal));
     const identity = await retryOnce(() => this.#send(inquiry()));

@@ -6,6 +6,8 @@ export const VERSION = 1;
 export const MAX_WRITTEN = 30 * 2 ** 20;
 /** Leaves room for an editor that saves the largest recording as UTF-16 with CRLF. */
 export const MAX_LOADED = 64 * 2 ** 20;
+/** No device gives this code, so no tool takes it for a refusal. */
+export const NOT_RECORDED = 'ENOMSG';
 
 /** How tools split their work depends on these, so a replay must have the same. */
 export interface Header {

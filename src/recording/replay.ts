@@ -3,11 +3,8 @@ import type { Outcome, Request, Transport } from '../driver/transport.js';
 import { readTextFile } from '../files/text-file.js';
 import { ScsiError, TimeoutError, TransportError, UsageError } from '../protocol/errors.js';
 import { hexBytes } from '../protocol/hex.js';
-import { type Exchange, type Failure, MAX_LOADED, type Question } from './format.js';
+import { type Exchange, type Failure, MAX_LOADED, NOT_RECORDED, type Question } from './format.js';
 import { parseRecording } from './parse.js';
-
-/** No device gives this code, so no tool takes it for a refusal. */
-export const NOT_RECORDED = 'ENOMSG';
 
 /** A transport that answers from a recording. Each open starts at its beginning. */
 export async function openReplay(path: string): Promise<Transport> {

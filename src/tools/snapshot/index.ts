@@ -7,9 +7,9 @@ import {
   formatExchange,
   formatHeader,
   type Header,
+  NOT_RECORDED,
 } from '../../recording/format.js';
 import type { Recorder } from '../../recording/record.js';
-import { NOT_RECORDED } from '../../recording/replay.js';
 import { type Ask, askEverything } from './queries.js';
 import { redact } from './redact.js';
 
