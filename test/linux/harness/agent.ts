@@ -15,7 +15,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Answer, type Call, FIRST_ISCSI_ID } from './messages.js';
 
 const MAX_OUTPUT = 1 << 24;
-const UNITS = ['DISK', 'BIG', '4K', 'CD', 'EMPTY', 'USB', 'DEBUG'];
+const UNITS = ['DISK', 'BIG', '4K', 'CD', 'EMPTY', 'USB', 'SATA', 'DEBUG'];
 
 const list = (folder: string): string[] => (existsSync(folder) ? readdirSync(folder) : []);
 
@@ -23,6 +23,7 @@ function unitName(address: string, folder: string): string | undefined {
   const path = realpathSync(folder);
   const id = Number(address.split(':')[2]);
   if (path.includes('/usb')) return 'USB';
+  if (/\/ata\d+\//.test(path)) return 'SATA';
   if (path.includes('/pseudo_0/')) return 'DEBUG';
   if (!path.includes('/virtio')) return undefined;
   if (id >= FIRST_ISCSI_ID) return `ISCSI${id - FIRST_ISCSI_ID}`;

@@ -27,7 +27,8 @@ export interface Result {
  *
  *   scsi, node           on the PATH; `import 'scsi-toolkit'` works in any folder
  *   $SG_x, $BLK_x        the nodes of DISK (64 MiB), BIG (3 TiB), 4K (4096-byte blocks), CD (holds
- *                        hello.txt), EMPTY (no disc), USB and DEBUG (scsi_debug, descriptor sense)
+ *                        hello.txt), EMPTY (no disc), USB, SATA (64 MiB, with SMART) and DEBUG
+ *                        (scsi_debug, descriptor sense)
  *   $SCSI_DEBUG          the folder of scsi_debug's settings
  *   $PACKAGE             a copy of the built package that every user can read
  *   $SHARE               a folder that host and guest both read and write: see `shared`

@@ -44,4 +44,5 @@ export PATH=/run/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bi
 export SHARE=/run/share PACKAGE=/run/scsi-toolkit SCSI_DEBUG=/sys/bus/pseudo/drivers/scsi_debug
 exec switch_root /guest /bin/bash -ec '
   modprobe scsi_debug dev_size_mb=32 dsense=1 delay=0
+  modprobe ahci
   node /run/agent.mjs'

@@ -11,10 +11,15 @@ export interface Kernel {
   moduleFiles(names: string[]): string[];
 }
 
+/** The series of Linux to boot, such as 6.12. If absent, Debian's default. */
+export const kernelSeries = process.env.SCSI_GUEST_KERNEL || undefined;
+
+const metapackage = kernelSeries ? `linux-image-${kernelSeries}-amd64` : 'linux-image-amd64';
+
 /** Debian's kernel, unpacked into the cache on first use. Nothing is installed. */
 export function cachedKernel(): Kernel {
   const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'scsi-toolkit');
-  const folder = join(cache, 'guest-kernel-1');
+  const folder = join(cache, kernelSeries ? `guest-kernel-1-${kernelSeries}` : 'guest-kernel-1');
   if (!existsSync(folder)) download(cache, folder);
   const version = versionIn(folder);
   return {
@@ -33,9 +38,9 @@ function download(cache: string, folder: string): void {
   mkdirSync(cache, { recursive: true });
   const work = mkdtempSync(join(cache, 'download-'));
   try {
-    const depends = host('apt-cache', ['depends', 'linux-image-amd64']);
+    const depends = host('apt-cache', ['depends', metapackage]);
     const name = /Depends: (linux-image-\S+)/.exec(depends)?.[1];
-    if (!name) throw new Error('apt knows no linux-image-amd64');
+    if (!name) throw new Error(`apt knows no ${metapackage}`);
     host('apt-get', ['download', name], { cwd: work });
     const tree = join(work, 'tree');
     host('dpkg-deb', ['--extract', join(work, readdirSync(work)[0]), tree]);
@@ -45,7 +50,7 @@ function download(cache: string, folder: string): void {
   } catch (cause) {
     // Another run may have filled the cache meanwhile.
     if (existsSync(folder)) return;
-    throw new Error("Cannot fetch Debian's kernel for the guest. Try: apt-get update", { cause });
+    throw new Error(`Cannot fetch ${metapackage} for the guest. Try: apt-get update`, { cause });
   } finally {
     rmSync(work, { recursive: true, force: true });
   }

@@ -26,7 +26,14 @@ export function createUnits(folder: string, iscsi: string[]): string[] {
   host('genisoimage', ['-quiet', '-r', '-o', 'cd.iso', 'hello.txt'], { cwd: folder });
 
   return [
-    ...['-device', 'virtio-scsi-pci,id=hba', '-device', 'qemu-xhci'],
+    ...[
+      '-device',
+      'virtio-scsi-pci,id=hba',
+      '-device',
+      'qemu-xhci',
+      '-device',
+      'ich9-ahci,id=ahci',
+    ],
     ...scsi('DISK', sparse('disk.img', 64 * MiB), 'scsi-hd,serial=DISK0001'),
     ...scsi('BIG', sparse('big.img', 3 * MiB * MiB), 'scsi-hd'),
     ...scsi(
@@ -37,6 +44,11 @@ export function createUnits(folder: string, iscsi: string[]): string[] {
     ...scsi('CD', 'media=cdrom,format=raw,file=cd.iso', 'scsi-cd'),
     ...scsi('EMPTY', 'media=cdrom', 'scsi-cd'),
     ...attach('USB', sparse('usb.img', 64 * MiB), 'usb-storage'),
+    ...attach(
+      'SATA',
+      `discard=unmap,${sparse('sata.img', 64 * MiB)}`,
+      'ide-hd,bus=ahci.0,model=SATA,serial=SATA0001',
+    ),
     ...iscsi.flatMap((url, index) =>
       attach(
         `ISCSI${index}`,
