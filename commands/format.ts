@@ -40,7 +40,6 @@ export default defineVerb({
       );
     }
     const unit = await session.open(args.device);
-    const before = unit.capacity;
     const stop = new AbortController();
     const confirm = async ({ serial }: { serial: string | undefined }): Promise<void> => {
       notice(identity(unit, serial));
@@ -56,10 +55,6 @@ export default defineVerb({
       const onBlocking = (): void => announceBlocking(session, unit);
       return format(unit, { ...following, interleave, blockSize, confirm, onBlocking });
     });
-    const after = status.capacity;
-    if (before && after && after.blockSize !== before.blockSize && unit.name.startsWith('/')) {
-      notice("Linux keeps the old block size until 1 is written to the unit's `rescan` in sysfs");
-    }
     return report(unit.name, status);
   },
 });

@@ -1,5 +1,5 @@
 import { confirmDestruction } from '../src/cli/confirm.js';
-import { readInput, writeInPlace } from '../src/cli/files.js';
+import { readInput } from '../src/cli/files.js';
 import { input, namedDevice, output, secondsOption, sizeOption, yes } from '../src/cli/options.js';
 import { notice, type Report } from '../src/cli/output.js';
 import { namesStdout } from '../src/cli/stdout.js';
@@ -7,6 +7,7 @@ import { hexDump, properties, words } from '../src/cli/text.js';
 import { defineVerb } from '../src/cli/verb.js';
 import type { Device } from '../src/driver/device.js';
 import { MAX_TICKS, TICKS_PER_SECOND } from '../src/driver/ioctl.js';
+import { writeInPlace } from '../src/files/output-file.js';
 import { parseCdb } from '../src/protocol/cdb-text.js';
 import { UsageError } from '../src/protocol/errors.js';
 import { hexBytes } from '../src/protocol/hex.js';
@@ -85,7 +86,11 @@ export default defineVerb({
     const transfer = (): Promise<RawResult> => sendRaw(device, plan, options);
     const { count, received, sense } = await (file === undefined
       ? transfer()
-      : writeInPlace(file, transfer, (result) => result.received));
+      : writeInPlace(file, { force: true }, async (write) => {
+          const result = await transfer();
+          await write(result.received);
+          return result;
+        }));
     if (sense) notice(`${sense.description} (${senseCode(sense)})`);
     const shown = file === undefined && received.length > 0;
     return {

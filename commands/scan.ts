@@ -51,6 +51,7 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
   size: (unit) => unit.bytes && byteSize(unit.bytes),
   'serial or wwn': (unit) => unit.serial ?? unit.wwn,
   mounted: (unit) => unit.mountPoints.join(', '),
+  'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),
   error: (unit) => unit.error?.code,
 };
 

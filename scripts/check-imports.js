@@ -17,7 +17,7 @@ const library = [
 /** What each room may import besides itself and src/protocol. The first match names the room. */
 const rooms = {
   'src/protocol/': [],
-  'src/files/': [],
+  'src/files/': ['src/linux/output-disk.'],
   'src/driver/': [],
   'src/linux/': [transport],
   'src/gate/': [transport, 'src/linux/'],

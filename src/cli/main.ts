@@ -4,6 +4,7 @@ import { globalOptions, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
+import { guardingStdout } from './stdout.js';
 import { ignoreStreamErrors } from './streams.js';
 import type { Program, Verb, VerbFamily } from './verb.js';
 
@@ -15,10 +16,12 @@ const loadHelp = (): Promise<typeof import('./help/index.js')> => import('./help
 /** Runs one command line. It sets the exit status and never throws. */
 export async function main(args: string[], program: Program): Promise<void> {
   ignoreStreamErrors();
+  // The library warns of what the user must still do, such as have Linux read a disk again.
+  process.removeAllListeners('warning').on('warning', ({ message }) => notice(message));
   const json = args.some((arg) => /^--json(=true)?$/.test(arg));
   try {
     refuseSetuid();
-    await dispatch(args, program, json);
+    await guardingStdout(() => dispatch(args, program, json));
   } catch (error) {
     await printFailure(error, json);
   }

@@ -1,4 +1,5 @@
-import { fstatSync, writeFileSync } from 'node:fs';
+import { fstatSync, fsync, realpathSync, writeFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { fileError } from '../files/file-error.js';
 import { errorCode } from '../protocol/errors.js';
 
@@ -22,6 +23,17 @@ export async function writeOut(data: string | Uint8Array): Promise<void> {
   } catch (error) {
     throw errorCode(error) === 'EPIPE' ? error : fileError(error, 'write standard output');
   }
+}
+
+/** Runs a verb. If the shell has sent its output to a disk, that gets the care of any output file. */
+export async function guardingStdout(job: () => Promise<void>): Promise<void> {
+  const stdout = fstatSync(1);
+  if (!stdout.isBlockDevice()) return job();
+  const { cannotWrite, guardingDisk } = await import('../files/output-file.js');
+  return guardingDisk(realpathSync('/dev/stdout'), stdout, async () => {
+    await job();
+    await promisify(fsync)(1).catch(cannotWrite('standard output'));
+  });
 }
 
 function holdsData(): boolean {

@@ -148,6 +148,10 @@ class Driver implements Device {
     );
   }
 
+  refresh(): Promise<void> {
+    return this.#call(always, () => this.#channel.transport.refresh?.());
+  }
+
   close(): Promise<void> {
     if (this.#closing) return this.#closing.catch(() => {});
     this.#closing = this.#calls.run(always, () => {

@@ -48,6 +48,11 @@ export interface Transport {
   execute(request: Request): Promise<Outcome>;
   /** Called with no request in flight. If it fails, the earlier hold stays. */
   hold(hold: Hold): Promise<void>;
+  /**
+   * Has the host forget what it knows of the medium, after a job that ran on in the unit, such as a
+   * format. Letting go of a hold does this by itself. Called with no request in flight.
+   */
+  refresh?(): Promise<void>;
   /** Called once, with no request in flight. */
   close(): Promise<void>;
 }
@@ -70,6 +75,7 @@ export function wrapped(
     },
     execute,
     hold: (hold) => inner.hold(hold),
+    refresh: async () => inner.refresh?.(),
     close,
   };
 }

@@ -6,6 +6,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import { fileError } from './file-error.js';
+import { refuseSgNode } from './sg-node.js';
 
 /** Resolves once the data has been taken, so a slow reader slows the job. */
 export type Sink = (data: Uint8Array) => Promise<void>;
@@ -33,7 +34,17 @@ export async function writeOutput<Result>(
 ): Promise<Result> {
   if (typeof output !== 'string') return job(output);
   const entry = await checkOutput(output, options);
-  return (!entry || entry.isFile() ? writeBeside : writeThrough)(output, options, job);
+  return (!entry || entry.isFile() ? writeBeside : writeInPlace)(output, options, job);
+}
+
+/** @internal Runs a job that writes to a path. A block device gets the care that `write` takes. */
+export async function guardingDisk<Result>(
+  path: string,
+  target: Stats | undefined,
+  job: () => Promise<Result>,
+): Promise<Result> {
+  if (!target?.isBlockDevice() || process.platform !== 'linux') return job();
+  return (await import('../linux/output-disk.js')).writingTo(path, job);
 }
 
 /** @internal Refuses now what `writeOutput` would refuse later. Gives what is at the path. */
@@ -92,13 +103,24 @@ async function claim(draft: string, path: string): Promise<void> {
   }
 }
 
+/** @internal Never replaces what is at the path, and changes it only once the job has data. */
+export async function writeInPlace<Result>(
+  path: string,
+  options: OutputOptions,
+  job: Job<Result>,
+): Promise<Result> {
+  const before = await fs.stat(path).catch(unlessAbsent(path));
+  if (before) refuseSgNode(path, before);
+  return guardingDisk(path, before, () => writeThrough(path, before, options, job));
+}
+
 async function writeThrough<Result>(
   path: string,
+  before: Stats | undefined,
   { force, signal }: OutputOptions,
   job: Job<Result>,
 ): Promise<Result> {
   const fail = cannotWrite(path);
-  const before = await fs.stat(path).catch(unlessAbsent(path));
   const file = await (before?.isFIFO()
     ? openFifo(path, signal)
     : fs.open(path, O_WRONLY | O_CREAT)

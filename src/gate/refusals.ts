@@ -1,9 +1,9 @@
 import { getSystemErrorName } from 'node:util';
 import { openElsewhere } from '../linux/locks.js';
-import { systemUse } from '../linux/mounts.js';
 import { inUse } from '../linux/nodes.js';
 import { refusal } from '../linux/outcome.js';
 import type { Unit } from '../linux/sysfs.js';
+import { systemUse } from '../linux/uses.js';
 import { ScsiError } from '../protocol/errors.js';
 import type { GateReply } from './frames.js';
 import { gatePath, policyPath } from './paths.js';

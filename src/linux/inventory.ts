@@ -1,8 +1,8 @@
 // What the kernel already knows of every unit. Nothing here opens a node or sends a command.
-import { closeSync, existsSync, openSync, readdirSync, readSync, realpathSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
-import { parseMountinfo, parseSwaps } from './mounts.js';
-import { attribute } from './sysfs.js';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { attribute, ifReadable, namesIn } from './sysfs.js';
+import { surveyUses, type Use, type UsesOf } from './uses.js';
+import { volumeAt } from './volumes.js';
 
 export interface ListedUnit {
   /** `host:channel:target:lun`. */
@@ -17,8 +17,7 @@ export interface ListedUnit {
   readonly identificationPage: Uint8Array | undefined;
   /** As last read, which for a removable medium may be long ago. */
   readonly size: { blocks: bigint; blockSize: number; bytes: bigint } | undefined;
-  /** Of the disk, its partitions and what is stacked on them. Swap is `[SWAP]`. */
-  readonly mountPoints: string[];
+  readonly uses: readonly Use[];
 }
 
 /** sysfs gives no more in one read. */
@@ -30,18 +29,19 @@ const ADDRESS = /^\d+:\d+:\d+:\d+$/;
 /** In order of address. */
 export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
   const parent = `${sysfs}/bus/scsi/devices`;
-  const mounts = mountsByDisk(sysfs, proc);
+  const usesOf = surveyUses(sysfs, proc);
   return namesIn(parent)
     .filter((name) => ADDRESS.test(name))
     .map((address) => ({ address, key: address.replace(/\d+/g, (n) => n.padStart(20, '0')) }))
     .sort((one, other) => (one.key < other.key ? -1 : 1))
-    .map(({ address }) => readUnit(`${parent}/${address}`, address, mounts))
+    .map(({ address }) => readUnit(`${parent}/${address}`, address, usesOf))
     .filter(({ address, inquiry }) => inquiry || existsSync(`${parent}/${address}`));
 }
 
-function readUnit(folder: string, address: string, mounts: Map<string, Set<string>>): ListedUnit {
+function readUnit(folder: string, address: string, usesOf: UsesOf): ListedUnit {
   const [sg] = namesIn(`${folder}/scsi_generic`);
   const [block] = namesIn(`${folder}/block`);
+  const disk = block ? volumeAt(`${folder}/block/${block}`) : undefined;
   return {
     address,
     state: attribute(folder, 'state'),
@@ -50,8 +50,8 @@ function readUnit(folder: string, address: string, mounts: Map<string, Set<strin
     inquiry: bytesIn(`${folder}/inquiry`),
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
-    size: block ? sizeOf(`${folder}/block/${block}`) : undefined,
-    mountPoints: [...(mounts.get(block ?? '') ?? [])],
+    size: disk && sizeOf(disk.folder),
+    uses: disk ? usesOf(disk) : [],
   };
 }
 
@@ -63,53 +63,8 @@ function sizeOf(folder: string): ListedUnit['size'] {
   return { blocks: bytes / BigInt(blockSize), blockSize, bytes };
 }
 
-/** Goes from each mount down to its disks, as there are often far fewer mounts than disks. */
-function mountsByDisk(sysfs: string, proc: string): Map<string, Set<string>> {
-  const points = new Map<string, Set<string>>();
-  const note = (volume: string, point: string): void => {
-    for (const disk of disksUnder(volume))
-      points.set(disk, (points.get(disk) ?? new Set<string>()).add(point));
-  };
-  const noteSource = (source: string, point: string): void => {
-    if (source.startsWith('/dev/'))
-      note(`${sysfs}/class/block/${basename(real(source) ?? source)}`, point);
-  };
-  for (const { number, source, point } of parseMountinfo(attribute(proc, 'self/mountinfo') ?? '')) {
-    // Btrfs reports a number of its own, with a major of 0.
-    if (number.startsWith('0:')) noteSource(source, point);
-    else note(`${sysfs}/dev/block/${number}`, point);
-  }
-  for (const source of parseSwaps(attribute(proc, 'swaps') ?? '')) noteSource(source, '[SWAP]');
-  return points;
-}
-
-function disksUnder(volume: string): string[] {
-  const folder = real(volume);
-  if (!folder) return [];
-  const whole = existsSync(`${folder}/partition`) ? dirname(folder) : folder;
-  const lower = namesIn(`${whole}/slaves`).flatMap((name) => disksUnder(`${whole}/slaves/${name}`));
-  return [basename(whole), ...lower];
-}
-
-// A unit may go at any moment, so whatever cannot be read is absent.
-function attempt<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
-function real(path: string): string | undefined {
-  return attempt(() => realpathSync.native(path));
-}
-
-function namesIn(folder: string): string[] {
-  return attempt(() => readdirSync(folder)) ?? [];
-}
-
 function bytesIn(path: string): Uint8Array | undefined {
-  return attempt(() => {
+  return ifReadable(() => {
     const fd = openSync(path, 'r');
     try {
       return new Uint8Array(page.subarray(0, readSync(fd, page, 0, page.length, 0)));

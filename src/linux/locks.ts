@@ -1,37 +1,17 @@
-import { constants } from 'node:fs';
 import { constants as os } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode, ScsiError } from '../protocol/errors.js';
-import { systemUse } from './mounts.js';
-import { openNode } from './nodes.js';
+import { ScsiError } from '../protocol/errors.js';
 import { errnoName, syscalls } from './syscalls.js';
-import type { KnownNode } from './sysfs.js';
 
 const operations = { shared: 1, exclusive: 2, none: 8 } as const;
 const LOCK_NB = 4;
 /** udev holds a node for a moment whenever it probes it. These pauses outlast that. */
-const pausesMs = [10, 40, 100, 150];
+export const pausesMs = [10, 40, 100, 150];
 
 export function openElsewhere(path: string): ScsiError {
   return new ScsiError('EBUSY', `${path} is open elsewhere`, {
     hint: "Close it there first. `fuser -v` on the unit's sg and block nodes shows who has it.",
   });
-}
-
-/** Opens a block node with O_EXCL, which fails while it is mounted and then keeps mounts out. */
-export async function claimBlock(path: string, block: KnownNode, access: number): Promise<number> {
-  for (let attempt = 0; ; attempt++) {
-    try {
-      return await openNode(block, access | constants.O_EXCL);
-    } catch (error) {
-      if (errorCode(error) === 'ENOENT') throw cannotCheck(path, block);
-      if (errorCode(error) !== 'EBUSY') throw error;
-    }
-    const use = systemUse(path, block);
-    if (use) throw use;
-    if (attempt === pausesMs.length) throw openElsewhere(path);
-    await sleep(pausesMs[attempt]);
-  }
 }
 
 /** Sets a block node's advisory lock. If another open is in the way: false, and no lock is left. */
@@ -49,11 +29,4 @@ export async function flockExclusive(path: string, fd: number): Promise<void> {
     if (attempt === pausesMs.length) throw openElsewhere(path);
     await sleep(pausesMs[attempt]);
   }
-}
-
-function cannotCheck(path: string, block: KnownNode): ScsiError {
-  const message = `cannot make sure that ${path} is not mounted: ${block.path} is missing`;
-  return new ScsiError('ENOENT', message, {
-    hint: `In a container, pass in ${block.path} as well.`,
-  });
 }

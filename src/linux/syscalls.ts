@@ -23,6 +23,12 @@ export interface Syscalls {
   ioctl(fd: number, request: number, argument: ArrayBufferView): number;
   /** An ioctl that waits for the device, made on a thread of libuv's pool. */
   slowIoctl(fd: number, request: number, argument: bigint): Promise<number>;
+  /** Writes out a file's dirty pages. Unlike fsync, it sends the device nothing if there are none. */
+  writeBack(fd: number): Promise<number>;
+  /** Writes out the whole file system that a file is on. */
+  syncFileSystem(fd: number): Promise<number>;
+  /** Drops a file's clean pages, which takes no privilege. */
+  dropPages(fd: number): Promise<number>;
   /** Maps a file's first bytes for reading, or throws. */
   map(fd: number, length: number): Mapping;
   /** Calls back whenever `fd` is readable, with no thread waiting. */
@@ -30,6 +36,10 @@ export interface Syscalls {
 }
 
 const [PROT_READ, MAP_SHARED, MAP_FAILED] = [1, 1, -1];
+/** SYNC_FILE_RANGE_WAIT_BEFORE, _WRITE and _WAIT_AFTER. */
+const WRITE_AND_WAIT = 7;
+/** POSIX_FADV_DONTNEED. */
+const DONT_NEED = 4;
 
 let loaded: Syscalls | undefined;
 
@@ -68,6 +78,15 @@ function bind(koffi: typeof Koffi): Syscalls {
   const munmap = libc.func('int munmap(intptr_t, size_t)');
   const checked = (result: number): number => (result < 0 ? -koffi.errno() : result);
   const inPool = poolLimiter();
+  const slowly = (call: typeof ioctl, ...args: (number | bigint)[]): Promise<number> =>
+    inPool(
+      () =>
+        new Promise((resolve, reject) => {
+          call.async(...args, (error: unknown, result: number) =>
+            error ? reject(error) : resolve(checked(result)),
+          );
+        }),
+    );
 
   return {
     address: (bytes) => koffi.address(bytes),
@@ -75,15 +94,19 @@ function bind(koffi: typeof Koffi): Syscalls {
     write: (fd, bytes) => checked(write(fd, bytes, bytes.length)),
     flock: (fd, operation) => checked(flock(fd, operation)),
     ioctl: (fd, request, argument) => checked(ioctl(fd, request, koffi.address(argument))),
-    slowIoctl: (fd, request, argument) =>
-      inPool(
-        () =>
-          new Promise((resolve, reject) => {
-            ioctl.async(fd, request, argument, (error: unknown, result: number) =>
-              error ? reject(error) : resolve(checked(result)),
-            );
-          }),
+    slowIoctl: (fd, request, argument) => slowly(ioctl, fd, request, argument),
+    writeBack: (fd) =>
+      slowly(
+        libc.func('int sync_file_range(int, int64_t, int64_t, int)'),
+        fd,
+        0,
+        0,
+        WRITE_AND_WAIT,
       ),
+    syncFileSystem: (fd) => slowly(libc.func('int syncfs(int)'), fd),
+    // This call returns its errno.
+    dropPages: async (fd) =>
+      -(await slowly(libc.func('int posix_fadvise(int, long, long, int)'), fd, 0, 0, DONT_NEED)),
     map(fd, length) {
       const address = mmap(null, length, PROT_READ, MAP_SHARED, fd, 0);
       if (address === MAP_FAILED) throw new Error(`mmap: ${errnoName(-koffi.errno())}`);

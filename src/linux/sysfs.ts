@@ -61,15 +61,6 @@ export function findUnit(named: DeviceNode, sysfs = '/sys'): Unit {
   });
 }
 
-/** A block device, its partitions, and whatever is stacked on them (device mapper, RAID). */
-export function volumesOn(block: KnownNode): KnownNode[] {
-  const partitions = nodesIn(block.folder, 'block').filter(({ folder }) =>
-    existsSync(join(folder, 'partition')),
-  );
-  const holders = nodesIn(join(block.folder, 'holders'), 'block');
-  return [block, ...[...partitions, ...holders].flatMap(volumesOn)];
-}
-
 export function isCdDrive({ block }: Unit): boolean {
   return block !== undefined && majorOf(block) === cdMajor;
 }
@@ -81,11 +72,24 @@ export function isRemovable({ block }: Unit): boolean {
 
 /** The text of a sysfs file, or undefined if it is not there. */
 export function attribute(folder: string, name: string): string | undefined {
+  return ifReadable(() => readFileSync(join(folder, name), 'utf8').trim());
+}
+
+/** A unit may go at any moment, so whatever cannot be read is absent. */
+export function ifReadable<Result>(read: () => Result): Result | undefined {
   try {
-    return readFileSync(join(folder, name), 'utf8').trim();
+    return read();
   } catch {
     return undefined;
   }
+}
+
+export function realPath(path: string): string | undefined {
+  return ifReadable(() => realpathSync.native(path));
+}
+
+export function namesIn(folder: string): string[] {
+  return ifReadable(() => readdirSync(folder)) ?? [];
 }
 
 export function notScsi(path: string): ScsiError {
@@ -103,8 +107,7 @@ function noUnit(path: string, sysfs: string): ScsiError {
 }
 
 function nodesIn(parent: string, kind: NodeKind): KnownNode[] {
-  if (!existsSync(parent)) return [];
-  return readdirSync(parent).flatMap((name) => {
+  return namesIn(parent).flatMap((name) => {
     const folder = join(parent, name);
     const number = attribute(folder, 'dev');
     return number === undefined ? [] : [{ kind, number, folder, path: `/dev/${name}` }];

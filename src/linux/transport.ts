@@ -2,7 +2,9 @@ import { constants } from 'node:fs';
 import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import type { Channel } from './channel.js';
-import { claimBlock, flockExclusive, openElsewhere, tryFlock } from './locks.js';
+import { type Claim, claim } from './claim.js';
+import { KernelView } from './kernel-view.js';
+import { flockExclusive, openElsewhere, tryFlock } from './locks.js';
 import { inUse } from './nodes.js';
 import {
   closePort,
@@ -28,7 +30,8 @@ export class LinuxTransport implements Transport {
   private port: Port | undefined;
   private reopenError: unknown;
   /** The block node, opened with O_EXCL. */
-  private claim: Port | undefined;
+  private claim: (Claim & Port) | undefined;
+  private readonly view: KernelView | undefined;
 
   constructor(
     private readonly unit: Unit,
@@ -36,6 +39,7 @@ export class LinuxTransport implements Transport {
     port: Port,
   ) {
     this.port = port;
+    this.view = unit.block && new KernelView(unit, unit.block);
     this.maxTransfer = maxTransferOf(unit, route, port.fd);
     this.queueDepth = queueDepthOf(unit, route);
   }
@@ -45,12 +49,7 @@ export class LinuxTransport implements Transport {
   }
 
   execute(request: Request): Promise<Outcome> {
-    if (!this.port) return Promise.reject(this.lost());
-    // The kernel lets writes through only a descriptor that is open for writing.
-    const { channel } = isQueued(this.route) ? this.port : (this.claim ?? this.port);
-    return this.held === 'exclusive' && this.unit.block
-      ? this.executeExclusive(request, channel)
-      : channel.execute(request);
+    return this.view?.around(request, () => this.send(request)) ?? this.send(request);
   }
 
   async hold(hold: Hold): Promise<void> {
@@ -59,6 +58,7 @@ export class LinuxTransport implements Transport {
     try {
       // The block node comes first, so that of two contenders only one lets go of its sg node.
       if (hold !== 'shared') await this.takeClaim(hold);
+      if (hold === 'write') this.view?.requireWritable();
       if (hold === 'exclusive') await this.excludeOthers();
       else if (earlier === 'exclusive') await this.admitOthers();
       this.held = hold;
@@ -68,14 +68,35 @@ export class LinuxTransport implements Transport {
     }
   }
 
+  async refresh(): Promise<void> {
+    this.view?.suspect();
+    // A disk that someone has put to use meanwhile is theirs, and is left as they see it.
+    await this.takeClaim('exclusive').catch(() => {});
+    await (this.held === 'shared' ? this.dropClaim() : this.settle());
+  }
+
   async close(): Promise<void> {
-    const { port } = this;
-    this.port = undefined;
     try {
+      if (this.view?.isStale && !this.claim) await this.takeClaim('exclusive').catch(() => {});
       await this.dropClaim();
+      this.view?.warnIfStale();
     } finally {
-      await closePort(port);
+      await closePort(this.port);
+      this.port = undefined;
     }
+  }
+
+  private send(request: Request): Promise<Outcome> {
+    const { channel } = this;
+    if (!channel) return Promise.reject(this.lost());
+    return this.held === 'exclusive' && this.unit.block
+      ? this.executeExclusive(request, channel)
+      : channel.execute(request);
+  }
+
+  /** The kernel lets writes through only a descriptor that is open for writing. */
+  private get channel(): Channel | undefined {
+    return this.port && (isQueued(this.route) ? this.port : (this.claim ?? this.port)).channel;
   }
 
   /** Sends a command so that closing the block node will not undo a lock that it makes. */
@@ -114,13 +135,24 @@ export class LinuxTransport implements Transport {
     if (!block || this.claim) return;
     // Read-only where that is enough: closing a writable block node makes udev probe it again.
     const access = hold === 'write' && !isQueued(route) ? O_RDWR : O_RDONLY;
-    this.claim = portOn(await claimBlock(unit.path, block, access), unit, { node: block, access });
+    const taken = await claim(unit.path, block, access);
+    this.claim = { ...taken, ...portOn(taken.fd, unit, { node: block, access }) };
+    await this.view?.noteClaim();
   }
 
   private async dropClaim(): Promise<void> {
     const { claim } = this;
-    this.claim = undefined;
-    await closePort(claim);
+    try {
+      await this.settle();
+    } finally {
+      this.claim = undefined;
+      claim?.channel.dispose();
+      await claim?.release();
+    }
+  }
+
+  private async settle(): Promise<void> {
+    if (this.claim) await this.view?.settle(this.claim, this.channel);
   }
 
   private async excludeOthers(): Promise<void> {

@@ -18,9 +18,12 @@ const { SG, BLOCK, open, portOn } = vi.hoisted(() => {
 });
 vi.mock('../../src/linux/locks.js', async (original) => ({
   ...(await original<object>()),
-  claimBlock: async () => BLOCK,
   flockExclusive: vi.fn(),
   tryFlock: () => true,
+}));
+vi.mock('../../src/linux/claim.js', () => ({
+  claim: async () => ({ fd: BLOCK, release: async () => open.delete(BLOCK) }),
+  readOnlyRefusal: async () => undefined,
 }));
 vi.mock('../../src/linux/route.js', async (original) => ({
   ...(await original<object>()),

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { openLinux } from '../../src/linux/index.js';
-import { systemUse } from '../../src/linux/mounts.js';
 import { deviceNumber, findUnit } from '../../src/linux/sysfs.js';
+import { surveyUses, systemUse } from '../../src/linux/uses.js';
 
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'sysfs-')));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -28,8 +28,9 @@ node('char', '250:0', 'unit/bsg/0:0:0:0', 'unit');
 node('block', '8:16', 'unit/block/sdb', 'unit');
 node('block', '8:17', 'unit/block/sdb/sdb1');
 file('unit/block/sdb/sdb1/partition', '1');
-node('block', '253:0', 'virtual/dm-0');
-link('unit/block/sdb/sdb1/holders/dm-0', 'virtual/dm-0');
+link('class/block/sdb1', 'unit/block/sdb/sdb1');
+node('block', '253:0', 'devices/virtual/block/dm-0');
+link('devices/virtual/block/dm-0/slaves/sdb1', 'unit/block/sdb/sdb1');
 
 const find = (kind: 'char' | 'block', number: string) =>
   findUnit({ kind, number, path: 'named' }, root);
@@ -79,7 +80,7 @@ describe('what a disk is used for', () => {
     file('proc/self/mountinfo', `${mount}\n`);
     file('proc/swaps', `Filename Type Size Used Priority\n${swap}\n`);
     const { block } = find('char', '21:3');
-    expect(block && systemUse('disk', block, join(root, 'proc'))).toMatchObject({
+    expect(block && systemUse('disk', block, surveyUses(root, join(root, 'proc')))).toMatchObject({
       code: 'EBUSY',
       message: `disk is ${use}`,
     });

@@ -3,7 +3,6 @@ import { dirname } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import scanVerb from '../../commands/scan.js';
 import { addFault, attachUnit, open, SIOC_CMD_MODE, scan } from '../../src/index.js';
-import { listLinuxUnits } from '../../src/linux/inventory.js';
 import { serialIn, wwnIn } from '../../src/protocol/replies/unit-names.js';
 import { bytes, scratch, scsi } from '../support/index.js';
 import { inquiryData } from '../support/scripted.js';
@@ -24,6 +23,7 @@ function unit(address, block, { type = 0, size = 2048, blockSize = 512, state = 
   const folder = `sys/bus/scsi/devices/${address}`;
   file(`${folder}/inquiry`, inquiryData({ type }));
   file(`${folder}/state`, `${state}\n`);
+  file(`${folder}/block/${block}/dev`, `8:${address.split(':')[3]}\n`);
   file(`${folder}/block/${block}/size`, `${size}\n`);
   file(`${folder}/block/${block}/queue/logical_block_size`, `${blockSize}\n`);
   return folder;
@@ -54,11 +54,13 @@ describe('from sysfs', () => {
     expect((await scan({ probe: true }))[1].error.hint).toContain('modprobe sg');
   });
 
-  test('mounts are followed through partitions, mappings, Btrfs and swap', () => {
+  test('mounts are followed through partitions, mappings, Btrfs and swap', async () => {
     const [a, b, c] = ['a', 'b', 'c', 'd'].map(
       (letter, lun) => `${unit(`0:0:0:${lun}`, `sdzz${letter}`)}/block/sdzz${letter}`,
     );
     file(`${a}/sdzza1/partition`, '1');
+    file(`${a}/sdzza1/dev`, '259:0');
+    file('sys/virtual/dm-0/dev', '253:0');
     link('sys/virtual/dm-0/slaves/sdzza1', `${a}/sdzza1`);
     link('sys/dev/block/253:0', 'sys/virtual/dm-0');
     link('sys/class/block/sdzzb', b);
@@ -68,7 +70,7 @@ describe('from sysfs', () => {
       '40 1 253:0 / /my\\040home rw - xfs x rw\n41 1 0:35 / /pool rw - btrfs /dev/sdzzb rw\n',
     );
     file('proc/swaps', 'Filename Type\n/dev/sdzzc partition\n');
-    expect(listLinuxUnits().map(({ mountPoints }) => mountPoints)).toEqual([
+    expect((await scan()).map(({ mountPoints }) => mountPoints)).toEqual([
       ['/my home'],
       ['/pool'],
       ['[SWAP]'],

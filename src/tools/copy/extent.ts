@@ -1,8 +1,6 @@
 // Which blocks a copy covers, and in what pieces they travel.
-import type { Stats } from 'node:fs';
 import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
-import { isSgNode } from '../../files/sg-node.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 
@@ -58,14 +56,6 @@ export async function chooseExtent(device: Device, options: CopyOptions): Promis
 
 export function lbaAt({ lba, blockSize }: Extent, offset: number): bigint {
   return lba + BigInt(Math.floor(offset / blockSize));
-}
-
-/** @internal */
-export function refuseSgNode(path: string, stats: Stats): void {
-  if (process.platform !== 'linux' || !isSgNode(stats)) return;
-  throw new UsageError(`${path} is an sg node, which cannot be used as a file`, {
-    hint: 'To copy between two devices, pipe `scsi read` into `scsi write`.',
-  });
 }
 
 /** Adds to one of our errors how far the copy got. Other errors pass through. */

@@ -9,7 +9,6 @@ import {
   chooseExtent,
   type Extent,
   lbaAt,
-  refuseSgNode,
   stopped,
   unlessAborted,
 } from './extent.js';
@@ -92,7 +91,6 @@ async function imageAt(
 ): Promise<ImageFile | undefined> {
   if (typeof output === 'string') {
     const target = await stat(output).catch(() => undefined);
-    if (target) refuseSgNode(output, target);
     if (!target || target.isFile())
       return ImageFile.prepare(device, extent, output, target?.size, options);
   }

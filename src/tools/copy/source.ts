@@ -3,8 +3,9 @@ import * as fs from 'node:fs';
 import { Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { fileError } from '../../files/file-error.js';
+import { refuseSgNode } from '../../files/sg-node.js';
 import { ScsiError } from '../../protocol/errors.js';
-import { refuseSgNode, unlessAborted } from './extent.js';
+import { unlessAborted } from './extent.js';
 
 /** A path, a descriptor of a file or a block device (which stays open), or a stream. */
 export type Input = string | number | AsyncIterable<Uint8Array>;

@@ -39,7 +39,7 @@ export async function formatStatus(
   options: FollowOptions = {},
 ): Promise<FormatStatus> {
   const running = await look(device, false);
-  if (!running) return { state: 'idle', capacity: await readCapacity(device) };
+  if (!running) return ended(device, 'idle');
   return options.wait === false ? { state: 'running', ...running } : follow(device, options);
 }
 
@@ -50,10 +50,17 @@ export async function follow(
 ): Promise<FormatStatus> {
   for (;;) {
     const running = await look(device, true);
-    if (!running) return { state: 'completed', capacity: await readCapacity(device) };
+    if (!running) return ended(device, 'completed');
     onProgress?.(running.progress);
     await sleep(pollMs, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
   }
+}
+
+/** The kernel could not read the medium while the format ran, whoever started it. */
+async function ended(device: Device, state: FormatStatus['state']): Promise<FormatStatus> {
+  const capacity = await readCapacity(device);
+  await device.refresh?.();
+  return { state, capacity };
 }
 
 /** Some drives give their progress to TEST UNIT READY, and some only to REQUEST SENSE. */

@@ -1,9 +1,9 @@
 // Names one unit by what it says of itself, since its node may be another unit's after a boot.
 import type { Device } from '../../driver/device.js';
 import type { DeviceMatch } from '../../gate/rule.js';
-import { systemUse } from '../../linux/mounts.js';
 import { identify } from '../../linux/nodes.js';
 import { findUnit } from '../../linux/sysfs.js';
+import { systemUse } from '../../linux/uses.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { UsageError } from '../../protocol/errors.js';
 import {

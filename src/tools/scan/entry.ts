@@ -24,7 +24,12 @@ export interface ScannedUnit {
   /** The kernel's word: `running`, `blocked`, `offline`… */
   state?: string | undefined;
   mounted: boolean;
+  /** Of the disk, its partitions, what is stacked on them, and its other paths. Swap is `[SWAP]`. */
   mountPoints: string[];
+  /** Whether the system uses it, so that writing to it would be refused. */
+  inUse?: boolean;
+  /** What for, in words: `mounted on /home`, `part of /dev/md0`. */
+  uses?: string[];
   /** Why the unit could not be asked. The rest is then what was known without it. */
   error?: { code: string; message: string; hint?: string | undefined };
 }

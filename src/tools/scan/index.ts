@@ -1,4 +1,5 @@
 import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { describeUse, mountPointsIn } from '../../linux/uses.js';
 import { open } from '../../open.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
@@ -45,7 +46,8 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
 }
 
 function fromKernel(listed: ListedUnit): ScannedUnit {
-  const { address, sg, block, inquiry, mountPoints } = listed;
+  const { address, sg, block, inquiry, uses } = listed;
+  const mountPoints = mountPointsIn(uses);
   return {
     device: sg ?? block ?? address,
     address,
@@ -58,6 +60,8 @@ function fromKernel(listed: ListedUnit): ScannedUnit {
     state: listed.state,
     mounted: mountPoints.length > 0,
     mountPoints,
+    inUse: uses.length > 0,
+    uses: uses.map(describeUse),
   };
 }
 
@@ -85,7 +89,8 @@ async function scanEmulated(
   trace: TraceListener | undefined,
 ): Promise<ScannedUnit> {
   const address = `${id}:${lun}`;
-  const unit = { device: name, address, vendor, product, mounted: false, mountPoints: [] };
+  const unused = { mounted: false, mountPoints: [], inUse: false, uses: [] };
+  const unit = { device: name, address, vendor, product, ...unused };
   try {
     const device = await open(name, { trace });
     return await askUnit(device, unit, true).finally(() => device.close());

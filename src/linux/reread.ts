@@ -1,0 +1,43 @@
+// After a medium has changed, the kernel must read its size and its partition table again.
+import { writeFile } from 'node:fs/promises';
+import { constants as os } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { errorCode } from '../protocol/errors.js';
+import { BLKRRPART } from './ioctls.js';
+import { pausesMs } from './locks.js';
+import { errnoName, syscalls } from './syscalls.js';
+import type { KnownNode } from './sysfs.js';
+import { warn } from './warn.js';
+
+/** Gone, empty, or of a kind that has no partitions. */
+const NOTHING_TO_READ = ['ENXIO', 'ENODEV', 'ENOENT', 'ENOMEDIUM', 'EINVAL', 'ENOTTY'];
+
+export function rescanCommand({ folder }: KnownNode): string {
+  return `echo 1 >/sys/block/${folder.replace(/.*\//, '')}/device/rescan`;
+}
+
+export async function rereadCapacity(disk: KnownNode): Promise<void> {
+  const written = writeFile(`${disk.folder}/device/rescan`, '1', { flag: 'r+' });
+  warnOf(
+    await written.then(() => undefined, errorCode),
+    `size of ${disk.path}`,
+    rescanCommand(disk),
+  );
+}
+
+/** `fd` is the claim on the disk, as the kernel refuses anyone else meanwhile. */
+export async function rereadPartitions(disk: KnownNode, fd: number): Promise<void> {
+  const reread = (): Promise<number> => syscalls().slowIoctl(fd, BLKRRPART, 0n);
+  let result = await reread();
+  for (const pause of pausesMs) {
+    if (result === -os.errno.EBUSY) result = await sleep(pause).then(reread);
+  }
+  const failure = result < 0 ? errnoName(result) : undefined;
+  warnOf(failure, `partitions of ${disk.path}`, `blockdev --rereadpt ${disk.path}`);
+}
+
+function warnOf(failure: string | undefined, what: string, command: string): void {
+  if (!failure || NOTHING_TO_READ.includes(failure)) return;
+  const when = failure === 'EBUSY' ? 'once no partition is open' : 'as root';
+  warn(`Linux may still have the old ${what} (${failure}); ${when}, run \`${command}\``);
+}
