@@ -59,3 +59,28 @@ test('write refuses a mounted disk, and read an sg node for a file', async () =>
   expect(result).toMatchObject({ status: 66, stderr: expect.stringContaining('copy.mount') });
   expect((await guest.run('scsi read $SG_DISK -n 1 -o $SG_DEBUG')).stderr).toMatch(/is an sg node/);
 });
+
+test('a read that fills its file system leaves a true record, and resumes', async () => {
+  await borrow('DISK', 0, 16384);
+  await change(
+    `head -c 8M /dev/urandom >copy.in; dd if=copy.in of=$BLK_DISK bs=1M oflag=direct
+     mkdir copy.small; mount -t tmpfs -o size=5M small copy.small`,
+    'umount copy.small; rmdir copy.small',
+  );
+  const read = 'scsi read $SG_DISK -n 16384 -o copy.small/image';
+  const { status, stderr } = await guest.run(read);
+  expect(status).not.toBe(0);
+  expect(stderr).toMatch(/no space left.*--resume/s);
+  expect(await guest.check('ls -A copy.small')).toBe('image\nimage.scsi-resume');
+  const { done } = (await guest.run('cat copy.small/image.scsi-resume')).json;
+  expect(done).toBeGreaterThan(0);
+  expect(stderr).toContain(`with ${done} of 16384 blocks copied`);
+
+  const another = await guest.run('scsi read $SG_DISK -n 8 -o copy.small/other');
+  expect(another.stderr).toContain('no space left');
+  expect(await guest.check('ls -A copy.small')).toBe('image\nimage.scsi-resume');
+
+  await guest.check('mount -o remount,size=9M copy.small');
+  expect((await guest.run(`${read} --resume --json`)).json.resumed_blocks).toBe(done);
+  expect(await guest.check('cmp copy.in copy.small/image; ls -A copy.small')).toBe('image');
+});

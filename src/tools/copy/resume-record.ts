@@ -26,6 +26,7 @@ export interface ResumeRecord {
 const FORMAT = 'scsi-toolkit resume';
 const VERSION = 1;
 const MAX_BYTES = 4 << 20;
+const NO_ROOM = ['ENOSPC', 'EDQUOT'];
 
 export function recordPath(output: string): string {
   return `${output}.scsi-resume`;
@@ -42,9 +43,9 @@ export async function describeUnit(device: Device): Promise<string> {
     .join(', ');
 }
 
-/** Replaces the record in one step, so a kill leaves the old one or the new. */
+/** Replaces the record in one step where there is room, so a kill leaves the old one or the new. */
 export async function saveRecord(path: string, record: ResumeRecord): Promise<void> {
-  const text = JSON.stringify({
+  const json = JSON.stringify({
     format: FORMAT,
     version: VERSION,
     unit: record.unit,
@@ -54,13 +55,33 @@ export async function saveRecord(path: string, record: ResumeRecord): Promise<vo
     done: record.done,
     bad: record.bad.map(({ lba, count }) => [String(lba), count]),
   });
+  const text = Buffer.from(`${json}\n`);
   const draft = `${path}.new`;
   try {
     await fs.rm(draft, { force: true });
-    await fs.writeFile(draft, `${text}\n`, { flag: 'wx', flush: true });
+    await fs.writeFile(draft, text, { flag: 'wx', flush: true });
     await fs.rename(draft, path);
   } catch (error) {
-    cannotWrite(path)(error);
+    await fs.rm(draft, { force: true }).catch(() => {});
+    if (!NO_ROOM.includes(errorCode(error) ?? '')) cannotWrite(path)(error);
+    await overwrite(path, text).catch(() => cannotWrite(path)(error));
+  }
+}
+
+/** A full file system has no room for a draft, but the old record's own space can be used again. */
+async function overwrite(path: string, text: Buffer): Promise<void> {
+  const file = await fs.open(path, fs.constants.O_WRONLY | fs.constants.O_NOFOLLOW);
+  try {
+    const { size } = await file.stat();
+    const padded = Buffer.alloc(Math.max(size, text.length), ' ');
+    // Spaces claim any further room first: should that fail, the old record is still valid.
+    for (let at = size; at < padded.length; )
+      at += (await file.write(padded, at, padded.length - at, at)).bytesWritten;
+    text.copy(padded);
+    await file.writeFile(padded);
+    await file.datasync();
+  } finally {
+    await file.close();
   }
 }
 
