@@ -132,6 +132,21 @@ test.each([
   expect(passed.join(' ')).toBe(expected);
 });
 
+test.each([
+  ['REPORT TARGET PORT GROUPS', 'a3 0a 00000000 00000100 0000', '1 3'],
+  ['REPORT TIMESTAMP', 'a3 0f 00000000 00000100 0000', '1 3'],
+  ['READ MEDIA SERIAL NUMBER', 'ab 01 00000000 00000100 0000', '1 3'],
+  ['SECURITY PROTOCOL IN', 'a2 00 00000000 00000100 0000', '1'],
+  ['REMOVE ELEMENT AND TRUNCATE', '9e 18 0000000000000000 00000001 0000', ''],
+])('%s (%s) gets past the persistent types "%s"', (_, cdb, expected) => {
+  const passed = [1, 3].filter((type) => {
+    const { a, b } = disk();
+    expect(a.register(1) + a.reserve(1, type)).toBe(GOOD);
+    return b.send({ cdb: bytes(cdb) }) !== CONFLICT;
+  });
+  expect(passed.join(' ')).toBe(expected);
+});
+
 describe.each([
   [1, 'r', 'r', 1n, GOOD],
   [3, '', '', 1n, GOOD],

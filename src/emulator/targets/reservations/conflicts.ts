@@ -7,6 +7,23 @@ import { admitsReaders, hasAccess } from './record.js';
 /** What a command needs of the unit. Each gets past fewer reservations than the one before. */
 type Need = 'nothing' | 'no-reserve' | 'reading' | 'writing';
 
+/** For an opcode with service actions. Those that are not listed count as writing. */
+const byAction =
+  (actions: Record<number, Need>) =>
+  (cdb: Uint8Array): Need =>
+    actions[(cdb[1] ?? 0) & 0x1f] ?? 'writing';
+
+const maintenanceIn = byAction({
+  5: 'no-reserve', // REPORT IDENTIFYING INFORMATION
+  10: 'no-reserve', // REPORT TARGET PORT GROUPS
+  11: 'no-reserve', // REPORT ALIASES
+  12: 'reading', // REPORT SUPPORTED OPERATION CODES
+  13: 'reading', // REPORT SUPPORTED TASK MANAGEMENT FUNCTIONS
+  14: 'no-reserve', // REPORT PRIORITY
+  15: 'no-reserve', // REPORT TIMESTAMP
+  16: 'reading', // MANAGEMENT PROTOCOL IN
+});
+
 const needs = new Map<number | undefined, Need | ((cdb: Uint8Array) => Need)>([
   [0x00, 'no-reserve'], // TEST UNIT READY
   [0x03, 'nothing'], // REQUEST SENSE
@@ -30,13 +47,19 @@ const needs = new Map<number | undefined, Need | ((cdb: Uint8Array) => Need)>([
   [0x5a, 'reading'], // MODE SENSE(10)
   [0x5e, 'no-reserve'], // PERSISTENT RESERVE IN
   [0x5f, 'no-reserve'], // PERSISTENT RESERVE OUT, which has further rules of its own
+  [0x86, 'no-reserve'], // ACCESS CONTROL IN
+  [0x87, 'no-reserve'], // ACCESS CONTROL OUT
   [0x88, 'reading'], // READ(16)
+  [0x8c, 'reading'], // READ ATTRIBUTE
   [0x8f, 'reading'], // VERIFY(16)
   [0x90, 'reading'], // PRE-FETCH(16)
-  [0x9e, (cdb) => (((cdb[1] ?? 0) & 0x1f) === 0x10 ? 'nothing' : 'reading')], // READ CAPACITY(16); GET LBA STATUS
+  [0x9b, 'reading'], // READ BUFFER(16)
+  [0x9e, byAction({ 16: 'nothing', 18: 'reading' })], // READ CAPACITY(16); GET LBA STATUS
   [0xa0, 'nothing'], // REPORT LUNS
-  [0xa3, 'reading'], // REPORT SUPPORTED OPERATION CODES
+  [0xa2, 'reading'], // SECURITY PROTOCOL IN
+  [0xa3, maintenanceIn],
   [0xa8, 'reading'], // READ(12)
+  [0xab, byAction({ 1: 'no-reserve' })], // READ MEDIA SERIAL NUMBER
   [0xaf, 'reading'], // VERIFY(12)
   [0xb7, 'reading'], // READ DEFECT DATA(12)
 ]);
