@@ -72,7 +72,7 @@ export function senseReport(sense: PartialSense): Report {
         'Attentions were dropped': sense.attentionOverflow,
         ATA:
           ata &&
-          `status ${hexNumber(ata.status)}, error ${hexNumber(ata.error)}, count ${ata.count}, LBA ${ata.lba}`,
+          `status ${hexNumber(ata.status)}, error ${hexNumber(ata.error)}, device ${hexNumber(ata.device)}, count ${ata.count}, LBA ${ata.lba}${ata.partial ? ' (low bits only)' : ''}`,
         'Other progress': sense.otherProgress
           ?.map((other) => `${senseCode(other)} at ${percent(other.progress)}`)
           .join('; '),

@@ -26,6 +26,7 @@ export const additionalSenseTable = `\
 0020 Extended copy information available
 0021 Atomic command aborted due to ACA
 0022 Deferred microcode is pending
+0023 Overlapping atomic command in progress
 0100 No index/sector signal
 0200 No seek complete
 0300 Peripheral device write fault
@@ -397,6 +398,7 @@ export const additionalSenseTable = `\
 3806 ESN - device busy class event
 3807 Thin provisioning soft threshold reached
 3808 Depopulation interrupted
+3809 Depopulation restoration interrupted
 3900 Saving parameters not supported
 3A00 Medium not present
 3A01 Medium not present - tray closed
@@ -691,6 +693,7 @@ export const additionalSenseTable = `\
 670B ATA device feature not enabled
 670C Command rejected
 670D Explicit bind not allowed
+670E Feature not enabled
 6800 Logical unit not configured
 6801 Subsidiary logical unit not configured
 6900 Data loss on logical unit

@@ -19,6 +19,8 @@ export interface AtaStatus {
   lba: number;
   device: number;
   status: number;
+  /** Fixed-format sense had no room for the upper bits of `count` or `lba`, which may not be zero. */
+  partial?: boolean;
 }
 
 export interface SenseDetails {

@@ -1,4 +1,5 @@
 import { hexNumber } from './hex.js';
+import { decodeFixedAta } from './sense-ata.js';
 import {
   decodeDescriptors,
   decodeKeySpecific,
@@ -71,6 +72,7 @@ function decodeFixed(bytes: Uint8Array, deferred: boolean): Sense | null {
     ...(flags & 0x10 ? { overflow: true } : {}),
     ...decodeStreamFlags(flags),
     ...decodeKeySpecific(key, bytes, 15),
+    ...decodeFixedAta(key, bytes),
   };
 }
 

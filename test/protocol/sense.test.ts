@@ -123,3 +123,37 @@ test('every cut of any list of descriptors keeps the key', () => {
     }),
   );
 });
+
+test.each([
+  [0x00, 0x23, 'Overlapping atomic command in progress'],
+  [0x38, 0x09, 'Depopulation restoration interrupted'],
+  [0x67, 0x0e, 'Feature not enabled'],
+])('ASC %i, ASCQ %i is named', (asc, ascq, name) => {
+  expect(additionalSenseText(asc, ascq)).toBe(name);
+});
+
+const aborted = { error: 4, status: 0x41, device: 0xe0, count: 1, lba: 0 };
+
+test.each([
+  [
+    'f0 00 01 00504007 0a 80000000 001d 00000000',
+    { extend: true, error: 0, status: 0x50, device: 0x40, count: 7, lba: 0 },
+  ],
+  [
+    'f0 00 01 00500000 0a a0014fc2 001d 00000000',
+    { extend: true, error: 0, status: 0x50, device: 0, count: 0, lba: 0xc24f01, partial: true },
+  ],
+  // One aborted command, as Linux 6.12 and 6.1 report it.
+  ['f0 00 0b 0441e001 0a 80000000 0000 00000000', { ...aborted, extend: true }],
+  ['70 00 0b 00000000 0a 0441e001 0000 00000000', { ...aborted, extend: false, partial: true }],
+  [
+    '70 00 05 00000000 0a 04514001 2104 0000',
+    { ...aborted, status: 0x51, device: 0x40, extend: false, partial: true },
+  ],
+  // No registers; then a bad block and a write pointer that only look like them.
+  ['f0 00 01 00000000 0a 00000000 001d', undefined],
+  ['f0 00 03 0441e001 0a 00000000 1100 00000000', undefined],
+  ['f0 00 05 0441e001 0a 00000000 2104 00000000', undefined],
+])('the ATA registers in %s', (text, registers) => {
+  expect(decode(text).ataStatus).toEqual(registers);
+});
