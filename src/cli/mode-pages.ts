@@ -6,6 +6,7 @@ import {
   type ModeReply,
   otherValues,
 } from '../protocol/pages/modes/index.js';
+import type { BlockDescriptor } from '../protocol/replies/mode.js';
 import type { Report } from './output.js';
 import { pageHeading } from './pages.js';
 import { type Cell, columns, hexDump, properties } from './text.js';
@@ -70,16 +71,21 @@ function headerText({
   length = 0,
   bytes,
 }: ModeReply): string {
-  const extents = blockDescriptors.map(
-    ({ blocks, blockSize }) => `${blocks} blocks of ${blockSize} bytes`,
-  );
   return properties({
     'Medium type': mediumType === undefined ? undefined : hexNumber(mediumType),
     'Device-specific': deviceSpecific === undefined ? undefined : hexNumber(deviceSpecific),
     'Write-protected': writeProtected,
-    'Block descriptor': extents.join('; ') || undefined,
+    'Block descriptor': blockDescriptors.map(descriptorText).join('; ') || undefined,
     'Cut short': bytes.length < length ? `${bytes.length} of ${length} bytes` : undefined,
   });
+}
+
+function descriptorText({ blocks, blockSize, density, variableLength }: BlockDescriptor): string {
+  const kind = variableLength ? 'variable-length blocks' : `blocks of ${blockSize} bytes`;
+  // A disk has the top of its count in that byte.
+  const hasDensity = density && blocks < 2 ** 24;
+  const extent = blocks === 0n && (hasDensity || variableLength) ? kind : `${blocks} ${kind}`;
+  return hasDensity ? `density ${hexNumber(density)}, ${extent}` : extent;
 }
 
 function pageText(page: DecodedModePage): string {

@@ -117,3 +117,38 @@ test('a file over the limit is refused', () => {
   const file = saved(Buffer.alloc((8 << 20) + 1, '0'));
   expect(scsi(['decode', 'sense', file]).stderr).toMatch(/over the limit of 8388608 bytes/);
 });
+
+test("a tape's density is no part of its count of blocks", () => {
+  const reply = '--six 0b 00 10 08 58 00 00 00 00 00 00 00';
+  expect(scsi(`decode modes --type tape ${reply}`).stdout).toMatch(
+    /Block descriptor +density 0x58, variable-length blocks$/m,
+  );
+  expect(scsi(`decode modes --type tape ${reply} --json`).json.block_descriptors).toEqual([
+    { density: 0x58, blocks: 0, block_size: 0, variable_length: true },
+  ]);
+  expect(scsi(`decode modes --type disk ${reply}`).stdout).toMatch(/descriptor +1476395008 blocks/);
+});
+
+test('ATA registers in fixed-format sense are shown', () => {
+  const { stdout } = scsi('decode sense f0 00 01 00 50 40 07 0a 80 00 00 00 00 1d 00 00 00 00');
+  expect(stdout).toMatch(/ATA +status 0x50, error 0x0+, device 0x40, count 7, LBA 0$/m);
+});
+
+test('a name from before SPC is one NAA 6 name', () => {
+  const name = '6006048000123456789abcdef0123456';
+  const { designators, ...rest } = scsi(`decode vpd 00830010${name} --json`).json.pages[0].fields;
+  expect(designators).toMatchObject([{ type: 'NAA', naa: 6, value: name }]);
+  expect(rest).toEqual({});
+});
+
+test.each([
+  ['83', '01 03 00 20 aa bb'],
+  ['85', '00 00 00 20 aa bb'],
+  ['87', 'aa bb'],
+  ['88', '00 00 00 01 00 00 00 00 00 00 00 20 aa bb'],
+])('what does not parse in VPD page %s is shown', (page, body) => {
+  const length = bytes(body).length.toString(16).padStart(2, '0');
+  expect(scsi(`decode vpd 00 ${page} 00 ${length} ${body}`).stdout).toMatch(
+    new RegExp(`Undecoded +${body}$`, 'm'),
+  );
+});

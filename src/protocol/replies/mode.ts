@@ -1,11 +1,14 @@
+import { blockTypes, DeviceType, isOfType } from '../device-type.js';
 import { bit, bits, fieldEnd, uint, uint64 } from '../fields.js';
 import { layoutDecoder, records, upToLength } from './layout.js';
 
 export interface BlockDescriptor {
-  /** Disks count with the density byte too. */
+  /** Disks count with the density byte too, as does a unit of unknown type. */
   blocks: bigint;
   blockSize: number;
   density?: number;
+  /** Of a tape whose block size is 0. */
+  variableLength?: boolean;
 }
 
 export interface ModePage {
@@ -61,7 +64,7 @@ const decodePageHeader = layoutDecoder({
 });
 
 /** The reply to MODE SENSE in its 6 or 10-byte form. */
-export function decodeModeData(reply: Uint8Array, form: 6 | 10): ModeData {
+export function decodeModeData(reply: Uint8Array, form: 6 | 10, deviceType?: number): ModeData {
   const { header, decode } = forms[form];
   const data = upToLength(reply, header.dataLength);
   const { dataLength, descriptorBytes = 0, ...fields } = decode(data);
@@ -71,15 +74,21 @@ export function decodeModeData(reply: Uint8Array, form: 6 | 10): ModeData {
   return {
     ...(dataLength !== undefined && { length: dataLength + fieldEnd(header.dataLength) }),
     ...fields,
-    blockDescriptors: descriptors.map(decodeDescriptor),
+    blockDescriptors: descriptors.map((bytes) => decodeDescriptor(bytes, deviceType)),
     pages: splitModePages(data.subarray(start + descriptorBytes)),
   };
 }
 
-function decodeDescriptor(bytes: Uint8Array): BlockDescriptor {
+function decodeDescriptor(bytes: Uint8Array, type: number = DeviceType.disk): BlockDescriptor {
   const decode = bytes.length === 16 ? decodeLongDescriptor : decodeShortDescriptor;
   const { blocks = 0, blockSize = 0, ...rest } = decode(bytes);
-  return { blocks: BigInt(blocks), blockSize, ...rest };
+  const isDisk = type !== DeviceType.cdrom && isOfType(type, blockTypes);
+  return {
+    blocks: isDisk || bytes.length === 16 ? BigInt(blocks) : BigInt(blocks) & 0xffffffn,
+    blockSize,
+    ...rest,
+    ...(type === DeviceType.tape && blockSize === 0 && { variableLength: true }),
+  };
 }
 
 export function splitModePages(bytes: Uint8Array): ModePage[] {

@@ -62,7 +62,7 @@ export function decodeModeReply(
   others: OtherValues<readonly ModePage[]> = {},
 ): ModeReply {
   const data = frame.form
-    ? decodeModeData(frame.bytes, frame.form)
+    ? decodeModeData(frame.bytes, frame.form, deviceType)
     : { blockDescriptors: [], pages: splitModePages(frame.bytes) };
   return {
     ...frame,

@@ -1,7 +1,7 @@
 // The pages of SBC and ZBC. Lengths are in blocks.
 import { bit, bits, uint, uint64 } from '../../fields.js';
-import { designators } from './designators.js';
-import { fields, type VpdPage } from './layout.js';
+import { designator } from './designators.js';
+import { descriptors, fields, undecoded, type VpdPage } from './layout.js';
 
 /** Disk, write-once, optical memory, simplified disk and host-managed zoned disk. */
 const deviceTypes = [0x00, 0x04, 0x07, 0x0e, 0x14];
@@ -97,7 +97,14 @@ const pages: readonly VpdPage[] = [
     title: 'Logical block provisioning',
     decode(page) {
       const flags = provisioning(page);
-      return flags.dp ? { ...flags, provisioningGroup: designators(page.subarray(8))[0] } : flags;
+      if (!flags.dp) return flags;
+      const rest = page.subarray(8);
+      const [group] = descriptors(rest, uint(3));
+      return {
+        ...flags,
+        provisioningGroup: group && designator(group),
+        ...undecoded(rest.subarray(group?.length)),
+      };
     },
   },
   {

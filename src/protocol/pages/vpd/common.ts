@@ -3,8 +3,8 @@ import { bit, bits, uint } from '../../fields.js';
 import { hexBytes } from '../../hex.js';
 import { decodeText, records, text } from '../../replies/layout.js';
 import type { PageFields } from '../page.js';
-import { associations, designators } from './designators.js';
-import { descriptors, fields, HEADER, type VpdPage } from './layout.js';
+import { associations, designators, identification } from './designators.js';
+import { descriptors, fields, HEADER, list, undecoded, type VpdPage } from './layout.js';
 
 const extendedInquiry = fields({
   activateMicrocode: bits(4, 7, 2),
@@ -123,25 +123,25 @@ const consumption = fields(
 const relativePort = fields({ relativePort: uint(2, 2) });
 
 /** Each port has two counted parts: its name as an initiator, then its names as a target. */
-function ports(page: Uint8Array): PageFields[] {
+function ports(page: Uint8Array): PageFields {
   const found: PageFields[] = [];
   for (let rest = page.subarray(HEADER); ; ) {
     const [initiator] = descriptors(
       rest.subarray(0, 8 + 256 * (rest[6] ?? 0) + (rest[7] ?? 0)),
       uint(6, 2),
     );
-    if (!initiator) return found;
-    rest = rest.subarray(initiator.length);
+    if (!initiator) return { ports: found, ...undecoded(rest) };
+    const names = rest.subarray(initiator.length);
     const [target] = descriptors(
-      rest.subarray(0, 4 + 256 * (rest[2] ?? 0) + (rest[3] ?? 0)),
+      names.subarray(0, 4 + 256 * (names[2] ?? 0) + (names[3] ?? 0)),
       uint(2, 2),
     );
-    if (!target) return found;
-    rest = rest.subarray(target.length);
+    if (!target) return { ports: found, ...undecoded(rest) };
+    rest = names.subarray(target.length);
     found.push({
       ...relativePort(initiator),
       ...(initiator.length > 8 && { initiatorTransportId: hexBytes(initiator.subarray(8), '') }),
-      designators: designators(target.subarray(HEADER)),
+      ...designators(target.subarray(HEADER)),
     });
   }
 }
@@ -163,26 +163,25 @@ export const commonPages: readonly VpdPage[] = [
     name: 'identification',
     aliases: ['di', 'di_asis'],
     title: 'Device identification',
-    decode: (page) => ({ designators: designators(page.subarray(HEADER)) }),
+    decode: identification,
   },
   {
     page: 0x84,
     name: 'software-interfaces',
     aliases: ['sii'],
     title: 'Software interface identification',
-    decode: (page) => ({ identifiers: records(page, HEADER, 6).map((id) => hexBytes(id, '')) }),
+    decode: (page) => list('identifiers', page.subarray(HEADER), 6, (id) => hexBytes(id, '')),
   },
   {
     page: 0x85,
     name: 'network-addresses',
     aliases: ['mna'],
     title: 'Management network addresses',
-    decode: (page) => ({
-      services: descriptors(page.subarray(HEADER), uint(2, 2)).map((each) => ({
+    decode: (page) =>
+      list('services', page.subarray(HEADER), uint(2, 2), (each) => ({
         ...networkService(each),
         address: decodeText(each.subarray(HEADER)),
       })),
-    }),
   },
   {
     page: 0x86,
@@ -196,14 +195,14 @@ export const commonPages: readonly VpdPage[] = [
     name: 'mode-policy',
     aliases: ['mpp'],
     title: 'Mode page policy',
-    decode: (page) => ({ policies: records(page, HEADER, 4).map(modePolicy) }),
+    decode: (page) => list('policies', page.subarray(HEADER), 4, modePolicy),
   },
   {
     page: 0x88,
     name: 'ports',
     aliases: ['sp'],
     title: 'SCSI ports',
-    decode: (page) => ({ ports: ports(page) }),
+    decode: ports,
   },
   { page: 0x89, name: 'ata', aliases: ['ai'], title: 'ATA information', decode: ataInformation },
   {
@@ -218,6 +217,6 @@ export const commonPages: readonly VpdPage[] = [
     name: 'power-consumption',
     aliases: ['psm'],
     title: 'Power consumption',
-    decode: (page) => ({ levels: records(page, HEADER, 4).map(consumption) }),
+    decode: (page) => list('levels', page.subarray(HEADER), 4, consumption),
   },
 ];

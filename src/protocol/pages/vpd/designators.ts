@@ -3,7 +3,7 @@ import { bit, bits, readFields, uint } from '../../fields.js';
 import { hexBytes } from '../../hex.js';
 import { decodeText, text } from '../../replies/layout.js';
 import type { PageFields } from '../page.js';
-import { type Decoder, descriptors, fields, HEADER, type Meanings, meaning } from './layout.js';
+import { type Decoder, fields, HEADER, list, type Meanings, meaning } from './layout.js';
 
 const header = {
   protocol: bits(0, 7, 4),
@@ -12,6 +12,8 @@ const header = {
   association: bits(1, 5, 2),
   type: bits(1, 3, 4),
 };
+
+const BINARY_NAA_OF_UNIT = [0x01, 0x03, 0x00];
 
 export const associations = ['logical unit', 'target port', 'target device'];
 const codeSets = { 1: 'binary', 2: 'ASCII', 3: 'UTF-8' };
@@ -80,18 +82,28 @@ function printed(body: Uint8Array, codeSet: number): string {
   return hexBytes(body, '');
 }
 
-export function designators(bytes: Uint8Array): PageFields[] {
-  return descriptors(bytes, uint(3)).map((descriptor) => {
-    const { protocol, codeSet, protocolValid, association, type } = readFields(descriptor, header);
-    const body = descriptor.subarray(HEADER);
-    const hasProtocol = protocolValid && (association === 1 || association === 2);
-    return {
-      association: meaning(associations, association),
-      type: meaning(typeNames, type),
-      codeSet: meaning(codeSets, codeSet),
-      ...(hasProtocol && { protocol: meaning(protocols, protocol) }),
-      value: printed(body, codeSet),
-      ...types[type]?.[1]?.(body, protocol),
-    };
-  });
+export function designators(bytes: Uint8Array): PageFields {
+  return list('designators', bytes, uint(3), designator);
+}
+
+/** Before SPC, some arrays filled the page with a bare NAA 6 name. */
+export function identification(page: Uint8Array): PageFields {
+  const body = page.subarray(HEADER);
+  const [first = 0, , reserved] = body;
+  const bare = body.length === 16 && page[3] === 16 && first >> 4 === 6 && reserved !== 0;
+  return designators(bare ? Uint8Array.of(...BINARY_NAA_OF_UNIT, body.length, ...body) : body);
+}
+
+export function designator(descriptor: Uint8Array): PageFields {
+  const { protocol, codeSet, protocolValid, association, type } = readFields(descriptor, header);
+  const body = descriptor.subarray(HEADER);
+  const hasProtocol = protocolValid && (association === 1 || association === 2);
+  return {
+    association: meaning(associations, association),
+    type: meaning(typeNames, type),
+    codeSet: meaning(codeSets, codeSet),
+    ...(hasProtocol && { protocol: meaning(protocols, protocol) }),
+    value: printed(body, codeSet),
+    ...types[type]?.[1]?.(body, protocol),
+  };
 }

@@ -1,8 +1,8 @@
 // The pieces that the tables of VPD pages are made of.
 import { type Field, readField } from '../../fields.js';
 import { hexNumber } from '../../hex.js';
-import { type Layout, layoutDecoder } from '../../replies/layout.js';
-import type { PageFields, PageName } from '../page.js';
+import { type Layout, layoutDecoder, records } from '../../replies/layout.js';
+import type { PageFields, PageName, PageValue } from '../page.js';
 
 export const HEADER = 4;
 
@@ -44,4 +44,21 @@ export function descriptors(bytes: Uint8Array, length: Field<number>): Uint8Arra
     rest = rest.subarray(size);
   }
   return found;
+}
+
+/** What follows the parts that parsed, unless it is padding. */
+export function undecoded(rest: Uint8Array): PageFields {
+  return rest.some(Boolean) ? { undecoded: rest } : {};
+}
+
+/** The items of a list under `name`, and any bytes left over. They have one size, or state theirs. */
+export function list(
+  name: string,
+  bytes: Uint8Array,
+  size: number | Field<number>,
+  decode: (item: Uint8Array) => PageValue,
+): PageFields {
+  const found = typeof size === 'number' ? records(bytes, 0, size) : descriptors(bytes, size);
+  const parsed = found.reduce((sum, each) => sum + each.length, 0);
+  return { [name]: found.map(decode), ...undecoded(bytes.subarray(parsed)) };
 }
