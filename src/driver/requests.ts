@@ -23,6 +23,8 @@ export interface SendOptions {
   timeoutMs?: number;
   /** False keeps the target on the bus for the whole command. */
   disconnect?: boolean;
+  /** @internal A `control` command needs root or a grant, but no lock. */
+  unlocked?: boolean;
 }
 
 /** The request for `send`. A reply gets a new buffer. */
@@ -63,15 +65,16 @@ export function typedRequest(
       },
     );
   }
+  const effect = stricter(
+    declaration.effect,
+    classify(cdb, unit.deviceType, data.length > 0 ? data : undefined)?.effect,
+  );
   const buffer = direction === 'in' ? new Uint8Array(length) : data;
   return {
     cdb,
     direction: buffer.length > 0 ? direction : 'none',
     data: buffer,
-    effect: stricter(
-      declaration.effect,
-      classify(cdb, unit.deviceType, data.length > 0 ? data : undefined)?.effect,
-    ),
+    effect: options.unlocked && effect === 'control' ? 'maintenance' : effect,
     timeoutMs,
     disconnect,
   };

@@ -93,7 +93,8 @@ export function meaningsOf(cdb: Uint8Array, deviceType: number | undefined): Mea
 function unknownAction(opcode: number, action: number, family: Line[]): Meaning {
   return {
     name: `${familyNames.get(opcode)}, service action ${hexNumber(action)}`,
-    effect: family.reduce<Effect>((worst, { effect }) => stricter(worst, effect), 'query'),
+    // It may be a vendor's, and do anything.
+    effect: family.reduce<Effect>((worst, { effect }) => stricter(worst, effect), 'control'),
     transfer: () => unknownTransfer,
   };
 }

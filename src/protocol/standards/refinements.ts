@@ -59,8 +59,12 @@ export const refinements: Readonly<Record<string, Refinement>> = {
   'ATA PASS-THROUGH(12)': (cdb) => ataPassThrough(cdb, 12),
   'ATA PASS-THROUGH(16)': (cdb) => ataPassThrough(cdb, 16),
   'ATA PASS-THROUGH(32)': (cdb) => ataPassThrough(cdb, 32),
+  // SP saves the counters in the unit.
+  'LOG SENSE': (cdb) => (numberAt(cdb, 1) & 1 ? { effect: 'maintenance' } : {}),
   'MODE SELECT(6)': (cdb, type, data) => ({ effect: modeSelectEffect(cdb, type, data, 6) }),
   'MODE SELECT(10)': (cdb, type, data) => ({ effect: modeSelectEffect(cdb, type, data, 10) }),
+  // MLOI asks for the greatest logical object identifier instead.
+  'READ BLOCK LIMITS': (cdb) => (numberAt(cdb, 1) & 1 ? inBytes('in', 20) : {}),
   'READ CD': (cdb) => readCd(cdb, numberAt(cdb, 6, 3)),
   'READ CD MSF': (cdb) => readCd(cdb, framesAt(cdb, 6) - framesAt(cdb, 3)),
   'SECURITY PROTOCOL IN': securityProtocol('in'),

@@ -51,6 +51,8 @@ export interface Step extends StepCommand {
   readonly line: number;
   /** The strictest for any values of its parameters, on any of the file's devices. */
   readonly effect: Effect;
+  /** @internal What the file itself says. */
+  readonly declaredEffect?: Effect | undefined;
   readonly timeoutMs: number;
   readonly tolerate: readonly (readonly [key: number, asc?: number, ascq?: number])[];
   readonly waitMs: number;

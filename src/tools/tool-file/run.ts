@@ -6,6 +6,7 @@ import type { Sense } from '../../protocol/sense.js';
 import { inCommandMode } from '../command-mode.js';
 import { planRaw, type RawPlan, sendRaw } from '../raw.js';
 import { checkDevice } from './devices.js';
+import { mayRunUnlocked } from './former-queries.js';
 import type { ParameterValue, ReplyValue, Step, ToolFile } from './model.js';
 import { resolveParameters } from './parameters.js';
 import { fill } from './template.js';
@@ -75,7 +76,9 @@ export async function runToolFile(
   values: ToolArguments = {},
 ): Promise<ToolResult> {
   const planned = planToolFile(device, file, values);
+  let begun = false;
   const runSteps = async (): Promise<ToolResult> => {
+    begun = true;
     const result: ToolResult = { steps: [], reply: {} };
     for (const { step, plan } of planned) {
       const outcome = await runStep(device, step, plan).catch((error) => {
@@ -90,7 +93,10 @@ export async function runToolFile(
     }
     return result;
   };
-  return file.effect === 'query' ? runSteps() : inCommandMode(device, runSteps);
+  if (file.effect === 'query') return runSteps();
+  return inCommandMode(device, runSteps).catch((error) =>
+    !begun && mayRunUnlocked(planned, error) ? runSteps() : Promise.reject(error),
+  );
 }
 
 async function runStep(
@@ -111,7 +117,7 @@ async function runStep(
 
 /** Under the lock the ioctl path is open, and it never repeats a command. */
 async function send(device: Device, step: Step, plan: RawPlan): Promise<Uint8Array> {
-  const { timeoutMs, effect } = step;
+  const { timeoutMs } = step;
   if (device.inCommandMode) {
     return (await sendRaw(device, plan, { timeoutMs })).received;
   }
@@ -123,11 +129,11 @@ async function send(device: Device, step: Step, plan: RawPlan): Promise<Uint8Arr
     length: cdb.length,
     constants: Object.fromEntries(rest.map((byte, index) => [index + 1, byte])),
     fields: {},
-    effect,
+    effect: 'query',
     timeoutMs,
     [data ? 'dataOut' : 'dataIn']: () => length,
   });
-  return device.send(command({}, data));
+  return device.send(command({}, data), { unlocked: true });
 }
 
 function atStep(error: unknown, { path }: ToolFile, { line, name }: Step): unknown {

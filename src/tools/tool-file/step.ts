@@ -39,6 +39,7 @@ export function readStep(entry: Value, index: number, context: StepContext): Ste
     name: given.name?.text() ?? `step ${index + 1}`,
     line: entry.line,
     effect,
+    declaredEffect: given.effect?.oneOf(effects),
     timeoutMs: given.timeout?.milliseconds(1, 24 * HOUR_MS) ?? DEFAULT_TIMEOUT_MS,
     tolerate: given.tolerate?.list(0, MAX_SENSES).map(readSense) ?? [],
     waitMs: given.wait?.milliseconds(0, HOUR_MS) ?? 0,

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { loadToolFile, open, runToolFile } from '../../../src/index.js';
+import { describe, expect, test } from 'vitest';
+import { loadToolFile, open, runToolFile, ScsiError } from '../../../src/index.js';
 import { bytes } from '../../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../../support/scripted.js';
 import { example, fixture, tool } from './support.js';
@@ -79,4 +79,45 @@ test('standard queries need no root, but a vendor’s does', async () => {
   const run = runToolFile(device, tool({ steps: [vendor('c0', { effect: 'query' })] }));
   await expect(run).rejects.toMatchObject({ code: 'EPERM' });
   await device.close();
+});
+
+describe('a file of commands that were once queries', () => {
+  const read = { cdb: '08 00 00 00 01 00', data: { in: 512 } };
+  const saveLog = { cdb: '4d 01 40 00 00 00 00 00 04 00', data: { in: 4 } };
+  const vendorAction = { cdb: 'a3 1f 00 00 00 00 00 00 00 04 00 00', data: { in: 4 } };
+
+  /** Gives the effect with which the step was sent. */
+  async function run(type, step, code) {
+    const effects = [];
+    const note = ({ effect }) => void effects.push(effect);
+    const { device } = await scripted(
+      { 18: inquiryData({ type }), [bytes(step.cdb)[0]]: note },
+      {
+        async hold(hold) {
+          if (code && hold === 'exclusive') throw new ScsiError(code, 'no lock');
+        },
+      },
+    );
+    await runToolFile(device, tool({ devices: 'any', steps: [step] }));
+    return effects;
+  }
+
+  test('takes the lock where it can', async () => {
+    expect(await run(1, read)).toEqual(['control']);
+  });
+
+  // Only root or the gate sends a maintenance command.
+  test.each([read, saveLog, vendorAction])('runs $cdb under a grant of no lock', async (step) => {
+    expect(await run(1, step, 'EPERM')).toEqual(['maintenance']);
+  });
+
+  test('still reads a mounted disk', async () => {
+    expect(await run(0, read, 'EBUSY')).toEqual(['query']);
+  });
+
+  test.each([
+    ['moves a tape that is in use', 1, read, 'EBUSY'],
+    ['skips a lock that it asks for', 0, { ...read, effect: 'control' }, 'EBUSY'],
+    ['rewinds without the lock', 1, { cdb: '01 00 00 00 00 00' }, 'EPERM'],
+  ])('never %s', (_, type, step, code) => expect(run(type, step, code)).rejects.toThrow('no lock'));
 });
