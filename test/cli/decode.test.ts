@@ -149,6 +149,6 @@ test.each([
 ])('what does not parse in VPD page %s is shown', (page, body) => {
   const length = bytes(body).length.toString(16).padStart(2, '0');
   expect(scsi(`decode vpd 00 ${page} 00 ${length} ${body}`).stdout).toMatch(
-    new RegExp(`Undecoded +${body}$`, 'm'),
+    new RegExp(`undecoded +${body}$`, 'm'),
   );
 });

@@ -1,4 +1,5 @@
 // The installer and the gate together, for users and groups that the system knows.
+import { copyFile } from 'node:fs/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { compileGate } from '../../src/gate/compile.js';
 import { change, guest } from './harness/index.js';
@@ -83,6 +84,18 @@ test('a tool file is granted on one unit, within its range, and never while moun
   const busy = { status: 66, stderr: expect.stringContaining('/run/peeked') };
   expect(await as('member', 'scsi-peek $SG_DEBUG --block 5')).toEqual(busy);
   expect(await run(install)).toEqual(busy);
+});
+
+test('a grant that lists commands as queries still runs them, though they are not', async () => {
+  const file = new URL('../tools/tool-file/former-queries.yaml', import.meta.url);
+  await copyFile(file, guest.shared('former-queries.yaml'));
+  await change(
+    `scsi install $SHARE/former-queries.yaml --user outsider --yes
+     sed -i '/tool=former-queries/s/effect=control/effect=query/' /etc/scsi-toolkit/policy`,
+    'scsi uninstall former-queries',
+  );
+  expect(await guest.check('grep -c "former-queries.*=query" /etc/scsi-toolkit/policy')).toBe('2');
+  expect(await as('outsider', 'scsi-former-queries $SG_DEBUG')).toEqual(succeeded);
 });
 
 test('install warns of a nosuid mount and of a package in a private home', async () => {

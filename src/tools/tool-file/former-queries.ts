@@ -1,5 +1,5 @@
 // Some commands that need the lock were once classed as queries. Files of them must still run where
-// no lock is to be had: under a grant made then, and on a mounted disk, to which they are queries.
+// no lock is to be had: under a grant made then, and on a mounted disk, if they cannot disturb it.
 import { errorCode } from '../../protocol/errors.js';
 import type { RawPlan } from '../raw.js';
 import type { Step } from './model.js';
@@ -15,7 +15,7 @@ export function mayRunUnlocked(
   const code = errorCode(refusal);
   return planned.every(({ step: { effect, declaredEffect = 'query' }, plan }) => {
     if (effect === 'destructive' || declaredEffect !== 'query') return false;
-    if (plan.effect === 'query') return code === 'EPERM' || code === 'EBUSY';
-    return code === 'EPERM' && FORMER_QUERIES.test(plan.name);
+    if (plan.effect !== 'query' && !FORMER_QUERIES.test(plan.name)) return false;
+    return code === 'EPERM' || (code === 'EBUSY' && plan.effect !== 'control');
   });
 }

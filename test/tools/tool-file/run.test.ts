@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadToolFile, open, runToolFile, ScsiError } from '../../../src/index.js';
-import { bytes } from '../../support/index.js';
+import { bytes, root } from '../../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../../support/scripted.js';
 import { example, fixture, tool } from './support.js';
 
@@ -98,9 +99,17 @@ describe('a file of commands that were once queries', () => {
         },
       },
     );
-    await runToolFile(device, tool({ devices: 'any', steps: [step] }));
+    await runToolFile(device, tool({ devices: [{ type: 'disk' }, { type: 'tape' }], steps: [step] }));
     return effects;
   }
+
+  test('replays from a recording that was made then', async () => {
+    const stem = join(root, 'test/tools/tool-file/former-queries');
+    const device = await open(`replay:${stem}.scsi`);
+    const { steps } = await runToolFile(device, await loadToolFile(`${stem}.yaml`));
+    expect(steps.map(({ tolerated }) => tolerated.fieldPointer.bit)).toEqual([0, 4]);
+    await device.close();
+  });
 
   test('takes the lock where it can', async () => {
     expect(await run(1, read)).toEqual(['control']);
@@ -111,8 +120,9 @@ describe('a file of commands that were once queries', () => {
     expect(await run(1, step, 'EPERM')).toEqual(['maintenance']);
   });
 
-  test('still reads a mounted disk', async () => {
+  test('still reads a mounted disk, and saves its logs', async () => {
     expect(await run(0, read, 'EBUSY')).toEqual(['query']);
+    expect(await run(0, saveLog, 'EBUSY')).toEqual(['maintenance']);
   });
 
   test.each([
