@@ -99,7 +99,10 @@ describe('a file of commands that were once queries', () => {
         },
       },
     );
-    await runToolFile(device, tool({ devices: [{ type: 'disk' }, { type: 'tape' }], steps: [step] }));
+    await runToolFile(
+      device,
+      tool({ devices: [{ type: 'disk' }, { type: 'tape' }], steps: [step] }),
+    );
     return effects;
   }
 
