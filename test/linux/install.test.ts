@@ -90,11 +90,12 @@ test('a grant that lists commands as queries still runs them, though they are no
   const file = new URL('../tools/tool-file/former-queries.yaml', import.meta.url);
   await copyFile(file, guest.shared('former-queries.yaml'));
   await change(
-    `scsi install $SHARE/former-queries.yaml --user outsider --yes
+    `PATH=$PWD/quick:$PATH scsi install $SHARE/former-queries.yaml --user outsider --yes
      sed -i '/tool=former-queries/s/effect=control/effect=query/' /etc/scsi-toolkit/policy`,
     'scsi uninstall former-queries',
   );
-  expect(await guest.check('grep -c "former-queries.*=query" /etc/scsi-toolkit/policy')).toBe('2');
+  const rules = await guest.check('grep -E "cdb=(4d01|a31f)" /etc/scsi-toolkit/policy');
+  expect(rules.match(/effect=\w+/g)).toEqual(['effect=query', 'effect=query']);
   expect(await as('outsider', 'scsi-former-queries $SG_DEBUG')).toEqual(succeeded);
 });
 
