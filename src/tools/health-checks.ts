@@ -1,5 +1,7 @@
 // Judges what a device reported. A check gives undefined if the device did not report enough.
 
+import { predictsFailure } from '../protocol/exceptions.js';
+import { hexNumber } from '../protocol/hex.js';
 import type { LogFields } from '../protocol/pages/logs/index.js';
 import { SelfTestCode } from '../protocol/self-test-code.js';
 import { additionalSenseText } from '../protocol/sense.js';
@@ -19,19 +21,26 @@ export interface Measurements {
   percentUsed?: number | undefined;
   startStopCycles?: number | undefined;
   loadUnloadCycles?: number | undefined;
+  pendingSectors?: number | undefined;
+  powerOnHours?: number | undefined;
+  nonMediumErrors?: bigint | undefined;
+  /** The TapeAlert flags that were set. */
+  tapeAlerts?: number[] | undefined;
 }
 
 export interface Finding {
   verdict: Verdict;
   evidence: string;
   measured?: Measurements;
+  /** Something could not be seen, so the device as a whole cannot be called good. */
+  inDoubt?: boolean;
 }
 
-const FAILURE_PREDICTED = 0x5d;
-const FALSE_ALARM = 0xff;
 const WORN_PERCENT = 90;
 /** Of a background scan's results: waiting to be reassigned, or that failed. */
 const UNREPAIRED = [1, 4, 8];
+/** Of a background scan: halted by a fatal error, a pattern of errors, or a full list of them. */
+const HALTED_BY_ERRORS = [3, 4, 9];
 const EXTENDED: readonly unknown[] = [
   SelfTestCode.backgroundExtended,
   SelfTestCode.foregroundExtended,
@@ -39,12 +48,34 @@ const EXTENDED: readonly unknown[] = [
 
 const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
 
-export function prediction({ general }: LogFields['exceptions']): Finding | undefined {
-  const { asc, ascq = 0 } = general ?? {};
-  if (asc === undefined) return undefined;
+/** For a count that has no limit, and that sound devices also run up. */
+const goodIfNone = (count: number | bigint): Verdict => (count > 0 ? 'unknown' : 'good');
+
+/** The first of the findings that are failing, or else warning. */
+export function worst<F extends Finding>(findings: readonly (F | undefined)[]): F | undefined {
+  const first = (verdict: Verdict): F | undefined => findings.find((f) => f?.verdict === verdict);
+  return first('failing') ?? first('warning');
+}
+
+export function exception({ asc = 0, ascq = 0 }: { asc?: number; ascq?: number }): Finding {
   if (asc === 0) return { verdict: 'good', evidence: 'the device predicts no failure' };
-  const failing = asc === FAILURE_PREDICTED && ascq !== FALSE_ALARM;
-  return { verdict: failing ? 'failing' : 'warning', evidence: additionalSenseText(asc, ascq) };
+  const verdict = predictsFailure(asc, ascq) ? 'failing' : 'warning';
+  return { verdict, evidence: additionalSenseText(asc, ascq) };
+}
+
+export function prediction({ general }: LogFields['exceptions']): Finding | undefined {
+  return general?.asc === undefined ? undefined : exception(general);
+}
+
+export function tapeAlerts({ flags }: LogFields['tape-alert']): Finding | undefined {
+  if (!flags) return undefined;
+  const has = (severity: string): boolean => flags.some((flag) => flag.severity === severity);
+  const named = flags.map(({ flag, text }) => `${text} (${hexNumber(flag)})`).join('; ');
+  return {
+    verdict: has('critical') ? 'failing' : warnIf(has('warning')),
+    evidence: named || 'no flag was set since the last reading',
+    measured: { tapeAlerts: flags.map(({ flag }) => flag) },
+  };
 }
 
 export function selfTests({ results = [] }: LogFields['self-test']): Finding {
@@ -66,6 +97,44 @@ export function defects(grownDefects: number): Finding {
   return { verdict: warnIf(grownDefects > 0), evidence, measured: { grownDefects } };
 }
 
+export function pendingDefects(fields: LogFields['pending-defects']): Finding | undefined {
+  if (fields.count === undefined && !fields.defects) return undefined;
+  const pendingSectors = Math.max(fields.count ?? 0, fields.defects?.length ?? 0);
+  const evidence = `${pendingSectors} pending defects`;
+  return { verdict: warnIf(pendingSectors > 0), evidence, measured: { pendingSectors } };
+}
+
+export function reassigned(fields: LogFields['format-status']): Finding | undefined {
+  const count = fields.reassignedSinceFormat;
+  if (count === undefined) return undefined;
+  return { verdict: warnIf(count > 0n), evidence: `${count} blocks since the last format` };
+}
+
+export function nonMediumErrors({ count }: LogFields['non-medium-errors']): Finding | undefined {
+  if (count === undefined) return undefined;
+  const measured = { nonMediumErrors: count };
+  return { verdict: goodIfNone(count), evidence: `${count} counted`, measured };
+}
+
+export function errorEvents({ events = [] }: LogFields['error-events']): Finding {
+  return { verdict: goodIfNone(events.length), evidence: `${events.length} logged` };
+}
+
+export function link({ ports = [] }: LogFields['ports']): Finding | undefined {
+  const counts = ports
+    .flatMap(({ phys }) => phys)
+    .flatMap((phy) => [
+      phy.invalidDwords,
+      phy.disparityErrors,
+      phy.dwordSyncLosses,
+      phy.resetProblems,
+    ])
+    .filter((count) => typeof count === 'number');
+  if (counts.length === 0) return undefined;
+  const total = counts.reduce((sum, count) => sum + count);
+  return { verdict: goodIfNone(total), evidence: `${total} errors on its SAS links` };
+}
+
 export function errors(
   key: 'uncorrectedReadErrors' | 'uncorrectedWriteErrors' | 'uncorrectedVerifyErrors',
 ): (fields: LogFields['read-errors']) => Finding | undefined {
@@ -81,14 +150,16 @@ export function mediumScan({
   scan,
   results = [],
 }: LogFields['background-scan']): Finding | undefined {
-  if (!scan?.scans && results.length === 0) {
+  const halted = HALTED_BY_ERRORS.includes(scan?.status ?? 0);
+  if (!halted && !scan?.scans && results.length === 0) {
     return scan && { verdict: 'unknown', evidence: 'no background scan has run' };
   }
   const count = results.filter(({ reassignStatus = 0 }) =>
     UNREPAIRED.includes(reassignStatus),
   ).length;
-  const evidence = `${results.length} bad blocks found, ${count} not repaired`;
-  return { verdict: warnIf(count > 0), evidence, measured: { unrepairedBlocks: count } };
+  const found = `${results.length} bad blocks found, ${count} not repaired`;
+  const evidence = halted ? `${scan?.statusText}; ${found}` : found;
+  return { verdict: warnIf(halted || count > 0), evidence, measured: { unrepairedBlocks: count } };
 }
 
 export function temperature(fields: LogFields['temperature']): Finding | undefined {
@@ -99,6 +170,45 @@ export function temperature(fields: LogFields['temperature']): Finding | undefin
   return limit === undefined
     ? { verdict: 'unknown', evidence: `${now} °C, and no limit is reported`, measured }
     : { verdict: warnIf(now > limit), evidence: `${now} °C, limit ${limit} °C`, measured };
+}
+
+export function temperatureInExceptions({ general }: LogFields['exceptions']): Finding | undefined {
+  // Bridges that have no sensor give zero.
+  const currentCelsius = general?.temperatureCelsius;
+  return currentCelsius ? temperature({ currentCelsius }) : undefined;
+}
+
+export function environment(
+  readings: LogFields['environment'],
+  limits: LogFields['environment-limits'] = {},
+): Finding | undefined {
+  const units = { temperatureCelsius: ' °C', humidityPercent: '% humidity' };
+  const findings = (['temperatureCelsius', 'humidityPercent'] as const).flatMap((kind) =>
+    (readings[kind] ?? []).flatMap(({ sensor, current }): Finding[] => {
+      if (current === undefined) return [];
+      const own = limits[kind]?.find((each) => each.sensor === sensor);
+      const high = own?.highOperatingTrigger || own?.highCriticalTrigger;
+      const low = own?.lowOperatingTrigger ?? own?.lowCriticalTrigger;
+      const now = `${current}${units[kind]}`;
+      if (!high) return [{ verdict: 'unknown', evidence: `${now}, and no limit is reported` }];
+      const cold = low !== undefined && current < low;
+      return [
+        { verdict: warnIf(cold || current > high), evidence: `${now}, limit ${cold ? low : high}` },
+      ];
+    }),
+  );
+  if (findings.length === 0) return undefined;
+  const judged = findings.some(({ verdict }) => verdict === 'good');
+  return {
+    verdict: worst(findings)?.verdict ?? (judged ? 'good' : 'unknown'),
+    evidence: findings.map(({ evidence }) => evidence).join('; '),
+  };
+}
+
+export function age(minutes: number): Finding {
+  const powerOnHours = Math.floor(minutes / 60);
+  const evidence = `${powerOnHours} hours powered on, and no limit is rated`;
+  return { verdict: 'unknown', evidence, measured: { powerOnHours } };
 }
 
 export function wear({ percentUsed }: LogFields['solid-state']): Finding | undefined {

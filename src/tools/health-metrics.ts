@@ -1,4 +1,5 @@
 import type { Device } from '../driver/device.js';
+import { hexNumber } from '../protocol/hex.js';
 import type { Health } from './health.js';
 import type { Measurements, Verdict } from './health-checks.js';
 
@@ -14,8 +15,11 @@ const levels: Readonly<Record<Verdict, number | undefined>> = {
 
 /** A name that ends in `_total` is a counter's. */
 function families({ verdict, checks, measurements }: Health): [string, string, ...Sample[]][] {
-  const of = (key: keyof Measurements, labels: Labels = {}): Sample => [measurements[key], labels];
-  const { percentUsed } = measurements;
+  const of = (key: Exclude<keyof Measurements, 'tapeAlerts'>, labels: Labels = {}): Sample => [
+    measurements[key],
+    labels,
+  ];
+  const { percentUsed, tapeAlerts = [] } = measurements;
   return [
     ['health_status', '0 good, 1 warning, 2 failing. Absent if unknown.', [levels[verdict]]],
     [
@@ -33,6 +37,9 @@ function families({ verdict, checks, measurements }: Health): [string, string, .
       of('uncorrectedWriteErrors', { operation: 'write' }),
       of('uncorrectedVerifyErrors', { operation: 'verify' }),
     ],
+    ['pending_sectors', 'Blocks that wait to be reassigned.', of('pendingSectors')],
+    ['power_on_hours_total', 'Hours with the power on.', of('powerOnHours')],
+    ['non_medium_errors_total', 'Errors not of the medium.', of('nonMediumErrors')],
     ['unrepaired_blocks', 'Bad blocks that a background scan left.', of('unrepairedBlocks')],
     [
       'endurance_used_ratio',
@@ -41,6 +48,11 @@ function families({ verdict, checks, measurements }: Health): [string, string, .
     ],
     ['start_stop_cycles_total', 'Start-stop cycles.', of('startStopCycles')],
     ['load_unload_cycles_total', 'Load-unload cycles.', of('loadUnloadCycles')],
+    [
+      'tape_alert',
+      'A TapeAlert flag that was set. Reading it has cleared it.',
+      ...tapeAlerts.map((flag): Sample => [1, { flag: hexNumber(flag) }]),
+    ],
   ];
 }
 

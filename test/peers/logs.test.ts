@@ -14,7 +14,19 @@ function sgLogs(text) {
 }
 const lines = (data) => `${hex(data).replace(/(.{47}) /g, '$1\n')}\n`;
 
-test.each(logPages.map(({ name }) => name))('sg_logs reads the page %s as we do', (name) => {
+test('sg_logs finds the same TapeAlert flags set', () => {
+  const [page] = decodeLogPages(generatedPages['tape-alert'], 1);
+  writeFileSync(scratch('page.hex'), lines(page.bytes));
+  const printed = execFileSync('sg_logs', [`--inhex=${scratch('page.hex')}`, '--pdt=1']);
+  expect(String(printed).match(/\w.*(?=: 1)/g)).toEqual(['Hardware A', 'Predictive failure']);
+  expect(page.fields.flags.map(({ text }) => text)).toEqual([
+    expect.stringContaining('hardware fault'),
+    expect.stringContaining('predicts'),
+  ]);
+});
+
+const numeric = logPages.map(({ name }) => name).filter((name) => name !== 'tape-alert');
+test.each(numeric)('sg_logs reads the page %s as we do', (name) => {
   const [page] = decodeLogPages(generatedPages[name]);
   expect(page.name).toBe(name);
   expectSameAsSgLogs(page, sgLogs(lines(page.bytes)));

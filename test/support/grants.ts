@@ -53,7 +53,8 @@ async function rulesOn(tool: string, unit: string): Promise<Rule[]> {
   );
 }
 
-function gated(inner: Transport, rules: Rule[], denied: string[]): Transport {
+/** Lets through what the gate would under these rules, and notes the rest in `denied`. */
+export function gated(inner: Transport, rules: Rule[], denied: string[]): Transport {
   let held: Hold = 'shared';
   const deny = (what: string): never => {
     denied.push(what);

@@ -43,6 +43,14 @@ export const generatedPages = {
   'read-reverse-errors': errors(4),
   'verify-errors': errors(5),
   'non-medium-errors': logPage(6, 0, ...counters([0], 40, () => 4)),
+  'error-events': logPage(
+    7,
+    0,
+    parameter(0, [...Buffer.from('41')], 1),
+    parameter(1, [...Buffer.from('52')], 1),
+  ),
+  'format-status': logPage(8, 0, ...counters([1, 2, 3, 4], 8, () => 4)),
+  'tape-alert': logPage(0x2e, 0, literal(0x1e, '01'), literal(0x1f, '00'), literal(0x26, '01')),
   temperature: logPage(0x0d, 0, literal(0, '00 26'), literal(1, '00 41')),
   environment: logPage(
     0x0d,

@@ -22,6 +22,13 @@ const labels = {
   'read-reverse-errors': errors,
   'verify-errors': errors,
   'non-medium-errors': { count: 'error count = #' },
+  'error-events': { events: '^ +#$' },
+  'format-status': {
+    defectsInCertification: 'during certification = #',
+    reassignedInFormat: 'during format = #',
+    reassignedSinceFormat: 'new blocks reassigned = #',
+    minutesSinceFormat: 'since format = #',
+  },
   temperature: {
     currentCelsius: 'Current temperature = #',
     referenceCelsius: 'Reference temperature = #',

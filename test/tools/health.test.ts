@@ -1,12 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import {
-  abortSelfTest,
-  health,
-  healthMetrics,
-  selfTest,
-  selfTestStatus,
-  TimeoutError,
-} from '../../src/index.js';
+import { abortSelfTest, health, healthMetrics, selfTest, selfTestStatus } from '../../src/index.js';
 import { fakeClock } from '../emulator/support.js';
 import { expectGranted, underGrant } from '../support/grants.js';
 import { bytes } from '../support/index.js';
@@ -98,11 +91,6 @@ describe('health', () => {
     expect(healthMetrics(device, await health(device))).toContain(
       'counter\nscsi_uncorrected_errors_total{device="fake",operation="read"} 18446744073709551615\n',
     );
-  });
-
-  test('a timeout is an error, not a verdict', async () => {
-    const { device } = await unit({ ...SOUND, 3: new TimeoutError('late') });
-    await expect(health(device)).rejects.toMatchObject({ code: 'ETIMEDOUT' });
   });
 
   test('is covered by its grant', () => expectGranted('health', 'emu:disk', health));

@@ -24,7 +24,7 @@ export const readDefectData10 = defineCommand({
   name: 'READ DEFECT DATA(10)',
   opcode: 0x37,
   length: 10,
-  deviceTypes: ['disk', 'optical'],
+  deviceTypes: ['disk', 'optical', 'zoned-disk'],
   effect: 'query',
   fields: {
     primary: bit(2, 4),
@@ -40,7 +40,7 @@ export const readDefectData12 = defineCommand({
   name: 'READ DEFECT DATA(12)',
   opcode: 0xb7,
   length: 12,
-  deviceTypes: ['disk', 'optical'],
+  deviceTypes: ['disk', 'optical', 'zoned-disk'],
   effect: 'query',
   fields: {
     primary: bit(1, 4),

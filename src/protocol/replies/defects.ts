@@ -29,6 +29,8 @@ export interface DefectList {
   format?: number;
   /** Of the whole list, however little of it arrived. Absent for a vendor's format. */
   count?: number;
+  /** The length of a list in a vendor's format that is not empty. */
+  uncountedBytes?: number;
   defects: Defect[];
 }
 
@@ -60,7 +62,8 @@ function listDecoder(length: Field<number>): (reply: Uint8Array) => DefectList {
     const { length: bytes, ...flags } = header(reply);
     const kind = entries[flags.format ?? -1];
     if (bytes === undefined) return { ...flags, defects: [] };
-    if (!kind) return { ...flags, ...(bytes === 0 && { count: 0 }), defects: [] };
+    if (!kind)
+      return { ...flags, ...(bytes === 0 ? { count: 0 } : { uncountedBytes: bytes }), defects: [] };
     const defects = records(upToLength(reply, length), fieldEnd(length), kind.size)
       .map(kind.decode)
       .map(({ lba, ...place }) => (lba === undefined ? place : { lba: BigInt(lba) }) as Defect);

@@ -14,9 +14,9 @@ import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
 import { changerStatus } from '../changer/status.js';
 import { dialectOf } from '../dialect.js';
-import { health } from '../health.js';
+import { healthProbes } from '../health-probes.js';
 import { identify } from '../identify.js';
-import { readLogs } from '../logs.js';
+import { isTapeAlert, readLastingLogs, readLogs } from '../logs.js';
 import { listLuns, lunSelections } from '../luns.js';
 import { readModes } from '../modes/read.js';
 import { commandSupport, supportedCommands } from '../opcodes.js';
@@ -38,10 +38,13 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
   await ask(() => changerStatus(device));
   await askModes(device, ask);
   await askLogs(device, ask);
-  await ask(() => health(device));
+  for (const [name, probe] of Object.entries(healthProbes(device)))
+    if (name !== 'tape-alert') await ask(probe);
   await ask(() => selfTestStatus(device));
   for (const select of lunSelections) await ask(() => listLuns(device, { select }));
   await askOpcodes(device, ask);
+  // Reading clears it: once, and last, so that a snapshot that is cut off leaves it on the device.
+  await ask(() => readLogs(device, { page: 'tape-alert' }));
 }
 
 async function askVpd(device: Device, ask: Ask): Promise<void> {
@@ -72,9 +75,10 @@ async function askModes(device: Device, ask: Ask): Promise<void> {
 }
 
 async function askLogs(device: Device, ask: Ask): Promise<void> {
-  const listed = (await ask(() => readLogs(device))) ?? [];
+  const listed = (await ask(() => readLastingLogs(device))) ?? [];
   for (const { page, subpage } of distinct([...listed, ...logPages]))
-    await ask(() => readLogs(device, { page: `${page},${subpage}` }));
+    if (!isTapeAlert({ page, subpage }))
+      await ask(() => readLogs(device, { page: `${page},${subpage}` }));
 }
 
 async function askOpcodes(device: Device, ask: Ask): Promise<void> {

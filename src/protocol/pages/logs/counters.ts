@@ -1,13 +1,16 @@
 // Pages of counts: errors, cycles and traffic.
 import { uint, uint64 } from '../../fields.js';
-import { text } from '../../replies/layout.js';
+import { decodeText, text } from '../../replies/layout.js';
 import {
   absentAt,
   counter,
   group,
+  HEADER,
   type LogTable,
+  list,
   one,
   parameters,
+  type Reader,
   shaped,
   single,
   UNREADABLE,
@@ -31,6 +34,17 @@ const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }
 });
 
 const cycles = single(absentAt(uint(4, 4), 0xffffffff));
+
+/** All ones means that the count is not available. */
+const formatCounter: Reader<bigint> = (parameter) =>
+  parameter.subarray(HEADER).every((byte) => byte === 0xff) ? undefined : counter(parameter);
+
+/** Text, unless the low bits of the control byte say binary. */
+const event: Reader<string | Uint8Array> = (parameter) => {
+  const value = parameter.subarray(HEADER);
+  if (value.length === 0) return undefined;
+  return ((parameter[2] ?? 0) & 3) === 1 ? decodeText(value) : value;
+};
 
 export const counterPages = [
   {
@@ -72,6 +86,28 @@ export const counterPages = [
     aliases: ['nm'],
     title: 'Non-medium errors',
     decode: parameters({ count: one(0, counter) }),
+  },
+  {
+    page: 0x07,
+    subpage: 0,
+    name: 'error-events',
+    aliases: ['lne'],
+    title: 'Last error events',
+    decode: parameters({ events: list(0, 0xffff, event) }),
+  },
+  {
+    page: 0x08,
+    subpage: 0,
+    name: 'format-status',
+    aliases: ['fs'],
+    title: 'Format status',
+    blockDevicesOnly: true,
+    decode: parameters({
+      defectsInCertification: one(1, formatCounter),
+      reassignedInFormat: one(2, formatCounter),
+      reassignedSinceFormat: one(3, formatCounter),
+      minutesSinceFormat: one(4, formatCounter),
+    }),
   },
   {
     page: 0x0e,

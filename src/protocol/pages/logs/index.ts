@@ -7,6 +7,7 @@ import { counterPages } from './counters.js';
 import { environmentPages } from './environment.js';
 import { HEADER, type LogTable } from './parameters.js';
 import { portPages } from './ports.js';
+import { tapeAlertPage } from './tape-alert.js';
 
 export const LAST_LOG_PAGE = 0x3f;
 /** The subpage that lists the others. */
@@ -52,6 +53,7 @@ const tables = [
   ...environmentPages,
   ...conditionPages,
   ...portPages,
+  tapeAlertPage,
 ] as const;
 
 export const logPages: readonly LogTable[] = [...tables].sort(byCode);
