@@ -6,7 +6,7 @@ import { MalformedError } from '../protocol/errors.js';
 const version = 1;
 const requestSize = 44;
 const replySize = 16;
-const operations = { open: 1, hold: 2, command: 3 } as const;
+const operations = { open: 1, hold: 2, command: 3, refresh: 4 } as const;
 const holds = { shared: 0, write: 1, exclusive: 2 } as const;
 const directions = { none: 0, in: 1, out: 2 } as const;
 const results = [
@@ -25,6 +25,7 @@ const results = [
 
 export interface GateReply {
   readonly result: (typeof results)[number];
+  /** The SCSI status, or for an open the gate's revision. */
   readonly status: number;
   readonly hostStatus: number;
   readonly driverStatus: number;
@@ -41,6 +42,10 @@ export function openFrame({ kind, number }: DeviceNode): Buffer {
 
 export function holdFrame(hold: Hold): Buffer {
   return frame(operations.hold, holds[hold]);
+}
+
+export function refreshFrame(): Buffer {
+  return frame(operations.refresh, 0);
 }
 
 export function commandFrame({ cdb, direction, data, timeoutMs }: Request): Buffer {

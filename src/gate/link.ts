@@ -7,10 +7,10 @@ import { gatePath } from './paths.js';
 const EXIT_UNSAFE = 2;
 const EXIT_EXPIRED = 3;
 
-/** The gate ran out of time while it waited, or the policy changed, so the request was not acted on. */
+/** The gate ran out of time while it waited, or its grant is gone, so the request was not acted on. */
 export class ExpiredError extends ScsiError {
   constructor(path: string) {
-    super('ETIMEDOUT', `the gate let go of ${path}: time ran out, or the grants changed`, {
+    super('ETIMEDOUT', `the gate let go of ${path}: time ran out, or the grant was revoked`, {
       hint: 'The command was not sent. Close the device and open it again.',
     });
   }

@@ -32,6 +32,7 @@ function withoutGate(direct: Transport, refusal: unknown): Transport {
     execute: (request) =>
       request.effect === 'maintenance' ? Promise.reject(refusal) : direct.execute(request),
     hold: (hold) => (hold === 'exclusive' ? Promise.reject(refusal) : direct.hold(hold)),
+    refresh: async () => direct.refresh?.(),
     close: () => direct.close(),
   };
 }
@@ -89,6 +90,10 @@ class EitherTransport implements Transport {
       }
     }
     this.held = hold;
+  }
+
+  async refresh(): Promise<void> {
+    await (this.writer ?? this.gate).refresh?.();
   }
 
   async close(): Promise<void> {

@@ -10,7 +10,7 @@ import { gatePath, policyPath } from './paths.js';
 
 /** The error for any result but 'done'. `subject` is what was asked for, such as a command. */
 export function gateError({ result, value }: GateReply, unit: Unit, subject: string): ScsiError {
-  const { path, block } = unit;
+  const { path } = unit;
   const denied = (message: string, hint: string): ScsiError =>
     new ScsiError('EPERM', message, { hint });
   switch (result) {
@@ -21,7 +21,7 @@ export function gateError({ result, value }: GateReply, unit: Unit, subject: str
         'Ask root to run `scsi install TOOL --user NAME`.',
       );
     case 'claimed':
-      return (block && systemUse(path, block)) ?? openElsewhere(path);
+      return useOf(unit) ?? openElsewhere(path);
     case 'open elsewhere':
       return openElsewhere(path);
     case 'in use':
@@ -42,10 +42,37 @@ export function gateError({ result, value }: GateReply, unit: Unit, subject: str
         'It must be setuid root, on a mount without nosuid, and run without no_new_privs (which sandboxes set).',
       );
     case 'failed':
-      return refusal(path, getSystemErrorName(-value));
+      return failure(unit, getSystemErrorName(-value));
     default:
       return new ScsiError('EINVAL', `the gate did not understand ${subject} on ${path}`, {
         hint: 'Ask root to run `scsi install` again with this version of scsi-toolkit.',
       });
   }
+}
+
+export function useOf({ path, block }: Unit): ScsiError | undefined {
+  return block && systemUse(path, block);
+}
+
+function failure({ path }: Unit, code: string): ScsiError {
+  if (code === 'EROFS') return new ScsiError(code, `${path} is set read-only`);
+  if (code === 'ENOENT') {
+    return new ScsiError(code, `a node of ${path} is missing from /dev, so nothing was sent`, {
+      hint: "In a container, pass in the unit's block node, and that of any other path to it.",
+    });
+  }
+  return refusal(path, code);
+}
+
+/** What to run when the gate could not bring the kernel up to date. `why` is mostly an errno. */
+export function staleNotice({ path, folder, block }: Unit, why: string): string | undefined {
+  // A unit that is gone or empty leaves the kernel nothing to learn.
+  if (!block || ['ENXIO', 'ENODEV', 'ENOMEDIUM'].includes(why)) return undefined;
+  if (why === 'EINPROGRESS') {
+    return `${path} is still formatting. Run \`scsi format ${path} --status\`, so that the kernel learns the result.`;
+  }
+  const mend = `\`echo 1 >${folder}/rescan; blockdev --flushbufs --rereadpt ${block.path}\``;
+  return why === 'old gate'
+    ? `The installed gate is too old to bring the kernel's view of ${block.path} up to date. Ask root to run ${mend}, and \`scsi install\` again.`
+    : `The kernel's view of ${block.path} may be out of date (${why}). Ask root to run ${mend}.`;
 }

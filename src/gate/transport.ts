@@ -1,13 +1,20 @@
 import { statSync } from 'node:fs';
+import { getSystemErrorName } from 'node:util';
 import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
 import { requireIntact } from '../linux/channel.js';
+import { readOnlyRefusal } from '../linux/claim.js';
 import { classify, refusal } from '../linux/outcome.js';
 import { attribute, type DeviceNode, type Unit } from '../linux/sysfs.js';
+import { warn } from '../linux/warn.js';
 import { describeCdb } from '../protocol/describe.js';
-import { commandFrame, type GateReply, holdFrame, openFrame } from './frames.js';
+import type { ScsiError } from '../protocol/errors.js';
+import { commandFrame, type GateReply, holdFrame, openFrame, refreshFrame } from './frames.js';
 import { ExpiredError, Link } from './link.js';
-import { gateError } from './refusals.js';
+import { gateError, staleNotice, useOf } from './refusals.js';
 
+/** Gates before this revision know nothing of the kernel's cache, loop devices or other paths. */
+const keepsKernelView = 1;
+const firstVendorOpcode = 0xc0;
 const pageSize = 4096;
 const holdNames = { shared: 'opening', write: 'writing blocks', exclusive: 'command mode' };
 
@@ -18,6 +25,11 @@ export class GateTransport implements Transport {
   maxTransfer = 0;
   private link!: Link;
   private held: Hold = 'shared';
+  private revision = 0;
+  /** Whether the medium may have changed under this hold. */
+  private changed = false;
+  /** Why the kernel's view is out of date. It is told at the close, as a refresh may yet mend it. */
+  private stale: string | undefined;
   private last: Promise<unknown> = Promise.resolve();
   /** Tells a unit from a later one at the same address: sysfs gives that a new inode. */
   private readonly birth: number | undefined;
@@ -42,7 +54,8 @@ export class GateTransport implements Transport {
       requireIntact(data, length);
       return commandFrame(request);
     });
-    if (reply.result !== 'done') throw gateError(reply, this.unit, this.nameOf(request));
+    if (reply.result !== 'done') throw await this.errorFor(reply, this.nameOf(request));
+    this.changed ||= mayChangeMedium(request);
     const outcome = classify(
       { ...reply, id: 0, senseLength: reply.sense.length, residual: length - reply.value },
       reply.sense,
@@ -60,15 +73,50 @@ export class GateTransport implements Transport {
   }
 
   async hold(hold: Hold): Promise<void> {
+    const unseenUse = this.revision < keepsKernelView && hold !== 'shared' && useOf(this.unit);
+    if (unseenUse) throw unseenUse;
     // A gate that has expired holds nothing, which is all that going back to shared asks for.
     if (hold === 'shared') this.held = hold;
     const reply = await this.ask(() => holdFrame(hold));
-    if (reply.result !== 'done') throw gateError(reply, this.unit, holdNames[hold]);
+    if (reply.result !== 'done') throw await this.errorFor(reply, holdNames[hold]);
     this.held = hold;
+    if (hold === 'shared' && this.changed) this.noteRefresh(reply);
   }
 
-  close(): Promise<void> {
-    return this.link.close();
+  async refresh(): Promise<void> {
+    // A disk that someone has put to use is theirs, and is left as they see it.
+    if (useOf(this.unit)) return;
+    if (this.revision < keepsKernelView) return this.noteRefresh();
+    const reply = await this.ask(refreshFrame);
+    if (reply.result !== 'done') this.stale = 'no grant';
+    else if (this.held === 'shared') this.noteRefresh(reply);
+    else this.changed = true;
+  }
+
+  async close(): Promise<void> {
+    // The gate would let go unasked, but could not then say how that went.
+    if (this.changed) {
+      await this.link.ask(holdFrame('shared')).then(
+        (reply) => this.noteRefresh(reply),
+        () => {},
+      );
+    }
+    await this.link.close();
+    const notice = this.stale && staleNotice(this.unit, this.stale);
+    if (notice) warn(notice);
+  }
+
+  /** The gate answers in numbers, so the node that is read-only is looked up here. */
+  private async errorFor(reply: GateReply, subject: string): Promise<ScsiError> {
+    const { path, block } = this.unit;
+    const error = gateError(reply, this.unit, subject);
+    return (error.code === 'EROFS' && block && (await readOnlyRefusal(path, block))) || error;
+  }
+
+  private noteRefresh(reply?: GateReply): void {
+    this.changed = false;
+    if (this.revision < keepsKernelView) this.stale = 'old gate';
+    else this.stale = reply?.value ? getSystemErrorName(-reply.value) : undefined;
   }
 
   /** Starts a gate, and gives its transfer limit. */
@@ -78,6 +126,7 @@ export class GateTransport implements Transport {
       const reply = await link.ask(openFrame(this.node));
       if (reply.result !== 'done') throw gateError(reply, this.unit, 'any command');
       this.link = link;
+      this.revision = reply.status;
       return reply.value;
     } catch (error) {
       await link.close();
@@ -115,6 +164,11 @@ export class GateTransport implements Transport {
       .toString('hex')
       .replace(/..(?!$)/g, '$& ')})`;
   }
+}
+
+/** As the gate judges it: a vendor's command may do anything. */
+function mayChangeMedium({ cdb, effect }: Request): boolean {
+  return effect === 'destructive' || (effect === 'control' && (cdb[0] ?? 0) >= firstVendorOpcode);
 }
 
 function birthOf({ kind, number }: DeviceNode): number | undefined {

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { compileGate } from '../../src/gate/compile.js';
 import { gatePath, policyPath } from '../../src/gate/paths.js';
+import { root } from '../support/index.js';
 import { anyOf, MEMBER, OUTSIDER, opening, rule } from './gate/rules.js';
 import { grant, useGate } from './gate/setup.js';
 import { change, guest } from './harness/index.js';
@@ -96,4 +98,45 @@ test('an idle handle gets a new gate, unless it was in command mode', async () =
     member,
   );
   expect(json).toEqual(['ok', expect.stringMatching(/^ETIMEDOUT: the gate let go/), 'ok']);
+});
+
+test('a granted eject works with the block node alone in /dev', async () => {
+  await grant(ejecting);
+  await change(
+    'mv $SG_CD /dev/hidden; echo $SG_CD >hidden',
+    'mv /dev/hidden $(cat hidden); sg_start --load $(cat hidden); sg_turs -n 3 $(cat hidden) || true; rm hidden',
+  );
+  await guest.check('scsi eject $BLK_CD', member);
+  expect((await guest.tray('CD')).open).toBe(true);
+});
+
+test('with the sg node alone, it says that nothing was sent and why', async () => {
+  await grant(ejecting);
+  await change(
+    'mv $BLK_CD /dev/hidden; echo $BLK_CD >hidden',
+    'mv /dev/hidden $(cat hidden); rm hidden',
+  );
+  const { status, stderr } = await guest.run('scsi eject $SG_CD', member);
+  expect([status, stderr]).toEqual([
+    52,
+    expect.stringMatching(/missing from .dev, so nothing was sent/),
+  ]);
+  expect((await guest.tray('CD')).open).toBe(false);
+});
+
+test('with a gate from before the keeper, a write works and says what root must run', async () => {
+  await grant([...opening, anyOf('2a', 10, { effect: 'destructive', direction: 'out' })]);
+  const source = join(root, 'test/linux/gate/revision-0.c');
+  await compileGate(guest.shared('old'), { flags: [source, '-Wl,--wrap=format_reply'] });
+  const writing = `${prelude}
+    const device = await scsi.open(process.env.SG_DISK);
+    console.log(await outcome(device.write(new Uint8Array(512), 0)));
+    await device.close();`;
+  expect(await guest.node(writing, member)).toMatchObject({ stdout: 'ok\n', stderr: '' });
+
+  const install = (name: string) => `install -m 4755 $SHARE/${name} ${gatePath}`;
+  await change(install('old'), install('gate'));
+  const { stdout, stderr } = await guest.node(writing, member);
+  expect(stdout).toBe('ok\n');
+  expect(stderr).toMatch(/gate is too old.*blockdev --flushbufs --rereadpt.*scsi install/s);
 });

@@ -7,6 +7,7 @@ import { root } from '../support/index.js';
 import { programs } from './gate/client.js';
 import { granting } from './gate/granting.js';
 import { hardening } from './gate/hardening.js';
+import { keeping } from './gate/keeping.js';
 import { useGate } from './gate/setup.js';
 import { guest } from './harness/index.js';
 
@@ -35,7 +36,7 @@ beforeAll(async () => {
 });
 afterAll(async () => void (await guest.check(`rm -r ${programs}`)));
 
-test.each(Object.keys({ ...granting, ...hardening }))('%s', (name) => {
+test.each(Object.keys({ ...granting, ...hardening, ...keeping }))('%s', (name) => {
   expect(failures[name], failures[name] ?? undefined).toBeNull();
 });
 
@@ -43,5 +44,5 @@ test('the gate links to libc alone, and to nothing that reads the environment or
   const listing = execFileSync('readelf', ['-dW', '--dyn-syms', guest.shared('gate')]).toString();
   expect(listing.match(/(?<=Shared library: \[)(?!ld-).*(?=\])/g)).toEqual(['libc.so.6']);
   expect(listing).toMatch(/UND setresuid/);
-  expect(listing).not.toMatch(/getenv|environ|UND (f?exec|system|popen|posix_spawn|v?fork|dlopen)/);
+  expect(listing).not.toMatch(/getenv|environ|UND (f?exec|system|popen|posix_spawn|dlopen)/);
 });

@@ -99,6 +99,25 @@ test('a grant that lists commands as queries still runs them, though they are no
   expect(await as('outsider', 'scsi-former-queries $SG_DEBUG')).toEqual(succeeded);
 });
 
+test('a granted write outlasts the install of another grant, but not its own uninstall', async () => {
+  await change(
+    'head -c 16M /dev/urandom >image; PATH=$PWD/quick:$PATH scsi install write --user member --device $BLK_DISK --yes',
+    'rm image; dd if=/dev/zero of=$BLK_DISK bs=1M count=16 conv=fsync',
+  );
+  // The pipe is small, so the write is well under way when the first half has gone in.
+  const writeDuring = (command: string) =>
+    run(`{ head -c 8M image; ${command} >/dev/null 2>&1; tail -c 8M image; } |
+      setpriv --reuid member --regid member --init-groups scsi write $SG_DISK -i - --yes`);
+  expect((await writeDuring('scsi install lock --user outsider')).status).toBe(0);
+  await guest.check('cmp -n 16M image $BLK_DISK; grep -q tool=lock /etc/scsi-toolkit/policy');
+
+  await guest.check('dd if=/dev/zero of=$BLK_DISK bs=1M count=16 conv=fsync');
+  const revoked = await writeDuring('scsi uninstall write --user member');
+  expect(revoked.status).not.toBe(0);
+  expect(revoked.stderr).toMatch(/revoked|no grant/);
+  await guest.check('cmp -n 8M -i 0:8M /dev/zero $BLK_DISK');
+});
+
 test('install warns of a nosuid mount and of a package in a private home', async () => {
   await change(
     `mount --bind -o nosuid /usr/local/libexec /usr/local/libexec

@@ -24,6 +24,9 @@ bool parse_request(const uint8_t frame[REQUEST_SIZE], struct request *request) {
   case HOLD:
     *request = (struct request){HOLD, .hold = argument};
     return argument <= EXCLUSIVE && cdb_length == 0 && first == 0 && second == 0;
+  case REFRESH_VIEW:
+    *request = (struct request){.operation = REFRESH_VIEW};
+    return argument == 0 && cdb_length == 0 && first == 0 && second == 0;
   case COMMAND:
     *request = (struct request){COMMAND, .direction = argument, .length = first,
                                 .timeout_ms = second, .cdb_length = cdb_length};

@@ -4,14 +4,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/stat.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 enum { MAX_POLICY = 1 << 20, MAX_RULES = 4096, MAX_LINE = 4096, MAX_RANGES = 16 };
 enum { MAX_PATTERN = 512, MIN_CDB = 6, MAX_CDB = 32, MAX_TRANSFER = 1 << 20, MAX_SENSE = 252 };
-enum { VERSION = 1, REQUEST_SIZE = 44, REPLY_SIZE = 16, MAX_PAGE = 4096 };
+enum { VERSION = 1, REVISION = 1, REQUEST_SIZE = 44, REPLY_SIZE = 16, MAX_PAGE = 4096 };
+enum { PATH_SIZE = 320, TEXT_SIZE = 32, CD_MAJOR = 11, NOT_READY = 2, UNIT_ATTENTION = 6 };
 
-enum operation { OPEN = 1, HOLD, COMMAND };
+enum operation { OPEN = 1, HOLD, COMMAND, REFRESH_VIEW };
 enum direction { NONE, IN, OUT };
 enum hold { SHARED, WRITE, EXCLUSIVE };
 enum effect { QUERY, MAINTENANCE, CONTROL, DESTRUCTIVE };
@@ -60,6 +62,17 @@ struct reply {
   uint16_t host_status, driver_status;
 };
 
+struct node {
+  mode_t type;
+  int access;
+  char *path; /* Empty if the unit has no such node. */
+  dev_t number;
+  int witness; /* Its `dev` file in sysfs, which reads only until the node is removed. */
+};
+
+/* What the gate can ask of its keeper. */
+enum chore { FLUSH, CLAIM, CHECK_WRITABLE, NOTE_CHANGE, RELEASE, REFRESH };
+
 /* policy.c, match.c and frame.c make no system call. */
 size_t parse_policy(const char *text, size_t length, struct policy *policy);
 bool matches_caller(const struct rule *rule, const struct caller *caller);
@@ -80,10 +93,32 @@ struct reply load_policy(struct policy *policy);
 bool policy_is_current(void);
 void confine(const char *sg_path, const char *block_path);
 
+/* node.c */
+void drop(int *fd);
+bool read_text(int fd, char text[TEXT_SIZE]);
+bool wait_again(size_t attempt);
+bool is_node(const struct node *node, const struct stat *status);
+int open_node(const struct node *node, int flags);
+bool describe_node(int parent, const char *name, struct node *node);
+
+/* keeper.c */
+bool start_keeper(const struct node *block);
+int ask_keeper(enum chore chore);
+void end_keeper(void);
+
+/* disk.c, which runs in the keeper. Each gives 0 or an errno. */
+int flush_disk(const struct node *block);
+int claim_other_paths(const struct node *block);
+void release_other_paths(void);
+int check_writable(const struct node *block);
+int refresh_disk(const struct node *block);
+
 /* unit.c */
 struct reply failure(int error);
 struct reply open_unit(const struct request *request);
 void confine_to_unit(void);
 struct reply inquire(uint8_t page_code, struct page *page);
 struct reply hold_unit(enum hold hold);
-struct reply execute(const struct request *request, uint8_t *data, bool unmounted);
+struct reply refresh_unit(void);
+struct reply execute(const struct request *request, uint8_t *data, const struct rule *rule);
+_Noreturn void leave(int status);

@@ -16,7 +16,7 @@
 #ifndef HELD_IDLE_SECONDS /* The same under a hold, which cannot be taken again unnoticed. */
 #define HELD_IDLE_SECONDS 600
 #endif
-#ifndef TOTAL_SECONDS
+#ifndef TOTAL_SECONDS /* After this, only a hold keeps a gate alive. */
 #define TOTAL_SECONDS (8 * 3600)
 #endif
 enum { MAX_LOGGED_DENIALS = 20 };
@@ -68,7 +68,7 @@ static time_t now(void) {
 
 static void on_alarm(int number) {
   (void)number;
-  _exit(status_on_alarm);
+  leave(status_on_alarm);
 }
 
 /* The alarm runs only while we wait for the caller, so it never cuts a command short. */
@@ -81,12 +81,12 @@ static time_t patience(void) { return held == SHARED ? IDLE_SECONDS : HELD_IDLE_
 
 static void take(uint8_t *at, size_t length) {
   for (ssize_t count; length > 0; at += count, length -= (size_t)count)
-    if ((count = read(0, at, length)) <= 0) _exit(count == 0 ? EXIT_DONE : EXIT_FAILED);
+    if ((count = read(0, at, length)) <= 0) leave(count == 0 ? EXIT_DONE : EXIT_FAILED);
 }
 
 static void give(const uint8_t *at, size_t length) {
   for (ssize_t count; length > 0; at += count, length -= (size_t)count)
-    if ((count = write(1, at, length)) <= 0) _exit(EXIT_FAILED);
+    if ((count = write(1, at, length)) <= 0) leave(EXIT_FAILED);
 }
 
 static void answer(struct reply reply, uint32_t data_length) {
@@ -105,7 +105,7 @@ static void end_unless_done(struct reply reply) {
   if (reply.result == BAD_POLICY) record(LOG_ERR, "denied: malformed policy", "", NULL);
   if (reply.result == UNSAFE_POLICY) record(LOG_ERR, "denied: unsafe policy", "", NULL);
   answer(reply, 0);
-  _exit(EXIT_FAILED);
+  leave(EXIT_FAILED);
 }
 
 static void end_unless(bool condition, enum result result) {
@@ -115,8 +115,8 @@ static void end_unless(bool condition, enum result result) {
 static struct request receive(bool is_first) {
   uint8_t frame[REQUEST_SIZE];
   struct request request = {0};
-  const time_t left = deadline - now();
-  if (left <= 0) _exit(EXIT_EXPIRED);
+  const time_t left = held == SHARED ? deadline - now() : patience();
+  if (left <= 0) leave(EXIT_EXPIRED);
   set_alarm(left < patience() ? left : patience(), EXIT_EXPIRED);
   take(frame, sizeof frame);
   end_unless(parse_request(frame, &request) && (request.operation == OPEN) == is_first, BAD_REQUEST);
@@ -129,12 +129,12 @@ static bool is_for_caller(const struct rule *rule) { return matches_caller(rule,
 static bool is_for_model(const struct rule *rule) { return matches_model(rule, &identity); }
 static bool is_for_unit(const struct rule *rule) { return matches_unit(rule, &identity); }
 
-static void keep_rules(bool (*is_kept)(const struct rule *)) {
+static bool keep_rules(bool (*is_kept)(const struct rule *)) {
   size_t kept = 0;
   for (size_t i = 0; i < policy.count; i++)
     if (is_kept(&policy.rules[i])) policy.rules[kept++] = policy.rules[i];
   policy.count = kept;
-  end_unless(kept > 0, NO_RULE);
+  return kept > 0;
 }
 
 /* A page that the unit will not give stays empty, and so matches no rule. */
@@ -144,8 +144,20 @@ static void read_needed_pages(void) {
     serial |= policy.rules[i].serial.present;
     wwn |= policy.rules[i].wwn.present;
   }
-  if (serial) inquire(0x80, &identity.serial);
-  if (wwn) inquire(0x83, &identity.designators);
+  if (serial && identity.serial.length == 0) inquire(0x80, &identity.serial);
+  if (wwn && identity.designators.length == 0) inquire(0x83, &identity.designators);
+}
+
+static bool keep_rules_for_unit(void) {
+  if (!keep_rules(is_for_model)) return false;
+  read_needed_pages();
+  return keep_rules(is_for_unit);
+}
+
+/* Reads a policy that has changed. False if it no longer allows the open or the hold. */
+static bool is_still_granted(void) {
+  return policy_is_current() || (load_policy(&policy).result == DONE && keep_rules(is_for_caller) &&
+                                 keep_rules_for_unit() && allows_hold(&policy, held));
 }
 
 static struct reply serve_hold(enum hold hold) {
@@ -170,7 +182,13 @@ static struct reply serve_command(const struct request *request) {
   }
   if (!rule->logged) record(LOG_INFO, "granted: tool=", rule->tool, request);
   rule->logged = true;
-  return execute(request, data, rule->unmounted);
+  return execute(request, data, rule);
+}
+
+static struct reply serve_refresh(void) {
+  if (allows_hold(&policy, WRITE)) return refresh_unit();
+  record(LOG_WARNING, "denied: refresh", "", NULL);
+  return (struct reply){.result = DENIED};
 }
 
 int main(void) {
@@ -183,22 +201,22 @@ int main(void) {
   opening = receive(true);
   end_unless(is_root, NOT_ROOT);
   end_unless_done(load_policy(&policy));
-  keep_rules(is_for_caller);
+  end_unless(keep_rules(is_for_caller), NO_RULE);
 
-  const struct reply opened = open_unit(&opening);
+  struct reply opened = open_unit(&opening);
   end_unless_done(opened);
   confine_to_unit();
   end_unless_done(inquire(0, &identity.standard));
-  keep_rules(is_for_model);
-  read_needed_pages();
-  keep_rules(is_for_unit);
+  end_unless(keep_rules_for_unit(), NO_RULE);
+  opened.status = REVISION;
   answer(opened, 0);
 
   for (;;) {
     const struct request request = receive(false);
-    if (!policy_is_current()) _exit(EXIT_EXPIRED);
-    const struct reply reply =
-      request.operation == HOLD ? serve_hold(request.hold) : serve_command(&request);
+    if (!is_still_granted()) leave(EXIT_EXPIRED);
+    const struct reply reply = request.operation == COMMAND ? serve_command(&request)
+                               : request.operation == HOLD  ? serve_hold(request.hold)
+                                                            : serve_refresh();
     answer(reply, reply.result == DONE && request.direction == IN ? reply.value : 0);
   }
 }

@@ -95,7 +95,8 @@ bool become_root(struct caller *caller) {
   return true;
 }
 
-static int policy_fd;
+static const char policy_path[] = POLICY_PATH;
+static int policy_fd = -1;
 static struct timespec policy_changed;
 
 bool policy_is_current(void) {
@@ -105,31 +106,39 @@ bool policy_is_current(void) {
          status.st_ctim.tv_nsec == policy_changed.tv_nsec;
 }
 
-/* Walks down from /, judging each descriptor and not its path. An ACL shows in the group bits. */
+/* An ACL shows in the group bits. */
+static bool is_roots_alone(const struct stat *status, mode_t type) {
+  return status->st_uid == 0 && !(status->st_mode & (S_IWGRP | S_IWOTH)) &&
+         (status->st_mode & S_IFMT) == type;
+}
+
+static struct reply no_policy(void) {
+  if (errno == ENOENT) return (struct reply){.result = NO_RULE};
+  if (errno == ELOOP) return (struct reply){.result = UNSAFE_POLICY};
+  return failure(errno);
+}
+
+/* Walks down from /. Once a folder has passed, only root can change what its names lead to. */
 struct reply load_policy(struct policy *policy) {
   static char text[MAX_POLICY + 1];
-  char path[] = POLICY_PATH, *rest = path + 1;
   struct stat status;
-  int fd = open("/", O_RDONLY);
-  for (;;) {
-    if (fd < 0 && errno == ENOENT) return (struct reply){.result = NO_RULE};
-    if (fd < 0 && errno == ELOOP) return (struct reply){.result = UNSAFE_POLICY};
-    if (fd < 0) return failure(errno);
-    require(fstat(fd, &status) == 0);
-    if (status.st_uid != 0 || status.st_mode & (S_IWGRP | S_IWOTH) ||
-        !(rest ? S_ISDIR(status.st_mode) : S_ISREG(status.st_mode)))
-      return (struct reply){.result = UNSAFE_POLICY};
-    if (!rest) break;
-    const int folder = fd;
-    fd = openat(folder, strsep(&rest, "/"), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
-    require(close(folder) == 0);
+  for (size_t i = 0; policy_path[i]; i++) {
+    if (policy_path[i] != '/') continue;
+    char folder[] = POLICY_PATH;
+    folder[i ? i : 1] = '\0';
+    if (fstatat(AT_FDCWD, folder, &status, AT_SYMLINK_NOFOLLOW) != 0) return no_policy();
+    if (!is_roots_alone(&status, S_IFDIR)) return (struct reply){.result = UNSAFE_POLICY};
   }
+  drop(&policy_fd);
+  policy_fd = openat(AT_FDCWD, policy_path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
+  if (policy_fd < 0) return no_policy();
+  require(fstat(policy_fd, &status) == 0);
+  if (!is_roots_alone(&status, S_IFREG)) return (struct reply){.result = UNSAFE_POLICY};
   size_t length = 0;
-  for (ssize_t count; (count = read(fd, text + length, sizeof text - length)) != 0;) {
+  for (ssize_t count; (count = read(policy_fd, text + length, sizeof text - length)) != 0;) {
     if (count < 0) return failure(errno);
     length += (size_t)count;
   }
-  policy_fd = fd;
   policy_changed = status.st_ctim;
   const size_t bad_line = parse_policy(text, length, policy);
   return (struct reply){.result = bad_line ? BAD_POLICY : DONE, .value = (uint32_t)bad_line};
@@ -144,13 +153,14 @@ struct reply load_policy(struct policy *policy) {
 #define ALLOW_PATH(path) LOAD(args[1], 4), SKIP_UNLESS((uint64_t)(uintptr_t)(path) >> 32, 3), \
                          LOAD(args[1], 0), ALLOW((uintptr_t)(path))
 
-/* A filter sees only a path's address, so both are in memory that can no longer be written. */
+/* A filter sees only a path's address, so all three are in memory that can no longer be written. */
 void confine(const char *sg_path, const char *block_path) {
   struct sock_filter filter[] = {
     LOAD(arch, 0), SKIP_IF(ARCHITECTURE, 1), KILL,
     LOAD(nr, 0),
     ALLOW(SYS_read), ALLOW(SYS_write), ALLOW(SYS_pread64), ALLOW(SYS_close), ALLOW(SYS_flock),
     ALLOW(SYS_ppoll), ALLOW(SYS_setitimer), ALLOW(SYS_restart_syscall), ALLOW(SYS_exit_group),
+    ALLOW(SYS_wait4),
 #ifdef SYS_poll
     ALLOW(SYS_poll),
 #endif
@@ -167,7 +177,9 @@ void confine(const char *sg_path, const char *block_path) {
 #endif
     SKIP_UNLESS(SYS_ioctl, 6), LOAD(args[1], 0), ALLOW(SG_IO), ALLOW(CDROM_LOCKDOOR), KILL,
     SKIP_IF(SYS_openat, 1), KILL,
-    ALLOW_PATH(sg_path), ALLOW_PATH(block_path), KILL,
+    ALLOW_PATH(sg_path), ALLOW_PATH(block_path),
+    LOAD(args[2], 0), BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, O_ACCMODE | O_CREAT | O_TRUNC, 0, 1), KILL,
+    ALLOW_PATH(policy_path), KILL,
   };
   const struct sock_fprog program = {COUNT(filter), filter};
   require(prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0 &&

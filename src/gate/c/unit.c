@@ -8,26 +8,16 @@
 #include <poll.h>
 #include <scsi/sg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 /* A timeout ends in a reset, which other units feel: so a caller cannot ask for a short one. */
 enum { MIN_TIMEOUT_MS = 7000, MAX_TIMEOUT_MS = 72 * 3600 * 1000 };
-enum { PATH_SIZE = 320, TEXT_SIZE = 32, CD_MAJOR = 11, PREVENT_ALLOW = 0x1e, UNIT_ATTENTION = 6 };
-
-struct node {
-  mode_t type;
-  int access;
-  char *path; /* Empty if the unit has no such node. */
-  dev_t number;
-  int witness; /* Its `dev` file in sysfs, which reads only until the node is removed. */
-};
+enum { PREVENT_ALLOW = 0x1e, FIRST_VENDOR_OPCODE = 0xc0 };
 
 static struct node sg = {.type = S_IFCHR, .access = O_RDWR};
 static struct node block = {.type = S_IFBLK, .access = O_RDONLY};
@@ -36,6 +26,7 @@ static int port = -1;    /* Carries the commands: the sg node if there is one. *
 static int claim = -1;   /* The block node, opened with O_EXCL. */
 static int counter = -1; /* How many commands the kernel has sent to the unit. */
 static bool removable;
+static bool flushed, writable, changed; /* Since the unit was last let go. */
 static enum hold held = SHARED;
 static const struct reply done = {.result = DONE};
 
@@ -48,45 +39,8 @@ static struct reply busy_as(enum result result) {
   return (struct reply){.result = result};
 }
 
-static void drop(int *fd) {
-  if (*fd >= 0) require(close(*fd) == 0);
-  *fd = -1;
-}
-
-static bool read_text(int fd, char text[TEXT_SIZE]) {
-  memset(text, 0, TEXT_SIZE);
-  return pread(fd, text, TEXT_SIZE - 1, 0) > 0;
-}
-
-/* udev holds a node for a moment whenever it probes it. These pauses outlast that. */
-static bool wait_again(size_t attempt) {
-  static const int pauses_ms[] = {10, 40, 100, 150};
-  if ((errno != EBUSY && errno != EWOULDBLOCK) || attempt == COUNT(pauses_ms)) return false;
-  require(poll(NULL, 0, pauses_ms[attempt]) == 0);
-  return true;
-}
-
-static bool is_node(const struct node *node, const struct stat *status) {
-  return (status->st_mode & S_IFMT) == node->type && status->st_rdev == node->number;
-}
-
-/* Numbers are reused. If the witness outlives the open, no other unit can have had this one. */
-static int open_node(const struct node *node, int flags) {
-  struct stat status;
-  char text[TEXT_SIZE];
-  int fd;
-  flags |= node->access | O_NONBLOCK | O_NOFOLLOW | O_NOCTTY;
-  for (size_t attempt = 0; (fd = openat(AT_FDCWD, node->path, flags)) < 0; attempt++)
-    if (!wait_again(attempt)) return -1;
-  if (fstat(fd, &status) == 0 && is_node(node, &status) && read_text(node->witness, text)) return fd;
-  drop(&fd);
-  errno = ENXIO;
-  return -1;
-}
-
 /* Only ENOENT means that there is none: a block node that went unseen would hide a mount. */
 static bool find_node(const char *class, struct node *node) {
-  char name[PATH_SIZE], text[TEXT_SIZE], *colon;
   const int fd = openat(unit, class, O_RDONLY | O_DIRECTORY);
   if (fd < 0) return errno == ENOENT;
   DIR *folder = fdopendir(fd);
@@ -94,15 +48,10 @@ static bool find_node(const char *class, struct node *node) {
   const struct dirent *entry;
   do entry = readdir(folder);
   while (entry && entry->d_name[0] == '.');
-  require(entry && snprintf(name, sizeof name, "%s/dev", entry->d_name) > 0 &&
-          snprintf(node->path, PATH_SIZE, "/dev/%s", entry->d_name) > 0);
-  node->witness = openat(fd, name, O_RDONLY);
+  require(entry != NULL);
+  const bool found = describe_node(fd, entry->d_name, node);
   require(closedir(folder) == 0);
-  if (node->witness < 0 || !read_text(node->witness, text)) return false;
-  const unsigned long major_number = strtoul(text, &colon, 10);
-  require(*colon == ':');
-  node->number = makedev((unsigned)major_number, (unsigned)strtoul(colon + 1, NULL, 10));
-  return true;
+  return found;
 }
 
 static struct reply find_unit(const struct request *request) {
@@ -120,13 +69,15 @@ static struct reply find_unit(const struct request *request) {
   if (!find_node("scsi_generic", &sg) || !find_node("block", &block) ||
       (counter = openat(unit, "iorequest_cnt", O_RDONLY)) < 0)
     return failure(errno);
+  /* A container may have been given the block node alone. */
+  struct stat status;
+  if (request->is_block && lstat(sg.path, &status) != 0 && errno == ENOENT) *sg.path = '\0';
   require(mprotect(paths, 2 * PATH_SIZE, PROT_READ) == 0);
   const struct node *named = request->is_block ? &block : &sg;
   if (!*named->path || named->number != makedev(request->major, request->minor))
     return failure(ENOTTY);
 
   /* Opening some devices acts on them, so look before, as well as after. */
-  struct stat status;
   if (*sg.path && (lstat(sg.path, &status) != 0 || !is_node(&sg, &status))) return failure(ENOENT);
   if (*block.path && lstat(block.path, &status) == 0 && !is_node(&block, &status))
     return failure(ENOENT);
@@ -136,6 +87,8 @@ static struct reply find_unit(const struct request *request) {
 struct reply open_unit(const struct request *request) {
   const struct reply found = find_unit(request);
   if (found.result != DONE) return found;
+  /* Before the port is opened, which the keeper would inherit and so hold. */
+  if (*block.path && !start_keeper(&block)) return failure(errno);
   if ((port = open_node(*sg.path ? &sg : &block, 0)) < 0) return busy_as(IN_USE);
   /* The kernel does not count opens of a block node against anyone, so ours announce themselves. */
   for (size_t attempt = 0; !*sg.path && flock(port, LOCK_SH | LOCK_NB) != 0; attempt++)
@@ -149,6 +102,11 @@ struct reply open_unit(const struct request *request) {
 }
 
 void confine_to_unit(void) { confine(sg.path, block.path); }
+
+static struct reply reply_for(int error) {
+  errno = error;
+  return error ? busy_as(CLAIMED) : done;
+}
 
 /* Keeps mounts out and, if `alone`, those of our opens that use the block node. All or nothing. */
 static struct reply claim_block(bool alone) {
@@ -170,7 +128,28 @@ static struct reply claim_block(bool alone) {
     if (!had_claim) drop(&claim);
     return busy_as(OPEN_ELSEWHERE);
   }
-  return done;
+  const int error = ask_keeper(CLAIM);
+  if (error && !had_claim) drop(&claim);
+  return reply_for(error);
+}
+
+/* Gives the errno of what the kernel could not be told. */
+static uint32_t let_go(void) {
+  drop(&claim);
+  flushed = writable = changed = false;
+  return (uint32_t)ask_keeper(RELEASE);
+}
+
+struct reply refresh_unit(void) {
+  if (held != SHARED) return reply_for(ask_keeper(NOTE_CHANGE));
+  let_go();
+  return (struct reply){.value = (uint32_t)ask_keeper(REFRESH)};
+}
+
+_Noreturn void leave(int status) {
+  drop(&claim);
+  end_keeper();
+  _exit(status);
 }
 
 /* O_EXCL counts our own open too, so that has to go first. */
@@ -181,13 +160,15 @@ static bool reopen_sg(int flags) {
 
 struct reply hold_unit(enum hold hold) {
   struct reply reply = hold == SHARED ? done : claim_block(hold == EXCLUSIVE);
+  if (reply.result == DONE && hold == WRITE) reply = reply_for(ask_keeper(CHECK_WRITABLE));
   if (reply.result == DONE && *sg.path && (hold == EXCLUSIVE) != (held == EXCLUSIVE)) {
     if (hold == EXCLUSIVE && !reopen_sg(O_EXCL)) reply = busy_as(OPEN_ELSEWHERE);
     /* If this fails, the next command says so. */
     if (hold != EXCLUSIVE || port < 0) reopen_sg(0);
   }
   if (reply.result == DONE) held = hold;
-  if (held == SHARED) drop(&claim);
+  const uint32_t left_undone = held == SHARED ? let_go() : 0;
+  if (reply.result == DONE) reply.value = left_undone;
   if (held != EXCLUSIVE && claim >= 0) require(flock(claim, LOCK_UN) == 0);
   if (held != EXCLUSIVE && !*sg.path)
     require(flock(port, LOCK_SH | LOCK_NB) == 0 || errno == EWOULDBLOCK);
@@ -273,14 +254,32 @@ static struct reply send_as_door_lock(const struct request *request) {
   return (struct reply){.status = (uint8_t)result, .host_status = (uint8_t)(result >> 16)};
 }
 
-struct reply execute(const struct request *request, uint8_t *data, bool unmounted) {
+/* READ, VERIFY and READ LONG in their several sizes. */
+static bool reads_medium(uint8_t opcode) {
+  static const uint8_t opcodes[] = {0x08, 0x28, 0x2f, 0x3e, 0x7f, 0x88, 0x8f, 0xa8, 0xaf};
+  return memchr(opcodes, opcode, sizeof opcodes) != NULL;
+}
+
+/* Gives the errno that forbids the command, or 0. A vendor's command may do anything. */
+static int prepare_kernel(uint8_t opcode, enum effect effect) {
+  int error = 0;
+  if (claim < 0 && !flushed && reads_medium(opcode)) flushed = (error = ask_keeper(FLUSH)) == 0;
+  if (!error && !writable && effect == DESTRUCTIVE) writable = (error = ask_keeper(CHECK_WRITABLE)) == 0;
+  if (!error && !changed && effect >= (opcode < FIRST_VENDOR_OPCODE ? DESTRUCTIVE : CONTROL))
+    changed = (error = ask_keeper(NOTE_CHANGE)) == 0;
+  return error;
+}
+
+struct reply execute(const struct request *request, uint8_t *data, const struct rule *rule) {
   static const uint8_t allow[6] = {PREVENT_ALLOW}, prevent[6] = {PREVENT_ALLOW, 0, 0, 0, 1};
   const uint8_t *cdb = request->cdb;
   if (port < 0) return (struct reply){.result = IN_USE};
-  if (claim < 0 && (unmounted || held != SHARED)) {
+  if (claim < 0 && (rule->unmounted || held != SHARED)) {
     const struct reply claimed = claim_block(held == EXCLUSIVE);
     if (claimed.result != DONE) return claimed;
   }
+  const int error = prepare_kernel(cdb[0], rule->effect);
+  if (error) return failure(error);
   if (held != EXCLUSIVE || !*block.path) return send_once(request, data);
   if (major(block.number) == CD_MAJOR && request->cdb_length == 6 && request->direction == NONE &&
       (memcmp(cdb, allow, 6) == 0 || memcmp(cdb, prevent, 6) == 0))

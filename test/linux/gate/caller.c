@@ -14,6 +14,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <unistd.h>
@@ -47,6 +48,10 @@ int main(int count, char **args) {
   if (sscanf(mischief, "descriptors %d", &number) == 1)
     assert(setrlimit(RLIMIT_NOFILE, &(struct rlimit){number, number}) == 0);
   if (!strcmp(mischief, "file as output")) assert(dup2(memfd_create("output", 0), 1) == 1);
+  if (!strcmp(mischief, "datagrams as output")) {
+    int ends[2];
+    assert(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0 && dup2(ends[0], 1) == 1);
+  }
   if (!strcmp(mischief, "inheritance")) {
     sigset_t all;
     const struct itimerval often = {{0, 50000}, {0, 50000}};

@@ -12,6 +12,7 @@ int __wrap_main(int count, char **args) {
   confine(node, node);
   if (!strcmp(call, "open its node")) _exit(open(node, O_RDONLY) < 0);
   if (!strcmp(call, "open another path")) _exit(open("/etc/passwd", O_RDONLY) < 0);
+  if (!strcmp(call, "fork")) _exit(fork() < 0);
   if (!strcmp(call, "another ioctl")) _exit(ioctl(0, FIONREAD, &count) < 0);
   if (!strcmp(call, "socket")) _exit(socket(AF_UNIX, SOCK_STREAM, 0) < 0);
   if (!strcmp(call, "setuid")) _exit(setuid(1) < 0);

@@ -27,6 +27,18 @@ const FLUSH = '35 00 00 00 00 00 00 00 00 00';
 const eject = rule(EJECT, { tool: 'eject', effect: 'control', device: { removable: true } });
 const inquiry = rule(INQUIRY, { direction: 'in', maxTransfer: 36 });
 
+async function startSyslog(file: string) {
+  const syslogd = spawn('busybox', ['syslogd', '-n', '-O', file], { stdio: 'ignore' });
+  afterCase(async () => {
+    syslogd.kill('SIGKILL');
+    await once(syslogd, 'exit');
+    rmSync('/dev/log', { force: true });
+  });
+  const log = () => (existsSync(file) ? readFileSync(file, 'utf8') : '');
+  await until(() => log().includes('syslogd started'));
+  return { syslogd, log };
+}
+
 /** What a rule lets through, and what it does not. */
 export const granting: Cases = {
   async 'a rule is for its user, or a member of its group, and for nobody once it is gone'() {
@@ -155,7 +167,7 @@ export const granting: Cases = {
 
     // A shortage of descriptors must not hide the mount.
     const outcomes = new Set<string>();
-    for (let limit = 4; limit <= 11; limit++) {
+    for (let limit = 4; limit <= 14; limit++) {
       const starved = new Client({ mischief: `descriptors ${limit}` });
       if ((await starved.open('SG_CD')) === 'done') outcomes.add(await starved.send(READ, 2048));
       await starved.hangUp();
@@ -177,16 +189,23 @@ export const granting: Cases = {
     assert.equal(await cd.hold('exclusive'), 'open elsewhere');
   },
 
+  async 'the log goes on after syslog has stalled'() {
+    const file = '/run/gate/stalled-log';
+    const queue = '/proc/sys/net/unix/max_dgram_qlen';
+    change(`echo 0 >${queue}`, `echo ${sh(`cat ${queue}`)} >${queue}`);
+    const { syslogd, log } = await startSyslog(file);
+    grant(eject, inquiry);
+    const cd = await Client.on('SG_CD');
+    syslogd.kill('SIGSTOP');
+    for (let round = 0; round < 3; round++) assert.equal(await cd.send(READ, 2048), 'denied');
+    syslogd.kill('SIGCONT');
+    await cd.send(INQUIRY, 36);
+    await until(() => log().includes('granted: tool=test'));
+    assert.ok(log().match(/denied/g).length < 3, 'syslog never stalled');
+  },
+
   async 'syslog gets each grant once, and denials up to a bound'() {
-    const file = '/run/gate/log';
-    const syslogd = spawn('busybox', ['syslogd', '-n', '-O', file], { stdio: 'ignore' });
-    afterCase(async () => {
-      syslogd.kill();
-      await once(syslogd, 'exit');
-      rmSync('/dev/log', { force: true });
-    });
-    const log = () => (existsSync(file) ? readFileSync(file, 'utf8') : '');
-    await until(() => log().includes('syslogd started'));
+    const { log } = await startSyslog('/run/gate/log');
     grant(eject, inquiry);
     const cd = await Client.on('SG_CD', {}, 'exclusive');
     for (let round = 0; round < 25; round++) {

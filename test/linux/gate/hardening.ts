@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { policyPath } from '../../../src/gate/paths.js';
 import {
   type Cases,
@@ -23,6 +24,7 @@ const READY = '00 00 00 00 00 00';
 const READ = '28 00 00 00 12 34 00 00 01 00';
 const WRITE = '2a 00 00 00 12 34 00 00 01 00';
 const impatient = { program: `${programs}/impatient` };
+const brief = { program: `${programs}/brief` };
 const grantAll = () =>
   grant(rule(READY), anyOf('28', 10), anyOf('2a', 10, { effect: 'destructive', direction: 'out' }));
 
@@ -39,14 +41,76 @@ async function startSlowRead() {
 
 /** What the gate does about a caller, or a machine, that misbehaves. */
 export const hardening: Cases = {
-  async 'a running gate acts on nothing once the policy is changed or removed'() {
-    for (const revoke of [() => grant(), () => sh(`rm ${policyPath}`)]) {
+  async 'a running gate acts on nothing once its grant is revoked'() {
+    for (const revoke of [
+      () => grant(),
+      () => grant(rule(READY, { who: { uid: OUTSIDER } })),
+      () => grant(rule(READY, { device: { serial: 'another' } })),
+      () => appendFileSync(policyPath, 'allow everything\n'),
+      () => sh(`chmod o+w ${policyPath}`),
+      () => sh(`rm ${policyPath}`),
+    ]) {
       grantAll();
       const client = await Client.on('SG_DISK');
       assert.equal(await client.send(READY), 'good');
       revoke();
-      assert.equal(await client.send(READY), 'ended with 3');
+      assert.equal(await client.send(READY), 'ended with 3', String(revoke));
+      sh(`rm -f ${policyPath}`);
     }
+  },
+
+  async 'a hold outlasts other grants coming and going, but not its own'() {
+    const writing = anyOf('2a', 10, { effect: 'destructive', direction: 'out' });
+    const bySerial = { ...writing, device: { serial: 'DISK0001' } };
+    const block = '00'.repeat(512);
+    grant(writing);
+    const client = await Client.on('SG_DISK', {}, 'write');
+    for (const rules of [[writing, rule(READY)], [writing], [bySerial]]) {
+      // As the installer does it: a new file takes the place of the old.
+      sh(`mv ${policyPath} ${policyPath}~`);
+      grant(...rules);
+      sh(`rm ${policyPath}~`);
+      assert.equal(await client.send(WRITE, block), 'good');
+      assert.equal(await client.send(READY), rules.length > 1 ? 'good' : 'denied');
+    }
+    grant(rule(READY));
+    assert.equal(await client.send(WRITE, block), 'ended with 3');
+  },
+
+  async "a hold outlasts the gate's life, which ends when it lets go"() {
+    grantAll();
+    const client = await Client.on('SG_BIG', brief, 'exclusive');
+    await sleep(4500);
+    assert.equal(await client.send(READY), 'good');
+    assert.equal(await client.hold('shared'), 'done');
+    assert.equal(await client.ended, 3);
+  },
+
+  async 'a block node that came after the open is not taken to be unused'() {
+    grantAll();
+    const unit = sh('basename $(readlink -f /sys/class/scsi_generic/$(basename $SG_DEBUG)/device)');
+    const driver = '/sys/bus/scsi/drivers/sd';
+    const bind = `[ -e ${driver}/${unit} ] || echo ${unit} >${driver}/bind; until [ -b $BLK_DEBUG ]; do sleep 0.1; done`;
+    change(`echo ${unit} >${driver}/unbind`, bind);
+    const client = await Client.on('SG_DEBUG', {}, 'write');
+    assert.equal(await client.send(READY), 'good');
+    sh(bind);
+    assert.equal(await client.send(WRITE, '00'.repeat(512)), 'claimed');
+  },
+
+  async 'a command may take 72 hours, as a format can'() {
+    grantAll();
+    const client = await Client.on('SG_DEBUG', {}, 'exclusive');
+    change('echo 500 >$SCSI_DEBUG/delay', 'until echo 0 >$SCSI_DEBUG/delay; do sleep 0.2; done');
+    const timeouts: number[] = [];
+    for (const hours of [48, 100]) {
+      const answer = client.ask(frame(3, 1, 512, hours * 3_600_000, READ));
+      const inFlight = () => /t_o\/elap=(\d+)/.exec(readFileSync('/proc/scsi/sg/debug', 'utf8'));
+      await until(inFlight);
+      timeouts.push(Number(inFlight()[1]) / 3_600_000);
+      await answer;
+    }
+    assert.deepEqual(timeouts, [48, 72]);
   },
 
   async 'a failed change of credentials, or of confinement, ends it (CVE-2017-6964)'() {
@@ -130,9 +194,9 @@ export const hardening: Cases = {
     }
   },
 
-  async 'it needs a pipe or socket as input and output, and no standard error'() {
+  async 'it needs a pipe or stream socket as input and output, and no standard error'() {
     grantAll();
-    for (const mischief of ['close 0', 'close 1', 'file as output'])
+    for (const mischief of ['close 0', 'close 1', 'file as output', 'datagrams as output'])
       assert.equal(await tryOpen('SG_DISK', { mischief }), 'ended with 2', mischief);
     const client = await Client.on('SG_DISK', { mischief: 'close 2' });
     assert.equal(readlinkSync(`/proc/${client.child.pid}/fd/2`), '/dev/null');
@@ -169,7 +233,7 @@ export const hardening: Cases = {
     for (const line of [/^Seccomp:\t2$/m, /^NoNewPrivs:\t1$/m, /^Uid:\t0\t0\t0\t0$/m])
       assert.match(status, line);
     assert.equal(spawnSync(`${programs}/confined`, ['open its node']).status, 0);
-    for (const call of ['open another path', 'another ioctl', 'socket', 'setuid', 'exec'])
+    for (const call of ['open another path', 'another ioctl', 'socket', 'setuid', 'fork', 'exec'])
       assert.equal(spawnSync(`${programs}/confined`, [call]).signal, 'SIGSYS', call);
   },
 
@@ -208,7 +272,7 @@ export const hardening: Cases = {
     const deaf = await Client.on('SG_DISK', impatient, 'exclusive');
     const large = commandFrame('28 00 00 00 00 00 00 01 00 00', 1 << 17);
     deaf.child.stdin.write(Buffer.concat(Array(32).fill(large)));
-    const busy = await Client.on('SG_BIG', { program: `${programs}/brief` }, 'exclusive');
+    const busy = await Client.on('SG_BIG', brief);
     let answer: string;
     do answer = await busy.send(READY);
     while (!answer.startsWith('ended'));

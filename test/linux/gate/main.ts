@@ -4,11 +4,12 @@ import { inspect } from 'node:util';
 import { cleanUp } from './client.js';
 import { granting } from './granting.js';
 import { hardening } from './hardening.js';
+import { keeping } from './keeping.js';
 
 const CASE_TIMEOUT_MS = 90_000;
 
 const failures: Record<string, string | null> = {};
-for (const [name, body] of Object.entries({ ...granting, ...hardening })) {
+for (const [name, body] of Object.entries({ ...granting, ...hardening, ...keeping })) {
   failures[name] = await Promise.race([
     body()
       .finally(cleanUp)
