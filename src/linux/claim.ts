@@ -29,7 +29,7 @@ export async function claim(path: string, volume: KnownNode, access: number): Pr
   });
   const held = new Map([[fd, volume]]);
   const release = async (): Promise<void> =>
-    void (await Promise.all([...held.keys()].map(closeNode)));
+    void (await Promise.all([...held.keys()].map((heldFd) => closeNode(heldFd))));
   try {
     const use = systemUse(path, volume);
     if (use) throw use;
