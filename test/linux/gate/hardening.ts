@@ -102,12 +102,17 @@ export const hardening: Cases = {
     grantAll();
     const client = await Client.on('SG_DEBUG', {}, 'exclusive');
     change('echo 500 >$SCSI_DEBUG/delay', 'until echo 0 >$SCSI_DEBUG/delay; do sleep 0.2; done');
+    change('mount -t debugfs none /mnt', 'umount /mnt');
+    const requests = 'cat /mnt/block/$(basename $BLK_DEBUG)/hctx*/busy';
     const timeouts: number[] = [];
     for (const hours of [48, 100]) {
       const answer = client.ask(frame(3, 1, 512, hours * 3_600_000, READ));
-      const inFlight = () => /t_o\/elap=(\d+)/.exec(readFileSync('/proc/scsi/sg/debug', 'utf8'));
-      await until(inFlight);
-      timeouts.push(Number(inFlight()[1]) / 3_600_000);
+      let seconds: string;
+      await until(() => {
+        seconds = /\.timeout=(\d+)/.exec(sh(requests))?.[1];
+        return seconds;
+      });
+      timeouts.push(Number(seconds) / 3600);
       await answer;
     }
     assert.deepEqual(timeouts, [48, 72]);
