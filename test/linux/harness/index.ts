@@ -13,3 +13,4 @@ export async function change(script: string, undo: string): Promise<void> {
   onTestFinished(async () => void (await guest.check(undo)));
   await guest.check(script);
 }
+export { addTwoPaths, removeTwoPaths } from './two-paths.js';
