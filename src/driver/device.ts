@@ -51,7 +51,7 @@ export interface Device extends AsyncDisposable {
   /** Sends a built command, if its effect is allowed, and decodes the reply. */
   send<Reply>(command: Command<Reply>, options?: SendOptions): Promise<Reply>;
   /** @internal Has the kernel read the medium's size and partitions again, unless it is in use. */
-  refresh?(): Promise<void>;
+  refresh?(capacity: Capacity): Promise<void>;
   /** Waits for the calls in flight, then releases the unit. */
   close(): Promise<void>;
 }

@@ -148,8 +148,8 @@ class Driver implements Device {
     );
   }
 
-  refresh(): Promise<void> {
-    return this.#call(always, () => this.#channel.transport.refresh?.());
+  refresh(capacity: Capacity): Promise<void> {
+    return this.#call(always, () => this.#channel.transport.refresh?.(capacity));
   }
 
   close(): Promise<void> {

@@ -52,9 +52,14 @@ export interface Transport {
    * Has the host forget what it knows of the medium, after a job that ran on in the unit, such as a
    * format. Letting go of a hold does this by itself. Called with no request in flight.
    */
-  refresh?(): Promise<void>;
+  refresh?(size: MediumSize): Promise<void>;
   /** Called once, with no request in flight. */
   close(): Promise<void>;
+}
+
+export interface MediumSize {
+  readonly blockSize: number;
+  readonly bytes: bigint;
 }
 
 /** `inner`, with its own way to execute and, if given, to close. */
@@ -75,7 +80,7 @@ export function wrapped(
     },
     execute,
     hold: (hold) => inner.hold(hold),
-    refresh: async () => inner.refresh?.(),
+    refresh: async (size) => inner.refresh?.(size),
     close,
   };
 }

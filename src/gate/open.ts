@@ -1,4 +1,4 @@
-import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
+import type { Hold, MediumSize, Outcome, Request, Transport } from '../driver/transport.js';
 import { openLinux } from '../linux/index.js';
 import { identify } from '../linux/nodes.js';
 import { findUnit } from '../linux/sysfs.js';
@@ -32,7 +32,7 @@ function withoutGate(direct: Transport, refusal: unknown): Transport {
     execute: (request) =>
       request.effect === 'maintenance' ? Promise.reject(refusal) : direct.execute(request),
     hold: (hold) => (hold === 'exclusive' ? Promise.reject(refusal) : direct.hold(hold)),
-    refresh: async () => direct.refresh?.(),
+    refresh: async (size) => direct.refresh?.(size),
     close: () => direct.close(),
   };
 }
@@ -92,8 +92,8 @@ class EitherTransport implements Transport {
     this.held = hold;
   }
 
-  async refresh(): Promise<void> {
-    await (this.writer ?? this.gate).refresh?.();
+  async refresh(size: MediumSize): Promise<void> {
+    await (this.writer ?? this.gate).refresh?.(size);
   }
 
   async close(): Promise<void> {

@@ -1,9 +1,10 @@
 import { statSync } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
-import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
+import type { Hold, MediumSize, Outcome, Request, Transport } from '../driver/transport.js';
 import { requireIntact } from '../linux/channel.js';
 import { readOnlyRefusal } from '../linux/claim.js';
 import { classify, refusal } from '../linux/outcome.js';
+import { warnOfOldSize } from '../linux/reread.js';
 import { attribute, type DeviceNode, type Unit } from '../linux/sysfs.js';
 import { warn } from '../linux/warn.js';
 import { describeCdb } from '../protocol/describe.js';
@@ -83,9 +84,9 @@ export class GateTransport implements Transport {
     if (hold === 'shared' && this.changed) this.noteRefresh(reply);
   }
 
-  async refresh(): Promise<void> {
+  async refresh(size: MediumSize): Promise<void> {
     // A disk that someone has put to use is theirs, and is left as they see it.
-    if (useOf(this.unit)) return;
+    if (useOf(this.unit)) return warnOfOldSize(this.unit.block, size);
     if (this.revision < keepsKernelView) return this.noteRefresh();
     const reply = await this.ask(refreshFrame);
     if (reply.result !== 'done') this.stale = 'no grant';

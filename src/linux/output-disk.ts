@@ -1,4 +1,4 @@
-import { constants } from 'node:fs';
+import { constants, existsSync } from 'node:fs';
 import { ScsiError } from '../protocol/errors.js';
 import { claim, readOnlyRefusal } from './claim.js';
 import { identify } from './nodes.js';
@@ -18,6 +18,13 @@ export async function writingTo<Result>(path: string, job: () => Promise<Result>
     const readOnly = await readOnlyRefusal(path, volume);
     if (readOnly) throw readOnly;
     return await job().finally(() => held.refresh('contents'));
+  } catch (cause) {
+    // Linux calls a write to a disk that has gone "no space left".
+    if (existsSync(volume.folder)) throw cause;
+    throw new ScsiError('ENXIO', `${path} was removed while it was being written`, {
+      hint: 'What it holds is incomplete. Check its cable and power, and start again.',
+      cause,
+    });
   } finally {
     await held.release();
   }

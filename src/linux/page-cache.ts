@@ -6,7 +6,7 @@ import { errorCode } from '../protocol/errors.js';
 import { BLKFLSBUF } from './ioctls.js';
 import { closeNode, openNode } from './nodes.js';
 import { errnoName, syscalls } from './syscalls.js';
-import type { KnownNode } from './sysfs.js';
+import { attribute, type KnownNode } from './sysfs.js';
 import { surveyUses } from './uses.js';
 import { aliasesOf } from './volumes.js';
 import { warn } from './warn.js';
@@ -17,7 +17,9 @@ const NO_CACHE = ['ENXIO', 'ENOMEDIUM'];
 
 /** Puts on the medium what programs have written to the volume, or to a file system on it. */
 export async function writeBack(volume: KnownNode): Promise<void> {
-  const { syncFileSystem, writeBack } = syscalls();
+  const { syncEverything, syncFileSystem, writeBack } = syscalls();
+  // Closing a removable disk's node would unlock its medium, and this call needs no open.
+  if (attribute(volume.folder, 'removable') === '1') return syncEverything();
   for (const { kind, name } of surveyUses()(volume)) {
     if (kind !== 'mount') continue;
     const folder = await open(name, O_RDONLY | O_DIRECTORY).catch(() => undefined);

@@ -2,11 +2,12 @@
 import { writeFile } from 'node:fs/promises';
 import { constants as os } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { MediumSize } from '../driver/transport.js';
 import { errorCode } from '../protocol/errors.js';
 import { BLKRRPART } from './ioctls.js';
 import { pausesMs } from './locks.js';
 import { errnoName, syscalls } from './syscalls.js';
-import type { KnownNode } from './sysfs.js';
+import { attribute, type KnownNode } from './sysfs.js';
 import { warn } from './warn.js';
 
 /** Gone, empty, or of a kind that has no partitions. */
@@ -34,6 +35,18 @@ export async function rereadPartitions(disk: KnownNode, fd: number): Promise<voi
   }
   const failure = result < 0 ? errnoName(result) : undefined;
   warnOf(failure, `partitions of ${disk.path}`, `blockdev --rereadpt ${disk.path}`);
+}
+
+/** For a disk that cannot be claimed, and so cannot be read again. */
+export function warnOfOldSize(disk: KnownNode | undefined, { blockSize, bytes }: MediumSize): void {
+  if (!disk) return;
+  const believed = ['queue/logical_block_size', 'size'].map((name) => attribute(disk.folder, name));
+  // sysfs counts in sectors of 512 bytes.
+  if (believed.join() === [blockSize, bytes / 512n].join()) return;
+  warn(
+    `Linux has another size for ${disk.path} than the unit reports; as root, once it is not in use, ` +
+      `run \`${rescanCommand(disk)}; blockdev --rereadpt ${disk.path}\``,
+  );
 }
 
 function warnOf(failure: string | undefined, what: string, command: string): void {

@@ -27,6 +27,7 @@ export interface Syscalls {
   writeBack(fd: number): Promise<number>;
   /** Writes out the whole file system that a file is on. */
   syncFileSystem(fd: number): Promise<number>;
+  syncEverything(): Promise<void>;
   /** Drops a file's clean pages, which takes no privilege. */
   dropPages(fd: number): Promise<number>;
   /** Maps a file's first bytes for reading, or throws. */
@@ -104,6 +105,7 @@ function bind(koffi: typeof Koffi): Syscalls {
         WRITE_AND_WAIT,
       ),
     syncFileSystem: (fd) => slowly(libc.func('int syncfs(int)'), fd),
+    syncEverything: async () => void (await slowly(libc.func('void sync()'))),
     // This call returns its errno.
     dropPages: async (fd) =>
       -(await slowly(libc.func('int posix_fadvise(int, long, long, int)'), fd, 0, 0, DONT_NEED)),

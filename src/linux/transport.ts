@@ -1,11 +1,12 @@
 import { constants } from 'node:fs';
-import type { Hold, Outcome, Request, Transport } from '../driver/transport.js';
+import type { Hold, MediumSize, Outcome, Request, Transport } from '../driver/transport.js';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import type { Channel } from './channel.js';
 import { type Claim, claim } from './claim.js';
 import { KernelView } from './kernel-view.js';
 import { flockExclusive, openElsewhere, tryFlock } from './locks.js';
 import { inUse } from './nodes.js';
+import { warnOfOldSize } from './reread.js';
 import {
   closePort,
   isQueued,
@@ -68,10 +69,10 @@ export class LinuxTransport implements Transport {
     }
   }
 
-  async refresh(): Promise<void> {
+  async refresh(size: MediumSize): Promise<void> {
     this.view?.suspect();
     // A disk that someone has put to use meanwhile is theirs, and is left as they see it.
-    await this.takeClaim('exclusive').catch(() => {});
+    await this.takeClaim('exclusive').catch(() => warnOfOldSize(this.unit.block, size));
     await (this.held === 'shared' ? this.dropClaim() : this.settle());
   }
 

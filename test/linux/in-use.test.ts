@@ -139,7 +139,7 @@ describe('an output that is a block device', () => {
 
 test('two USB disks with one made-up WWN are two units', async () => {
   const ids = ['twin0', 'twin1'];
-  const wwn = 0x5000_0000_0001;
+  const wwn = 5 * 2 ** 60;
   onTestFinished(async () => {
     await run('umount /run/used');
     for (const id of ids) await guest.qmp('device_del', { id });

@@ -134,3 +134,35 @@ test('a write-protected medium refuses for itself', async () => {
     stderr: expect.stringMatching(/write.protected/i),
   });
 });
+
+test.each(callers)('a read by %s leaves a removable disk locked', async (_caller, uid) => {
+  const commands = await check(`
+    cd $SCSI_DEBUG; echo 1 >removable; echo 1 >add_host
+    until disk=/dev/$(ls adapter1/host*/target*/*/block) && [ -b $disk ]; do sleep 0.2; done
+    node=/dev/$(ls adapter1/host*/target*/*/scsi_generic)
+    PATH=$SHARE:$PATH scsi install read --user ${ORDINARY_USER} --device $node --yes >/dev/null
+    sg_prevent $node; echo 1 >opts; dmesg --clear
+    ${as(uid, 'scsi read $node --count 1')} >/dev/null
+    dmesg | grep -o 'cmd ..'
+    echo 0 >opts; echo -1 >add_host`);
+  expect(commands).toContain('cmd 28');
+  expect(commands).not.toContain('cmd 1e');
+});
+
+test('`format --status` that may not tell the kernel says what to run', async () => {
+  await check(`scsi format $SG_SMALL --block-size 4096 --yes --no-wait; chmod 666 $SG_SMALL`);
+  expect(await guest.run('scsi format $SG_SMALL --status', { env, uid: 4243 })).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('device/rescan; blockdev --rereadpt'),
+  });
+});
+
+test('an output disk that is pulled out is named as the cause', async () => {
+  const { status, stderr } = await guest.run(`
+    usb=/sys/block/\${BLK_USB#/dev/}
+    scsi read $SG_BIG --count 131072 -o $BLK_USB --force &
+    until [ $(awk '{ print $7 }' $usb/stat) -gt 0 ]; do sync $BLK_USB; done
+    echo 1 >$usb/device/delete
+    wait $!`);
+  expect([status, stderr]).toEqual([56, expect.stringContaining('was removed')]);
+});

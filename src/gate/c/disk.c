@@ -129,6 +129,16 @@ static int flush_volume(const struct volume *volume) {
 
 int flush_disk(const struct node *block) { return each_volume(block, flush_volume); }
 
+/* Closing a removable disk's node would unlock its medium, and sync() needs no open. */
+int write_back(const struct node *block) {
+  if (major(block->number) == CD_MAJOR) return 0;
+  char folder[PATH_SIZE];
+  require(snprintf(folder, sizeof folder, "/sys/block/%s", block->path + strlen("/dev/")) > 0);
+  if (read_attribute(AT_FDCWD, folder, "removable").at[0] != '1') return flush_disk(block);
+  sync();
+  return 0;
+}
+
 /* A write-protected medium has the flag too, but refuses for itself: its node will not open to write. */
 static int refuse_read_only(const struct volume *volume) {
   if (major(volume->node.number) == CD_MAJOR) return 0;

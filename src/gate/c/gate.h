@@ -108,6 +108,7 @@ void end_keeper(void);
 
 /* disk.c, which runs in the keeper. Each gives 0 or an errno. */
 int flush_disk(const struct node *block);
+int write_back(const struct node *block);
 int claim_other_paths(const struct node *block);
 void release_other_paths(void);
 int check_writable(const struct node *block);

@@ -15,7 +15,7 @@ static int do_chore(enum chore chore, const struct node *block) {
   int error;
   switch (chore) {
   case FLUSH:
-    return flush_disk(block);
+    return write_back(block);
   case CLAIM:
     error = claim_other_paths(block);
     return error ? error : flush_disk(block);

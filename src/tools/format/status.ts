@@ -59,7 +59,7 @@ export async function follow(
 /** The kernel could not read the medium while the format ran, whoever started it. */
 async function ended(device: Device, state: FormatStatus['state']): Promise<FormatStatus> {
   const capacity = await readCapacity(device);
-  await device.refresh?.();
+  await device.refresh?.(capacity);
   return { state, capacity };
 }
 

@@ -68,9 +68,10 @@ const table = readFileSync(process.env.SHARE + '/new-table');
 const calls = { ${names.map((name) => `${name}: async (device) => ${calls[name]}`).join(',\n')} };
 const endings = {};
 for (const [name, call] of Object.entries(calls)) {
-  const device = await scsi.open(process.env.DEVICE);
-  endings[name] = await call(device).then(() => 'done', (error) => error.code + ': ' + error.message);
-  await device.close();
+  // Under a grant, it is the open that a disk in use refuses.
+  endings[name] = await scsi.open(process.env.DEVICE)
+    .then((device) => call(device).finally(() => device.close()))
+    .then(() => 'done', (error) => error.code + ': ' + error.message);
 }
 console.log(JSON.stringify(endings));
 END`;
