@@ -6,7 +6,7 @@ import {
   TimeoutError,
   TransportError,
 } from '../protocol/errors.js';
-import { isException } from '../protocol/exceptions.js';
+import { isException, isFault, needsFormat } from '../protocol/exceptions.js';
 import { decodeSense, type Sense, SenseKey, senseCode } from '../protocol/sense.js';
 import { Status } from '../protocol/status.js';
 import { adviceFor } from './advice.js';
@@ -40,7 +40,7 @@ export class Channel {
     const outcome = await this.transport.execute(request);
     const sense = outcome.sense.length > 0 ? decodeSense(outcome.sense) : null;
     if (sense) this.lastSense = sense;
-    if (isException(sense)) this.exceptions.set(senseCode(sense), sense);
+    if (sense && isVolunteered(sense, request)) this.exceptions.set(senseCode(sense), sense);
     if (outcome.status === Status.good || outcome.status === Status.conditionMet)
       return outcome.count;
 
@@ -66,6 +66,14 @@ const statusAdvice: Record<number, string> = {
   [Status.taskSetFull]: 'Try again in a moment.',
   [Status.reservationConflict]: 'Another host has reserved the unit, and must release it.',
 };
+
+const TEST_UNIT_READY = 0x00;
+
+/** News of the unit, rather than of this command. The need for a format lasts only until one. */
+function isVolunteered(sense: Sense, { cdb }: Request): boolean {
+  const ofUnit = sense.deferred || cdb[0] === TEST_UNIT_READY;
+  return (ofUnit && isFault(sense) && !needsFormat(sense)) || isException(sense);
+}
 
 function ranToTheEnd({ key, deferred }: Sense): boolean {
   return !deferred && (key === SenseKey.recoveredError || key === SenseKey.completed);

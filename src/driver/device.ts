@@ -27,7 +27,7 @@ export interface Device extends AsyncDisposable {
   /** The most bytes that one command can move. */
   readonly maxTransfer: number;
   readonly inCommandMode: boolean;
-  /** @internal The warnings and predictions of failure that came as sense, from the open on. */
+  /** @internal The warnings, predictions and faults that the unit volunteered, from the open on. */
   readonly exceptions: readonly Sense[];
 
   ioctl(request: typeof SIOC_CMD_MODE, enter: number | boolean): Promise<void>;

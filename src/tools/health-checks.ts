@@ -1,10 +1,11 @@
 // Judges what a device reported. A check gives undefined if the device did not report enough.
 
-import { predictsFailure } from '../protocol/exceptions.js';
+import { DeviceType } from '../protocol/device-type.js';
+import { isFault, needsFormat, predictsFailure } from '../protocol/exceptions.js';
 import { hexNumber } from '../protocol/hex.js';
 import type { LogFields } from '../protocol/pages/logs/index.js';
 import { SelfTestCode } from '../protocol/self-test-code.js';
-import { additionalSenseText } from '../protocol/sense.js';
+import { additionalSenseText, type Sense } from '../protocol/sense.js';
 import { type SelfTestEntry, statusOfEntry } from './self-test.js';
 
 export type Verdict = 'good' | 'warning' | 'failing' | 'unknown';
@@ -34,6 +35,8 @@ export interface Finding {
   measured?: Measurements;
   /** Something could not be seen, so the device as a whole cannot be called good. */
   inDoubt?: boolean;
+  /** The device is set to predict nothing, so a clean prediction proves nothing. */
+  predictionsOff?: boolean;
 }
 
 const WORN_PERCENT = 90;
@@ -45,6 +48,9 @@ const EXTENDED: readonly unknown[] = [
   SelfTestCode.backgroundExtended,
   SelfTestCode.foregroundExtended,
 ];
+
+/** Critical TapeAlert flags that an operator clears: a protected tape, cleaning, an open door. */
+const OPERATOR_FLAGS = { drive: [9, 16, 20, 22, 23, 41, 43, 45], changer: [12, 16, 18] };
 
 const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
 
@@ -63,16 +69,29 @@ export function exception({ asc = 0, ascq = 0 }: { asc?: number; ascq?: number }
   return { verdict, evidence: additionalSenseText(asc, ascq) };
 }
 
+export function fault(sense: Sense): Finding | undefined {
+  const evidence = sense.description;
+  if (needsFormat(sense))
+    return { verdict: 'warning', evidence: `${evidence}; \`scsi format\` will mend it` };
+  return isFault(sense) ? { verdict: 'failing', evidence } : undefined;
+}
+
 export function prediction({ general }: LogFields['exceptions']): Finding | undefined {
   return general?.asc === undefined ? undefined : exception(general);
 }
 
-export function tapeAlerts({ flags }: LogFields['tape-alert']): Finding | undefined {
+export function tapeAlerts(
+  { flags }: LogFields['tape-alert'],
+  deviceType: number | undefined,
+): Finding | undefined {
   if (!flags) return undefined;
-  const has = (severity: string): boolean => flags.some((flag) => flag.severity === severity);
+  const excused = OPERATOR_FLAGS[deviceType === DeviceType.changer ? 'changer' : 'drive'];
+  const failing = flags.some(
+    ({ flag, severity }) => severity === 'critical' && !excused.includes(flag),
+  );
   const named = flags.map(({ flag, text }) => `${text} (${hexNumber(flag)})`).join('; ');
   return {
-    verdict: has('critical') ? 'failing' : warnIf(has('warning')),
+    verdict: failing ? 'failing' : warnIf(flags.some(({ severity }) => severity !== 'information')),
     evidence: named || 'no flag was set since the last reading',
     measured: { tapeAlerts: flags.map(({ flag }) => flag) },
   };

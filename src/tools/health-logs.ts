@@ -38,7 +38,9 @@ export class HealthLogs {
   async page(code: PageCode): Promise<Page | undefined> {
     const listed = await this.#isListed(code);
     if (listed === false) return undefined;
-    return this.#fetch(code, listed ? requirePage : readPage);
+    const page = await this.#fetch(code, listed ? requirePage : readPage);
+    if (listed && !page) throw new MalformedError('the device lists the page, but refuses it');
+    return page;
   }
 
   async named(name: keyof LogFields): Promise<Page | undefined> {

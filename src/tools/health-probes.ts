@@ -11,10 +11,10 @@ import {
   MalformedError,
   ScsiError,
 } from '../protocol/errors.js';
-import { isException } from '../protocol/exceptions.js';
+import { isException, isFault } from '../protocol/exceptions.js';
 import { type LogFields, logFields } from '../protocol/pages/logs/index.js';
 import { DefectFormat, type DefectList } from '../protocol/replies/defects.js';
-import { SenseKey } from '../protocol/sense.js';
+import { type Sense, SenseKey } from '../protocol/sense.js';
 import type { Finding } from './health-checks.js';
 import * as judge from './health-checks.js';
 import { HealthLogs, pastException } from './health-logs.js';
@@ -27,7 +27,6 @@ type Probe = () => Promise<Finding | undefined>;
 
 const DEFECT_LIST_NOT_FOUND = 0x1c;
 const NOT_READY = 0x04;
-const FORMAT_CORRUPTED = 0x31;
 /**
  * Qualifiers of NOT_READY that are no fault: becoming ready; a format, operation or self-test under
  * way; a path in transition, on standby or unavailable; waiting to spin up; starting or stopping;
@@ -63,17 +62,26 @@ export function healthProbes(device: Device): Record<string, Probe> {
       ifAvailable(probe());
   const { deviceType } = device.inquiry;
   // Asked first, since any other command may change the sense.
-  let sense: Promise<Finding | undefined> | undefined;
-  const held = (): Promise<Finding | undefined> => {
-    sense ??= heldException(device).catch(unreadable);
+  let sense: Promise<Sense | null | undefined> | undefined;
+  const held = (): Promise<Sense | null | undefined> => {
+    sense ??= ifAvailable(pastException(() => device.send(requestSense())));
     return sense;
   };
-  const defects = (): Promise<Finding | undefined> => pastException(() => grownDefects(device));
+  const defects = (): Promise<Finding | undefined> => grownDefects(device);
 
   return {
-    ready: () => held().then(() => readiness(device)),
+    async ready() {
+      // The prediction reports a REQUEST SENSE that failed.
+      const kept = await held().catch(() => undefined);
+      const fault = kept && judge.fault(kept);
+      return fault?.verdict === 'failing' ? fault : readiness(device);
+    },
     async prediction() {
-      const sensed = await held();
+      // Some devices report an exception only to REQUEST SENSE.
+      const sensed = await held().then(
+        (kept) => (isException(kept) ? judge.exception(kept) : undefined),
+        unreadable,
+      );
       const logged = await log('exceptions', judge.prediction)().catch((error: unknown) => {
         if (judge.worst([sensed])) return undefined;
         throw error;
@@ -87,8 +95,8 @@ export function healthProbes(device: Device): Record<string, Probe> {
     'read-errors': log('read-errors', judge.errors('uncorrectedReadErrors')),
     'write-errors': log('write-errors', judge.errors('uncorrectedWriteErrors')),
     'verify-errors': log('verify-errors', judge.errors('uncorrectedVerifyErrors')),
-    'non-medium-errors': added(log('non-medium-errors', judge.nonMediumErrors)),
-    'error-events': added(log('error-events', judge.errorEvents)),
+    'non-medium-errors': aside(log('non-medium-errors', judge.nonMediumErrors)),
+    'error-events': aside(log('error-events', judge.errorEvents)),
     'medium-scan': log('background-scan', judge.mediumScan),
     async temperature() {
       if (await logs.named('temperature')) return log('temperature', judge.temperature)();
@@ -104,12 +112,12 @@ export function healthProbes(device: Device): Record<string, Probe> {
     cycles: log('start-stop', judge.cycles),
     age: aside(() => age(device, logs)),
     usage: aside(() => usage(device, logs)),
-    link: added(log('ports', judge.link)),
+    link: aside(log('ports', judge.link)),
     // A bridge that keeps no logs may hang on MODE SENSE.
     settings: aside(async () => ((await logs.exist()) ? settings(device) : undefined)),
     // Last, since reading clears it.
     ...(isOfType(deviceType, ['tape', 'changer']) && {
-      'tape-alert': added(log('tape-alert', judge.tapeAlerts)),
+      'tape-alert': added(log('tape-alert', (fields) => judge.tapeAlerts(fields, deviceType))),
     }),
   };
 }
@@ -125,23 +133,15 @@ function aside(probe: Probe): Probe {
   return () => ifAvailable(probe()).catch((error) => ({ ...unreadable(error), inDoubt: false }));
 }
 
-/** Some devices report an exception only to REQUEST SENSE. */
-async function heldException(device: Device): Promise<Finding | undefined> {
-  const sense = await ifAvailable(pastException(() => device.send(requestSense())));
-  return isException(sense) ? judge.exception(sense) : undefined;
-}
-
 async function readiness(device: Device): Promise<Finding> {
   try {
     await pastException(() => device.send(testUnitReady()));
     return { verdict: 'good', evidence: 'the unit is ready' };
   } catch (error) {
     const evidence = reason(error);
-    const { notReady, mediumError, hardwareError } = SenseKey;
-    if ([notReady, mediumError].some((key) => hasSense(error, key, FORMAT_CORRUPTED, 0)))
-      return { verdict: 'warning', evidence: `${evidence}; \`scsi format\` will mend it` };
-    if (hasSense(error, hardwareError) || hasSense(error, mediumError))
-      return { verdict: 'failing', evidence };
+    const { notReady } = SenseKey;
+    const fault = error instanceof CheckConditionError && error.sense && judge.fault(error.sense);
+    if (fault) return fault;
     // Stopped or empty, it may be sound, and its logs can say so.
     if (hasSense(error, notReady, NOT_READY, 0x02) || hasSense(error, notReady, 0x3a))
       return { verdict: 'unknown', evidence };
@@ -157,18 +157,21 @@ async function grownDefects(device: Device): Promise<Finding | undefined> {
   if (!isOfType(device.inquiry.deviceType, readDefectData12.declaration.deviceTypes))
     return undefined;
   let uncounted: Finding | undefined;
+  let failure: unknown;
+  // A unit that fails one form of the command may answer another.
   const tolerate = (error: unknown): DefectList | undefined => {
-    const absent =
-      error instanceof CheckConditionError && error.sense?.asc === DEFECT_LIST_NOT_FOUND;
-    if (absent || uncounted) return undefined;
-    throw error;
+    if (error instanceof CheckConditionError) {
+      const { sense } = error;
+      if (sense?.asc !== DEFECT_LIST_NOT_FOUND || isFault(sense)) failure ??= error;
+    } else if (!uncounted) throw failure ?? error;
+    return undefined;
   };
   for (const format of [DefectFormat.bytesFromIndex, DefectFormat.shortBlock]) {
     for (const command of [
       readDefectData12({ grown: true, format, allocationLength: 8 }),
       readDefectData10({ grown: true, format, allocationLength: 4 }),
     ]) {
-      const list = await ifSupported(device.send(command)).catch(tolerate);
+      const list = await ifSupported(pastException(() => device.send(command))).catch(tolerate);
       if (!list?.grown || list.primary) continue;
       if (list.count) return judge.defects(list.count);
       if (list.count === 0) return uncounted ?? judge.defects(0);
@@ -178,6 +181,7 @@ async function grownDefects(device: Device): Promise<Finding | undefined> {
       }
     }
   }
+  if (failure && !uncounted) throw failure;
   return uncounted;
 }
 
@@ -187,13 +191,19 @@ async function settings(device: Device): Promise<Finding | undefined> {
   let known = false;
   for (const [name, meaning] of Object.entries(SETTINGS)) {
     const fields = await ifSupported(getModeFields(device, [name])).catch((error: unknown) => {
-      if (errorCode(error) === 'ENOTSUP' || error instanceof MalformedError) return undefined;
+      if (errorCode(error) === 'ENOTSUP' || error instanceof MalformedError || off.length > 0)
+        return undefined;
       throw error;
     });
     known ||= fields !== undefined;
     if (fields?.[0]?.current) off.push(meaning);
   }
-  if (off.length > 0) return { verdict: 'unknown', evidence: off.join('; ') };
+  if (off.length > 0)
+    return {
+      verdict: 'unknown',
+      evidence: off.join('; '),
+      predictionsOff: off.includes(SETTINGS.DEXCPT),
+    };
   return known ? { verdict: 'good', evidence: 'no reporting is switched off' } : undefined;
 }
 

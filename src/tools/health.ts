@@ -1,8 +1,10 @@
 import type { Device } from '../driver/device.js';
 import { ScsiError } from '../protocol/errors.js';
+import { isException } from '../protocol/exceptions.js';
 import {
   exception,
   type Finding,
+  fault,
   type Measurements,
   type Verdict,
   worst,
@@ -25,6 +27,10 @@ export interface Health {
 }
 
 const NOT_REPORTED: Finding = { verdict: 'unknown', evidence: 'not reported' };
+const PREDICTIONS_OFF: Finding = {
+  verdict: 'unknown',
+  evidence: 'predictions are switched off (DEXCPT)',
+};
 
 /** Judges a device by its sense, its logs and its defect list. It sends only queries. */
 export async function health(device: Device): Promise<Health> {
@@ -39,10 +45,14 @@ export async function health(device: Device): Promise<Health> {
     findings.set(name, finding ?? NOT_REPORTED);
   }
   // Any command may have brought one, so they are weighed last.
-  const volunteered = device.exceptions.map(exception);
+  const volunteered = device.exceptions.filter(isException).map(exception);
   const predicted = worst([findings.get('prediction'), ...volunteered]);
   if (predicted) findings.set('prediction', predicted);
+  const faulted = worst([findings.get('ready'), ...device.exceptions.map(fault)]);
+  if (faulted) findings.set('ready', faulted);
   requireSomeAnswer(findings, failures);
+  if (findings.get('settings')?.predictionsOff && findings.get('prediction')?.verdict === 'good')
+    findings.set('prediction', PREDICTIONS_OFF);
 
   const all = [...findings.values()];
   const vouched =

@@ -125,7 +125,13 @@ test.each([
 
 test('reports that are switched off are pointed out', async () => {
   const modes = bytes('0012 0000 0000 0000 1c0a 0800 00000000 00000000');
-  expect((await judged([CLEAN], { 90: modes })).settings).toMatch(/^unknown.*DEXCPT/);
+  const off = like(/^unknown.*DEXCPT/);
+  expect(await judged([CLEAN], { 90: modes })).toMatchObject({
+    verdict: 'unknown',
+    prediction: off,
+    settings: off,
+  });
+  expect((await judged([PREDICTS], { 90: modes })).verdict).toBe('failing');
 });
 
 describe.each([
@@ -172,6 +178,7 @@ test('a unit that has gone, or a missing grant, is an error', async () => {
 
 test.each([
   ['03/31/00', 'warning', /format. will mend/],
+  ['03/31/01', 'warning', /format. will mend/],
   ['02/31/00', 'warning', /format. will mend/],
   ['02/04/0b', 'unknown', /standby/i],
   ['02/04/11', 'unknown', /spinup/i],
@@ -183,7 +190,53 @@ test.each([
   });
 });
 
+const deferred = { status: 2, sense: bytes('71 00 04 00000000 0a 00000000 32 00 00000000') };
+test.each([
+  ['deferred, to the open', { 0: [deferred, {}] }, /spare/i],
+  ['deferred, to a later query', { 183: [deferred, refused] }, /spare/i],
+  ['to the open', { 0: [checkCondition('04/3e/03'), {}] }, /self-test/i],
+  ['held for REQUEST SENSE', { 3: bytes('72 04 3e 03 00 00 00 00') }, /self-test/i],
+])('a hardware error told once fails the unit: %s', async (_, answers, words) => {
+  expect(await judged([CLEAN], answers)).toMatchObject({ verdict: 'failing', ready: like(words) });
+});
+
+test.each([
+  ['self-test', '10 00 00 00', '1000'],
+  ['pending-defects', '55 01 00 00', '1501'],
+])('a listed %s page that is refused leaves doubt', async (name, page, code) => {
+  expect(await judged([CLEAN, bytes(page)], {}, { [code]: refused })).toMatchObject({
+    verdict: 'unknown',
+    [name]: like(/lists the page, but refuses/),
+  });
+});
+
+test.each([
+  ['03/1c/02', 'unknown', /could not be read.*defect list/i],
+  ['0b/00/00', 'unknown', /could not be read/],
+  ['00/1c/02', 'good', /not reported/],
+])('a defect list that answers %s is %s', async (code, verdict, words) => {
+  expect(await judged([CLEAN], { 183: checkCondition(code) })).toMatchObject({
+    verdict,
+    defects: like(words),
+  });
+});
+
+test('an aborted READ DEFECT DATA(12) falls back to the short form', async () => {
+  const answers = { 183: checkCondition('0b/00/00'), 55: bytes('000c1f40') };
+  expect(await judged([CLEAN], answers)).toMatchObject({ verdict: 'warning', grownDefects: 1000 });
+});
+
 describe('TapeAlert', () => {
+  test.each([
+    [1, '09', 'warning'],
+    [1, '17', 'warning'],
+    [8, '09', 'failing'],
+  ])('on type %i, flag 0x%s is %s', async (code, flag, verdict) => {
+    expect((await judged([bytes(`2e 00 00 05 00 ${flag} 03 01 01`)], type(code))).verdict).toBe(
+      verdict,
+    );
+  });
+
   const fetches = (sent) => sent.filter((cdb) => cdb.startsWith('4d 00 6e'));
   const ONCE = ['4d 00 6e 00 00 00 00 10 00 00'];
 
@@ -203,7 +256,7 @@ describe('TapeAlert', () => {
 
   test("has a changer's own meanings", async () => {
     const found = await judged([bytes('2e 00 00 05 00 10 03 01 01')], type(8));
-    expect(found['tape-alert']).toBe('failing: the door is open (0x10)');
+    expect(found['tape-alert']).toBe('warning: the door is open (0x10)');
   });
 
   test.each([undefined, 'tape-alert'])('is fetched once by logs, for the page %s', async (page) => {
