@@ -24,7 +24,13 @@ test('health and self-test on a mounted scsi_debug disk, and on a QEMU disk', as
     qemu: 'unknown',
     qemuShort: 0x20,
   });
-  expect(json.debug.verdict).toBe('good');
+  // scsi_debug starts with DEXCPT set.
+  expect(json.debug.verdict).toBe('unknown');
+  expect(json.debug.checks).toContainEqual({
+    name: 'prediction',
+    verdict: 'unknown',
+    evidence: expect.stringContaining('DEXCPT'),
+  });
   const theirs = (await guest.check('sg_logs -p temp $SG_DEBUG')).match(/\d+(?= C)/g)?.map(Number);
   const { temperatureCelsius, temperatureLimitCelsius } = json.debug.measurements;
   expect([temperatureCelsius, temperatureLimitCelsius]).toEqual(theirs);
