@@ -141,9 +141,9 @@ export {
   type CheckReport,
   checkDrive,
 } from './tools/check/index.js';
-export { inCommandMode } from './tools/command-mode.js';
 export { type BlocksRead, type ReadOptions, readBlocks } from './tools/copy/read.js';
 export type { Input } from './tools/copy/source.js';
+export { type SyncOptions, syncCache } from './tools/copy/sync.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
 export { type DecodedCdb, decodeCdb } from './tools/decode/cdb.js';
 export { parseHex } from './tools/decode/hex-text.js';
@@ -151,7 +151,14 @@ export type { LogPlace } from './tools/decode/kernel-log.js';
 export { type LoggedCdb, loggedCdbs } from './tools/decode/logged-cdbs.js';
 export { loggedSenses, type PartialSense } from './tools/decode/logged-senses.js';
 export { decodeCapacityReply, decodeInquiryReply } from './tools/decode/replies.js';
-export type { Dialect, DialectOption } from './tools/dialect.js';
+export {
+  addFault,
+  clearFaults,
+  driverMessages,
+  type Fault,
+  listFaults,
+} from './tools/emulator/faults.js';
+export { createMachine, type Machine, type MachineOptions } from './tools/emulator/machine.js';
 export {
   type AttachOptions,
   attachUnit,
@@ -163,12 +170,11 @@ export {
   protectMedium,
   removeMedium,
   resetMachine,
-} from './tools/emulator.js';
+} from './tools/emulator/units.js';
 export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
-export { addFault, clearFaults, driverMessages, type Fault, listFaults } from './tools/faults.js';
 export { type FormatOptions, format } from './tools/format/index.js';
 export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
-export { type Geometry, geometry } from './tools/geometry.js';
+export { type Geometry, geometry } from './tools/geometry/index.js';
 export {
   type GrantFilter,
   type GrantOptions,
@@ -178,12 +184,11 @@ export {
   uninstallTools,
 } from './tools/grants/manage.js';
 export type { GrantSummary } from './tools/grants/words.js';
-export { type Health, type HealthCheck, health } from './tools/health.js';
-export { healthMetrics } from './tools/health-metrics.js';
-export { identify } from './tools/identify.js';
-export { type LogOptions, readLogs } from './tools/logs.js';
-export { type LunOptions, listLuns } from './tools/luns.js';
-export { createMachine, type Machine, type MachineOptions } from './tools/machine.js';
+export { type Health, type HealthCheck, health } from './tools/health/index.js';
+export { healthMetrics } from './tools/health/metrics.js';
+export { identify } from './tools/inquiry/index.js';
+export { type LogOptions, readLogs } from './tools/logs/index.js';
+export { type LunOptions, listLuns } from './tools/luns/index.js';
 export {
   getModeFields,
   type ReadModesOptions,
@@ -197,8 +202,14 @@ export {
   commandSupport,
   type SupportedCommand,
   supportedCommands,
-} from './tools/opcodes.js';
-export { planRaw, type RawCommand, type RawPlan, type RawResult, sendRaw } from './tools/raw.js';
+} from './tools/opcodes/index.js';
+export {
+  planRaw,
+  type RawCommand,
+  type RawPlan,
+  type RawResult,
+  sendRaw,
+} from './tools/raw/index.js';
 export { type ScannedUnit, type ScanOptions, scan } from './tools/scan/index.js';
 export {
   abortSelfTest,
@@ -206,9 +217,10 @@ export {
   type SelfTestStatus,
   selfTest,
   selfTestStatus,
-} from './tools/self-test.js';
+} from './tools/self-test/index.js';
+export { inCommandMode } from './tools/shared/command-mode.js';
+export type { Dialect, DialectOption } from './tools/shared/dialect.js';
 export { type SnapshotOptions, type SnapshotResult, snapshot } from './tools/snapshot/index.js';
-export { type SyncOptions, syncCache } from './tools/sync.js';
 export {
   loadToolFile,
   runToolFile,
@@ -216,5 +228,5 @@ export {
   type ToolResult,
 } from './tools/tool-file/index.js';
 export type { ToolArguments } from './tools/tool-file/run.js';
-export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray.js';
-export { readVpd, type VpdOptions } from './tools/vpd.js';
+export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray/index.js';
+export { readVpd, type VpdOptions } from './tools/vpd/index.js';

@@ -69,7 +69,12 @@ async function run(line, device, rules?) {
   await main([...args, '--json'], {
     version: '',
     jobs: { all: [args[0]] },
-    loadVerb: async (name) => (await import(`../commands/${name}.ts`)).default,
+    loadVerb: async (name) =>
+      (
+        await Object.entries(import.meta.glob('../commands/*/*.ts')).find(([path]) =>
+          path.endsWith(`/${name}.ts`),
+        )[1]()
+      ).default,
   });
   const status = process.exitCode;
   process.exitCode = 0;

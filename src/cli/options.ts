@@ -1,6 +1,6 @@
 // Options that several verbs share, so that one idea has one flag.
 import { UsageError } from '../protocol/errors.js';
-import { dialects } from '../tools/dialect.js';
+import { dialects } from '../tools/shared/dialect.js';
 
 export const device = {
   type: 'string',

@@ -8,7 +8,7 @@ import { expect, test, vi } from 'vitest';
 import { bin, node, root, scratch, scsi } from '../support/index.js';
 import { runner } from '../support/query-verbs.js';
 
-const modules = import.meta.glob(['../../commands/*.ts', '!**/index.ts'], { eager: true });
+const modules = import.meta.glob(['../../commands/*/*.ts'], { eager: true });
 const verbs = Object.values(modules)
   .flatMap(({ default: verb }) => {
     if (!verb) return [];

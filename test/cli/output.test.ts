@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import inquiryVerb from '../../commands/inquiry.js';
+import inquiryVerb from '../../commands/ask/inquiry.js';
 import { exitStatus } from '../../src/cli/exit-status.js';
 import { toJson } from '../../src/cli/json.js';
 import { MalformedError, TimeoutError, TransportError, testUnitReady } from '../../src/index.js';

@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { demoDisc } from '../../src/emulator/media/demo-disc.js';
 import { open } from '../../src/open.js';
 import { rip } from '../../src/tools/audio/rip.js';
-import { addFault } from '../../src/tools/faults.js';
+import { addFault } from '../../src/tools/emulator/faults.js';
 import { bin, bytes, scratch, scsi } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addFault, clearFaults } from '../../src/tools/faults.js';
+import { addFault, clearFaults } from '../../src/tools/emulator/faults.js';
 import { fakeClock, ready, repeat } from './support.js';
 
 const bad = (lba, blocks = 1) => addFault('emu:disk', { kind: 'bad-block', lba, blocks });

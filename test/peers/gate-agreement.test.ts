@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { matches, matchesCaller, matchesDevice } from '../../src/gate/match.js';
 import { formatPolicy, formatRule, parsePolicy } from '../../src/gate/policy-file.js';
 import { grants } from '../../src/tools/grants/index.js';
-import { builtInTool } from '../../src/tools/grants/tool.js';
+import { builtInTool } from '../../src/tools/tool-file/grant.js';
 import { caseWithin, dice, mistype, nearMiss, rule } from '../gate/arbitraries.js';
 import { pagesOf, startJudge } from '../gate/judge.js';
 import { fixture } from '../gate/support.js';

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { open } from '../../src/open.js';
 import { decodeLogPages, logPages } from '../../src/protocol/pages/logs/index.js';
-import { readLogs } from '../../src/tools/logs.js';
+import { readLogs } from '../../src/tools/logs/index.js';
 import { hex, scratch, scsi } from '../support/index.js';
 import { generatedPages } from '../support/log-pages.js';
 import { expectSameAsSgLogs } from '../support/sg-logs.js';

@@ -9,7 +9,7 @@ import { formatPolicy, parsePolicy } from '../../src/gate/policy-file.js';
 import type { Rule } from '../../src/gate/rule.js';
 import { open } from '../../src/open.js';
 import { ScsiError } from '../../src/protocol/errors.js';
-import { findTool } from '../../src/tools/grants/tool.js';
+import { findTool } from '../../src/tools/tool-file/grant.js';
 import { hex } from './index.js';
 
 type Job = (device: Device) => Promise<unknown>;

@@ -1,16 +1,16 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { matchesRequest } from '../../src/gate/match.js';
 import { startStopUnit } from '../../src/protocol/commands/block.js';
 import { requestSense, testUnitReady } from '../../src/protocol/commands/primary.js';
 import { pause, play, playStatus, resume, stop } from '../../src/tools/audio/player.js';
 import { tableOfContents } from '../../src/tools/audio/toc.js';
-import { inCommandMode } from '../../src/tools/command-mode.js';
 import { grants } from '../../src/tools/grants/index.js';
 import { riskOf } from '../../src/tools/grants/risk.js';
-import { builtInTool, findTool } from '../../src/tools/grants/tool.js';
-import { identify } from '../../src/tools/identify.js';
-import { eject, load, lock, spin, unlock } from '../../src/tools/tray.js';
+import { identify } from '../../src/tools/inquiry/index.js';
+import { inCommandMode } from '../../src/tools/shared/command-mode.js';
+import { builtInTool, findTool } from '../../src/tools/tool-file/grant.js';
+import { eject, load, lock, spin, unlock } from '../../src/tools/tray/index.js';
 import { expectGranted, underGrant } from '../support/grants.js';
 import { bytes, root, scratch } from '../support/index.js';
 
@@ -84,7 +84,9 @@ test('no bit of the eject CDB may change', () => {
 });
 
 test.each([...grants])('%s launches a verb, and brings only grants', (name, { verb, brings }) => {
-  expect(existsSync(`${root}/commands/${verb?.[0] ?? name}.ts`)).toBe(true);
+  expect(readdirSync(`${root}/commands`, { recursive: true }).join()).toContain(
+    `/${verb?.[0] ?? name}.ts`,
+  );
   expect([...grants.keys()]).toEqual(expect.arrayContaining([...(brings ?? [])]));
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readLogs } from '../../src/tools/logs.js';
+import { readLogs } from '../../src/tools/logs/index.js';
 import { expectGranted } from '../support/grants.js';
 import { bytes, scsi } from '../support/index.js';
 import { generatedPages, logPage } from '../support/log-pages.js';

@@ -7,7 +7,7 @@ import { memoryStore } from '../../src/emulator/targets/state.js';
 import { rip } from '../../src/tools/audio/rip.js';
 import { ripDisc } from '../../src/tools/audio/rip-disc.js';
 import { tableOfContents } from '../../src/tools/audio/toc.js';
-import { createMachine } from '../../src/tools/machine.js';
+import { createMachine } from '../../src/tools/emulator/machine.js';
 import { expectGranted } from '../support/grants.js';
 import { scratch } from '../support/index.js';
 

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import scanVerb from '../../commands/scan.js';
+import scanVerb from '../../commands/find/scan.js';
 import { addFault, attachUnit, open, SIOC_CMD_MODE, scan } from '../../src/index.js';
 import { serialIn, wwnIn } from '../../src/protocol/replies/unit-names.js';
 import { bytes, scratch, scsi } from '../support/index.js';

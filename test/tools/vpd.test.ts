@@ -4,7 +4,7 @@ import { vpdReport } from '../../src/cli/vpd.js';
 import { open } from '../../src/open.js';
 import { MalformedError } from '../../src/protocol/errors.js';
 import { decodeVpdPages, vpdPages } from '../../src/protocol/pages/vpd/index.js';
-import { readVpd } from '../../src/tools/vpd.js';
+import { readVpd } from '../../src/tools/vpd/index.js';
 import { expectGranted } from '../support/grants.js';
 import { bytes } from '../support/index.js';
 import { inquiryData, scripted } from '../support/scripted.js';

@@ -8,7 +8,7 @@ import { logPages } from '../../protocol/pages/logs/index.js';
 import { modeLayouts } from '../../protocol/pages/modes/catalog.js';
 import { vpdPages } from '../../protocol/pages/vpd/index.js';
 import { grants } from '../../tools/grants/index.js';
-import { selfTestKinds } from '../../tools/self-test.js';
+import { selfTestKinds } from '../../tools/self-test/index.js';
 import type { Parameter } from '../help/catalog.js';
 
 export interface Offer {

@@ -1,6 +1,6 @@
 // Says which word of a refused command line is wrong, and what may have been meant.
 import { UsageError } from '../../protocol/errors.js';
-import { nearest } from '../../tools/nearest.js';
+import { nearest } from '../../tools/shared/nearest.js';
 import type { Verb, VerbFamily } from '../verb.js';
 import { descend, type Entry, entryOf, type Flag, findFlag, globalFlags } from './catalog.js';
 

@@ -16,8 +16,8 @@ import {
 import { MalformedError, UsageError } from '../../protocol/errors.js';
 import { FRAMES_PER_SECOND, lbaToMsf } from '../../protocol/msf.js';
 import { AudioStatus } from '../../protocol/replies/sub-channel.js';
-import type { Dialect } from '../dialect.js';
-import { ifSupported } from '../tolerate.js';
+import type { Dialect } from '../shared/dialect.js';
+import { ifSupported } from '../shared/tolerate.js';
 import { type PlayRange, playRange } from './range.js';
 import { listedContents } from './toc.js';
 

@@ -6,7 +6,7 @@ import { readCd, readToc } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
 import { SESSION_GAP_FRAMES } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 import type { Span } from './sectors.js';
 import type { TableOfContents, Track } from './toc.js';
 

@@ -4,7 +4,7 @@ import type { Device } from '../../driver/device.js';
 import { checkOutput, writeOutput } from '../../files/output-file.js';
 import { readSubChannel, readToc } from '../../protocol/commands/cdrom.js';
 import { MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 import { laterIndexes, laterSessionTrack, nextPregap, typeChange } from './gaps.js';
 import { asFolder, bytesIn, copier, type RipDiscOptions, type Ripped } from './rip.js';
 import { digitalContents, msfText, readSector, type Span, twoDigits } from './sectors.js';

@@ -8,7 +8,7 @@ import {
   writeOutput,
 } from '../../files/output-file.js';
 import { SECTOR_BYTES } from '../../protocol/cd-sector.js';
-import type { DialectOption } from '../dialect.js';
+import type { DialectOption } from '../shared/dialect.js';
 import { audioSpan } from './gaps.js';
 import { digitalContents, readSpan, requireSameDisc, type Span, twoDigits } from './sectors.js';
 import { chooseTracks, type TableOfContents, type TrackChoice } from './toc.js';

@@ -8,7 +8,7 @@ import { readCd } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense, MalformedError, ScsiError } from '../../protocol/errors.js';
 import { framesToMsf } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { type DialectOption, dialectOf } from '../dialect.js';
+import { type DialectOption, dialectOf } from '../shared/dialect.js';
 import { listedContents, type TableOfContents, type Track } from './toc.js';
 
 /** Under 64 KiB, which is all that some USB bridges can move. */

@@ -2,8 +2,8 @@ import type { Device } from '../../driver/device.js';
 import { readToc } from '../../protocol/commands/cdrom.js';
 import { hitachiDiscInformation } from '../../protocol/commands/hitachi.js';
 import { MalformedError, UsageError } from '../../protocol/errors.js';
-import { type DialectOption, dialectOf } from '../dialect.js';
-import { ifSupported } from '../tolerate.js';
+import { type DialectOption, dialectOf } from '../shared/dialect.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 export interface Track {
   number: number;

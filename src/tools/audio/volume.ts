@@ -6,8 +6,8 @@ import {
   modeSense10,
 } from '../../protocol/commands/primary.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
-import { inCommandMode } from '../command-mode.js';
-import { ifSupported } from '../tolerate.js';
+import { inCommandMode } from '../shared/command-mode.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 /** Of the drive's own audio output, in percent. */
 export interface Volume {

@@ -12,7 +12,7 @@ import {
   ElementType,
 } from '../../protocol/replies/elements.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 const LAST_ADDRESS = 0xffff;
 /** Enough for a descriptor with both volume tags. Longer ones only take more commands. */

@@ -3,7 +3,7 @@ import type { Device } from '../../driver/device.js';
 import { exchangeMedium, moveMedium } from '../../protocol/commands/changer.js';
 import { hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { inCommandMode } from '../command-mode.js';
+import { inCommandMode } from '../shared/command-mode.js';
 import { findPlace, freeSlot, type Place, placeName } from './places.js';
 import { explainRefusal } from './refusals.js';
 import {

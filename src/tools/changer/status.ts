@@ -8,7 +8,7 @@ import {
   elementRange,
 } from '../../protocol/replies/elements.js';
 import { additionalSenseText } from '../../protocol/sense.js';
-import { inCommandMode } from '../command-mode.js';
+import { inCommandMode } from '../shared/command-mode.js';
 import { readAddressPage, readElements } from './elements.js';
 
 export interface ChangerElement {

@@ -15,7 +15,7 @@ import { ALL_PAGES } from '../../protocol/pages/page.js';
 import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { NO_MEDIUM } from '../../protocol/sense-key.js';
-import { commandSupport } from '../opcodes.js';
+import { commandSupport } from '../opcodes/index.js';
 import { isExtendedSense, readsBlock } from './boot-commands.js';
 import { type Check, type Finding, fail, notTestable, pass, passIf } from './finding.js';
 import { reasonFor, unitError } from './refusal.js';

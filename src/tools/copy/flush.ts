@@ -5,7 +5,7 @@ import { identify } from '../../linux/nodes.js';
 import { findUnit } from '../../linux/sysfs.js';
 import { synchronizeCache10 } from '../../protocol/commands/block.js';
 import { errorCode } from '../../protocol/errors.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 /** Empties the unit's write cache onto the medium. False if the unit has no command for that. */
 export async function flushCache(device: Device): Promise<boolean> {

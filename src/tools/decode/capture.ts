@@ -4,7 +4,7 @@ import { readCapacity10, readCapacity16 } from '../../protocol/commands/block.js
 import { inquiry, requestSense } from '../../protocol/commands/primary.js';
 import type { Command } from '../../protocol/define.js';
 import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 export interface Captured {
   comment: string;

@@ -2,7 +2,7 @@ import { checkCdbLength } from '../../protocol/cdb-text.js';
 import { type CdbDescription, describeCdb } from '../../protocol/describe.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { classify } from '../../protocol/standards/index.js';
-import type { DialectOption } from '../dialect.js';
+import type { DialectOption } from '../shared/dialect.js';
 
 export interface DecodedCdb extends CdbDescription {
   cdb: Uint8Array;

@@ -9,8 +9,8 @@ import { decodeText } from '../../protocol/replies/layout.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { NO_MEDIUM } from '../../protocol/sense-key.js';
-import { inCommandMode } from '../command-mode.js';
 import { lacksCommand } from '../modes/read.js';
+import { inCommandMode } from '../shared/command-mode.js';
 import { selectBlockSize } from './block-size.js';
 import { type FollowOptions, type FormatStatus, follow, IN_PROGRESS } from './status.js';
 

@@ -5,7 +5,7 @@ import { requestSense, testUnitReady } from '../../protocol/commands/primary.js'
 import { CheckConditionError, hasSense, StatusError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { Status } from '../../protocol/status.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 export interface FormatStatus {
   /** `idle`: none was running. A drive does not remember that it has finished one. */

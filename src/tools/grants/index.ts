@@ -1,19 +1,19 @@
-import { audioGrants } from './audio.js';
-import { changerGrants } from './changer.js';
-import { checkGrants } from './check.js';
-import { copyGrants } from './copy.js';
+import { audioGrants } from '../audio/grant.js';
+import { ripGrants } from '../audio/rip-grant.js';
+import { changerGrants } from '../changer/grant.js';
+import { checkGrants } from '../check/grant.js';
+import { copyGrants } from '../copy/grant.js';
+import { exerciseGrants } from '../exercise/grant.js';
+import { formatGrants } from '../format/grant.js';
+import { healthGrants } from '../health/grant.js';
+import { queryGrants } from '../inquiry/grant.js';
+import { logGrants } from '../logs/grant.js';
+import { modeGrants } from '../modes/grant.js';
+import { inventoryGrants } from '../opcodes/grant.js';
+import { snapshotGrants } from '../snapshot/grant.js';
+import { trayGrants } from '../tray/grant.js';
+import { vpdGrants } from '../vpd/grant.js';
 import type { Grant } from './declare.js';
-import { exerciseGrants } from './exercise.js';
-import { formatGrants } from './format.js';
-import { healthGrants } from './health.js';
-import { inventoryGrants } from './inventory.js';
-import { logGrants } from './logs.js';
-import { modeGrants } from './modes.js';
-import { queryGrants } from './queries.js';
-import { ripGrants } from './rip.js';
-import { snapshotGrants } from './snapshot.js';
-import { trayGrants } from './tray.js';
-import { vpdGrants } from './vpd.js';
 
 /** What `scsi install` can grant, by name. */
 export const grants: ReadonlyMap<string, Grant> = new Map(

@@ -5,9 +5,9 @@ import { matchesDevice } from '../../gate/match.js';
 import { formatRule } from '../../gate/policy-file.js';
 import type { DeviceMatch, Rule } from '../../gate/rule.js';
 import { UsageError } from '../../protocol/errors.js';
+import { type Tool, withBrought } from '../tool-file/grant.js';
 import { grants } from './index.js';
 import { riskOf } from './risk.js';
-import { type Tool, withBrought } from './tool.js';
 import { requireUnmounted, unitMatch } from './unit.js';
 
 export interface InstallOptions {

@@ -3,8 +3,8 @@ import type { Device } from '../../driver/device.js';
 import { findAccount } from '../../gate/install/accounts.js';
 import { launcherPath, Site } from '../../gate/install/site.js';
 import { UsageError } from '../../protocol/errors.js';
+import { findTool, toolName, withBrought } from '../tool-file/grant.js';
 import { install, isSelected, uninstall } from './install.js';
-import { findTool, toolName, withBrought } from './tool.js';
 import { unitMatch } from './unit.js';
 import { type GrantSummary, summarize } from './words.js';
 

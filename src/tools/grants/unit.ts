@@ -12,7 +12,7 @@ import {
   serialIn,
   wwnIn,
 } from '../../protocol/replies/unit-names.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 export async function unitMatch(device: Device): Promise<DeviceMatch> {
   const { deviceType: type, removable, vendor, product } = device.inquiry;

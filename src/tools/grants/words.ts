@@ -7,10 +7,10 @@ import { type Declaration, declares } from '../../protocol/define.js';
 import { describeCdb } from '../../protocol/describe.js';
 import { DeviceType, deviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { hexBytes } from '../../protocol/hex.js';
+import { withBrought } from '../tool-file/grant.js';
 import { on1988Drives } from './hitachi.js';
 import { grantKey } from './install.js';
 import { highest, lowest } from './patterns.js';
-import { withBrought } from './tool.js';
 
 export interface GrantSummary {
   tool: string;

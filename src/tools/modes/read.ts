@@ -19,7 +19,7 @@ import { ALL_PAGES, ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { decodeModeData, type ModePage } from '../../protocol/replies/mode.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { INVALID_OPCODE } from '../../protocol/sense-key.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 
 export interface ReadModesOptions {
   /** A name, `PAGE[,SUBPAGE]` or a code; else all. One page is asked for by a command of its own. */

@@ -9,7 +9,7 @@ import type { ModeField, ModeForm } from '../../protocol/pages/modes/index.js';
 import type { ModeLayout } from '../../protocol/pages/modes/layout.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { modePageEffect } from '../../protocol/standards/mode-select.js';
-import { inCommandMode } from '../command-mode.js';
+import { inCommandMode } from '../shared/command-mode.js';
 import { fieldIn, getModeFields, lacksCommand, readPageOf, type SensedModes } from './read.js';
 
 export interface SetModesOptions {

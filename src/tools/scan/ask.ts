@@ -12,7 +12,7 @@ import {
   wwnIn,
 } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
-import { ifSupported } from '../tolerate.js';
+import { ifSupported } from '../shared/tolerate.js';
 import { identityOf, type ScannedUnit } from './entry.js';
 
 /** Opening it has asked for its identity and size. `names` also asks for a missing serial and WWN. */

@@ -6,7 +6,7 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
 import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
-import { type EmulatedUnit, listUnits } from '../emulator.js';
+import { type EmulatedUnit, listUnits } from '../emulator/units.js';
 import { askLinuxUnit, askUnit } from './ask.js';
 import { identityOf, type ScannedUnit, withError } from './entry.js';
 

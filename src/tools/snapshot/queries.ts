@@ -13,16 +13,16 @@ import { playStatus } from '../audio/player.js';
 import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
 import { changerStatus } from '../changer/status.js';
-import { dialectOf } from '../dialect.js';
-import { healthProbes } from '../health-probes.js';
-import { identify } from '../identify.js';
-import { isTapeAlert, readLastingLogs, readLogs } from '../logs.js';
-import { listLuns, lunSelections } from '../luns.js';
+import { healthProbes } from '../health/probes.js';
+import { identify } from '../inquiry/index.js';
+import { isTapeAlert, readLastingLogs, readLogs } from '../logs/index.js';
+import { listLuns, lunSelections } from '../luns/index.js';
 import { readModes } from '../modes/read.js';
-import { commandSupport, supportedCommands } from '../opcodes.js';
-import { selfTestStatus } from '../self-test.js';
-import { ifSupported } from '../tolerate.js';
-import { readVpd } from '../vpd.js';
+import { commandSupport, supportedCommands } from '../opcodes/index.js';
+import { selfTestStatus } from '../self-test/index.js';
+import { dialectOf } from '../shared/dialect.js';
+import { ifSupported } from '../shared/tolerate.js';
+import { readVpd } from '../vpd/index.js';
 
 /** Runs a query, and gives undefined if it fails. */
 export type Ask = <Result>(query: () => Promise<Result>) => Promise<Result | undefined>;

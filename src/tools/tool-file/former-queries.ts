@@ -1,7 +1,7 @@
 // Some commands that need the lock were once classed as queries. Files of them must still run where
 // no lock is to be had: under a grant made then, and on a mounted disk, if they cannot disturb it.
 import { errorCode } from '../../protocol/errors.js';
-import type { RawPlan } from '../raw.js';
+import type { RawPlan } from '../raw/index.js';
 import type { Step } from './model.js';
 
 /** A tape's reads, LOG SENSE with SP, and service actions that no standard defines. */

@@ -3,7 +3,7 @@
 
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { MalformedError, UsageError } from '../../protocol/errors.js';
-import { nearest } from '../nearest.js';
+import { nearest } from '../shared/nearest.js';
 
 interface Origin {
   path: string;

@@ -1,7 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { exitStatus } from '../../../src/cli/exit-status.js';
 import { open, SIOC_CMD_MODE, SIOC_SET_CMD } from '../../../src/index.js';
-import { addFault, clearFaults, driverMessages, listFaults } from '../../../src/tools/faults.js';
+import {
+  addFault,
+  clearFaults,
+  driverMessages,
+  listFaults,
+} from '../../../src/tools/emulator/faults.js';
 
 const DISK = 'emu:disk';
 const AT = 8 * 512;

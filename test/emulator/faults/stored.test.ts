@@ -5,7 +5,7 @@ import { withUnitState } from '../../../src/emulator/machine/lookup.js';
 import { appendMessage } from '../../../src/emulator/machine/message-buffer.js';
 import { Faults } from '../../../src/emulator/targets/faults/index.js';
 import { seededRandom } from '../../../src/protocol/random.js';
-import { addFault, driverMessages, listFaults } from '../../../src/tools/faults.js';
+import { addFault, driverMessages, listFaults } from '../../../src/tools/emulator/faults.js';
 
 const home = () => process.env.SCSI_EMU_HOME;
 

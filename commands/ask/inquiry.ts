@@ -1,0 +1,22 @@
+import { device } from '../../src/cli/options.js';
+import { hexOption, hexReport } from '../../src/cli/pages.js';
+import { inquiryReport } from '../../src/cli/replies.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { captureInquiry } from '../../src/tools/decode/capture.js';
+import { identify } from '../../src/tools/inquiry/index.js';
+
+export default defineVerb({
+  command: 'inquiry [device]',
+  describe: 'Show what a device is',
+  positionals: { device },
+  options: { hex: hexOption },
+  examples: [
+    ['scsi inquiry emu:disk', 'Ask the emulated disk'],
+    ['scsi inquiry /dev/sg0 --json', 'Every field, for a script'],
+  ],
+  async run(args, session) {
+    const unit = await session.open(args.device);
+    if (args.hex) return hexReport([await captureInquiry(unit)], session.json);
+    return inquiryReport(await identify(unit));
+  },
+});

@@ -1,0 +1,25 @@
+import { device } from '../../src/cli/options.js';
+import { hexOption, hexReport, pageHeading, pageOption } from '../../src/cli/pages.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { vpdReport } from '../../src/cli/vpd.js';
+import { readVpd } from '../../src/tools/vpd/index.js';
+
+export default defineVerb({
+  command: 'vpd [device]',
+  describe: 'Show vital product data: serial number, WWN, limits',
+  positionals: { device },
+  options: {
+    page: { ...pageOption, describe: 'One page, by name or number; else all' },
+    hex: hexOption,
+  },
+  examples: [
+    ['scsi vpd emu:disk', 'Every page that the disk has'],
+    ['scsi vpd /dev/sg0 --page identification --json', 'Its names, for a script'],
+  ],
+  async run(args, session) {
+    const pages = await readVpd(await session.open(args.device), { page: args.page });
+    if (!args.hex) return vpdReport(pages);
+    const replies = pages.map((page) => ({ comment: pageHeading(page), bytes: page.bytes }));
+    return hexReport(replies, session.json);
+  },
+});

@@ -1,0 +1,79 @@
+import { confirmDestruction } from '../../src/cli/confirm.js';
+import { device, yes } from '../../src/cli/options.js';
+import type { Session } from '../../src/cli/session.js';
+import { printable } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import type { Device } from '../../src/driver/device.js';
+import { DeviceType } from '../../src/protocol/device-type.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import { describeDevices } from '../../src/tools/tool-file/devices.js';
+import { loadToolFile, runToolFile, type ToolFile } from '../../src/tools/tool-file/index.js';
+import { fillSteps, planToolFile, type ToolArguments } from '../../src/tools/tool-file/run.js';
+import { checkFlags, dryRunReport, parameterOptions, resultReport } from './tool-file.js';
+
+const command = 'run <file> [device]';
+const positionals = {
+  file: { type: 'string', demandOption: true, describe: 'A tool file, in YAML or JSON' },
+  device,
+} as const;
+const options = {
+  'dry-run': { type: 'boolean', describe: 'Show the steps, and do not send them' },
+  yes,
+} as const;
+
+export default defineVerb({
+  command,
+  describe: 'Run the CDBs of a tool file',
+  positionals,
+  options,
+  examples: [
+    ['scsi run hitachi-play.yaml --help', "List the file's own options"],
+    ['scsi run hitachi-play.yaml emu:legacy-cdrom --first 2 --last 3', 'Run it'],
+    ['scsi run superdrive-wake.yaml --dry-run', 'What would it send?'],
+  ],
+  async run() {
+    throw new UsageError('no tool file was named', { hint: 'See `scsi run --help`.' });
+  },
+  async forFile(path, words) {
+    const file = await loadToolFile(path);
+    checkFlags(file, words);
+    return defineVerb({
+      command,
+      describe: [
+        file.description ? `${file.name}: ${file.description.replace(/\s+/g, ' ')}` : file.name,
+        `Devices: ${describeDevices(file.devices)}`,
+        `Effect: ${file.effect}`,
+      ]
+        .map(printable)
+        .join('\n'),
+      positionals,
+      options: { ...parameterOptions(file), ...options },
+      examples: [],
+      async run(args, session) {
+        const given: Record<string, unknown> = args;
+        const values = Object.fromEntries(
+          file.parameters.map(({ name }) => [name, given[name]]),
+        ) as ToolArguments;
+        const steps = fillSteps(file, values);
+        // Without a device, a file can be tried before its hardware is at hand.
+        if (args['dry-run'] && args.device === undefined) return dryRunReport(file, steps);
+
+        const unit = await openFor(file, args.device, session);
+        const plans = planToolFile(unit, file, values).map(({ plan }) => plan);
+        if (args['dry-run']) return dryRunReport(file, steps, { device: unit.name, plans });
+        if (file.effect === 'destructive') await confirmDestruction(unit, file.name, args.yes);
+        return resultReport(file, unit.name, await runToolFile(unit, file, values));
+      },
+    });
+  },
+});
+
+function openFor(file: ToolFile, name: string | undefined, session: Session): Promise<Device> {
+  if (file.effect === 'destructive' && name === undefined) {
+    throw new UsageError(`${file.name} is destructive, so it takes no default device`, {
+      hint: 'Name the device after the file.',
+    });
+  }
+  const forCds = file.devices.every(({ type }) => type === DeviceType.cdrom);
+  return forCds ? session.openCd(name) : session.open(name);
+}

@@ -1,0 +1,98 @@
+import { blockCount, blockOption, copyProgress, lba, transferSize } from '../../src/cli/copy.js';
+import { device, force, output } from '../../src/cli/options.js';
+import { notice } from '../../src/cli/output.js';
+import { withProgress } from '../../src/cli/progress.js';
+import { namesStdout, writeOut } from '../../src/cli/stdout.js';
+import { byteSize, printable } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import type { Sink } from '../../src/files/output-file.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import { countBad } from '../../src/tools/copy/bad-blocks.js';
+import { type BlocksRead, readBlocks, runText } from '../../src/tools/copy/read.js';
+
+const MEDIUM_ERROR = 3;
+const EXIT_POLL_MS = 100;
+
+export default defineVerb({
+  command: 'read [device]',
+  describe: 'Copy blocks to a file or a pipe',
+  positionals: { device },
+  options: {
+    output: { ...output, describe: 'A file; else, or for -, standard output' },
+    lba,
+    count: { ...blockOption('count', 'How many blocks; else to the end'), alias: 'n' },
+    'keep-going': { type: 'boolean', describe: 'Put zeros in place of bad blocks, and list them' },
+    resume: { type: 'boolean', describe: 'Continue a copy that was cut off' },
+    force,
+    'transfer-size': transferSize,
+  },
+  examples: [
+    ['scsi read emu:disk --count 1 | od -A x -t x1z', 'Look at the first block'],
+    ['scsi read /dev/sg2 -o disk.img --keep-going --resume', 'Save what a failing disk still has'],
+  ],
+  async run(args, session) {
+    const { output = '-', lba, count, resume, force } = args;
+    const toStdout = namesStdout(output);
+    if (toStdout) checkStdout(session.json);
+    const source = await session.open(args.device);
+    const copied = await withProgress((line) =>
+      readBlocks(source, toStdout ? stdoutSink(session.signal) : output, {
+        lba,
+        count,
+        resume,
+        force,
+        keepGoing: args['keep-going'],
+        transferSize: args['transfer-size'],
+        signal: session.signal,
+        onProgress: copyProgress(line, 'Reading'),
+      }),
+    );
+    const badBlockCount = countBad(copied.badBlocks);
+    if (toStdout) badLines(copied).forEach(notice);
+    return {
+      json: { device: source.name, output, ...copied, badBlockCount, badBlockFill: 'zeros' },
+      text: () => (toStdout ? '' : [summary(copied, output), ...badLines(copied)].join('\n')),
+      exitStatus: badBlockCount > 0 ? MEDIUM_ERROR : 0,
+    };
+  },
+});
+
+function checkStdout(json: boolean): void {
+  if (json) {
+    throw new UsageError('--json and the data cannot both go to stdout', {
+      hint: 'Name a file with -o.',
+    });
+  }
+  if (process.stdout.isTTY) {
+    throw new UsageError('stdout is a terminal, which is no place for binary data', {
+      hint: 'Name a file with -o, or pipe the data into `od -A x -t x1z`.',
+    });
+  }
+}
+
+function stdoutSink(signal: AbortSignal): Sink {
+  // A write to a full pipe cannot be called off, and would keep us alive after the last word.
+  signal.addEventListener('abort', () => {
+    setInterval(() => process.exitCode && process.exit(), EXIT_POLL_MS).unref();
+  });
+  return async (data) => {
+    await writeOut(data);
+    // The emulator answers without a turn of the event loop, which a signal needs.
+    await new Promise(setImmediate);
+  };
+}
+
+function summary({ lba, blocks, bytes, resumedBlocks }: BlocksRead, output: string): string {
+  const earlier = resumedBlocks > 0 ? ` Resumed after ${blockCount(resumedBlocks)}.` : '';
+  return printable(
+    `Copied ${blockCount(blocks)} (${byteSize(bytes)}) from block ${lba} to ${output}.${earlier}`,
+  );
+}
+
+function badLines({ badBlocks }: BlocksRead): string[] {
+  if (badBlocks.length === 0) return [];
+  return [
+    `Zeros stand in place of ${blockCount(countBad(badBlocks))} that could not be read:`,
+    ...badBlocks.map((run) => `  ${runText(run)}`),
+  ];
+}

@@ -1,0 +1,88 @@
+import { fstatSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { confirmDestruction } from '../../src/cli/confirm.js';
+import { blockCount, blockOption, copyProgress, lba, transferSize } from '../../src/cli/copy.js';
+import { input, namedDevice, yes } from '../../src/cli/options.js';
+import { withProgress } from '../../src/cli/progress.js';
+import { byteSize, printable } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import type { Input } from '../../src/tools/copy/source.js';
+import { type BlocksWritten, type WriteOptions, writeBlocks } from '../../src/tools/copy/write.js';
+
+const STDIN_NAMES = ['-', '/dev/stdin', '/dev/fd/0', '/proc/self/fd/0'];
+
+export default defineVerb({
+  command: 'write <device>',
+  describe: 'Copy a file or a pipe over blocks',
+  positionals: { device: namedDevice },
+  options: {
+    input: { ...input, describe: 'A file; else, or for -, standard input' },
+    lba,
+    count: { ...blockOption('count', 'How many blocks; else all of the input'), alias: 'n' },
+    verify: { type: 'boolean', describe: 'Read everything back and compare it' },
+    'transfer-size': transferSize,
+    yes,
+  },
+  examples: [
+    ['scsi write emu:disk -i disk.img --verify', 'Write an image and check it'],
+    ['zcat disk.img.gz | scsi write emu:disk --yes', 'From a pipe, which leaves no way to ask'],
+  ],
+  async run(args, session) {
+    const { input = '-', lba, count, verify } = args;
+    const source = STDIN_NAMES.includes(input) ? standardInput() : input;
+    const device = await session.open(args.device);
+    const written = await withProgress((line) => {
+      const stop = new AbortController();
+      const confirm: WriteOptions['confirm'] = async ({ lba, blocks }) => {
+        const amount = blocks === undefined ? '' : ` ${blockCount(blocks)}`;
+        await confirmDestruction(device, `writing${amount} from block ${lba}`, args.yes);
+        // Not before, so that Ctrl-C at the question simply ends the process.
+        const { signal } = session;
+        signal.addEventListener('abort', () => stop.abort(signal.reason));
+      };
+      return writeBlocks(device, source, {
+        lba,
+        count,
+        verify,
+        confirm,
+        transferSize: args['transfer-size'],
+        signal: stop.signal,
+        onProgress: copyProgress(line, 'Writing'),
+      });
+    }).finally(() => {
+      if (typeof source === 'object') process.stdin.destroy();
+    });
+    return {
+      json: { device: device.name, input, ...written },
+      text: () => summary(written, device.name).map(printable).join('\n'),
+    };
+  },
+});
+
+function standardInput(): Input {
+  if (isatty(0)) {
+    throw new UsageError('there is no data to write: standard input is a terminal', {
+      hint: 'Name a file with -i, or pipe the data in and add --yes.',
+    });
+  }
+  const stdin = fstatSync(0);
+  return stdin.isFIFO() || stdin.isSocket() ? process.stdin : 0;
+}
+
+function summary(written: BlocksWritten, device: string): string[] {
+  const { lba, blocks, blockSize, bytes, partialBlock, flushed, verified } = written;
+  const act = verified ? 'Wrote and verified' : 'Wrote';
+  const lines = [
+    `${act} ${blockCount(blocks)} (${byteSize(bytes)}) from block ${lba} of ${device}.`,
+  ];
+  if (partialBlock) {
+    const fate =
+      partialBlock.rest === 'kept' ? 'keep what they held' : 'were unreadable and are now zeros';
+    lines.push(
+      `The input ends ${partialBlock.bytes} bytes into block ${partialBlock.lba}; the other ${blockSize - partialBlock.bytes} ${fate}.`,
+    );
+  }
+  if (!flushed) lines.push('The device has no command to flush a cache.');
+  return lines;
+}

@@ -1,0 +1,64 @@
+import { integerOption, valueOption } from '../../../src/cli/options.js';
+import { done } from '../../../src/cli/output.js';
+import { defineVerb } from '../../../src/cli/verb.js';
+import { attachUnit, MAX_SLOTS } from '../../../src/tools/emulator/units.js';
+import { mediumOptions, mediumText } from './shared.js';
+
+export default defineVerb({
+  command: 'attach <name> [image]',
+  describe: 'Add a unit to the emulated machine',
+  positionals: {
+    name: { type: 'string', demandOption: true, describe: 'The unit becomes emu:NAME' },
+    image: { type: 'string', describe: 'Used in place; else a blank medium, or an empty CD drive' },
+  },
+  options: {
+    type: {
+      choices: ['disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'],
+      demandOption: true,
+      requiresArg: true,
+      describe: 'The kind of drive',
+    },
+    ...mediumOptions,
+    slots: integerOption('slots', "A changer's storage slots; else 8", 1, MAX_SLOTS),
+    id: integerOption('id', 'The SCSI ID; else a free one', 0, 6),
+    lun: integerOption('lun', 'The LUN; else a free one', 0, 7),
+    vendor: valueOption('vendor', 'For INQUIRY: up to 8 characters', 'text', String),
+    product: valueOption('product', 'For INQUIRY: up to 16 characters', 'text', String),
+  },
+  examples: [
+    ['scsi emu attach old --type disk backup.img', 'Read an image as emu:old'],
+    ['scsi emu attach big --type disk --size 4t --block-size 4096', 'Make a blank, sparse disk'],
+    ['scsi emu attach album --type cdrom album.cue', 'Add a CD drive with a disc in it'],
+  ],
+  async run({
+    name,
+    type,
+    image,
+    writable,
+    size,
+    slots,
+    id,
+    lun,
+    vendor,
+    product,
+    'block-size': blockSize,
+  }) {
+    const unit = await attachUnit(name, {
+      type,
+      image,
+      writable,
+      size,
+      blockSize,
+      slots,
+      id,
+      lun,
+      vendor,
+      product,
+    });
+    const contents = type === 'changer' ? `its drive ${unit.device}-drive` : mediumText(unit);
+    return done(
+      `Attached ${unit.device} at ID ${unit.id}, LUN ${unit.lun}, with ${contents}.`,
+      unit,
+    );
+  },
+});

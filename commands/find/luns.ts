@@ -1,0 +1,22 @@
+import { device } from '../../src/cli/options.js';
+import { columns } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { listLuns, lunSelections } from '../../src/tools/luns/index.js';
+
+export default defineVerb({
+  command: 'luns [device]',
+  describe: "List the logical units of a device's target",
+  positionals: { device },
+  options: {
+    select: { choices: lunSelections, requiresArg: true, describe: 'Which; else the ordinary' },
+  },
+  examples: [['scsi luns emu:changer', 'The LUNs of the emulated autochanger']],
+  async run(args, session) {
+    const luns = await listLuns(await session.open(args.device), { select: args.select });
+    const rows = luns.map(({ lun, address }) => [lun, address]);
+    return {
+      json: { luns },
+      text: () => (rows.length > 0 ? columns([['lun', 'address'], ...rows]) : 'No such LUNs.'),
+    };
+  },
+});

@@ -1,0 +1,66 @@
+import { secondsOption } from '../../src/cli/options.js';
+import { notice } from '../../src/cli/output.js';
+import { byteSize, type Cell, columns, printable } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import { type ScannedUnit, scan } from '../../src/tools/scan/index.js';
+
+export default defineVerb({
+  command: 'scan',
+  describe: 'List every unit, with its identity, size, nodes and mounts',
+  options: {
+    emu: { type: 'boolean', describe: 'List the emulated bus' },
+    probe: { type: 'boolean', describe: 'Ask every unit, to see that it answers' },
+    timeout: secondsOption('timeout', 'How long units have to answer; else 5 s', 3600),
+  },
+  examples: [
+    ['scsi scan', "This machine's units"],
+    ['scsi scan --emu --json', 'The emulated ones, for a script'],
+  ],
+  async run({ emu, probe, timeout }, session) {
+    if (session.record !== undefined) {
+      throw new UsageError('--record takes one device, and a scan asks many', {
+        hint: 'Record each with `scsi snapshot DEVICE -o FILE`, or save the list with --json.',
+      });
+    }
+    const devices = await scan({
+      emulated: emu,
+      probe,
+      timeoutMs: timeout && timeout * 1000,
+      traceFor: (device) => session.tracer.listenerFor(device),
+    });
+    if (devices.length === 0) {
+      notice(
+        emu
+          ? 'the emulated bus is empty; `scsi emu attach` adds a unit'
+          : 'this machine has no SCSI devices; `scsi scan --emu` lists the emulated ones',
+      );
+    }
+    return { json: { devices }, text: () => listing(devices) };
+  },
+});
+
+const cells: Record<string, (unit: ScannedUnit) => Cell> = {
+  address: (unit) => unit.address,
+  device: (unit) => unit.device,
+  block: (unit) => unit.blockNode,
+  type: (unit) => unit.deviceTypeName,
+  vendor: (unit) => unit.vendor,
+  product: (unit) => unit.product,
+  rev: (unit) => unit.revision,
+  size: (unit) => unit.bytes && byteSize(unit.bytes),
+  'serial or wwn': (unit) => unit.serial ?? unit.wwn,
+  mounted: (unit) => unit.mountPoints.join(', '),
+  'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),
+  error: (unit) => unit.error?.code,
+};
+
+/** A column that is empty for every unit is left out. */
+function listing(units: readonly ScannedUnit[]): string {
+  if (units.length === 0) return '';
+  const shown = Object.entries(cells).filter(([, cell]) => units.some(cell));
+  const rows = units.map((unit) => shown.map(([, cell]) => cell(unit) || '-'));
+  const errors = units.flatMap(({ error }) => (error ? [printable(error.message)] : []));
+  const table = columns([shown.map(([title]) => title), ...rows]);
+  return errors.length > 0 ? `${table}\n\n${errors.join('\n')}` : table;
+}

@@ -1,0 +1,83 @@
+import { confirmDestruction } from '../../src/cli/confirm.js';
+import { blockCount } from '../../src/cli/copy.js';
+import { device, integerOption, yes } from '../../src/cli/options.js';
+import { withProgress } from '../../src/cli/progress.js';
+import { byteSize, columns, minutes } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import type { Device } from '../../src/driver/device.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import { type Exercised, exercise, USUAL_SEEKS } from '../../src/tools/exercise/index.js';
+import { durationOption, rangeOptions } from './exercise-text.js';
+
+export default defineVerb({
+  command: 'exercise [devices..]',
+  describe: 'Test that drives give back the right data',
+  positionals: { devices: { ...device, array: true } },
+  options: {
+    write: { type: 'boolean', describe: 'Write patterns and read them back. Destroys the data' },
+    passes: integerOption('passes', 'How many passes; else 1, or all that fit --duration', 1, 1e9),
+    duration: durationOption('Stop after this long, such as 90s or 8h'),
+    seeks: integerOption('seeks', `Random seeks in each pass; else ${USUAL_SEEKS}`, 0, 1e9),
+    ...rangeOptions,
+    yes,
+  },
+  examples: [
+    ['scsi exercise emu:disk --count 20000', 'Read blocks twice and compare'],
+    ['scsi exercise emu:disk emu:mo --write --duration 10s', 'Overwrite and check two at once'],
+  ],
+  async run(args, session) {
+    const { devices: names = [], write, passes, duration, seeks, lba, count, seed } = args;
+    if (write && names.length === 0) {
+      throw new UsageError('--write destroys data, so it takes no default device', {
+        hint: 'Name each device, such as /dev/sg0 or emu:disk.',
+      });
+    }
+    if (names.length > 1 && session.record !== undefined)
+      throw new UsageError('--record takes one device, and several were named');
+    const devices: Device[] = [];
+    for (const name of names.length > 0 ? names : [undefined])
+      devices.push(await session.open(name));
+
+    const stop = new AbortController();
+    // Not before the last question, so that Ctrl-C at a question simply ends the process.
+    const heedInterrupts = (): void =>
+      session.signal.addEventListener('abort', () => stop.abort(session.signal.reason));
+    if (!write) heedInterrupts();
+    const result = await withProgress((line) =>
+      exercise(devices, {
+        ...{ write, passes, duration, seeks, lba, count, seed },
+        transferSize: args['transfer-size'],
+        signal: stop.signal,
+        async confirm(device, { lba, blocks }) {
+          const act = `writing patterns over ${blockCount(blocks)} from block ${lba}`;
+          await confirmDestruction(device, act, args.yes);
+          if (device === devices.at(-1)) heedInterrupts();
+        },
+        onProgress: ({ pass, done, total }) => line.bar(`Pass ${pass}`, done, total),
+      }),
+    );
+    return { json: result, text: () => summary(result) };
+  },
+});
+
+function summary({ write, seed, seconds, devices }: Exercised): string {
+  const table = columns([
+    ['Device', 'Blocks', 'Passes', 'Written', 'Read', 'Compared', 'Seeks'],
+    ...devices.map((each) => [
+      each.device,
+      `${each.lba} to ${each.lba + BigInt(each.blocks - 1)}`,
+      each.passes,
+      ...[each.bytesWritten, each.bytesRead, each.bytesCompared].map(byteSize),
+      each.seeks,
+    ]),
+  ]);
+  return [
+    table,
+    `No miscompare in ${minutes(seconds)}, with seed ${seed}.`,
+    devices.some(({ passes }) => passes === 0) &&
+      'The time ran out within the first pass, so the test is incomplete.',
+    !write && 'It only read: lost or misdirected writes and a false capacity need --write to show.',
+  ]
+    .filter(Boolean)
+    .join('\n');
+}

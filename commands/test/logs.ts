@@ -1,0 +1,23 @@
+import { logsReport } from '../../src/cli/logs.js';
+import { device } from '../../src/cli/options.js';
+import { hexOption, hexReport, pageHeading, pageOption } from '../../src/cli/pages.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { readLogs } from '../../src/tools/logs/index.js';
+
+export default defineVerb({
+  command: 'logs [device]',
+  describe: 'Show log pages: errors, temperature, wear, self-tests',
+  positionals: { device },
+  options: { page: pageOption, hex: hexOption },
+  examples: [
+    ['scsi logs emu:disk', 'Every page that the disk has'],
+    ['scsi logs /dev/sg0 --page temperature --json', 'One page, for a script'],
+    ['scsi logs /dev/sg0 --hex > logs.hex', 'Save the pages, to decode them elsewhere'],
+  ],
+  async run(args, session) {
+    const pages = await readLogs(await session.open(args.device), { page: args.page });
+    if (!args.hex) return logsReport(pages);
+    const replies = pages.map((page) => ({ comment: pageHeading(page), bytes: page.bytes }));
+    return hexReport(replies, session.json);
+  },
+});

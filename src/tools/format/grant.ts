@@ -1,0 +1,39 @@
+import { formatUnit } from '../../protocol/commands/block.js';
+import {
+  inquiryVpd,
+  modeSense6,
+  modeSense10,
+  requestSense,
+} from '../../protocol/commands/primary.js';
+import { allow, any, grant } from '../grants/declare.js';
+import { descriptorForms } from './block-size.js';
+import { formatTypes, IMMEDIATE_HEADER } from './index.js';
+
+const geometryPages = { page: [0x03, 0x04, 0x05], subpage: 0, pageControl: any } as const;
+
+export const formatGrants = {
+  format: grant({
+    devices: { types: formatTypes },
+    commands: [
+      requestSense,
+      allow(inquiryVpd, { page: 0x80 }),
+      allow(
+        formatUnit,
+        { interleave: any, formatData: true },
+        { data: { bytes: IMMEDIATE_HEADER } },
+      ),
+      allow(formatUnit, { interleave: any, formatData: false }),
+      ...descriptorForms.map(({ command, blank, fields }) =>
+        allow(
+          command,
+          { parameterListLength: blank.length },
+          { data: { bytes: blank, free: Object.values(fields) } },
+        ),
+      ),
+    ],
+  }),
+  geometry: grant({
+    devices: { types: [...formatTypes, 'worm'] },
+    commands: [allow(modeSense6, geometryPages), allow(modeSense10, geometryPages)],
+  }),
+};

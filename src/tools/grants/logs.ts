@@ -1,6 +1,0 @@
-import { logSense } from '../../protocol/commands/logs.js';
-import { allow, any, grant } from './declare.js';
-
-export const logGrants = {
-  logs: grant({ commands: [allow(logSense, { page: any, subpage: any, allocationLength: any })] }),
-};

@@ -1,6 +1,0 @@
-import { inquiryVpd } from '../../protocol/commands/primary.js';
-import { allow, any, grant } from './declare.js';
-
-export const vpdGrants = {
-  vpd: grant({ commands: [allow(inquiryVpd, { page: any, allocationLength: any })] }),
-};

@@ -1,0 +1,80 @@
+// How long and how hard a device has worked. No limit is rated for these, so they find no fault.
+import type { Device } from '../../driver/device.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import { uint } from '../../protocol/fields.js';
+import { logFields } from '../../protocol/pages/logs/index.js';
+import { counter, HEADER, one, parameters, single } from '../../protocol/pages/logs/parameters.js';
+import type { PageCode } from '../../protocol/pages/page.js';
+import type { Finding } from './checks.js';
+import * as judge from './checks.js';
+import type { HealthLogs } from './logs.js';
+
+interface Source extends PageCode {
+  /** Other devices give the page's code another meaning. */
+  isFor(inquiry: Device['inquiry']): boolean;
+  decode(body: Uint8Array): object;
+}
+
+const isSeagateOrHitachi: Source['isFor'] = ({ vendor = '' }) =>
+  /^(SEAGATE|HITACHI|HL-DT-ST|HGST)/.test(vendor);
+const decodeFactoryPage = parameters({ powerOnMinutes: one(0, counter) });
+const zoneCounter = single(uint(8, 4));
+
+/** Each count is named as the evidence shows it. */
+const SOURCES: readonly Source[] = [
+  {
+    page: 0x14,
+    subpage: 0,
+    isFor: ({ deviceType }) => deviceType === DeviceType.tape,
+    decode: parameters({
+      loads: one(0x00, counter),
+      'hours powered on': one(0x02, counter),
+      'metres of tape': one(0x04, counter),
+      'hard write errors': one(0x0e, counter),
+      'hard read errors': one(0x0f, counter),
+    }),
+  },
+  {
+    page: 0x14,
+    subpage: 1,
+    // A host-aware zoned disk has the type of a plain one.
+    isFor: ({ deviceType }) =>
+      deviceType === DeviceType.disk || deviceType === DeviceType['zoned-disk'],
+    decode: parameters({
+      'failed zone opens': one(0x08, zoneCounter),
+      'read rule violations': one(0x09, zoneCounter),
+      'write rule violations': one(0x0a, zoneCounter),
+    }),
+  },
+  {
+    page: 0x37,
+    subpage: 0,
+    isFor: isSeagateOrHitachi,
+    decode: parameters({ 'blocks sent': one(0, counter), 'blocks received': one(1, counter) }),
+  },
+];
+
+export async function age(device: Device, logs: HealthLogs): Promise<Finding | undefined> {
+  const scans = await logs.named('background-scan');
+  const minutes = scans && logFields([scans], 'background-scan')?.scan?.powerOnMinutes;
+  if (minutes !== undefined) return judge.age(minutes);
+  if (!isSeagateOrHitachi(device.inquiry)) return undefined;
+  const page = await logs.page({ page: 0x3e, subpage: 0 });
+  const counted = page && decodeFactoryPage(page.bytes.subarray(HEADER)).powerOnMinutes;
+  return counted === undefined ? undefined : judge.age(Number(counted));
+}
+
+export async function usage(device: Device, logs: HealthLogs): Promise<Finding | undefined> {
+  const general = await logs.named('statistics');
+  const access = general && logFields([general], 'statistics')?.access;
+  const counts = { reads: access?.readCommands, writes: access?.writeCommands };
+  for (const source of SOURCES.filter(({ isFor }) => isFor(device.inquiry))) {
+    const page = await logs.page(source);
+    if (page) Object.assign(counts, source.decode(page.bytes.subarray(HEADER)));
+  }
+  const evidence = Object.entries(counts)
+    .filter(([, count]) => ['bigint', 'number'].includes(typeof count))
+    .map(([name, count]) => `${count} ${name}`)
+    .join(', ');
+  return evidence ? { verdict: 'unknown', evidence } : undefined;
+}

@@ -1,0 +1,15 @@
+import { readCapacity10, readCapacity16 } from '../../protocol/commands/block.js';
+import { inquiry, requestSense, testUnitReady } from '../../protocol/commands/primary.js';
+import { allow, grant } from '../grants/declare.js';
+
+const capacity = [allow(readCapacity10), allow(readCapacity16)];
+
+/** What `open` sends. Every grant gets these, on its own devices. */
+export const opening = [allow(testUnitReady), allow(inquiry), ...capacity];
+
+export const queryGrants = {
+  inquiry: grant({ commands: [allow(inquiry, { allocationLength: { min: 37, max: 255 } })] }),
+  'read-capacity': grant({ commands: capacity }),
+  ready: grant({ commands: [testUnitReady] }),
+  sense: grant({ commands: [requestSense] }),
+};
