@@ -4,7 +4,7 @@ import { hasSense, ScsiError, TransportError } from '../protocol/errors.js';
 import { type Field, writeChecked } from '../protocol/fields.js';
 import { SenseKey } from '../protocol/sense.js';
 import type { Capacity } from './capacity.js';
-import { type Channel, isTransient } from './channel.js';
+import { type CommandChannel, isTransient } from './channel.js';
 import type { Request } from './transport.js';
 
 /** Filling in two fields of a finished command is much quicker than building one. */
@@ -16,7 +16,7 @@ const MAX_BLOCKS_10 = 0xffff;
 const MAX_LBA_10 = 0xffffffff;
 const MEDIUM_CHANGED = 0x28;
 
-export interface BlockRange {
+export interface BlockTransfer {
   readonly direction: 'in' | 'out';
   readonly lba: bigint;
   readonly data: Uint8Array;
@@ -30,7 +30,7 @@ export function blockRange(
   buffer: Uint8Array,
   position: bigint,
   { blockSize, bytes }: Capacity,
-): BlockRange {
+): BlockTransfer {
   const size = BigInt(blockSize);
   if (position % size !== 0n || buffer.length % blockSize !== 0) {
     throw new ScsiError(
@@ -48,8 +48,8 @@ export function blockRange(
 
 /** Moves a range in pieces that the transport can carry, several at a time. */
 export function transferBlocks(
-  channel: Channel,
-  range: BlockRange,
+  channel: CommandChannel,
+  range: BlockTransfer,
   transferSize?: number,
 ): Promise<number> | number {
   const { maxTransfer, queueDepth } = channel.transport;
@@ -63,8 +63,8 @@ export function transferBlocks(
 }
 
 async function transferPieces(
-  channel: Channel,
-  { direction, lba, data, blockSize }: BlockRange,
+  channel: CommandChannel,
+  { direction, lba, data, blockSize }: BlockTransfer,
   pieceSize: number,
   atOnce: number,
 ): Promise<number> {
@@ -94,8 +94,8 @@ async function transferPieces(
 }
 
 async function transferPiece(
-  channel: Channel,
-  { direction, lba, data, blockSize }: BlockRange,
+  channel: CommandChannel,
+  { direction, lba, data, blockSize }: BlockTransfer,
 ): Promise<number> {
   const blocks = data.length / blockSize;
   const { short, long } = templates[direction];

@@ -13,7 +13,7 @@ import { adviceFor } from './advice.js';
 import type { Request, Transport } from './transport.js';
 
 /** Sends requests to one unit, and turns each status and sense into a count or an error. */
-export class Channel {
+export class CommandChannel {
   readonly name: string;
   readonly transport: Transport;
   lastSense: Sense | null = null;

@@ -15,7 +15,7 @@ import { type Sense, SenseKey } from '../protocol/sense.js';
 import { blockRange, transferBlocks } from './block-io.js';
 import { CallQueue } from './call-queue.js';
 import { type Capacity, readCapacity } from './capacity.js';
-import { Channel, isTransient } from './channel.js';
+import { CommandChannel, isTransient } from './channel.js';
 import type { Device, Identity } from './device.js';
 import {
   copyParameters,
@@ -50,7 +50,7 @@ class Driver implements Device {
   readonly name: string;
   inquiry!: Identity;
   capacity: Capacity | undefined;
-  readonly #channel: Channel;
+  readonly #channel: CommandChannel;
   readonly #calls = new CallQueue();
   #hold: Hold = 'shared';
   #stored: StoredCommand | undefined;
@@ -60,7 +60,7 @@ class Driver implements Device {
 
   constructor(name: string, transport: Transport) {
     this.name = name;
-    this.#channel = new Channel(name, transport);
+    this.#channel = new CommandChannel(name, transport);
   }
 
   get maxTransfer(): number {

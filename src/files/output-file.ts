@@ -17,7 +17,7 @@ export interface OutputOptions {
   signal?: AbortSignal;
 }
 
-type Job<Result> = (write: Sink) => Promise<Result>;
+type OutputJob<Result> = (write: Sink) => Promise<Result>;
 
 const { O_CREAT, O_NONBLOCK, O_WRONLY } = fs.constants;
 const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS'];
@@ -30,7 +30,7 @@ const READER_POLL_MS = 50;
 export async function writeOutput<Result>(
   output: string | Sink,
   options: OutputOptions,
-  job: Job<Result>,
+  job: OutputJob<Result>,
 ): Promise<Result> {
   if (typeof output !== 'string') return job(output);
   const entry = await checkOutput(output, options);
@@ -70,7 +70,7 @@ export function cannotWrite(path: string): (error: unknown) => never {
 async function writeBeside<Result>(
   path: string,
   { force, signal }: OutputOptions,
-  job: Job<Result>,
+  job: OutputJob<Result>,
 ): Promise<Result> {
   const fail = cannotWrite(path);
   if (path.endsWith('/')) throw new ScsiError('EISDIR', `cannot write ${path}: it names a folder`);
@@ -107,7 +107,7 @@ async function claim(draft: string, path: string): Promise<void> {
 export async function writeInPlace<Result>(
   path: string,
   options: OutputOptions,
-  job: Job<Result>,
+  job: OutputJob<Result>,
 ): Promise<Result> {
   const before = await fs.stat(path).catch(unlessAbsent(path));
   if (before) refuseSgNode(path, before);
@@ -118,7 +118,7 @@ async function writeThrough<Result>(
   path: string,
   before: Stats | undefined,
   { force, signal }: OutputOptions,
-  job: Job<Result>,
+  job: OutputJob<Result>,
 ): Promise<Result> {
   const fail = cannotWrite(path);
   const file = await (before?.isFIFO()

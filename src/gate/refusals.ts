@@ -2,14 +2,18 @@ import { getSystemErrorName } from 'node:util';
 import { openElsewhere } from '../linux/locks.js';
 import { inUse } from '../linux/nodes.js';
 import { refusal } from '../linux/outcome.js';
-import type { Unit } from '../linux/sysfs.js';
+import type { SysfsUnit } from '../linux/sysfs.js';
 import { systemUse } from '../linux/uses.js';
 import { ScsiError } from '../protocol/errors.js';
 import type { GateReply } from './frames.js';
 import { gatePath, policyPath } from './paths.js';
 
 /** The error for any result but 'done'. `subject` is what was asked for, such as a command. */
-export function gateError({ result, value }: GateReply, unit: Unit, subject: string): ScsiError {
+export function gateError(
+  { result, value }: GateReply,
+  unit: SysfsUnit,
+  subject: string,
+): ScsiError {
   const { path } = unit;
   const denied = (message: string, hint: string): ScsiError =>
     new ScsiError('EPERM', message, { hint });
@@ -50,11 +54,11 @@ export function gateError({ result, value }: GateReply, unit: Unit, subject: str
   }
 }
 
-export function useOf({ path, block }: Unit): ScsiError | undefined {
+export function useOf({ path, block }: SysfsUnit): ScsiError | undefined {
   return block && systemUse(path, block);
 }
 
-function failure({ path }: Unit, code: string): ScsiError {
+function failure({ path }: SysfsUnit, code: string): ScsiError {
   if (code === 'EROFS') return new ScsiError(code, `${path} is set read-only`);
   if (code === 'ENOENT') {
     return new ScsiError(code, `a node of ${path} is missing from /dev, so nothing was sent`, {
@@ -65,7 +69,7 @@ function failure({ path }: Unit, code: string): ScsiError {
 }
 
 /** What to run when the gate could not bring the kernel up to date. `why` is mostly an errno. */
-export function staleNotice({ path, folder, block }: Unit, why: string): string | undefined {
+export function staleNotice({ path, folder, block }: SysfsUnit, why: string): string | undefined {
   // A unit that is gone or empty leaves the kernel nothing to learn.
   if (!block || ['ENXIO', 'ENODEV', 'ENOMEDIUM'].includes(why)) return undefined;
   if (why === 'EINPROGRESS') {

@@ -5,7 +5,7 @@ import { requireIntact } from '../linux/channel.js';
 import { readOnlyRefusal } from '../linux/claim.js';
 import { classify, refusal } from '../linux/outcome.js';
 import { warnOfOldSize } from '../linux/reread.js';
-import { attribute, type DeviceNode, type Unit } from '../linux/sysfs.js';
+import { attribute, type DeviceNode, type SysfsUnit } from '../linux/sysfs.js';
 import { warn } from '../linux/warn.js';
 import { describeCdb } from '../protocol/describe.js';
 import type { ScsiError } from '../protocol/errors.js';
@@ -37,12 +37,12 @@ export class GateTransport implements Transport {
 
   private constructor(
     private readonly node: DeviceNode,
-    private readonly unit: Unit,
+    private readonly unit: SysfsUnit,
   ) {
     this.birth = birthOf(node);
   }
 
-  static async open(node: DeviceNode, unit: Unit): Promise<GateTransport> {
+  static async open(node: DeviceNode, unit: SysfsUnit): Promise<GateTransport> {
     const transport = new GateTransport(node, unit);
     transport.maxTransfer = Math.min(await transport.connect(), blockNodeLimit(unit));
     return transport;
@@ -177,7 +177,7 @@ function birthOf({ kind, number }: DeviceNode): number | undefined {
 }
 
 /** What the block node can map. It binds if the gate, or the caller's own open, uses that node. */
-function blockNodeLimit({ block }: Unit): number {
+function blockNodeLimit({ block }: SysfsUnit): number {
   const segments = block && Number(attribute(block.folder, 'queue/max_segments'));
   return segments ? Math.max(segments - 1, 1) * pageSize : Number.POSITIVE_INFINITY;
 }

@@ -14,7 +14,7 @@ export interface Submission {
   readonly timeoutMs: number;
 }
 
-export interface Reply {
+export interface SgReply {
   readonly id: number;
   readonly status: number;
   readonly hostStatus: number;
@@ -37,7 +37,7 @@ const SG_FLAG_MMAP_IO = 0x04;
 const longestTimeoutMs = 2 ** 31 - 1;
 
 /** The kernel's `struct sg_io_hdr`. */
-export class Header {
+export class SgHeader {
   readonly bytes: Uint8Array;
   private readonly view: DataView;
   private readonly pointerSize: PointerSize;
@@ -73,7 +73,7 @@ export class Header {
     view.setInt32(options + 8, submission.id, little);
   }
 
-  decode(): Reply {
+  decode(): SgReply {
     const { view, options, results } = this;
     return {
       id: view.getInt32(options + 8, little),

@@ -1,13 +1,13 @@
 import type { Outcome, Request } from '../driver/transport.js';
 import { type Channel, requireIntact, senseCapacity } from './channel.js';
-import { Header } from './header.js';
+import { SgHeader } from './header.js';
 import { SG_IO } from './ioctls.js';
 import { classify, refusal } from './outcome.js';
 import { errnoName, syscalls } from './syscalls.js';
 
 /** The memory of one command. The device may use it at any time, so it is never the caller's. */
-interface Slot {
-  readonly header: Header;
+interface IoctlSlot {
+  readonly header: SgHeader;
   readonly cdb: Uint8Array;
   readonly sense: Uint8Array;
   data: Uint8Array;
@@ -15,8 +15,8 @@ interface Slot {
 
 /** Commands through SG_IO: all that a block node or a read-only sg node offers. */
 export class IoctlChannel implements Channel {
-  private readonly idle: Slot[] = [];
-  private readonly waiting: ((slot: Slot) => void)[] = [];
+  private readonly idle: IoctlSlot[] = [];
+  private readonly waiting: ((slot: IoctlSlot) => void)[] = [];
 
   constructor(
     private readonly fd: number,
@@ -25,7 +25,7 @@ export class IoctlChannel implements Channel {
   ) {
     while (this.idle.length < depth) {
       this.idle.push({
-        header: new Header(),
+        header: new SgHeader(),
         cdb: new Uint8Array(256),
         sense: new Uint8Array(senseCapacity),
         data: new Uint8Array(0),
@@ -36,7 +36,7 @@ export class IoctlChannel implements Channel {
   async execute(request: Request): Promise<Outcome> {
     const { length } = request.data;
     const slot =
-      this.idle.pop() ?? (await new Promise<Slot>((resolve) => this.waiting.push(resolve)));
+      this.idle.pop() ?? (await new Promise<IoctlSlot>((resolve) => this.waiting.push(resolve)));
     try {
       return await this.send(slot, request, length);
     } finally {
@@ -50,7 +50,7 @@ export class IoctlChannel implements Channel {
     this.idle.length = 0;
   }
 
-  private async send(slot: Slot, request: Request, length: number): Promise<Outcome> {
+  private async send(slot: IoctlSlot, request: Request, length: number): Promise<Outcome> {
     const { address, slowIoctl } = syscalls();
     const { cdb, data, direction, timeoutMs } = request;
     requireIntact(data, length);

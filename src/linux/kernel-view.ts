@@ -10,7 +10,7 @@ import type { Channel } from './channel.js';
 import { type Claim, readOnlyRefusal } from './claim.js';
 import { writeBack } from './page-cache.js';
 import { rescanCommand } from './reread.js';
-import { attribute, isCdDrive, type KnownNode, type Unit } from './sysfs.js';
+import { attribute, isCdDrive, type KnownNode, type SysfsUnit } from './sysfs.js';
 import { warn } from './warn.js';
 
 /** A command that ends in one of these was turned away before it did anything. */
@@ -35,7 +35,7 @@ export class KernelView {
   private readOnly: ScsiError | undefined;
 
   constructor(
-    private readonly unit: Unit,
+    private readonly unit: SysfsUnit,
     private readonly block: KnownNode,
   ) {
     // Opening a CD's block node would unlock its tray.

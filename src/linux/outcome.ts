@@ -2,7 +2,7 @@ import type { Outcome } from '../driver/transport.js';
 import { ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
 import { hexNumber } from '../protocol/hex.js';
 import { Status } from '../protocol/status.js';
-import type { Reply } from './header.js';
+import type { SgReply } from './header.js';
 
 /** What an outcome is judged against. */
 export interface Sent {
@@ -45,7 +45,7 @@ export const goneHint = 'Check its power and cable; `dmesg` says what the kernel
 const unsureHint = 'The command may or may not have run; `dmesg` says what the kernel saw.';
 
 /** Judges a reply in order: adapter, driver, then the unit's own status, sense and residual. */
-export function classify(reply: Reply, sense: Uint8Array, sent: Sent): Outcome {
+export function classify(reply: SgReply, sense: Uint8Array, sent: Sent): Outcome {
   const { status, hostStatus, senseLength, residual } = reply;
   // The high bits are the advice of old kernels, not errors.
   const driverStatus = reply.driverStatus & 0x0f;
@@ -69,7 +69,7 @@ export function classify(reply: Reply, sense: Uint8Array, sent: Sent): Outcome {
 }
 
 /** Kernels before 6.1 derive these four from the unit's own answer, which says more. */
-function restatesStatus({ hostStatus, status }: Reply): boolean {
+function restatesStatus({ hostStatus, status }: SgReply): boolean {
   return hostStatus >= 0x10 && hostStatus <= 0x13 && status !== Status.good;
 }
 

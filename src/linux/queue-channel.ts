@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import type { Outcome, Request } from '../driver/transport.js';
 import { type Channel, requireIntact, senseCapacity } from './channel.js';
-import { Header, type Reply, type Submission } from './header.js';
+import { SgHeader, type SgReply, type Submission } from './header.js';
 import { SG_SET_RESERVED_SIZE } from './ioctls.js';
 import { classify, refusal, type Sent } from './outcome.js';
 import { type Lane, ReadLanes } from './read-lanes.js';
@@ -36,7 +36,7 @@ const unpluggedPollMs = 20;
  */
 export class QueueChannel implements Channel {
   private readonly system = syscalls();
-  private readonly header = new Header();
+  private readonly header = new SgHeader();
   private readonly cdb = new Uint8Array(256);
   private readonly sense = new Uint8Array(senseCapacity);
   private readonly cdbAddress = this.system.address(this.cdb);
@@ -217,7 +217,7 @@ export class QueueChannel implements Channel {
     return true;
   }
 
-  private settle(reply: Reply): void {
+  private settle(reply: SgReply): void {
     this.wakeUpsSinceReply = 0;
     const place = this.inFlight.findIndex(({ id }) => id === reply.id);
     if (place < 0) return;

@@ -8,7 +8,7 @@ import { closeNode, inUse, openNode, openSgNode } from './nodes.js';
 import { refusal } from './outcome.js';
 import { QueueChannel } from './queue-channel.js';
 import { errnoName, syscalls } from './syscalls.js';
-import { attribute, type KnownNode, type Unit } from './sysfs.js';
+import { attribute, type KnownNode, type SysfsUnit } from './sysfs.js';
 
 /** A node that can carry a unit's commands, and how it is opened. */
 export interface Route {
@@ -17,7 +17,7 @@ export interface Route {
 }
 
 /** A route that is open. */
-export interface Port {
+export interface NodePort {
   readonly fd: number;
   readonly channel: Channel;
 }
@@ -28,7 +28,7 @@ const ioctlDepth = 2;
 const pageSize = 4096;
 
 /** Opens the best route that the caller has access to. */
-export async function openBestRoute(unit: Unit): Promise<{ route: Route; port: Port }> {
+export async function openBestRoute(unit: SysfsUnit): Promise<{ route: Route; port: NodePort }> {
   // Read-only sg comes last: it is the one route on which the kernel may repeat a command.
   const choices = [
     [unit.sg, O_RDWR],
@@ -51,7 +51,7 @@ export async function openBestRoute(unit: Unit): Promise<{ route: Route; port: P
   throw denied;
 }
 
-export async function openPort(unit: Unit, route: Route, flags = 0): Promise<Port> {
+export async function openPort(unit: SysfsUnit, route: Route, flags = 0): Promise<NodePort> {
   // Loading koffi can fail, and must not leave a descriptor behind.
   syscalls();
   const fd = await openNode(route.node, route.access | flags);
@@ -65,7 +65,7 @@ export async function openPort(unit: Unit, route: Route, flags = 0): Promise<Por
   }
 }
 
-export function portOn(fd: number, unit: Unit, route: Route): Port {
+export function portOn(fd: number, unit: SysfsUnit, route: Route): NodePort {
   const depth = queueDepthOf(unit, route);
   const channel = isQueued(route)
     ? new QueueChannel(fd, unit.path, depth, () => openSgNode(route.node, route.access))
@@ -73,7 +73,7 @@ export function portOn(fd: number, unit: Unit, route: Route): Port {
   return { fd, channel };
 }
 
-export async function closePort(port: Port | undefined): Promise<void> {
+export async function closePort(port: NodePort | undefined): Promise<void> {
   if (!port) return;
   port.channel.dispose();
   await closeNode(port.fd);
@@ -84,12 +84,12 @@ export function isQueued({ node, access }: Route): boolean {
 }
 
 /** No more than the unit takes: beyond that, a write() could wait for the kernel to find a tag. */
-export function queueDepthOf(unit: Unit, route: Route): number {
+export function queueDepthOf(unit: SysfsUnit, route: Route): number {
   const unitDepth = Number(attribute(unit.folder, 'queue_depth')) || 1;
   return Math.min(unitDepth, isQueued(route) ? sgQueueLimit : ioctlDepth);
 }
 
-export function maxTransferOf(unit: Unit, { node }: Route, fd: number): number {
+export function maxTransferOf(unit: SysfsUnit, { node }: Route, fd: number): number {
   const limit = node.kind === 'char' ? new Int32Array(1) : new Uint16Array(1);
   const result = syscalls().ioctl(fd, BLKSECTGET, limit);
   if (result < 0) throw refusal(unit.path, errnoName(result));

@@ -17,7 +17,7 @@ export interface KnownNode extends DeviceNode {
 }
 
 /** A logical unit, and the nodes that the loaded drivers give it. */
-export interface Unit {
+export interface SysfsUnit {
   /** What the caller called it. */
   readonly path: string;
   readonly folder: string;
@@ -36,7 +36,7 @@ export function deviceNumber(rdev: bigint): string {
 }
 
 /** Finds the unit behind a node by its number alone, without opening it. */
-export function findUnit(named: DeviceNode, sysfs = '/sys'): Unit {
+export function findUnit(named: DeviceNode, sysfs = '/sys'): SysfsUnit {
   const { path, kind, number } = named;
   const link = join(sysfs, 'dev', kind, number);
   if (!existsSync(link)) throw hasScsiMajor(named) ? noUnit(path, sysfs) : notScsi(path);
@@ -61,12 +61,12 @@ export function findUnit(named: DeviceNode, sysfs = '/sys'): Unit {
   });
 }
 
-export function isCdDrive({ block }: Unit): boolean {
+export function isCdDrive({ block }: SysfsUnit): boolean {
   return block !== undefined && majorOf(block) === cdMajor;
 }
 
 /** Whether the kernel unlocks the medium at the block node's last close. */
-export function isRemovable({ block }: Unit): boolean {
+export function isRemovable({ block }: SysfsUnit): boolean {
   return block !== undefined && attribute(block.folder, 'removable') !== '0';
 }
 

@@ -11,13 +11,13 @@ import {
   closePort,
   isQueued,
   maxTransferOf,
+  type NodePort,
   openPort,
-  type Port,
   portOn,
   queueDepthOf,
   type Route,
 } from './route.js';
-import { isCdDrive, isRemovable, type Unit } from './sysfs.js';
+import { isCdDrive, isRemovable, type SysfsUnit } from './sysfs.js';
 import { isDoorCommand, isPrevent, sendAsDoorLock } from './tray.js';
 
 const { O_EXCL, O_RDONLY, O_RDWR } = constants;
@@ -28,16 +28,16 @@ export class LinuxTransport implements Transport {
   readonly queueDepth: number;
   private held: Hold = 'shared';
   /** Missing only if the sg node could not be opened again, for the reason in `reopenError`. */
-  private port: Port | undefined;
+  private port: NodePort | undefined;
   private reopenError: unknown;
   /** The block node, opened with O_EXCL. */
-  private claim: (Claim & Port) | undefined;
+  private claim: (Claim & NodePort) | undefined;
   private readonly view: KernelView | undefined;
 
   constructor(
-    private readonly unit: Unit,
+    private readonly unit: SysfsUnit,
     private readonly route: Route,
-    port: Port,
+    port: NodePort,
   ) {
     this.port = port;
     this.view = unit.block && new KernelView(unit, unit.block);

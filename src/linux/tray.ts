@@ -6,7 +6,7 @@ import type { Channel } from './channel.js';
 import { CDROM_LOCKDOOR } from './ioctls.js';
 import { classify, refusal } from './outcome.js';
 import { errnoName, syscalls } from './syscalls.js';
-import { attribute, type Unit } from './sysfs.js';
+import { attribute, type SysfsUnit } from './sysfs.js';
 
 const preventAllowOpcode = 0x1e;
 const kernelTimeoutMs = 10_000;
@@ -31,7 +31,7 @@ export function isDoorCommand({ cdb, direction }: Request): boolean {
  */
 export async function sendAsDoorLock(
   request: Request,
-  unit: Unit,
+  unit: SysfsUnit,
   blockFd: number,
   channel: Channel,
 ): Promise<Outcome> {

@@ -29,12 +29,16 @@ interface InputArguments {
   infile?: string | undefined;
 }
 
-export type Input = { source: string } & (
+export type DecodeInput = { source: string } & (
   | { text: string; bytes?: undefined }
   | { text?: undefined; bytes: Uint8Array }
 );
 
-export async function takeInput({ input = [], inhex, infile }: InputArguments): Promise<Input> {
+export async function takeInput({
+  input = [],
+  inhex,
+  infile,
+}: InputArguments): Promise<DecodeInput> {
   const words = [input].flat();
   if ([words[0], inhex, infile].filter((given) => given !== undefined).length > 1) {
     throw new UsageError('give only one of arguments, --inhex and --infile');
@@ -51,7 +55,7 @@ export async function takeInput({ input = [], inhex, infile }: InputArguments): 
   return { source: nameOf(first), ...(text === undefined ? { bytes } : { text }) };
 }
 
-export function bytesOf({ source, text, bytes }: Input): Uint8Array {
+export function bytesOf({ source, text, bytes }: DecodeInput): Uint8Array {
   try {
     const data = bytes ?? parseHex(text, source);
     if (data.length > MAX_BYTES) throw tooLarge(source, MAX_BYTES);
@@ -70,7 +74,7 @@ export async function takeBytes(args: InputArguments): Promise<Uint8Array> {
 }
 
 /** Says why a log in which nothing was found is not hex either. */
-export function refuseLog({ source, text = '' }: Input, wanted: string): void {
+export function refuseLog({ source, text = '' }: DecodeInput, wanted: string): void {
   if (!/^[^#\n]*(\b\d+:\d+:\d+:\d+: |\[ *\d+\.\d+\] |kernel: )/m.test(text.slice(0, 4096))) return;
   throw new MalformedError(`the log in ${source} has no ${wanted}`, {
     hint: '`decode sense` reads the "Sense Key" and "Add. Sense" lines, and `decode cdb` the "CDB" lines.',

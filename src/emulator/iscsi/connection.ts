@@ -1,24 +1,24 @@
 import type { Socket } from 'node:net';
 import { limits } from './limits.js';
-import { type Line, Link } from './link.js';
+import { type IscsiLine, IscsiLink } from './link.js';
 import { Login, LoginRefusal, LoginStatus } from './login.js';
 import { Opcode, type Pdu, ProtocolError } from './pdu.js';
 import { PduReader } from './pdu-reader.js';
 import { PduWriter } from './pdu-writer.js';
 import type { Portal } from './portal.js';
-import { Session } from './session.js';
+import { IscsiSession } from './session.js';
 
 /** One socket. It works in turns: refresh the units once, take all the input, send the answers. */
-export class Connection implements Line {
+export class IscsiConnection implements IscsiLine {
   readonly #socket: Socket;
   readonly #portal: Portal;
   readonly #reader = new PduReader();
   readonly #writer: PduWriter;
-  readonly #link: Link;
+  readonly #link: IscsiLink;
   readonly #login: Login;
   /** Runs from the connection until login is over, and then from each sign of progress. */
   readonly #watchdog: NodeJS.Timeout;
-  #session: Session | undefined;
+  #session: IscsiSession | undefined;
   #inTurn = false;
   #closed = false;
 
@@ -29,7 +29,7 @@ export class Connection implements Line {
       this.#noteProgress();
       this.wake();
     });
-    this.#link = new Link(this.#writer);
+    this.#link = new IscsiLink(this.#writer);
     this.#login = new Login(this.#link);
     this.#watchdog = setTimeout(() => this.#dropIfStalled(), stallMs);
     socket.on('data', (chunk: Buffer) => {
@@ -105,7 +105,7 @@ export class Connection implements Line {
     try {
       const applicant = this.#login.step(pdu);
       if (!applicant) return;
-      const session = new Session(applicant, this.#portal, this.#link, this);
+      const session = new IscsiSession(applicant, this.#portal, this.#link, this);
       this.#session = session;
       await session.target?.refresh();
       if (this.#closed) return;

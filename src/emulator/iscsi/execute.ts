@@ -10,7 +10,7 @@ const COMPARE_AND_WRITE = 0x89;
 /** WRITE SAME and COMPARE AND WRITE: data of another size means that the CDB was misunderstood. */
 const EXACT_WRITES = [0x41, 0x93, COMPARE_AND_WRITE];
 
-export interface Outcome {
+export interface TaskOutcome {
   /** Valid only until the unit's next command. */
   readonly dataIn?: Uint8Array;
   /** How much the command would have moved, were there no limit from the initiator. */
@@ -20,7 +20,7 @@ export interface Outcome {
 }
 
 /** Runs a command that has all its data, in one step, so that no other initiator comes between. */
-export function execute(unit: Unit, task: Task, initiator: string): Outcome {
+export function execute(unit: Unit, task: Task, initiator: string): TaskOutcome {
   const cdb = trimmedCdb(unit, task);
   let length = 0;
   try {

@@ -21,7 +21,7 @@ export const RejectReason = {
 } as const;
 
 /** What a session may ask of its connection. */
-export interface Line {
+export interface IscsiLine {
   /** Asks for another turn, though there is no input. */
   wake(): void;
   /** Closes once everything is sent. */
@@ -30,7 +30,7 @@ export interface Line {
 }
 
 /** Numbers what is sent, and checks the numbers of what comes: RFC 7143, section 4.2.2. */
-export class Link {
+export class IscsiLink {
   readonly terms = new Terms();
   /** Commands that have been taken but not answered. They narrow the window. */
   inFlight = 0;

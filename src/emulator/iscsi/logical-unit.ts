@@ -6,12 +6,12 @@ import { CheckCondition, type Unit } from '../targets/unit.js';
 export const TARGET_FAILURE = { key: SenseKey.hardwareError, asc: 0x44, ascq: 0 } as const;
 
 /** What a command is given to. */
-export interface Slot {
+export interface ServedSlot {
   readonly unit: Unit;
   readonly faults?: Faults;
 }
 
-const broken: Slot = {
+const broken: ServedSlot = {
   unit: {
     execute() {
       throw new CheckCondition(TARGET_FAILURE);
@@ -32,7 +32,7 @@ export class LogicalUnit {
     this.#log = log;
   }
 
-  get slot(): Slot {
+  get slot(): ServedSlot {
     return (this.#problem === undefined && this.#running) || broken;
   }
 

@@ -1,7 +1,7 @@
 // The login phase: RFC 7143, sections 6.3, 11.12 and 11.13.
 import { IncomingKeys, OutgoingKeys, type Pair } from './keys.js';
 import { limits } from './limits.js';
-import type { Link } from './link.js';
+import type { IscsiLink } from './link.js';
 import { negotiate } from './negotiation.js';
 import { At, CONTINUE, NO_DATA, newHeader, Opcode, type Pdu, ProtocolError } from './pdu.js';
 
@@ -46,7 +46,7 @@ export interface Applicant {
 }
 
 export class Login {
-  readonly #link: Link;
+  readonly #link: IscsiLink;
   readonly #incoming = new IncomingKeys();
   readonly #outgoing = new OutgoingKeys();
   readonly #offered = new Map<string, string>();
@@ -55,7 +55,7 @@ export class Login {
   #bytes = 0;
   #lastText = NO_DATA;
 
-  constructor(link: Link) {
+  constructor(link: IscsiLink) {
     this.#link = link;
   }
 

@@ -14,7 +14,7 @@ export class Terms {
 }
 
 /** Gives the outcome of an offer, or undefined if the offer is not valid. */
-type Rule = (offer: string) => string | number | undefined;
+type NegotiationRule = (offer: string) => string | number | undefined;
 
 const MAX_LENGTH = 2 ** 24 - 1;
 
@@ -24,25 +24,26 @@ function numberIn(offer: string, min: number, max: number): number | undefined {
 }
 
 const firstOf =
-  (...ours: string[]): Rule =>
+  (...ours: string[]): NegotiationRule =>
   (offer) =>
     offer.split(',').find((value) => ours.includes(value));
 
 const atMost =
-  (ours: number, min: number, max: number): Rule =>
+  (ours: number, min: number, max: number): NegotiationRule =>
   (offer) => {
     const value = numberIn(offer, min, max);
     return value === undefined ? undefined : Math.min(value, ours);
   };
 
-const eitherWay: Rule = (offer) => (offer === 'Yes' || offer === 'No' ? offer : undefined);
+const eitherWay: NegotiationRule = (offer) =>
+  offer === 'Yes' || offer === 'No' ? offer : undefined;
 
 const always =
-  (ours: 'Yes' | 'No'): Rule =>
+  (ours: 'Yes' | 'No'): NegotiationRule =>
   (offer) =>
     eitherWay(offer) && ours;
 
-const rules = new Map<string, Rule>(
+const rules = new Map<string, NegotiationRule>(
   Object.entries({
     AuthMethod: firstOf('None'),
     HeaderDigest: firstOf('None', 'CRC32C'),
@@ -66,7 +67,7 @@ const rules = new Map<string, Rule>(
     OFMarker: always('No'),
     IFMarkInt: () => undefined,
     OFMarkInt: () => undefined,
-  } satisfies Record<string, Rule>),
+  } satisfies Record<string, NegotiationRule>),
 );
 
 export const isOperational = (key: string): boolean => rules.has(key);

@@ -2,8 +2,8 @@
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Status } from '../../protocol/status.js';
 import { CheckCondition } from '../targets/unit.js';
-import type { Outcome } from './execute.js';
-import type { Link } from './link.js';
+import type { TaskOutcome } from './execute.js';
+import type { IscsiLink } from './link.js';
 import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode } from './pdu.js';
 import type { Task } from './task.js';
 
@@ -11,7 +11,7 @@ const OVERFLOW = 0x04;
 const UNDERFLOW = 0x02;
 const HAS_STATUS = 0x01;
 
-export function sendOutcome(link: Link, task: Task, outcome: Outcome): void {
+export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): void {
   const { dataIn, length, refusal } = outcome;
   const expected = dataIn && !task.reads ? 0 : task.expected;
   const sent = Math.min(dataIn?.length ?? 0, expected);
@@ -46,7 +46,7 @@ export function sendOutcome(link: Link, task: Task, outcome: Outcome): void {
   }
 }
 
-function senseData({ refusal, senseFormat = 'fixed' }: Outcome): Uint8Array {
+function senseData({ refusal, senseFormat = 'fixed' }: TaskOutcome): Uint8Array {
   if (!(refusal instanceof CheckCondition)) return NO_DATA;
   const sense = encodeSense(refusal.sense, senseFormat);
   return Uint8Array.of(0, sense.length, ...sense);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { errorCode, ScsiError, UsageError } from '../../protocol/errors.js';
 import { machineHome } from '../machine/machine.js';
-import { Connection } from './connection.js';
+import { IscsiConnection } from './connection.js';
 import { limits } from './limits.js';
 import { LOOPBACK, Portal, targetName } from './portal.js';
 
@@ -45,9 +45,9 @@ export async function serveEmulator(options: ServeOptions = {}): Promise<Emulato
   }
   const portal = new Portal(machineHome(), onNotice);
   const units = portal.units();
-  const connections = new Set<Connection>();
+  const connections = new Set<IscsiConnection>();
   const server = createServer({ noDelay: true }, (socket) => {
-    const connection = new Connection(socket, portal, stallMs);
+    const connection = new IscsiConnection(socket, portal, stallMs);
     connections.add(connection);
     socket.on('close', () => connections.delete(connection));
     if (connections.size <= limits.connections) return;

@@ -1,4 +1,4 @@
-import { type Line, type Link, RejectReason } from './link.js';
+import { type IscsiLine, type IscsiLink, RejectReason } from './link.js';
 import type { Applicant } from './login.js';
 import { At, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from './pdu.js';
 import type { Portal } from './portal.js';
@@ -11,19 +11,19 @@ const LogoutReason = { session: 0, connection: 1, recovery: 2 } as const;
 const LogoutResponse = { closed: 0, noSuchConnection: 1, noRecovery: 2 } as const;
 
 /** The full feature phase. A session has one connection, and ends with it. */
-export class Session implements Member {
+export class IscsiSession implements Member {
   readonly initiator: string;
   readonly tsih: number;
   readonly cid: number;
   readonly #portal: Portal;
-  readonly #link: Link;
-  readonly #line: Line;
+  readonly #link: IscsiLink;
+  readonly #line: IscsiLine;
   readonly #text: TextExchange;
   /** Undefined in a discovery session. */
   readonly #scsi: { nexus: Nexus; tasks: TaskSet } | undefined;
 
   /** Throws a `LoginRefusal` if the applicant cannot have its target. */
-  constructor(applicant: Applicant, portal: Portal, link: Link, line: Line) {
+  constructor(applicant: Applicant, portal: Portal, link: IscsiLink, line: IscsiLine) {
     const { initiator, targetName, tsih, cid } = applicant;
     this.initiator = initiator;
     this.tsih = tsih || portal.newTsih();

@@ -2,7 +2,7 @@ import { reportLuns } from '../../protocol/commands/primary.js';
 import type { UnitConfig } from '../machine/config.js';
 import { type HeldUnit, holdUnit } from '../machine/machine.js';
 import { absentUnit } from '../targets/absent.js';
-import { LogicalUnit, type Slot } from './logical-unit.js';
+import { LogicalUnit, type ServedSlot } from './logical-unit.js';
 
 /** A session, as its target sees it. */
 export interface Member {
@@ -18,7 +18,7 @@ export interface Member {
 export class Target {
   readonly members = new Set<Member>();
   readonly #units = new Map<number, LogicalUnit>();
-  readonly #absent: Slot;
+  readonly #absent: ServedSlot;
   #refreshing: Promise<void> | undefined;
 
   constructor(home: string, configs: readonly UnitConfig[], log: (message: string) => void) {
@@ -38,12 +38,12 @@ export class Target {
     return this.#units.has(lun);
   }
 
-  slot(lun: number): Slot {
+  slot(lun: number): ServedSlot {
     return this.#units.get(lun)?.slot ?? this.#absent;
   }
 
   /** Initiators find LUNs by REPORT LUNS, so the target answers it for a drive that is too old. */
-  slotFor(lun: number, opcode: number | undefined): Slot {
+  slotFor(lun: number, opcode: number | undefined): ServedSlot {
     const slot = this.slot(lun);
     const standsIn = opcode === reportLuns.declaration.opcode && !slot.unit.cdbLength?.(opcode);
     return standsIn ? this.#absent : slot;

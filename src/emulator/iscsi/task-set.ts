@@ -4,10 +4,10 @@ import type { Faults } from '../targets/faults/index.js';
 import { DEFAULT_SEEK_MS } from '../targets/faults/kinds.js';
 import { CheckCondition, Refusal } from '../targets/unit.js';
 import { faultAfter, faultBefore, type PhaseFault } from './bus-faults.js';
-import { execute, type Outcome } from './execute.js';
+import { execute, type TaskOutcome } from './execute.js';
 import { limits } from './limits.js';
-import { type Line, type Link, RejectReason } from './link.js';
-import { type Slot, TARGET_FAILURE } from './logical-unit.js';
+import { type IscsiLine, type IscsiLink, RejectReason } from './link.js';
+import { type ServedSlot, TARGET_FAILURE } from './logical-unit.js';
 import { type Pdu, ProtocolError } from './pdu.js';
 import type { Portal } from './portal.js';
 import { sendOutcome } from './response.js';
@@ -21,8 +21,8 @@ export interface Nexus {
   readonly initiator: string;
   readonly portal: Portal;
   readonly target: Target;
-  readonly link: Link;
-  readonly line: Line;
+  readonly link: IscsiLink;
+  readonly line: IscsiLine;
 }
 
 /** A session's commands. Those for one LUN run in the order in which they came. */
@@ -121,7 +121,7 @@ export class TaskSet {
   }
 
   /** Undefined if a fault has ended the session. */
-  #run(task: Task, { unit }: Slot, faults: Faults | undefined): Outcome | undefined {
+  #run(task: Task, { unit }: ServedSlot, faults: Faults | undefined): TaskOutcome | undefined {
     const { target, initiator, portal } = this.#nexus;
     try {
       if (!target.answersSelection()) return this.#actOut('no-selection');
@@ -136,7 +136,7 @@ export class TaskSet {
     }
   }
 
-  #actOut(fault: PhaseFault | 'no-selection'): Outcome | undefined {
+  #actOut(fault: PhaseFault | 'no-selection'): TaskOutcome | undefined {
     const { target, line } = this.#nexus;
     if (fault === 'parity') return failure(new CheckCondition(PARITY_ERROR));
     const reason = `the fault ${fault} struck`;
@@ -174,4 +174,4 @@ export class TaskSet {
   }
 }
 
-const failure = (refusal: Refusal): Outcome => ({ refusal, length: 0 });
+const failure = (refusal: Refusal): TaskOutcome => ({ refusal, length: 0 });

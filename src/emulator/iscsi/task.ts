@@ -3,7 +3,7 @@ import { SenseKey } from '../../protocol/sense.js';
 import { CheckCondition, type Refusal } from '../targets/unit.js';
 import { BufferPool } from './buffer-pool.js';
 import { limits } from './limits.js';
-import type { Link } from './link.js';
+import type { IscsiLink } from './link.js';
 import type { Terms } from './negotiation.js';
 import {
   At,
@@ -26,7 +26,7 @@ const LOST_DATA = { key: SenseKey.abortedCommand, asc: 0x47, ascq: 0x05 } as con
 const largeBuffers = new BufferPool(limits.dataOut, 3);
 
 /** A run of Data-Out PDUs that is due. */
-interface Burst {
+interface DataBurst {
   readonly transferTag: number;
   readonly end: number;
   dataSN: number;
@@ -53,7 +53,7 @@ export class Task {
   readonly #lunField: bigint;
   #data: Buffer;
   #received: number;
-  #burst: Burst | undefined;
+  #burst: DataBurst | undefined;
 
   constructor({ header, flags, tag, data }: Pdu, terms: Terms) {
     this.tag = tag;
@@ -108,7 +108,7 @@ export class Task {
   }
 
   /** Asks for the next burst. */
-  solicit(link: Link): void {
+  solicit(link: IscsiLink): void {
     const length = Math.min(this.wanted - this.#received, link.terms.MaxBurstLength);
     const header = newHeader(Opcode.r2t, FINAL, this.tag);
     header.writeBigUInt64BE(this.#lunField, At.lun);

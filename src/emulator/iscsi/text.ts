@@ -1,6 +1,6 @@
 // Text requests, and so discovery: RFC 7143, section 11.10 and appendix C.
 import { IncomingKeys, OutgoingKeys, type Pair } from './keys.js';
-import type { Link } from './link.js';
+import type { IscsiLink } from './link.js';
 import { PORTAL_GROUP } from './login.js';
 import { isOperational, negotiate } from './negotiation.js';
 import { At, CONTINUE, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from './pdu.js';
@@ -10,14 +10,14 @@ import { LOOPBACK, type Portal, targetName } from './portal.js';
 const MORE_TAG = 1;
 
 export class TextExchange {
-  readonly #link: Link;
+  readonly #link: IscsiLink;
   readonly #portal: Portal;
   /** Undefined in a discovery session. */
   readonly #ownTarget: string | undefined;
   #incoming = new IncomingKeys();
   #outgoing = new OutgoingKeys();
 
-  constructor(link: Link, portal: Portal, ownTarget: string | undefined) {
+  constructor(link: IscsiLink, portal: Portal, ownTarget: string | undefined) {
     this.#link = link;
     this.#portal = portal;
     this.#ownTarget = ownTarget;

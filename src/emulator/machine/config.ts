@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { HOST_ID } from '../../protocol/trace.js';
 import type { Medium } from '../media/medium.js';
-import type { Identity } from '../targets/primary.js';
+import type { InquiryIdentity } from '../targets/primary.js';
 import { LUNS_PER_ID, withDefaults } from './defaults.js';
 import type { LockFolder } from './lock-folder.js';
 import { type Check, damaged, is, readVersioned, writeStored } from './stored-file.js';
@@ -17,7 +17,7 @@ export interface UnitConfig {
   type: UnitTypeName;
   id: number;
   lun: number;
-  identity: Identity;
+  identity: InquiryIdentity;
   blockSize: number;
   /** What it came with. A swap is kept in the unit's state. */
   medium: Medium | null;

@@ -2,7 +2,7 @@ import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { HOST_ID } from '../../protocol/trace.js';
 import type { ImageMedium } from '../media/medium.js';
-import type { Identity } from '../targets/primary.js';
+import type { InquiryIdentity } from '../targets/primary.js';
 import type { UnitConfig } from './config.js';
 import { type UnitTypeName, unitTypes } from './unit-types.js';
 
@@ -55,7 +55,7 @@ export function freeIds(units: readonly UnitConfig[]): number[] {
   return ids.filter((id) => !units.some((unit) => unit.id === id));
 }
 
-export function newIdentity(type: UnitTypeName): Identity {
+export function newIdentity(type: UnitTypeName): InquiryIdentity {
   const { vendor = 'EMULATED', product } = unitTypes[type];
   // Hosts take two units with one serial number for the same unit, even from different machines.
   const serial = String(Math.floor(Math.random() * 1e10)).padStart(10, '0');

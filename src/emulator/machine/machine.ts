@@ -7,7 +7,7 @@ import { loadUnits, type UnitConfig } from './config.js';
 import { UnitHold } from './holds.js';
 import { LockFolder } from './lock-folder.js';
 import { explain, findUnit, withUnitState } from './lookup.js';
-import type { Place } from './media.js';
+import type { MediaPlace } from './media.js';
 import { UnitContext } from './unit-context.js';
 import { unitTypes } from './unit-types.js';
 
@@ -65,7 +65,7 @@ export function resetTarget(home: string, id: number, chosen: (lun: number) => b
   }
 }
 
-export async function startUnit(place: Place, config: UnitConfig): Promise<RunningUnit> {
+export async function startUnit(place: MediaPlace, config: UnitConfig): Promise<RunningUnit> {
   const neighbours = (): UnitConfig[] =>
     loadUnits(place.home, place.locks).filter(({ id }) => id === config.id);
   let context: UnitContext | undefined;

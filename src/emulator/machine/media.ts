@@ -16,7 +16,7 @@ import { type Check, is } from './stored-file.js';
 export const MAX_BLOCKS = 2 ** 40;
 
 /** A machine's folder. */
-export interface Place {
+export interface MediaPlace {
   readonly home: string;
   readonly locks: LockFolder;
 }
@@ -39,7 +39,7 @@ export function mediumIn(config: UnitConfig, state: Readonly<UnitState>): Medium
   return state.medium === undefined ? (config.medium ?? null) : state.medium;
 }
 
-export function openImage({ home }: Place, medium: Medium, unitBlockSize: number): Cartridge {
+export function openImage({ home }: MediaPlace, medium: Medium, unitBlockSize: number): Cartridge {
   const { path, blocks, blockSize = unitBlockSize, writeProtected = false } = asImage(medium);
   const own = !isAbsolute(path);
   return openRawImage({
@@ -52,7 +52,7 @@ export function openImage({ home }: Place, medium: Medium, unitBlockSize: number
   });
 }
 
-export function openWormImage(place: Place, medium: Medium, unitBlockSize: number): Cartridge {
+export function openWormImage(place: MediaPlace, medium: Medium, unitBlockSize: number): Cartridge {
   const { path, blockSize = unitBlockSize } = asImage(medium);
   const own = !isAbsolute(path);
   const imagePath = resolve(place.home, path);
@@ -81,7 +81,7 @@ export async function openDiscImage(path: string): Promise<Disc> {
   return (await import('../media/cd/index.js')).openDisc(path);
 }
 
-export async function openStoredDisc({ home }: Place, medium: Medium): Promise<Disc> {
+export async function openStoredDisc({ home }: MediaPlace, medium: Medium): Promise<Disc> {
   if (medium.kind === 'demo-disc') return (await import('../media/demo-disc.js')).demoDisc();
   const path = resolve(home, medium.path);
   const hint = LOST_IMAGE_HINT;

@@ -4,7 +4,7 @@ import type { UnitSetup } from '../targets/primary.js';
 import type { StateStore } from '../targets/state.js';
 import type { UnitConfig } from './config.js';
 import type { LockFolder } from './lock-folder.js';
-import { mediumIn, type Place } from './media.js';
+import { type MediaPlace, mediumIn } from './media.js';
 import { StateFile } from './state-file.js';
 
 export interface Closable {
@@ -14,7 +14,7 @@ export interface Closable {
 export const statePath = (home: string, name: string): string => join(home, `${name}.state.json`);
 
 /** What a unit is built from. It keeps the unit's files fresh, and closes them. */
-export class UnitContext implements Place {
+export class UnitContext implements MediaPlace {
   readonly home: string;
   readonly locks: LockFolder;
   readonly config: UnitConfig;
@@ -28,7 +28,7 @@ export class UnitContext implements Place {
   /** No command has run since the last look at the state. */
   #lookedAhead = false;
 
-  constructor({ home, locks }: Place, config: UnitConfig, neighbours: () => UnitConfig[]) {
+  constructor({ home, locks }: MediaPlace, config: UnitConfig, neighbours: () => UnitConfig[]) {
     this.home = home;
     this.locks = locks;
     this.config = config;

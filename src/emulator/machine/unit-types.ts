@@ -1,7 +1,7 @@
 import type { ImageMedium, Medium } from '../media/medium.js';
 import type { Unit } from '../targets/unit.js';
 import { libraryTypes } from './library.js';
-import type { Place } from './media.js';
+import type { MediaPlace } from './media.js';
 import {
   blockSizeForm as blockSize,
   discForm,
@@ -21,7 +21,7 @@ export interface UnitType {
   /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */
   readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
   /** Opens such a medium as the unit would, to try it before it goes in. */
-  open?(place: Place, medium: Medium, blockSize: number): Closable | Promise<Closable>;
+  open?(place: MediaPlace, medium: Medium, blockSize: number): Closable | Promise<Closable>;
   /** Each type's code is loaded only now, since a run seldom needs more than one. */
   build(unit: UnitContext): Promise<Unit>;
 }

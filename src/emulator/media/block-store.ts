@@ -14,10 +14,10 @@ export interface BlockStore extends BlockSource {
   erase(lba: number, count: number): void;
   close(): void;
   /** Of a medium that can be formatted to another block size. */
-  readonly layout?: Layout;
+  readonly layout?: BlockGeometry;
 }
 
-export interface Layout {
+export interface BlockGeometry {
   /** Tells the medium from the others that a drive may hold. */
   readonly name: string;
   /** No format changes this. What is left over after the last whole block goes unused. */

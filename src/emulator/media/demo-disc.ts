@@ -1,6 +1,6 @@
 import { SAMPLE_RATE, SECTOR_BYTES } from '../../protocol/cd-sector.js';
 import { FRAMES_PER_SECOND, LEAD_IN_FRAMES } from '../../protocol/msf.js';
-import { type Disc, type Track, trackAt } from './disc.js';
+import { type Disc, type DiscTrack, trackAt } from './disc.js';
 
 const SAMPLES_PER_SECTOR = SECTOR_BYTES / 4;
 const MAJOR_PENTATONIC = [0, 2, 4, 7, 9];
@@ -35,7 +35,7 @@ const tunes = [
 /** Six audio tracks, whose samples are computed when they are read. */
 export function demoDisc(): Disc {
   let leadOut = 0;
-  const tracks = tunes.map(({ seconds }, index): Track => {
+  const tracks = tunes.map(({ seconds }, index): DiscTrack => {
     const start = leadOut;
     const length = seconds * FRAMES_PER_SECOND;
     leadOut += length;

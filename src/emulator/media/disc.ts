@@ -1,6 +1,6 @@
 /** A raw CD sector. Of audio, that is 588 pairs of 16-bit little-endian samples. */
 
-export interface Track {
+export interface DiscTrack {
   readonly number: number;
   readonly type: 'audio' | 'data';
   /** The LBA of index 1. */
@@ -22,7 +22,7 @@ export interface Track {
 
 export interface Disc {
   /** At least one, in order, with no space between them. */
-  readonly tracks: readonly Track[];
+  readonly tracks: readonly DiscTrack[];
   readonly leadOut: number;
   /** The media catalogue number: 13 digits. */
   readonly catalog?: string;
@@ -36,12 +36,12 @@ export interface Disc {
 }
 
 /** The tracks that have a sector from `start` up to, but not including, `end`. */
-export function tracksWithin({ tracks }: Disc, start: number, end: number): Track[] {
+export function tracksWithin({ tracks }: Disc, start: number, end: number): DiscTrack[] {
   return tracks.filter(
     (each) => each.start - each.pregap < end && start < each.start + each.length,
   );
 }
 
-export function trackAt(disc: Disc, lba: number): Track | undefined {
+export function trackAt(disc: Disc, lba: number): DiscTrack | undefined {
   return tracksWithin(disc, lba, lba + 1)[0];
 }

@@ -17,23 +17,23 @@ const NO_SPACE = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 
 type ExtentFields = { lba: Field<number | bigint>; blocks: Field<number> };
 export type ExtentCommand = Pick<Builder<ExtentFields>, 'declaration' | 'parse'>;
-export type Extent = { lba: number | bigint; blocks: number };
-type Access = Extent & { forceUnitAccess?: boolean };
+export type AddressedBlocks = { lba: number | bigint; blocks: number };
+type BlockAccess = AddressedBlocks & { forceUnitAccess?: boolean };
 
 /** Blocks as a unit sees them: it may hold back writes that the store itself would take. */
-export interface Medium extends BlockStore {
+export interface BlockMedium extends BlockStore {
   readonly softwareProtected?: boolean;
 }
 
 // In all of these, `medium` gives the medium or throws the reason why the unit is not ready.
 
 export function readCommands(
-  medium: () => BlockSource | Medium,
+  medium: () => BlockSource | BlockMedium,
   reads: ExtentCommand[],
 ): Handler[] {
   let scratch = new Uint8Array(0);
   return reads.map((command) =>
-    handle(command, (extent: Access) => {
+    handle(command, (extent: BlockAccess) => {
       const source = medium();
       const length = transferLength(source, extent, command);
       if (length === 0) return undefined;
@@ -46,10 +46,10 @@ export function readCommands(
   );
 }
 
-export function writeCommands(medium: () => Medium, caches: () => boolean): Handler[] {
+export function writeCommands(medium: () => BlockMedium, caches: () => boolean): Handler[] {
   const { write6, write10, write12, write16, synchronizeCache10 } = commands;
   const write = (command: ExtentCommand): Handler =>
-    handle(command, (extent: Access) => {
+    handle(command, (extent: BlockAccess) => {
       const store = medium();
       return blocksOut(store, extent, command, (data) =>
         writeBytes(store, extent.lba, data, extent.forceUnitAccess || !caches()),
@@ -61,7 +61,7 @@ export function writeCommands(medium: () => Medium, caches: () => boolean): Hand
   ];
 }
 
-export function synchronize(medium: () => Medium, command: ExtentCommand): Handler {
+export function synchronize(medium: () => BlockMedium, command: ExtentCommand): Handler {
   return handle(command, (extent) => {
     const store = medium();
     checkExtent(store, extent);
@@ -71,8 +71,8 @@ export function synchronize(medium: () => Medium, command: ExtentCommand): Handl
 
 /** Checks a command that writes the blocks it is sent, and asks for them. */
 export function blocksOut(
-  store: Medium,
-  extent: Extent,
+  store: BlockMedium,
+  extent: AddressedBlocks,
   command: ExtentCommand,
   receive: (data: Uint8Array) => void,
 ): DataOut | undefined {
@@ -92,7 +92,11 @@ export function wholeData(wants: number, use: (data: Uint8Array) => void): DataO
   };
 }
 
-export function readBytes(source: BlockSource, lba: Extent['lba'], length: number): Buffer {
+export function readBytes(
+  source: BlockSource,
+  lba: AddressedBlocks['lba'],
+  length: number,
+): Buffer {
   const data = Buffer.allocUnsafe(length);
   onMedium(senses.readError, () => source.read(Number(lba), data));
   return data;
@@ -100,7 +104,7 @@ export function readBytes(source: BlockSource, lba: Extent['lba'], length: numbe
 
 export function writeBytes(
   store: BlockStore,
-  lba: Extent['lba'],
+  lba: AddressedBlocks['lba'],
   data: Uint8Array,
   durable: boolean,
 ): void {
@@ -141,17 +145,17 @@ export function flush(store: BlockStore): void {
   if (!store.writeProtected) onMedium(senses.writeError, () => store.flush());
 }
 
-export function checkWritable({ writeProtected, softwareProtected }: Medium): void {
+export function checkWritable({ writeProtected, softwareProtected }: BlockMedium): void {
   if (writeProtected) throw new CheckCondition(senses.writeProtected);
   if (softwareProtected) throw new CheckCondition(senses.softwareProtected);
 }
 
 /** For the device-specific byte of the mode header. */
-export function writeProtectBit(store: Medium | undefined): number {
+export function writeProtectBit(store: BlockMedium | undefined): number {
   return store?.writeProtected || store?.softwareProtected ? 0x80 : 0;
 }
 
-export function checkExtent(source: BlockSource, { lba, blocks }: Extent): void {
+export function checkExtent(source: BlockSource, { lba, blocks }: AddressedBlocks): void {
   if (Number(lba) + Math.max(blocks, 1) > source.blocks) {
     throw new CheckCondition(senses.outOfRange);
   }
@@ -159,7 +163,7 @@ export function checkExtent(source: BlockSource, { lba, blocks }: Extent): void 
 
 export function transferLength(
   source: BlockSource,
-  extent: Extent,
+  extent: AddressedBlocks,
   command: ExtentCommand,
 ): number {
   checkExtent(source, extent);

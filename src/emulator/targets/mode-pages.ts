@@ -17,7 +17,7 @@ const SUBPAGE_FORMAT = 0x40;
 const PageControl = { current: 0, changeable: 1, default: 2, saved: 3 } as const;
 
 /** A page's body: what follows its code and length. */
-export interface ModePage {
+export interface EmulatedModePage {
   readonly code: number;
   readonly defaults: readonly number[];
   /** The bits that MODE SELECT may change. Bytes left out have none. */
@@ -35,7 +35,7 @@ export interface BlockFormat {
 export interface ModeTable {
   readonly store: StateStore;
   /** In order of code. */
-  readonly pages: readonly ModePage[];
+  readonly pages: readonly EmulatedModePage[];
   /** The header's device-specific byte. */
   readonly deviceSpecific: number;
   /** For the block descriptor. 0 blocks stands for the whole medium. */
@@ -73,7 +73,7 @@ export function modeCommands10(table: ModeTable): Handler[] {
 }
 
 /** One byte of a page's body, as `values` have changed it. */
-export function modeByte(page: ModePage, values: ModeValues, at: number): number {
+export function modeByte(page: EmulatedModePage, values: ModeValues, at: number): number {
   const initial = page.defaults[at] ?? 0;
   const mask = page.changeable?.[at] ?? 0;
   return (initial & ~mask) | ((values[page.code]?.[at] ?? initial) & mask);
@@ -95,7 +95,7 @@ function sensePages({ pages, store }: ModeTable, fields: SenseFields): number[] 
   if (chosen.length === 0 && fields.page !== 0) throw invalidField(layout.page);
   if (fields.subpage !== 0 && fields.subpage !== ALL_SUBPAGES) throw invalidField(layout.subpage);
 
-  const body = (page: ModePage): readonly number[] => {
+  const body = (page: EmulatedModePage): readonly number[] => {
     if (fields.pageControl === PageControl.default) return page.defaults;
     if (fields.pageControl === PageControl.changeable) {
       return page.defaults.map((_, at) => page.changeable?.[at] ?? 0);

@@ -4,7 +4,7 @@ import { ascii, bigEndian, counted, zeros } from './layout.js';
 import { invalidField } from './senses.js';
 import type { StateStore } from './state.js';
 
-export interface Identity {
+export interface InquiryIdentity {
   readonly vendor: string;
   readonly product: string;
   readonly revision: string;
@@ -13,7 +13,7 @@ export interface Identity {
 
 /** What every kind of unit is given by its machine. */
 export interface UnitSetup {
-  readonly identity: Identity;
+  readonly identity: InquiryIdentity;
   readonly store: StateStore;
   /** The LUNs that exist at this unit's ID. */
   luns(): readonly number[];
@@ -39,7 +39,7 @@ const COMMAND_QUEUING = 0x02;
 
 const always = { despiteAttention: true };
 
-export function standardInquiry(model: Model, identity: Identity): Handler {
+export function standardInquiry(model: Model, identity: InquiryIdentity): Handler {
   const responseFormat = model.version === Version.scsi1 ? 1 : 2;
   const data = [
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
@@ -60,7 +60,7 @@ function versionDescriptors(standards: readonly number[]): number[] {
   return [...zeros(22), ...codes, ...zeros(38 - codes.length)];
 }
 
-export function vendorDesignator({ vendor, product, serial }: Identity): number[] {
+export function vendorDesignator({ vendor, product, serial }: InquiryIdentity): number[] {
   return [
     0x02,
     0x01,
@@ -70,7 +70,7 @@ export function vendorDesignator({ vendor, product, serial }: Identity): number[
 }
 
 /** Pages 00, 80 and 83, and any that the kind of unit adds. */
-function vitalProductData(model: Model, identity: Identity, more: VpdPages = {}): Handler {
+function vitalProductData(model: Model, identity: InquiryIdentity, more: VpdPages = {}): Handler {
   const pages: VpdPages = {
     0: () => Object.keys(pages).map(Number),
     128: () => ascii(identity.serial),
@@ -111,7 +111,7 @@ export function readiness(ready: () => unknown): Handler {
 /** How every unit since SCSI-2 says what it is, and which LUNs its target has. */
 export function identityCommands(
   model: Model,
-  identity: Identity,
+  identity: InquiryIdentity,
   luns: UnitSetup['luns'],
   morePages?: VpdPages,
 ): Handler[] {

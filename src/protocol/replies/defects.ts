@@ -34,15 +34,18 @@ export interface DefectList {
   defects: Defect[];
 }
 
-interface Entry {
+interface DefectEntry {
   size: number;
   decode(bytes: Uint8Array): Decoded<Layout>;
 }
 
-const entry = (size: number, layout: Layout): Entry => ({ size, decode: layoutDecoder(layout) });
+const entry = (size: number, layout: Layout): DefectEntry => ({
+  size,
+  decode: layoutDecoder(layout),
+});
 const track = { cylinder: uint(0, 3), head: uint(3) };
 const extended = { ...track, startsRange: bit(4, 7) };
-const entries: Readonly<Record<number, Entry>> = {
+const entries: Readonly<Record<number, DefectEntry>> = {
   [DefectFormat.shortBlock]: entry(4, { lba: uint(0, 4) }),
   [DefectFormat.extendedBytesFromIndex]: entry(8, { ...extended, bytesFromIndex: bits(4, 3, 28) }),
   [DefectFormat.extendedPhysicalSector]: entry(8, { ...extended, sector: bits(4, 3, 28) }),

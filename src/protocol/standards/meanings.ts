@@ -12,12 +12,12 @@ export interface Meaning {
   serviceAction?: number;
 }
 
-interface Line extends Meaning {
+interface MeaningLine extends Meaning {
   types: string;
 }
 
 interface Opcode {
-  lines: Line[];
+  lines: MeaningLine[];
   vendorTypes: string;
 }
 
@@ -72,7 +72,7 @@ export function meaningsOf(cdb: Uint8Array, deviceType: number | undefined): Mea
   if (letter && entry.vendorTypes.includes(letter)) return [];
 
   const action = opcode === VARIABLE_LENGTH ? numberAt(cdb, 8, 2) : numberAt(cdb, 1) & 0x1f;
-  const fits = ({ serviceAction = action }: Line): boolean => serviceAction === action;
+  const fits = ({ serviceAction = action }: MeaningLine): boolean => serviceAction === action;
   let lines = entry.lines;
   if (letter) {
     const own =
@@ -90,7 +90,7 @@ export function meaningsOf(cdb: Uint8Array, deviceType: number | undefined): Mea
   return [unknownAction(opcode, action, family), ...fitting];
 }
 
-function unknownAction(opcode: number, action: number, family: Line[]): Meaning {
+function unknownAction(opcode: number, action: number, family: MeaningLine[]): Meaning {
   return {
     name: `${familyNames.get(opcode)}, service action ${hexNumber(action)}`,
     // It may be a vendor's, and do anything.

@@ -3,7 +3,7 @@ import type { Device } from '../../driver/device.js';
 import { UsageError } from '../../protocol/errors.js';
 import { seededRandom } from '../../protocol/random.js';
 import { chunkBuffer, readChunk } from '../copy/chunks.js';
-import { type Extent, lbaAt, stopped } from '../copy/extent.js';
+import { type CopyExtent, lbaAt, stopped } from '../copy/extent.js';
 import { checkDuration, chooseRange, type RangeOptions } from '../exercise/range.js';
 import { chooseSeed, randomOffset } from '../exercise/seed.js';
 import { type BenchClock, realClock } from './clock.js';
@@ -69,7 +69,7 @@ export async function bench(device: Device, options: BenchOptions = {}): Promise
 }
 
 /** The first read may have to wake the drive, so it is not timed. */
-async function warmUp(device: Device, extent: Extent, { clock }: BenchOptions): Promise<void> {
+async function warmUp(device: Device, extent: CopyExtent, { clock }: BenchOptions): Promise<void> {
   const before = clock?.now();
   await readChunk(device, extent, { offset: 0, data: new Uint8Array(extent.blockSize) });
   if (clock?.kind === 'virtual' && clock.now() === before) {
@@ -83,7 +83,7 @@ async function warmUp(device: Device, extent: Extent, { clock }: BenchOptions): 
 async function measure(
   device: Device,
   test: Access,
-  extent: Extent,
+  extent: CopyExtent,
   nextOffset: (done: number) => number,
   { clock = realClock, duration = USUAL_SECONDS, signal, onProgress }: BenchOptions,
 ): Promise<Measurement> {

@@ -32,7 +32,7 @@ export interface UnloadOptions extends MoveOptions {
   drive?: number;
 }
 
-type Step = readonly [from: ChangerElement, to: ChangerElement];
+type MoveStep = readonly [from: ChangerElement, to: ChangerElement];
 
 interface Robot {
   readonly device: Device;
@@ -111,7 +111,7 @@ async function withRobot<Result>(
 
 async function move(
   robot: Robot,
-  step: Step,
+  step: MoveStep,
   { invert = false }: MoveOptions = {},
 ): Promise<CartridgeMove> {
   requireApart(step);
@@ -135,7 +135,7 @@ function exchangeSteps(
   a: ChangerElement,
   b: ChangerElement,
   c: ChangerElement,
-): Step[] {
+): MoveStep[] {
   if (a !== c) {
     return [
       [b, c],
@@ -160,8 +160,8 @@ function exchangeSteps(
 }
 
 /** After a refusal it undoes what was done. After a fault it moves nothing more. */
-async function moveAll(robot: Robot, steps: readonly Step[]): Promise<void> {
-  const made: Step[] = [];
+async function moveAll(robot: Robot, steps: readonly MoveStep[]): Promise<void> {
+  const made: MoveStep[] = [];
   try {
     for (const step of steps) {
       await move(robot, step);
@@ -182,12 +182,12 @@ async function moveAll(robot: Robot, steps: readonly Step[]): Promise<void> {
   }
 }
 
-function requireApart([from, to]: Step): void {
+function requireApart([from, to]: MoveStep): void {
   if (from === to)
     throw new UsageError(`${placeName(from)} is both the source and the destination`);
 }
 
-function moved([from, to]: Step): CartridgeMove {
+function moved([from, to]: MoveStep): CartridgeMove {
   const where = ({ kind, number, address }: ChangerElement): CartridgeMove['to'] => ({
     kind,
     number,

@@ -5,7 +5,7 @@ import { placeName } from './places.js';
 import type { ChangerElement } from './status.js';
 
 /** The elements that one command takes from and puts into. */
-export interface Route {
+export interface MoveRoute {
   sources: readonly ChangerElement[];
   destination: ChangerElement;
 }
@@ -14,7 +14,7 @@ export interface Route {
 export function explainRefusal(
   error: unknown,
   device: string,
-  route: Route,
+  route: MoveRoute,
 ): CheckConditionError | undefined {
   if (!(error instanceof CheckConditionError) || !error.sense) return undefined;
   const [message, hint] =
@@ -26,7 +26,7 @@ export function explainRefusal(
 function reason(
   code: string,
   device: string,
-  { sources, destination }: Route,
+  { sources, destination }: MoveRoute,
 ): [message: string, hint: string] | undefined {
   const status = `\`scsi changer status ${device}\``;
   const named = (element: ChangerElement = destination): string =>

@@ -6,9 +6,9 @@ import { blockTypes, deviceTypeName, isOfType } from '../../protocol/device-type
 import { hexBytes, hexNumber } from '../../protocol/hex.js';
 import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
-import { type Check, type Finding, fail, pass, passIf } from './finding.js';
+import { type DriveCheck, type Finding, fail, pass, passIf } from './finding.js';
 import { reasonFor, unitError } from './refusal.js';
-import { INQUIRY_TRIES, OTHER_TRIES, type Subject } from './subject.js';
+import { type CheckSubject, INQUIRY_TRIES, OTHER_TRIES } from './subject.js';
 
 export const BOOT_SENSE_LENGTH = 8;
 const KNOWN_KEYS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 0xb];
@@ -19,14 +19,14 @@ export const typeName = (code: number): string => deviceTypeName(code) ?? hexNum
 /** The manual's extended sense is what is now called the fixed format. */
 export const isExtendedSense = ([code = 0]: Uint8Array): boolean => (code & 0x7e) === 0x70;
 
-export async function readsBlock(subject: Subject, lba: number): Promise<Finding> {
+export async function readsBlock(subject: CheckSubject, lba: number): Promise<Finding> {
   const { reply } = await subject.ask(read10({ lba, blocks: 1 }));
   const size = subject.device.capacity?.blockSize;
   if (size === undefined) return fail('the unit gives no block size to read by');
   return passIf(reply.length === size, `block ${lba} gave ${reply.length} of ${size} bytes`);
 }
 
-export const bootCommandChecks: readonly Check[] = [
+export const bootCommandChecks: readonly DriveCheck[] = [
   {
     id: 'boot-type',
     requirement: 'Is a disk, WORM, CD-ROM or MO drive',

@@ -4,7 +4,7 @@ import { Message } from '../../emulator/bus/codes.js';
 import { inquiry, modeSense6 } from '../../protocol/commands/primary.js';
 import { hasSense } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { type Check, type Finding, fail, notTestable, pass, passIf } from './finding.js';
+import { type DriveCheck, type Finding, fail, notTestable, pass, passIf } from './finding.js';
 import { reasonFor } from './refusal.js';
 import {
   answerTo,
@@ -15,7 +15,7 @@ import {
   selectionTime,
   targetSent,
 } from './signals.js';
-import type { Capture, Subject } from './subject.js';
+import type { Capture, CheckSubject } from './subject.js';
 
 const SECOND = 1000 * MILLISECOND;
 const STALL_SECONDS = 10;
@@ -23,7 +23,7 @@ const PARITY_ERROR = 0x47;
 /** One bit, which turns INQUIRY into MODE SENSE: a unit that misses the error still only reads. */
 const HARMLESS_FLIP = inquiry.declaration.opcode ^ modeSense6.declaration.opcode;
 
-function onBus(id: string, requirement: string, run: Check['run']): Check {
+function onBus(id: string, requirement: string, run: DriveCheck['run']): DriveCheck {
   return {
     id,
     requirement,
@@ -33,7 +33,7 @@ function onBus(id: string, requirement: string, run: Check['run']): Check {
 }
 
 /** As the boot ROM sends a command: with no leave to disconnect. */
-const asBootRom = (subject: Subject): Promise<Capture> =>
+const asBootRom = (subject: CheckSubject): Promise<Capture> =>
   subject.capture(subject.errand, { disconnect: false });
 
 /** Seeing nothing wrong proves nothing if the command never ran its course. */
@@ -52,7 +52,7 @@ function accepts(capture: Capture, message: string): Finding {
   return passIfCompleted(capture, evidence);
 }
 
-async function obeysAbort(subject: Subject, disconnect: boolean): Promise<Finding> {
+async function obeysAbort(subject: CheckSubject, disconnect: boolean): Promise<Finding> {
   // Going back to the block just read takes a seek, which outlasts the timeout: the host aborts.
   await subject.capture(subject.errand);
   const capture = await subject.capture(subject.errand, { disconnect, timeoutMs: 1 });
@@ -64,7 +64,7 @@ async function obeysAbort(subject: Subject, disconnect: boolean): Promise<Findin
   return pass('it left the bus, and took the next command');
 }
 
-export const bootBusChecks: readonly Check[] = [
+export const bootBusChecks: readonly DriveCheck[] = [
   onBus('boot-asynchronous', 'Works without synchronous transfer', async (subject) => {
     const capture = await asBootRom(subject);
     if (!targetSent(capture, 'SYNCHRONOUS DATA TRANSFER REQUEST'))
@@ -115,7 +115,7 @@ export const bootBusChecks: readonly Check[] = [
   ),
 ];
 
-export const driverBusChecks: readonly Check[] = [
+export const driverBusChecks: readonly DriveCheck[] = [
   onBus('driver-identify', 'Accepts IDENTIFY with leave to disconnect', async (subject) =>
     accepts(await subject.capture(subject.errand, { disconnect: true }), 'IDENTIFY'),
   ),

@@ -17,16 +17,16 @@ import { SenseKey } from '../../protocol/sense.js';
 import { NO_MEDIUM } from '../../protocol/sense-key.js';
 import { commandSupport } from '../opcodes/index.js';
 import { isExtendedSense, readsBlock } from './boot-commands.js';
-import { type Check, type Finding, fail, notTestable, pass, passIf } from './finding.js';
+import { type DriveCheck, type Finding, fail, notTestable, pass, passIf } from './finding.js';
 import { reasonFor, unitError } from './refusal.js';
-import type { Subject } from './subject.js';
+import type { CheckSubject } from './subject.js';
 
 export const DRIVER_SENSE_LENGTH = 18;
 const LAST_SHORT_LBA = 0xffffffff;
 
 /** For a command that writes: it is never sent, so the unit's word is all there is. */
 async function claims(
-  { device }: Subject,
+  { device }: CheckSubject,
   { opcode }: Pick<Declaration, 'opcode'>,
 ): Promise<Finding> {
   const answer = await commandSupport(device, { opcode }).catch(unitError);
@@ -37,7 +37,7 @@ async function claims(
   return pass('the unit reports that it has the command; not sent');
 }
 
-export const driverCommandChecks: readonly Check[] = [
+export const driverCommandChecks: readonly DriveCheck[] = [
   {
     id: 'driver-fixed-disk',
     requirement: 'Is a fixed disk',

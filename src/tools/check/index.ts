@@ -4,9 +4,9 @@ import { isOfType } from '../../protocol/device-type.js';
 import { bootCommandChecks, typeName } from './boot-commands.js';
 import { bootBusChecks, driverBusChecks } from './bus.js';
 import { driverCommandChecks } from './driver-commands.js';
-import { type Check, type Finding, notTestable } from './finding.js';
+import { type DriveCheck, type Finding, notTestable } from './finding.js';
 import { judgeRefusal, unitError } from './refusal.js';
-import { Subject } from './subject.js';
+import { CheckSubject } from './subject.js';
 
 export interface CheckedItem extends Finding {
   id: string;
@@ -27,7 +27,7 @@ export interface CheckOptions {
   tap?: BusTap;
 }
 
-export const checks: readonly Check[] = [
+export const checks: readonly DriveCheck[] = [
   ...bootCommandChecks,
   ...bootBusChecks,
   ...driverCommandChecks,
@@ -44,7 +44,7 @@ const resetRecovery: CheckedItem = {
 
 /** Holds a unit to what HP's boot ROM and driver need. It only reads. */
 export async function checkDrive(device: Device, { tap }: CheckOptions = {}): Promise<CheckReport> {
-  const subject = new Subject(device, tap);
+  const subject = new CheckSubject(device, tap);
   const items: CheckedItem[] = [];
   for (const check of checks) items.push(await runCheck(check, subject));
   items.splice(bootCommandChecks.length + bootBusChecks.length, 0, { ...resetRecovery });
@@ -58,7 +58,7 @@ export async function checkDrive(device: Device, { tap }: CheckOptions = {}): Pr
   };
 }
 
-async function runCheck(check: Check, subject: Subject): Promise<CheckedItem> {
+async function runCheck(check: DriveCheck, subject: CheckSubject): Promise<CheckedItem> {
   const { id, requirement, types } = check;
   const { deviceType } = subject.device.inquiry;
   const item = { id, requirement, applies: isOfType(deviceType, types) };

@@ -21,7 +21,7 @@ export interface Capture {
 }
 
 /** The unit under check, and the ways to put a question to it. */
-export class Subject {
+export class CheckSubject {
   readonly device: Device;
   readonly #tap: BusTap | undefined;
   #seesBus: boolean | undefined;

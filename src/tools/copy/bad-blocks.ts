@@ -2,7 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { hasSense, ScsiError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { type Chunk, launch } from './chunks.js';
-import type { Extent } from './extent.js';
+import type { CopyExtent } from './extent.js';
 
 /** Neighbouring blocks that could not be read. */
 export interface BadRun {
@@ -27,7 +27,7 @@ export function isUnreadable(error: unknown): boolean {
  */
 export async function* narrow(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   { offset, data }: Chunk,
   error: unknown,
 ): AsyncGenerator<Chunk & { error?: unknown }> {

@@ -1,40 +1,40 @@
 // A chunk is what one file operation moves: one large command, or several small ones.
 import type { Device } from '../../driver/device.js';
 import { ScsiError } from '../../protocol/errors.js';
-import { type Extent, lbaAt } from './extent.js';
+import { type CopyExtent, lbaAt } from './extent.js';
 
 export interface Chunk {
   readonly offset: number;
   readonly data: Uint8Array;
 }
 
-export interface Failure {
+export interface ChunkFailure {
   readonly error: unknown;
 }
 
 /** A chunk on its way. `outcome` never rejects, so it can wait its turn unobserved. */
 export interface Flight extends Chunk {
-  readonly outcome: Promise<Failure | undefined>;
+  readonly outcome: Promise<ChunkFailure | undefined>;
 }
 
 export const CHUNKS_IN_FLIGHT = 4;
 const USUAL_CHUNK = 1 << 20;
 const MAX_COMMANDS_A_CHUNK = 16;
 
-export function chunkSize({ transferSize, bytes }: Extent): number {
+export function chunkSize({ transferSize, bytes }: CopyExtent): number {
   const commands = Math.min(MAX_COMMANDS_A_CHUNK, Math.ceil(USUAL_CHUNK / transferSize));
   return Math.min(bytes, commands * transferSize);
 }
 
 /** Shared memory cannot be detached, so the kernel may fill it without a copy in between. */
-export function chunkBuffer(extent: Extent): Uint8Array {
+export function chunkBuffer(extent: CopyExtent): Uint8Array {
   return new Uint8Array(new SharedArrayBuffer(chunkSize(extent)));
 }
 
 export function launch(
   device: Device,
   call: 'read' | 'write',
-  extent: Extent,
+  extent: CopyExtent,
   { offset, data }: Chunk,
 ): Flight {
   const { lba, blockSize, transferSize } = extent;
@@ -51,7 +51,7 @@ export function launch(
 }
 
 /** Reads one chunk, and throws if that fails. */
-export async function readChunk(device: Device, extent: Extent, chunk: Chunk): Promise<void> {
+export async function readChunk(device: Device, extent: CopyExtent, chunk: Chunk): Promise<void> {
   const failure = await launch(device, 'read', extent, chunk).outcome;
   if (failure) throw failure.error;
 }
@@ -59,9 +59,9 @@ export async function readChunk(device: Device, extent: Extent, chunk: Chunk): P
 /** Gives `take` each chunk from offset `from`, in order, while the next ones are being read. */
 export async function readAhead(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   from: number,
-  take: (chunk: Chunk, failure: Failure | undefined) => Promise<void>,
+  take: (chunk: Chunk, failure: ChunkFailure | undefined) => Promise<void>,
 ): Promise<void> {
   const flights: Flight[] = [];
   let offset = from;

@@ -17,7 +17,7 @@ export interface CopyOptions {
 }
 
 /** Offsets within an extent are bytes from its start, as plain numbers. */
-export interface Extent {
+export interface CopyExtent {
   readonly lba: bigint;
   readonly blockSize: number;
   readonly bytes: number;
@@ -29,7 +29,7 @@ const MAX_TRANSFER = 8 << 20;
 const MAX_BLOCKS_A_COMMAND = 0xffff;
 
 /** Without a count, the extent runs to the end of the volume. */
-export async function chooseExtent(device: Device, options: CopyOptions): Promise<Extent> {
+export async function chooseExtent(device: Device, options: CopyOptions): Promise<CopyExtent> {
   const { name } = device;
   if (!isOfType(device.inquiry.deviceType, blockTypes)) {
     throw new UsageError(`${name} is a type of device that has no blocks`, {
@@ -54,7 +54,7 @@ export async function chooseExtent(device: Device, options: CopyOptions): Promis
   return { lba, blockSize, bytes, transferSize: transferSize(device, blockSize, options) };
 }
 
-export function lbaAt({ lba, blockSize }: Extent, offset: number): bigint {
+export function lbaAt({ lba, blockSize }: CopyExtent, offset: number): bigint {
   return lba + BigInt(Math.floor(offset / blockSize));
 }
 

@@ -4,7 +4,7 @@ import type { Device } from '../../driver/device.js';
 import { cannotWrite, checkOutput, type Sink } from '../../files/output-file.js';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
 import { runsBefore } from './bad-blocks.js';
-import { type Extent, lbaAt } from './extent.js';
+import { type CopyExtent, lbaAt } from './extent.js';
 import { findResumePoint, type Tally } from './resume.js';
 import { describeUnit, loadRecord, recordPath, saveRecord } from './resume-record.js';
 
@@ -25,7 +25,7 @@ export class ImageFile {
 
   private constructor(
     private readonly path: string,
-    private readonly extent: Extent,
+    private readonly extent: CopyExtent,
     private readonly unit: string,
     private readonly isNew: boolean,
     readonly tally: Tally,
@@ -34,7 +34,7 @@ export class ImageFile {
   /** Checks everything, and changes nothing: an old file is kept until there is data for it. */
   static async prepare(
     device: Device,
-    extent: Extent,
+    extent: CopyExtent,
     path: string,
     size: number | undefined,
     { force, resume }: ImageOptions,

@@ -5,9 +5,9 @@ import { UsageError } from '../../protocol/errors.js';
 import { addBadBlock, type BadRun, countBad, isUnreadable, narrow } from './bad-blocks.js';
 import { readAhead } from './chunks.js';
 import {
+  type CopyExtent,
   type CopyOptions,
   chooseExtent,
-  type Extent,
   lbaAt,
   stopped,
   unlessAborted,
@@ -85,7 +85,7 @@ export function runText({ lba, count }: BadRun): string {
 /** Undefined for a function, a pipe or a device. */
 async function imageAt(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   output: string | Sink,
   options: ImageOptions,
 ): Promise<ImageFile | undefined> {
@@ -102,7 +102,7 @@ async function imageAt(
 
 function copy(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   tally: Tally,
   write: Sink,
   { keepGoing, signal, onProgress }: ReadOptions,

@@ -5,7 +5,7 @@ import { fileError } from '../../files/file-error.js';
 import { UsageError } from '../../protocol/errors.js';
 import { type BadRun, isUnreadable, runsBefore } from './bad-blocks.js';
 import { launch } from './chunks.js';
-import { type Extent, lbaAt } from './extent.js';
+import { type CopyExtent, lbaAt } from './extent.js';
 import { loadRecord, recordPath } from './resume-record.js';
 
 /** How far a copy has got: its bytes, and the bad blocks among them. */
@@ -20,7 +20,7 @@ const START_AGAIN = 'Choose another name, or start again with --force in place o
 
 export async function findResumePoint(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   { path, size, unit }: { path: string; size: number; unit: string },
 ): Promise<Tally> {
   const refuse = (reason: string, hint = START_AGAIN): never => {
@@ -53,7 +53,7 @@ export async function findResumePoint(
 /** Compares places spread from the first block to the last, apart from those that are bad. */
 async function sampleDiffers(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   path: string,
   { done, bad }: Tally,
 ): Promise<boolean> {

@@ -1,11 +1,16 @@
 import type { Device } from '../../driver/device.js';
 import { MiscompareError } from '../../protocol/errors.js';
 import { type Chunk, chunkBuffer, readAhead } from './chunks.js';
-import { type CopyOptions, type Extent, lbaAt } from './extent.js';
+import { type CopyExtent, type CopyOptions, lbaAt } from './extent.js';
 import type { Source } from './source.js';
 
 /** Throws a `MiscompareError` unless the chunk that was read starts with `expected`. */
-export function compare(device: Device, extent: Extent, read: Chunk, expected: Uint8Array): void {
+export function compare(
+  device: Device,
+  extent: CopyExtent,
+  read: Chunk,
+  expected: Uint8Array,
+): void {
   const { offset, data } = read;
   if (Buffer.compare(data.subarray(0, expected.length), expected) === 0) return;
   const at = expected.findIndex((byte, index) => byte !== data[index]);
@@ -24,7 +29,7 @@ export function compare(device: Device, extent: Extent, read: Chunk, expected: U
 /** A pass of its own also catches a unit that wrote later blocks over earlier ones. */
 export function verifyAgainst(
   device: Device,
-  extent: Extent,
+  extent: CopyExtent,
   source: Source,
   { signal, onProgress }: CopyOptions,
 ): Promise<void> {

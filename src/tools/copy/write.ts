@@ -9,7 +9,7 @@ import {
   launch,
   readChunk,
 } from './chunks.js';
-import { type CopyOptions, chooseExtent, type Extent, lbaAt, stopped } from './extent.js';
+import { type CopyExtent, type CopyOptions, chooseExtent, lbaAt, stopped } from './extent.js';
 import { flushCache } from './flush.js';
 import { type Input, openSource, type Source } from './source.js';
 import { compare, verifyAgainst } from './verify.js';
@@ -60,10 +60,10 @@ export async function writeBlocks(
 /** The blocks that a source of known size will cover. */
 function fit(
   device: Device,
-  room: Extent,
+  room: CopyExtent,
   { name, size }: Source,
   { count }: WriteOptions,
-): Extent {
+): CopyExtent {
   if (size === undefined) return room;
   const { lba, blockSize } = room;
   const bytes = Math.ceil(size / blockSize) * blockSize;
@@ -93,7 +93,7 @@ class Writing {
 
   constructor(
     private readonly device: Device,
-    private readonly extent: Extent,
+    private readonly extent: CopyExtent,
     private readonly source: Source,
     private readonly total: number | undefined,
     private readonly options: WriteOptions,

@@ -4,7 +4,7 @@ import type * as Manage from '../../emulator/machine/manage/index.js';
 import type { EmulatedUnit } from '../../emulator/machine/manage/inventory.js';
 import type { ResetOptions, ResetResult } from '../../emulator/machine/manage/reset.js';
 import type { MediumOptions } from '../../emulator/machine/manage/user-media.js';
-import type { Place } from '../../emulator/machine/media.js';
+import type { MediaPlace } from '../../emulator/machine/media.js';
 import { UsageError } from '../../protocol/errors.js';
 
 export { MAX_SLOTS } from '../../emulator/targets/changer/library.js';
@@ -50,7 +50,7 @@ export function resetMachine({ device, blank }: ResetOptions = {}): Promise<Rese
 
 // The emulator is loaded only when it is called for.
 async function manage<Result>(
-  job: (jobs: typeof Manage, place: Place) => Result | Promise<Result>,
+  job: (jobs: typeof Manage, place: MediaPlace) => Result | Promise<Result>,
 ): Promise<Result> {
   const jobs = await import('../../emulator/machine/manage/index.js');
   return await jobs.onMachine((place) => job(jobs, place));

@@ -6,7 +6,7 @@ import { flushCache } from '../copy/flush.js';
 import { type Confirm, prepareToWrite } from './prepare.js';
 import { checkDuration, chooseRange, type RangeOptions } from './range.js';
 import { chooseSeed } from './seed.js';
-import { Subject } from './subject.js';
+import { ExerciseSubject } from './subject.js';
 import { passBytes, readingPass, type TestName, writingPass } from './tests.js';
 
 export interface ExerciseOptions extends RangeOptions {
@@ -60,12 +60,12 @@ export async function exercise(
   checkCount('seeks', options.seeks, 0);
   checkDuration(options.duration);
   const seed = chooseSeed(options.seed);
-  const subjects: Subject[] = [];
+  const subjects: ExerciseSubject[] = [];
   for (const [unit, device] of devices.entries())
-    subjects.push(new Subject(device, await chooseRange(device, options), seed, unit));
+    subjects.push(new ExerciseSubject(device, await chooseRange(device, options), seed, unit));
   if (options.write) await prepareToWrite(subjects, options.confirm);
   options.signal?.throwIfAborted();
-  return new Run(subjects, seed, options).toEnd();
+  return new ExerciseRun(subjects, seed, options).toEnd();
 }
 
 function checkCount(label: string, value: number | undefined, least: number): void {
@@ -74,23 +74,23 @@ function checkCount(label: string, value: number | undefined, least: number): vo
 }
 
 /** How far one device has got. */
-interface Lane {
-  readonly subject: Subject;
+interface ExerciseLane {
+  readonly subject: ExerciseSubject;
   passes: number;
   test: TestName;
 }
 
-class Run {
-  readonly #lanes: Lane[];
+class ExerciseRun {
+  readonly #lanes: ExerciseLane[];
   readonly #write: boolean;
   readonly #passes: number;
   readonly #seeks: number;
   readonly #plannedBytes: number;
   readonly #start = performance.now();
-  #failure: { error: unknown; lane: Lane } | undefined;
+  #failure: { error: unknown; lane: ExerciseLane } | undefined;
 
   constructor(
-    subjects: readonly Subject[],
+    subjects: readonly ExerciseSubject[],
     private readonly seed: number,
     private readonly options: ExerciseOptions,
   ) {
@@ -122,7 +122,7 @@ class Run {
     return { write: this.#write, seed: this.seed, seconds, devices: this.#lanes.map(outcome) };
   }
 
-  async #drive(lane: Lane): Promise<void> {
+  async #drive(lane: ExerciseLane): Promise<void> {
     const { signal, duration = Number.POSITIVE_INFINITY } = this.options;
     for (; lane.passes < this.#passes; lane.passes++) {
       for (const [name, test] of this.#write ? writingPass : readingPass) {
@@ -148,7 +148,7 @@ class Run {
     onProgress({ pass, done, total: Math.min(this.#plannedBytes, inTime) });
   }
 
-  #explain(error: unknown, failed: Lane): unknown {
+  #explain(error: unknown, failed: ExerciseLane): unknown {
     const places = this.#lanes.map(({ subject: { device, position, counts }, passes, test }) => {
       const place =
         passes === this.#passes
@@ -165,7 +165,7 @@ class Run {
   }
 }
 
-function outcome({ subject: { device, extent, counts }, passes }: Lane): DeviceExercised {
+function outcome({ subject: { device, extent, counts }, passes }: ExerciseLane): DeviceExercised {
   const { lba, bytes, blockSize, transferSize } = extent;
   const blocks = bytes / blockSize;
   return { device: device.name, lba, blocks, blockSize, transferSize, passes, ...counts };

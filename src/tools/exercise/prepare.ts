@@ -2,11 +2,11 @@
 import type { Device } from '../../driver/device.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { UsageError } from '../../protocol/errors.js';
-import type { Extent } from '../copy/extent.js';
+import type { CopyExtent } from '../copy/extent.js';
 import { flushCache } from '../copy/flush.js';
 import { describeUnit } from '../copy/resume-record.js';
 import { SMALLEST_BLOCK } from './pattern.js';
-import type { Subject } from './subject.js';
+import type { ExerciseSubject } from './subject.js';
 
 export const rewritableTypes = ['disk', 'simple-disk', 'optical'] as const;
 
@@ -14,7 +14,7 @@ export type Confirm = (device: Device, range: { lba: bigint; blocks: number }) =
 
 /** No device is written unless all of them may be. */
 export async function prepareToWrite(
-  subjects: readonly Subject[],
+  subjects: readonly ExerciseSubject[],
   confirm: Confirm | undefined,
 ): Promise<void> {
   for (const { device, extent } of subjects) requireRewritable(device, extent);
@@ -27,7 +27,7 @@ export async function prepareToWrite(
   for (const { device } of subjects) await flushCache(device);
 }
 
-function requireRewritable({ name, inquiry }: Device, { blockSize }: Extent): void {
+function requireRewritable({ name, inquiry }: Device, { blockSize }: CopyExtent): void {
   if (!isOfType(inquiry.deviceType, rewritableTypes)) {
     throw new UsageError(`${name} is a type of device whose blocks cannot be rewritten at will`, {
       hint: 'Nothing was written. Leave out --write to test its reads.',

@@ -4,7 +4,7 @@ import { randomInt } from 'node:crypto';
 import { UsageError } from '../../protocol/errors.js';
 import { isWithin } from '../../protocol/fields.js';
 import { MAX_SEED } from '../../protocol/random.js';
-import type { Extent } from '../copy/extent.js';
+import type { CopyExtent } from '../copy/extent.js';
 
 export function chooseSeed(seed: number = randomInt(MAX_SEED)): number {
   if (isWithin(seed, 0, MAX_SEED)) return seed;
@@ -14,7 +14,7 @@ export function chooseSeed(seed: number = randomInt(MAX_SEED)): number {
 /** An offset, a multiple of `step`, at which `length` bytes fit in the extent. */
 export function randomOffset(
   random: () => number,
-  { bytes, blockSize }: Extent,
+  { bytes, blockSize }: CopyExtent,
   length: number,
   step: number = blockSize,
 ): number {

@@ -3,11 +3,11 @@ import type { Device } from '../../driver/device.js';
 import { MiscompareError } from '../../protocol/errors.js';
 import { seededRandom } from '../../protocol/random.js';
 import { type Chunk, chunkBuffer, launch } from '../copy/chunks.js';
-import { type Extent, lbaAt } from '../copy/extent.js';
+import { type CopyExtent, lbaAt } from '../copy/extent.js';
 import { fillPattern, originOf, type Stamp } from './pattern.js';
 import { randomOffset } from './seed.js';
 
-export class Subject {
+export class ExerciseSubject {
   readonly buffers: readonly [Uint8Array, Uint8Array];
   readonly counts = { bytesWritten: 0, bytesRead: 0, bytesCompared: 0, seeks: 0 };
   /** The block that the latest transfer began at. */
@@ -17,7 +17,7 @@ export class Subject {
 
   constructor(
     readonly device: Device,
-    readonly extent: Extent,
+    readonly extent: CopyExtent,
     seed: number,
     unit: number,
   ) {

@@ -1,11 +1,11 @@
 // The tests of a pass. Each yields wherever it may be stopped, with nothing in flight.
 import { type Chunk, chunkSize } from '../copy/chunks.js';
-import type { Extent } from '../copy/extent.js';
+import type { CopyExtent } from '../copy/extent.js';
 import { flushCache } from '../copy/flush.js';
-import { type Subject, soon } from './subject.js';
+import { type ExerciseSubject, soon } from './subject.js';
 
 export type TestName = 'transfer' | 'surface' | 'seek';
-type Test = (subject: Subject, seeks: number) => AsyncGenerator<void>;
+type Test = (subject: ExerciseSubject, seeks: number) => AsyncGenerator<void>;
 type Pass = readonly (readonly [TestName, Test])[];
 
 const COMMANDS_A_TRIAL = 4;
@@ -25,20 +25,20 @@ export const readingPass: Pass = [
 ];
 
 /** How many bytes one pass moves. */
-export function passBytes(extent: Extent, seeks: number, write: boolean): number {
+export function passBytes(extent: CopyExtent, seeks: number, write: boolean): number {
   const tried = trials(extent).reduce((sum, { length }) => sum + length, 0);
   return 2 * (tried + extent.bytes) + seeks * extent.blockSize * (write ? 1 : 2);
 }
 
 /** A quarter, as in the manual's 64k and 16k. One block has no quarter, so it is paired with two. */
-function otherSize({ transferSize, blockSize }: Extent): number {
+function otherSize({ transferSize, blockSize }: CopyExtent): number {
   return transferSize > blockSize
     ? Math.ceil(transferSize / blockSize / 4) * blockSize
     : 2 * blockSize;
 }
 
 /** Each power of two blocks, each of those less one, and the largest size, paired both ways round. */
-function trials(extent: Extent): { first: number; second: number; length: number }[] {
+function trials(extent: CopyExtent): { first: number; second: number; length: number }[] {
   const { transferSize, blockSize } = extent;
   const ladder = new Set([transferSize, otherSize(extent)]);
   for (let size = blockSize; size <= transferSize; size *= 2)
@@ -54,13 +54,13 @@ function trials(extent: Extent): { first: number; second: number; length: number
   });
 }
 
-function* sweep(extent: Extent): Generator<{ offset: number; length: number }> {
+function* sweep(extent: CopyExtent): Generator<{ offset: number; length: number }> {
   const step = chunkSize(extent);
   for (let offset = 0; offset < extent.bytes; offset += step)
     yield { offset, length: Math.min(step, extent.bytes - offset) };
 }
 
-async function* writeAtEachSize(subject: Subject): AsyncGenerator<void> {
+async function* writeAtEachSize(subject: ExerciseSubject): AsyncGenerator<void> {
   for (const { first, second, length } of trials(subject.extent)) {
     const offset = subject.randomOffset(length);
     subject.renewPattern();
@@ -72,7 +72,7 @@ async function* writeAtEachSize(subject: Subject): AsyncGenerator<void> {
 }
 
 /** All is written before any is read, or a block that a later write lands on would pass. */
-async function* writeSurface(subject: Subject): AsyncGenerator<void> {
+async function* writeSurface(subject: ExerciseSubject): AsyncGenerator<void> {
   const { extent } = subject;
   let [inUse, spare] = subject.buffers;
   const patternAt = (buffer: Uint8Array, offset: number): Chunk =>
@@ -93,7 +93,7 @@ async function* writeSurface(subject: Subject): AsyncGenerator<void> {
   }
 }
 
-async function* seekPattern(subject: Subject, seeks: number): AsyncGenerator<void> {
+async function* seekPattern(subject: ExerciseSubject, seeks: number): AsyncGenerator<void> {
   const { blockSize, transferSize } = subject.extent;
   for (let done = 0; done < seeks; done++) {
     await subject.checkPattern(subject.randomOffset(blockSize), blockSize, transferSize, blockSize);
@@ -103,7 +103,7 @@ async function* seekPattern(subject: Subject, seeks: number): AsyncGenerator<voi
 }
 
 async function readTwice(
-  subject: Subject,
+  subject: ExerciseSubject,
   offset: number,
   length: number,
   first: number,
@@ -114,14 +114,14 @@ async function readTwice(
   await subject.checkAgain(chunk, first, second);
 }
 
-async function* readAtEachSize(subject: Subject): AsyncGenerator<void> {
+async function* readAtEachSize(subject: ExerciseSubject): AsyncGenerator<void> {
   for (const { first, second, length } of trials(subject.extent)) {
     await readTwice(subject, subject.randomOffset(length), length, first, second);
     yield;
   }
 }
 
-async function* readSurface(subject: Subject): AsyncGenerator<void> {
+async function* readSurface(subject: ExerciseSubject): AsyncGenerator<void> {
   const { extent } = subject;
   for (const { offset, length } of sweep(extent)) {
     await readTwice(subject, offset, length, extent.transferSize, otherSize(extent));
@@ -130,7 +130,7 @@ async function* readSurface(subject: Subject): AsyncGenerator<void> {
 }
 
 /** A batch is visited backwards the second time, so that each block is reached from elsewhere. */
-async function* seekTwice(subject: Subject, seeks: number): AsyncGenerator<void> {
+async function* seekTwice(subject: ExerciseSubject, seeks: number): AsyncGenerator<void> {
   const { blockSize } = subject.extent;
   const [kept] = subject.buffers;
   const room = Math.min(SEEKS_A_BATCH, kept.length / blockSize);

@@ -26,7 +26,7 @@ export interface FollowOptions {
   pollMs?: number | undefined;
 }
 
-type Running = Pick<FormatStatus, 'progress'>;
+type RunningFormat = Pick<FormatStatus, 'progress'>;
 
 export const IN_PROGRESS = [0x04, 0x04] as const;
 const FORMAT_CORRUPTED = 0x31;
@@ -64,7 +64,7 @@ async function ended(device: Device, state: FormatStatus['state']): Promise<Form
 }
 
 /** Some drives give their progress to TEST UNIT READY, and some only to REQUEST SENSE. */
-async function look(device: Device, started: boolean): Promise<Running | undefined> {
+async function look(device: Device, started: boolean): Promise<RunningFormat | undefined> {
   const running = await device.send(testUnitReady()).then(
     () => undefined,
     (error: unknown) => runningFrom(error, started),
@@ -77,7 +77,7 @@ async function look(device: Device, started: boolean): Promise<Running | undefin
   return says ? { progress: sense.progress } : running;
 }
 
-function runningFrom(error: unknown, started: boolean): Running {
+function runningFrom(error: unknown, started: boolean): RunningFormat {
   if (started && error instanceof StatusError && error.status === Status.busy) return {};
   if (!(error instanceof CheckConditionError)) throw error;
   const reasons = [IN_PROGRESS[1], ...(started ? ALSO_BUSY : [])];

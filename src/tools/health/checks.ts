@@ -29,7 +29,7 @@ export interface Measurements {
   tapeAlerts?: number[] | undefined;
 }
 
-export interface Finding {
+export interface HealthFinding {
   verdict: Verdict;
   evidence: string;
   measured?: Measurements;
@@ -58,32 +58,34 @@ const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
 const goodIfNone = (count: number | bigint): Verdict => (count > 0 ? 'unknown' : 'good');
 
 /** The first of the findings that are failing, or else warning. */
-export function worst<F extends Finding>(findings: readonly (F | undefined)[]): F | undefined {
+export function worst<F extends HealthFinding>(
+  findings: readonly (F | undefined)[],
+): F | undefined {
   const first = (verdict: Verdict): F | undefined => findings.find((f) => f?.verdict === verdict);
   return first('failing') ?? first('warning');
 }
 
-export function exception({ asc = 0, ascq = 0 }: { asc?: number; ascq?: number }): Finding {
+export function exception({ asc = 0, ascq = 0 }: { asc?: number; ascq?: number }): HealthFinding {
   if (asc === 0) return { verdict: 'good', evidence: 'the device predicts no failure' };
   const verdict = predictsFailure(asc, ascq) ? 'failing' : 'warning';
   return { verdict, evidence: additionalSenseText(asc, ascq) };
 }
 
-export function fault(sense: Sense): Finding | undefined {
+export function fault(sense: Sense): HealthFinding | undefined {
   const evidence = sense.description;
   if (needsFormat(sense))
     return { verdict: 'warning', evidence: `${evidence}; \`scsi format\` will mend it` };
   return isFault(sense) ? { verdict: 'failing', evidence } : undefined;
 }
 
-export function prediction({ general }: LogFields['exceptions']): Finding | undefined {
+export function prediction({ general }: LogFields['exceptions']): HealthFinding | undefined {
   return general?.asc === undefined ? undefined : exception(general);
 }
 
 export function tapeAlerts(
   { flags }: LogFields['tape-alert'],
   deviceType: number | undefined,
-): Finding | undefined {
+): HealthFinding | undefined {
   if (!flags) return undefined;
   const excused = OPERATOR_FLAGS[deviceType === DeviceType.changer ? 'changer' : 'drive'];
   const failing = flags.some(
@@ -97,7 +99,7 @@ export function tapeAlerts(
   };
 }
 
-export function selfTests({ results = [] }: LogFields['self-test']): Finding {
+export function selfTests({ results = [] }: LogFields['self-test']): HealthFinding {
   const failed = (entry: SelfTestEntry): boolean => statusOfEntry(entry).state === 'failed';
   const ended = results.filter((entry) => failed(entry) || entry.result === 0);
   const [last] = ended;
@@ -111,35 +113,37 @@ export function selfTests({ results = [] }: LogFields['self-test']): Finding {
     : { verdict: 'good', evidence };
 }
 
-export function defects(grownDefects: number): Finding {
+export function defects(grownDefects: number): HealthFinding {
   const evidence = `${grownDefects} in the grown list`;
   return { verdict: warnIf(grownDefects > 0), evidence, measured: { grownDefects } };
 }
 
-export function pendingDefects(fields: LogFields['pending-defects']): Finding | undefined {
+export function pendingDefects(fields: LogFields['pending-defects']): HealthFinding | undefined {
   if (fields.count === undefined && !fields.defects) return undefined;
   const pendingSectors = Math.max(fields.count ?? 0, fields.defects?.length ?? 0);
   const evidence = `${pendingSectors} pending defects`;
   return { verdict: warnIf(pendingSectors > 0), evidence, measured: { pendingSectors } };
 }
 
-export function reassigned(fields: LogFields['format-status']): Finding | undefined {
+export function reassigned(fields: LogFields['format-status']): HealthFinding | undefined {
   const count = fields.reassignedSinceFormat;
   if (count === undefined) return undefined;
   return { verdict: warnIf(count > 0n), evidence: `${count} blocks since the last format` };
 }
 
-export function nonMediumErrors({ count }: LogFields['non-medium-errors']): Finding | undefined {
+export function nonMediumErrors({
+  count,
+}: LogFields['non-medium-errors']): HealthFinding | undefined {
   if (count === undefined) return undefined;
   const measured = { nonMediumErrors: count };
   return { verdict: goodIfNone(count), evidence: `${count} counted`, measured };
 }
 
-export function errorEvents({ events = [] }: LogFields['error-events']): Finding {
+export function errorEvents({ events = [] }: LogFields['error-events']): HealthFinding {
   return { verdict: goodIfNone(events.length), evidence: `${events.length} logged` };
 }
 
-export function link({ ports = [] }: LogFields['ports']): Finding | undefined {
+export function link({ ports = [] }: LogFields['ports']): HealthFinding | undefined {
   const counts = ports
     .flatMap(({ phys }) => phys)
     .flatMap((phy) => [
@@ -156,7 +160,7 @@ export function link({ ports = [] }: LogFields['ports']): Finding | undefined {
 
 export function errors(
   key: 'uncorrectedReadErrors' | 'uncorrectedWriteErrors' | 'uncorrectedVerifyErrors',
-): (fields: LogFields['read-errors']) => Finding | undefined {
+): (fields: LogFields['read-errors']) => HealthFinding | undefined {
   return ({ totalUncorrected: count, totalCorrected }) => {
     if (count === undefined) return undefined;
     const corrected = totalCorrected === undefined ? '' : `, ${totalCorrected} corrected`;
@@ -168,7 +172,7 @@ export function errors(
 export function mediumScan({
   scan,
   results = [],
-}: LogFields['background-scan']): Finding | undefined {
+}: LogFields['background-scan']): HealthFinding | undefined {
   const halted = HALTED_BY_ERRORS.includes(scan?.status ?? 0);
   if (!halted && !scan?.scans && results.length === 0) {
     return scan && { verdict: 'unknown', evidence: 'no background scan has run' };
@@ -181,7 +185,7 @@ export function mediumScan({
   return { verdict: warnIf(halted || count > 0), evidence, measured: { unrepairedBlocks: count } };
 }
 
-export function temperature(fields: LogFields['temperature']): Finding | undefined {
+export function temperature(fields: LogFields['temperature']): HealthFinding | undefined {
   // Drives that have no limit often give zero.
   const [now, limit] = [fields.currentCelsius, fields.referenceCelsius || undefined];
   if (now === undefined) return undefined;
@@ -191,7 +195,9 @@ export function temperature(fields: LogFields['temperature']): Finding | undefin
     : { verdict: warnIf(now > limit), evidence: `${now} °C, limit ${limit} °C`, measured };
 }
 
-export function temperatureInExceptions({ general }: LogFields['exceptions']): Finding | undefined {
+export function temperatureInExceptions({
+  general,
+}: LogFields['exceptions']): HealthFinding | undefined {
   // Bridges that have no sensor give zero.
   const currentCelsius = general?.temperatureCelsius;
   return currentCelsius ? temperature({ currentCelsius }) : undefined;
@@ -200,10 +206,10 @@ export function temperatureInExceptions({ general }: LogFields['exceptions']): F
 export function environment(
   readings: LogFields['environment'],
   limits: LogFields['environment-limits'] = {},
-): Finding | undefined {
+): HealthFinding | undefined {
   const units = { temperatureCelsius: ' °C', humidityPercent: '% humidity' };
   const findings = (['temperatureCelsius', 'humidityPercent'] as const).flatMap((kind) =>
-    (readings[kind] ?? []).flatMap(({ sensor, current }): Finding[] => {
+    (readings[kind] ?? []).flatMap(({ sensor, current }): HealthFinding[] => {
       if (current === undefined) return [];
       const own = limits[kind]?.find((each) => each.sensor === sensor);
       const high = own?.highOperatingTrigger || own?.highCriticalTrigger;
@@ -224,19 +230,19 @@ export function environment(
   };
 }
 
-export function age(minutes: number): Finding {
+export function age(minutes: number): HealthFinding {
   const powerOnHours = Math.floor(minutes / 60);
   const evidence = `${powerOnHours} hours powered on, and no limit is rated`;
   return { verdict: 'unknown', evidence, measured: { powerOnHours } };
 }
 
-export function wear({ percentUsed }: LogFields['solid-state']): Finding | undefined {
+export function wear({ percentUsed }: LogFields['solid-state']): HealthFinding | undefined {
   if (percentUsed === undefined) return undefined;
   const evidence = `${percentUsed}% of its rated endurance is used`;
   return { verdict: warnIf(percentUsed >= WORN_PERCENT), evidence, measured: { percentUsed } };
 }
 
-export function cycles(fields: LogFields['start-stop']): Finding | undefined {
+export function cycles(fields: LogFields['start-stop']): HealthFinding | undefined {
   const { startStopCycles, loadUnloadCycles } = fields;
   const counts = [
     { name: 'start-stop', count: startStopCycles, rated: fields.specifiedStartStopCycles },

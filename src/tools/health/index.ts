@@ -4,8 +4,8 @@ import { isException } from '../../protocol/exceptions.js';
 import { isWithheld } from '../shared/tolerate.js';
 import {
   exception,
-  type Finding,
   fault,
+  type HealthFinding,
   type Measurements,
   type Verdict,
   worst,
@@ -26,15 +26,15 @@ export interface Health {
   measurements: Measurements;
 }
 
-const NOT_REPORTED: Finding = { verdict: 'unknown', evidence: 'not reported' };
-const PREDICTIONS_OFF: Finding = {
+const NOT_REPORTED: HealthFinding = { verdict: 'unknown', evidence: 'not reported' };
+const PREDICTIONS_OFF: HealthFinding = {
   verdict: 'unknown',
   evidence: 'predictions are switched off (DEXCPT)',
 };
 
 /** Judges a device by its sense, its logs and its defect list. It sends only queries. */
 export async function health(device: Device): Promise<Health> {
-  const findings = new Map<string, Finding>();
+  const findings = new Map<string, HealthFinding>();
   const failures = new Map<string, ScsiError>();
   for (const [name, probe] of Object.entries(healthProbes(device))) {
     const finding = await probe().catch((error: unknown) => {
@@ -65,7 +65,10 @@ export async function health(device: Device): Promise<Health> {
 }
 
 /** Where nothing was learned, a missing grant or a unit that has gone says more than "unknown". */
-function requireSomeAnswer(findings: Map<string, Finding>, failures: Map<string, ScsiError>): void {
+function requireSomeAnswer(
+  findings: Map<string, HealthFinding>,
+  failures: Map<string, ScsiError>,
+): void {
   const learned = [...findings].some(([name, { verdict, measured }]) =>
     name === 'ready' || name === 'settings'
       ? verdict === 'failing' || verdict === 'warning'

@@ -17,13 +17,13 @@ import { DefectFormat, type DefectList } from '../../protocol/replies/defects.js
 import { type Sense, SenseKey } from '../../protocol/sense.js';
 import { getModeFields } from '../modes/read.js';
 import { ifAvailable, ifSupported } from '../shared/tolerate.js';
-import type { Finding } from './checks.js';
+import type { HealthFinding } from './checks.js';
 import * as judge from './checks.js';
 import { HealthLogs, pastException } from './logs.js';
 import { age, usage } from './usage.js';
 
 /** Undefined means that the device does not report it. */
-type Probe = () => Promise<Finding | undefined>;
+type Probe = () => Promise<HealthFinding | undefined>;
 
 const DEFECT_LIST_NOT_FOUND = 0x1c;
 const NOT_READY = 0x04;
@@ -43,7 +43,9 @@ export function healthProbes(device: Device): Record<string, Probe> {
   const logs = new HealthLogs(device);
   function log<Name extends keyof LogFields>(
     name: Name,
-    check: (fields: LogFields[Name]) => Finding | undefined | Promise<Finding | undefined>,
+    check: (
+      fields: LogFields[Name],
+    ) => HealthFinding | undefined | Promise<HealthFinding | undefined>,
   ): Probe {
     return async () => {
       const page = await logs.named(name);
@@ -67,7 +69,7 @@ export function healthProbes(device: Device): Record<string, Probe> {
     sense ??= ifAvailable(pastException(() => device.send(requestSense())));
     return sense;
   };
-  const defects = (): Promise<Finding | undefined> => grownDefects(device);
+  const defects = (): Promise<HealthFinding | undefined> => grownDefects(device);
 
   return {
     async ready() {
@@ -123,7 +125,7 @@ export function healthProbes(device: Device): Record<string, Probe> {
 }
 
 /** What a probe that failed has found. */
-export function unreadable(error: unknown): Finding {
+export function unreadable(error: unknown): HealthFinding {
   if (!(error instanceof ScsiError)) throw error;
   return { verdict: 'unknown', evidence: `could not be read (${reason(error)})`, inDoubt: true };
 }
@@ -133,7 +135,7 @@ function aside(probe: Probe): Probe {
   return () => ifAvailable(probe()).catch((error) => ({ ...unreadable(error), inDoubt: false }));
 }
 
-async function readiness(device: Device): Promise<Finding> {
+async function readiness(device: Device): Promise<HealthFinding> {
   try {
     await pastException(() => device.send(testUnitReady()));
     return { verdict: 'good', evidence: 'the unit is ready' };
@@ -153,10 +155,10 @@ async function readiness(device: Device): Promise<Finding> {
 }
 
 /** The header alone gives the count. Bytes from index is the format that most drives have. */
-async function grownDefects(device: Device): Promise<Finding | undefined> {
+async function grownDefects(device: Device): Promise<HealthFinding | undefined> {
   if (!isOfType(device.inquiry.deviceType, readDefectData12.declaration.deviceTypes))
     return undefined;
-  let uncounted: Finding | undefined;
+  let uncounted: HealthFinding | undefined;
   let failure: unknown;
   // A unit that fails one form of the command may answer another.
   const tolerate = (error: unknown): DefectList | undefined => {
@@ -186,7 +188,7 @@ async function grownDefects(device: Device): Promise<Finding | undefined> {
 }
 
 /** Switches that make the other checks say less than they might. */
-async function settings(device: Device): Promise<Finding | undefined> {
+async function settings(device: Device): Promise<HealthFinding | undefined> {
   const off: string[] = [];
   let known = false;
   for (const [name, meaning] of Object.entries(SETTINGS)) {

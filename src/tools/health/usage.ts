@@ -5,23 +5,23 @@ import { uint } from '../../protocol/fields.js';
 import { logFields } from '../../protocol/pages/logs/index.js';
 import { counter, HEADER, one, parameters, single } from '../../protocol/pages/logs/parameters.js';
 import type { PageCode } from '../../protocol/pages/page.js';
-import type { Finding } from './checks.js';
+import type { HealthFinding } from './checks.js';
 import * as judge from './checks.js';
 import type { HealthLogs } from './logs.js';
 
-interface Source extends PageCode {
+interface UsageSource extends PageCode {
   /** Other devices give the page's code another meaning. */
   isFor(inquiry: Device['inquiry']): boolean;
   decode(body: Uint8Array): object;
 }
 
-const isSeagateOrHitachi: Source['isFor'] = ({ vendor = '' }) =>
+const isSeagateOrHitachi: UsageSource['isFor'] = ({ vendor = '' }) =>
   /^(SEAGATE|HITACHI|HL-DT-ST|HGST)/.test(vendor);
 const decodeFactoryPage = parameters({ powerOnMinutes: one(0, counter) });
 const zoneCounter = single(uint(8, 4));
 
 /** Each count is named as the evidence shows it. */
-const SOURCES: readonly Source[] = [
+const SOURCES: readonly UsageSource[] = [
   {
     page: 0x14,
     subpage: 0,
@@ -54,7 +54,7 @@ const SOURCES: readonly Source[] = [
   },
 ];
 
-export async function age(device: Device, logs: HealthLogs): Promise<Finding | undefined> {
+export async function age(device: Device, logs: HealthLogs): Promise<HealthFinding | undefined> {
   const scans = await logs.named('background-scan');
   const minutes = scans && logFields([scans], 'background-scan')?.scan?.powerOnMinutes;
   if (minutes !== undefined) return judge.age(minutes);
@@ -64,7 +64,7 @@ export async function age(device: Device, logs: HealthLogs): Promise<Finding | u
   return counted === undefined ? undefined : judge.age(Number(counted));
 }
 
-export async function usage(device: Device, logs: HealthLogs): Promise<Finding | undefined> {
+export async function usage(device: Device, logs: HealthLogs): Promise<HealthFinding | undefined> {
   const general = await logs.named('statistics');
   const access = general && logFields([general], 'statistics')?.access;
   const counts = { reads: access?.readCommands, writes: access?.writeCommands };

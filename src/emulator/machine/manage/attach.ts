@@ -4,20 +4,20 @@ import { ScsiError, UsageError } from '../../../protocol/errors.js';
 import { HOST_ID } from '../../../protocol/trace.js';
 import { mapPath } from '../../media/map-file.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/library.js';
-import type { Identity } from '../../targets/primary.js';
+import type { InquiryIdentity } from '../../targets/primary.js';
 import { initialState } from '../../targets/state.js';
 import { loadUnits, saveUnits, UNIT_NAME, type UnitConfig } from '../config.js';
 import { freeIds, LUNS_PER_ID, newIdentity } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { findUnit } from '../lookup.js';
-import type { Place } from '../media.js';
+import type { MediaPlace } from '../media.js';
 import { statePath } from '../unit-context.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 import { describe, type EmulatedUnit, inspect } from './inventory.js';
 import { tryMedium } from './swap.js';
 import { blocksIn, checkOptions, type MediumOptions, userMedium } from './user-media.js';
 
-type Address = Pick<UnitConfig, 'id' | 'lun'>;
+type BusPosition = Pick<UnitConfig, 'id' | 'lun'>;
 
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
@@ -34,7 +34,7 @@ export interface AttachOptions extends MediumOptions {
 }
 
 export async function attach(
-  place: Place,
+  place: MediaPlace,
   device: string,
   options: AttachOptions,
 ): Promise<EmulatedUnit> {
@@ -46,7 +46,7 @@ export async function attach(
   const takes = checkType(type);
   const blockSize = checkOptions(type, options);
   const identity = identityOf(options);
-  const placed = (units: UnitConfig[]): Address => placeFor(units, name, options);
+  const placed = (units: UnitConfig[]): BusPosition => placeFor(units, name, options);
   const address = placed(loadUnits(home, locks));
   const unit: UnitConfig = { name, type, ...address, identity, blockSize, medium: null };
   let made: string | undefined;
@@ -73,7 +73,7 @@ export async function attach(
   return describe(place, unit, initialState());
 }
 
-function attachLibrary(place: Place, name: string, options: AttachOptions): EmulatedUnit {
+function attachLibrary(place: MediaPlace, name: string, options: AttachOptions): EmulatedUnit {
   const { home, locks } = place;
   const { slots = DEFAULT_SLOTS, image, size, blockSize, writable } = options;
   if ((image ?? size ?? blockSize ?? writable) !== undefined) {
@@ -102,7 +102,7 @@ function attachLibrary(place: Place, name: string, options: AttachOptions): Emul
   });
 }
 
-function placeFor(units: UnitConfig[], name: string, options: AttachOptions): Address {
+function placeFor(units: UnitConfig[], name: string, options: AttachOptions): BusPosition {
   if (!units.some((unit) => unit.name === name)) return freeAddress(units, options);
   throw new ScsiError('EEXIST', `there is already a unit called emu:${name}`, {
     hint: `Choose another name, or run \`scsi emu detach ${name}\` first.`,
@@ -110,7 +110,7 @@ function placeFor(units: UnitConfig[], name: string, options: AttachOptions): Ad
 }
 
 /** Every image stays where it is, the machine's own too. A changer's drive goes with it. */
-export async function detach(place: Place, device: string): Promise<EmulatedUnit> {
+export async function detach(place: MediaPlace, device: string): Promise<EmulatedUnit> {
   const { home, locks } = place;
   const found = await inspect(place, findUnit(loadUnits(home, locks), device));
   locks.withMutex(() => {
@@ -145,7 +145,7 @@ function checkType(type: UnitTypeName): 'fixed-image' | 'cartridge' | 'disc' {
   throw new UsageError(`the type must be one of ${known.join(', ')}, changer, not ${type}`);
 }
 
-function identityOf(options: AttachOptions): Identity {
+function identityOf(options: AttachOptions): InquiryIdentity {
   const usual = newIdentity(options.type);
   const text = (key: 'vendor' | 'product', max: number): string => {
     const value = options[key] ?? usual[key];

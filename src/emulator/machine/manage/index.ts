@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { LockFolder } from '../lock-folder.js';
 import { explain } from '../lookup.js';
 import { machineHome } from '../machine.js';
-import type { Place } from '../media.js';
+import type { MediaPlace } from '../media.js';
 
 export { attach, detach } from './attach.js';
 export { list } from './inventory.js';
@@ -10,7 +10,7 @@ export { reset } from './reset.js';
 export { insert, protect, remove } from './swap.js';
 
 export async function onMachine<Result>(
-  job: (place: Place) => Result | Promise<Result>,
+  job: (place: MediaPlace) => Result | Promise<Result>,
 ): Promise<Result> {
   const home = machineHome();
   try {

@@ -4,7 +4,7 @@ import type { UnitState } from '../../targets/state.js';
 import { loadUnits, type UnitConfig } from '../config.js';
 import { withUnitState } from '../lookup.js';
 import { startUnit } from '../machine.js';
-import { mediumIn, type Place } from '../media.js';
+import { type MediaPlace, mediumIn } from '../media.js';
 import { unitTypes } from '../unit-types.js';
 
 /** A unit of the stored machine. What does not apply to it is null. */
@@ -27,7 +27,7 @@ export interface EmulatedUnit {
   problem: string | null;
 }
 
-export async function list(place: Place): Promise<EmulatedUnit[]> {
+export async function list(place: MediaPlace): Promise<EmulatedUnit[]> {
   const listed: EmulatedUnit[] = [];
   for (const config of loadUnits(place.home, place.locks))
     listed.push(await inspect(place, config));
@@ -35,7 +35,7 @@ export async function list(place: Place): Promise<EmulatedUnit[]> {
 }
 
 /** Never fails for what is wrong with the unit's own files: that is its `problem`. */
-export async function inspect(place: Place, config: UnitConfig): Promise<EmulatedUnit> {
+export async function inspect(place: MediaPlace, config: UnitConfig): Promise<EmulatedUnit> {
   let state: Readonly<UnitState> | undefined;
   let problem: string | null = null;
   try {
@@ -49,7 +49,7 @@ export async function inspect(place: Place, config: UnitConfig): Promise<Emulate
 }
 
 export function describe(
-  { home }: Place,
+  { home }: MediaPlace,
   config: UnitConfig,
   state: Readonly<UnitState> | undefined,
 ): EmulatedUnit {

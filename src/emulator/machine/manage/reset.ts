@@ -8,7 +8,7 @@ import { withDefaults } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { cartridgeFiles } from '../library.js';
 import { findUnit } from '../lookup.js';
-import type { Place } from '../media.js';
+import type { MediaPlace } from '../media.js';
 import { StateFile } from '../state-file.js';
 import { writeStored } from '../stored-file.js';
 import { statePath } from '../unit-context.js';
@@ -26,7 +26,7 @@ export interface ResetResult {
   detached: string[];
 }
 
-export function reset(place: Place, { device, blank }: ResetOptions): ResetResult {
+export function reset(place: MediaPlace, { device, blank }: ResetOptions): ResetResult {
   const { home, locks } = place;
   return locks.withMutex(() => {
     const before = loadUnits(home, locks);
@@ -54,7 +54,7 @@ function standardUnits(home: string, present: UnitConfig[]): UnitConfig[] {
 }
 
 /** The counts go on, so that whoever has the unit open is told. */
-function renewState({ home, locks }: Place, { name }: UnitConfig): void {
+function renewState({ home, locks }: MediaPlace, { name }: UnitConfig): void {
   const path = statePath(home, name);
   let old = initialState();
   try {

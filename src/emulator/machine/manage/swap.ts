@@ -4,13 +4,13 @@ import type { Medium } from '../../media/medium.js';
 import type { UnitState } from '../../targets/state.js';
 import { loadUnits, type UnitConfig } from '../config.js';
 import { findUnit, withUnitState } from '../lookup.js';
-import { mediumIn, type Place } from '../media.js';
+import { type MediaPlace, mediumIn } from '../media.js';
 import { unitTypes } from '../unit-types.js';
 import { describe, type EmulatedUnit } from './inventory.js';
 import { checkOptions, type MediumOptions, userMedium } from './user-media.js';
 
 export async function insert(
-  place: Place,
+  place: MediaPlace,
   device: string,
   image: string | undefined,
   options: MediumOptions,
@@ -29,12 +29,16 @@ export async function insert(
   return await load(place, drive, drive.medium);
 }
 
-export function remove(place: Place, device: string): EmulatedUnit {
+export function remove(place: MediaPlace, device: string): EmulatedUnit {
   return swap(place, findDrive(place, device), null);
 }
 
 /** The tab is on the cartridge, so sliding it takes that out and puts it back. */
-export async function protect(place: Place, device: string, on: boolean): Promise<EmulatedUnit> {
+export async function protect(
+  place: MediaPlace,
+  device: string,
+  on: boolean,
+): Promise<EmulatedUnit> {
   const drive = findDrive(place, device);
   const medium = withUnitState(place.home, device, (store) => mediumIn(drive, store.current));
   if (medium?.kind !== 'image') {
@@ -45,7 +49,7 @@ export async function protect(place: Place, device: string, on: boolean): Promis
   return await load(place, drive, { ...medium, writeProtected: on });
 }
 
-function findDrive({ home, locks }: Place, device: string): UnitConfig {
+function findDrive({ home, locks }: MediaPlace, device: string): UnitConfig {
   const unit = findUnit(loadUnits(home, locks), device);
   const { takes } = unitTypes[unit.type];
   if (takes === 'disc' || takes === 'cartridge') return unit;
@@ -57,7 +61,7 @@ function findDrive({ home, locks }: Place, device: string): UnitConfig {
 }
 
 async function load(
-  place: Place,
+  place: MediaPlace,
   drive: UnitConfig,
   medium: Medium,
   named = false,
@@ -68,12 +72,21 @@ async function load(
 }
 
 /** Throws what the drive would, before anything is stored. */
-export async function tryMedium(place: Place, drive: UnitConfig, medium: Medium): Promise<void> {
+export async function tryMedium(
+  place: MediaPlace,
+  drive: UnitConfig,
+  medium: Medium,
+): Promise<void> {
   (await unitTypes[drive.type].open?.(place, medium, drive.blockSize))?.close?.();
 }
 
 /** A `named` image comes with its block size, which overrules that of an earlier format. */
-function swap(place: Place, drive: UnitConfig, medium: Medium | null, named = false): EmulatedUnit {
+function swap(
+  place: MediaPlace,
+  drive: UnitConfig,
+  medium: Medium | null,
+  named = false,
+): EmulatedUnit {
   return withUnitState(place.home, `emu:${drive.name}`, (store) =>
     store.update((state) => {
       refuseIfLocked(drive, state);

@@ -1,6 +1,6 @@
 import { MalformedError } from '../../../protocol/errors.js';
 import { conversion, TO_WAV } from './foreign.js';
-import type { ImageFile, Source } from './image-file.js';
+import type { DiscImageFile, SectorSource } from './image-file.js';
 
 interface Samples {
   readonly pcm: boolean;
@@ -10,7 +10,7 @@ interface Samples {
   readonly bigEndian: boolean;
 }
 
-interface Chunk {
+interface RiffChunk {
   readonly start: number;
   readonly size: number;
 }
@@ -20,13 +20,13 @@ const MAX_CHUNKS = 1000;
 const UNKNOWN_SIZE = 0x7f00_0000;
 
 /** The samples of a WAV or AIFF file; undefined if it is neither. */
-export function audioSource(file: ImageFile): Source | undefined {
+export function audioSource(file: DiscImageFile): SectorSource | undefined {
   const base = id3Bytes(file);
   const head = file.text(base, 12);
   const wave = /^(RIFF|RIFX|RF64).{4}WAVE/s.test(head);
   if (!wave && !/^FORM.{4}AIF[FC]/s.test(head)) return undefined;
   const bigEndian = !wave || head.startsWith('RIFX');
-  const find = (id: string): Chunk => findChunk(file, base + 12, id, bigEndian);
+  const find = (id: string): RiffChunk => findChunk(file, base + 12, id, bigEndian);
 
   const format = find(wave ? 'fmt ' : 'COMM');
   const fields = Buffer.concat([file.peek(format.start, Math.min(format.size, 40))], 40);
@@ -45,12 +45,12 @@ export function audioSource(file: ImageFile): Source | undefined {
 }
 
 /** Some taggers put an ID3 tag in front of any file. */
-function id3Bytes(file: ImageFile): number {
+function id3Bytes(file: DiscImageFile): number {
   if (file.text(0, 3) !== 'ID3') return 0;
   return 10 + file.peek(6, 4).reduce((size, byte) => size * 128 + byte, 0);
 }
 
-function findChunk(file: ImageFile, first: number, id: string, bigEndian: boolean): Chunk {
+function findChunk(file: DiscImageFile, first: number, id: string, bigEndian: boolean): RiffChunk {
   let position = first;
   for (let count = 0; count < MAX_CHUNKS && position + 8 <= file.size; count++) {
     const header = file.peek(position, 8);
@@ -83,7 +83,7 @@ function aiffSamples(fields: Buffer, hasCodec: boolean): Samples {
   };
 }
 
-function checkSamples({ path }: ImageFile, { pcm, channels, rate, bits }: Samples): void {
+function checkSamples({ path }: DiscImageFile, { pcm, channels, rate, bits }: Samples): void {
   if (pcm && channels === 2 && rate === 44100 && bits === 16) return;
   const layout = ['mono', 'stereo'][channels - 1] ?? `${channels} channels`;
   const found = pcm ? `${rate} Hz, ${bits}-bit, ${layout}` : 'compressed or floating-point audio';

@@ -3,16 +3,16 @@ import { MalformedError } from '../../../protocol/errors.js';
 import { audioSource } from './audio-file.js';
 import { hasAudioName } from './find-file.js';
 import { extensionOf, refuseForeign } from './foreign.js';
-import { type ImageFile, type Source, wholeFile } from './image-file.js';
-import type { Layout } from './layout.js';
+import { type DiscImageFile, type SectorSource, wholeFile } from './image-file.js';
+import type { DiscLayout } from './layout.js';
 import { BLOCK_BYTES, FIRST_PREGAP, type SectorFormat, SYNC } from './sector.js';
 
 const AUDIO: SectorFormat = { mode: 0, bytes: SECTOR_BYTES };
 
 /** A file without a sheet is a disc of one track. */
-export function layOutBare(file: ImageFile): Layout {
+export function layOutBare(file: DiscImageFile): DiscLayout {
   const audio = audioSource(file);
-  const source: Source = audio ?? wholeFile(file);
+  const source: SectorSource = audio ?? wholeFile(file);
   const format = audio ? AUDIO : detectFormat(file);
   const length = Math.ceil((source.end - source.start) / format.bytes);
   if (length === 0) throw new MalformedError(`${file.path} is empty`);
@@ -28,7 +28,7 @@ export function layOutBare(file: ImageFile): Layout {
   };
 }
 
-function detectFormat(file: ImageFile): SectorFormat {
+function detectFormat(file: DiscImageFile): SectorFormat {
   refuseForeign(file);
   if (hasAudioName(file.path)) throw new MalformedError(`${file.path} has no WAV or AIFF header`);
   const format = evidentFormat(file) ?? assumedFormat(file);
@@ -44,11 +44,11 @@ function detectFormat(file: ImageFile): SectorFormat {
   );
 }
 
-function hasVolume(file: ImageFile, sectorBytes: number, offset: number): boolean {
+function hasVolume(file: DiscImageFile, sectorBytes: number, offset: number): boolean {
   return file.text(16 * sectorBytes + offset + 1, 5) === 'CD001';
 }
 
-function evidentFormat(file: ImageFile): SectorFormat | undefined {
+function evidentFormat(file: DiscImageFile): SectorFormat | undefined {
   const synced = (position: number): boolean => file.peek(position, 12).equals(SYNC);
   if (synced(0)) {
     return { mode: file.peek(15, 1)[0] === 2 ? 2 : 1, bytes: synced(2448) ? 2448 : SECTOR_BYTES };
@@ -58,7 +58,7 @@ function evidentFormat(file: ImageFile): SectorFormat | undefined {
 }
 
 /** With no sign in the contents, the name and the size decide. */
-function assumedFormat({ path, size }: ImageFile): SectorFormat {
+function assumedFormat({ path, size }: DiscImageFile): SectorFormat {
   const extension = extensionOf(path);
   const fitsAudio = extension !== 'iso' && size % SECTOR_BYTES === 0;
   const fitsData = size % BLOCK_BYTES === 0;

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { MalformedError } from '../../../protocol/errors.js';
-import type { ImageFile } from './image-file.js';
+import type { DiscImageFile } from './image-file.js';
 
 /** A format that cannot be read in place. */
 interface Foreign {
@@ -60,7 +60,7 @@ function byName(path: string): Foreign | undefined {
 export const hasForeignName = (path: string): boolean => byName(path) !== undefined;
 
 /** Throws if the file is in a format that must be converted first. */
-export function refuseForeign(file: ImageFile): void {
+export function refuseForeign(file: DiscImageFile): void {
   const head = file.text(0, 32);
   const named = byName(file.path);
   // Any format may have an ID3 tag in front, so there the name knows better.

@@ -1,14 +1,14 @@
 import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
 import { UsageError } from '../../../protocol/errors.js';
 import type { Disc } from '../disc.js';
-import type { Extent, Layout } from './layout.js';
+import type { DiscExtent, DiscLayout } from './layout.js';
 import { BLOCK_BYTES, buildSector } from './sector.js';
 
-type Reader = (extent: Extent, lba: number, into: Buffer) => void;
+type SectorReader = (extent: DiscExtent, lba: number, into: Buffer) => void;
 
-export function imageDisc({ tracks, extents, leadOut }: Layout): Disc {
+export function imageDisc({ tracks, extents, leadOut }: DiscLayout): Disc {
   const reading =
-    (bytes: number, reader: Reader): Disc['readSectors'] =>
+    (bytes: number, reader: SectorReader): Disc['readSectors'] =>
     (lba, into) => {
       const end = lba + into.length / bytes;
       if (!Number.isInteger(end) || lba < (extents[0]?.start ?? 0) || end > leadOut) {
@@ -32,7 +32,7 @@ export function imageDisc({ tracks, extents, leadOut }: Layout): Disc {
 }
 
 /** Sectors as the image has them, with zeros where it has none. */
-function readStored({ start, format, stored }: Extent, lba: number, into: Buffer): void {
+function readStored({ start, format, stored }: DiscExtent, lba: number, into: Buffer): void {
   let length = 0;
   if (stored) {
     const position = stored.position + (lba - start) * format.bytes;
@@ -42,7 +42,7 @@ function readStored({ start, format, stored }: Extent, lba: number, into: Buffer
   into.fill(0, length);
 }
 
-function readRaw(extent: Extent, lba: number, into: Buffer): void {
+function readRaw(extent: DiscExtent, lba: number, into: Buffer): void {
   const { mode, bytes } = extent.format;
   if (bytes === SECTOR_BYTES && (extent.stored || !mode)) readStored(extent, lba, into);
   else {

@@ -2,7 +2,7 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { errorCode, MalformedError, ScsiError } from '../../../protocol/errors.js';
 
 /** A file that is read in place. */
-export class ImageFile {
+export class DiscImageFile {
   readonly path: string;
   readonly size: number;
   #fd: number | undefined;
@@ -50,15 +50,15 @@ export class ImageFile {
 }
 
 /** The part of a file that holds sectors. */
-export interface Source {
-  readonly file: ImageFile;
+export interface SectorSource {
+  readonly file: DiscImageFile;
   readonly start: number;
   readonly end: number;
   /** Of its audio samples. */
   readonly bigEndian: boolean;
 }
 
-export function wholeFile(file: ImageFile, bigEndian = false): Source {
+export function wholeFile(file: DiscImageFile, bigEndian = false): SectorSource {
   return { file, start: 0, end: file.size, bigEndian };
 }
 

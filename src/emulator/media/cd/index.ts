@@ -7,18 +7,18 @@ import { layOutBare } from './bare-image.js';
 import { FileFinder, hasAudioName, listFolder } from './find-file.js';
 import { extensionOf, hasForeignName, refuseForeign } from './foreign.js';
 import { imageDisc } from './image-disc.js';
-import { ImageFile, type Source, wholeFile } from './image-file.js';
+import { DiscImageFile, type SectorSource, wholeFile } from './image-file.js';
 import { layOut } from './layout.js';
 import { MAX_SHEET_BYTES, readSheet } from './read-sheet.js';
 import { atLine, type SheetFile } from './sheet.js';
 
-type Opener = (path: string) => ImageFile;
+type Opener = (path: string) => DiscImageFile;
 
 /** Opens a CUE sheet, an ISO, a raw image, or a WAV or AIFF file. The caller closes the disc. */
 export function openDisc(path: string): Disc {
-  const files: ImageFile[] = [];
+  const files: DiscImageFile[] = [];
   const open: Opener = (each) => {
-    const file = new ImageFile(each);
+    const file = new DiscImageFile(each);
     files.push(file);
     return file;
   };
@@ -35,7 +35,7 @@ export function openDisc(path: string): Disc {
   }
 }
 
-function isSheet(file: ImageFile): boolean {
+function isSheet(file: DiscImageFile): boolean {
   if (extensionOf(file.path) === 'cue') return true;
   if (file.size > MAX_SHEET_BYTES || hasForeignName(file.path)) return false;
   const text = file.text(0, 65536).replaceAll('\0', '');
@@ -43,7 +43,7 @@ function isSheet(file: ImageFile): boolean {
 }
 
 /** Without its sheet, a BIN would lose its tracks. */
-function sheetBeside(path: string, open: Opener): ImageFile | undefined {
+function sheetBeside(path: string, open: Opener): DiscImageFile | undefined {
   if (!['bin', 'img'].includes(extensionOf(path))) return undefined;
   const names = [parse(path).name, basename(path)].map((stem) => `${stem}.cue`.toLowerCase());
   const name = listFolder(dirname(path)).find((entry) => names.includes(entry.toLowerCase()));
@@ -54,7 +54,7 @@ function sheetBeside(path: string, open: Opener): ImageFile | undefined {
   return named.includes(join(path)) ? file : undefined;
 }
 
-function sheetDisc(file: ImageFile, open: Opener): Disc {
+function sheetDisc(file: DiscImageFile, open: Opener): Disc {
   const finder = new FileFinder(file.path);
   const sheet = readSheet(file, finder);
   const layout = layOut(sheet, (entry) =>
@@ -64,7 +64,7 @@ function sheetDisc(file: ImageFile, open: Opener): Disc {
 }
 
 /** Programs put any type on a FILE line, so the file's name and contents count for more. */
-function sourceOf(file: ImageFile, { type }: SheetFile): Source {
+function sourceOf(file: DiscImageFile, { type }: SheetFile): SectorSource {
   const { path, size } = file;
   const rawType = ['BINARY', 'MOTOROLA'].includes(type);
   const rawName = !hasAudioName(path) && !hasForeignName(path);

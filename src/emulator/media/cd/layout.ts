@@ -1,6 +1,6 @@
 import { SECTOR_BYTES } from '../../../protocol/cd-sector.js';
-import type { Track } from '../disc.js';
-import type { Source } from './image-file.js';
+import type { DiscTrack } from '../disc.js';
+import type { SectorSource } from './image-file.js';
 import { BLOCK_BYTES, FIRST_PREGAP, type SectorFormat, SYNC } from './sector.js';
 import {
   type Sheet,
@@ -11,17 +11,17 @@ import {
 } from './sheet.js';
 
 /** A run of sectors that are stored alike. */
-export interface Extent {
+export interface DiscExtent {
   readonly start: number;
   readonly sectors: number;
   readonly format: SectorFormat;
   /** Absent for a gap that is in no file. */
-  readonly stored?: { readonly source: Source; readonly position: number };
+  readonly stored?: { readonly source: SectorSource; readonly position: number };
 }
 
-export interface Layout {
-  readonly tracks: Track[];
-  readonly extents: Extent[];
+export interface DiscLayout {
+  readonly tracks: DiscTrack[];
+  readonly extents: DiscExtent[];
   readonly leadOut: number;
 }
 
@@ -29,13 +29,13 @@ export interface Layout {
 const SESSION_GAP = 6750 + 4500;
 
 /** Walks through the files from index to index, and gives each sector its address. */
-export function layOut(sheet: Sheet, sourceOf: (file: SheetFile) => Source): Layout {
-  const extents: Extent[] = [];
-  const tracks: Track[] = [];
+export function layOut(sheet: Sheet, sourceOf: (file: SheetFile) => SectorSource): DiscLayout {
+  const extents: DiscExtent[] = [];
+  const tracks: DiscTrack[] = [];
   let lba = -FIRST_PREGAP;
   let cursor: Cursor | undefined;
 
-  const add = (sectors: number, format: SectorFormat, stored?: Extent['stored']): void => {
+  const add = (sectors: number, format: SectorFormat, stored?: DiscExtent['stored']): void => {
     if (sectors > 0) extents.push({ start: lba, sectors, format, ...(stored && { stored }) });
     lba += sectors;
   };
@@ -86,18 +86,18 @@ export function layOut(sheet: Sheet, sourceOf: (file: SheetFile) => Source): Lay
 class Cursor {
   readonly file: SheetFile;
   readonly #sheetPath: string;
-  readonly #source: Source;
+  readonly #source: SectorSource;
   #position: number;
   #frame = 0;
 
-  constructor(sheetPath: string, file: SheetFile, source: Source) {
+  constructor(sheetPath: string, file: SheetFile, source: SectorSource) {
     this.file = file;
     this.#sheetPath = sheetPath;
     this.#source = source;
     this.#position = source.start;
   }
 
-  advance(sectors: number, { bytes }: SectorFormat): Extent['stored'] {
+  advance(sectors: number, { bytes }: SectorFormat): DiscExtent['stored'] {
     const position = this.#position;
     this.#position += sectors * bytes;
     this.#frame += sectors;

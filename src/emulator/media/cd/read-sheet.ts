@@ -1,7 +1,7 @@
 import { MalformedError } from '../../../protocol/errors.js';
 import { readings } from './encodings.js';
 import type { FileFinder } from './find-file.js';
-import type { ImageFile } from './image-file.js';
+import type { DiscImageFile } from './image-file.js';
 import { parseSheet } from './parse-sheet.js';
 import { type Sheet, sheetError } from './sheet.js';
 
@@ -9,7 +9,7 @@ import { type Sheet, sheetError } from './sheet.js';
 export const MAX_SHEET_BYTES = 1024 * 1024;
 
 /** Where the encoding is unsure, takes the one under which the named files exist. */
-export function readSheet(file: ImageFile, finder: FileFinder): Sheet {
+export function readSheet(file: DiscImageFile, finder: FileFinder): Sheet {
   const { path, size } = file;
   if (size > MAX_SHEET_BYTES) {
     throw new MalformedError(`${path} has ${size} bytes; a CUE sheet may have 1 MiB at most`, {

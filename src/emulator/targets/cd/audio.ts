@@ -7,7 +7,7 @@ import {
   stopPlay,
 } from '../../../protocol/commands/cdrom.js';
 import { msfSpan } from '../../../protocol/msf.js';
-import type { Track } from '../../media/disc.js';
+import type { DiscTrack } from '../../media/disc.js';
 import { type Handler, handle } from '../handler.js';
 import { invalidField, senses } from '../senses.js';
 import { CheckCondition } from '../unit.js';
@@ -70,6 +70,6 @@ function playTracks({ player, disc }: CdDrive): Handler {
   });
 }
 
-function indexStarts({ start, pregap, indexes = [] }: Track): number[] {
+function indexStarts({ start, pregap, indexes = [] }: DiscTrack): number[] {
   return [start - pregap, start, ...indexes];
 }

@@ -1,7 +1,7 @@
 import { readDiscInformation, readTrackInformation } from '../../../protocol/commands/cd-status.js';
 import { readToc } from '../../../protocol/commands/cdrom.js';
 import { LEAD_OUT } from '../../../protocol/replies/toc.js';
-import type { Track } from '../../media/disc.js';
+import type { DiscTrack } from '../../media/disc.js';
 import { type Handler, handle } from '../handler.js';
 import { bigEndian, counted, zeros } from '../layout.js';
 import { invalidField } from '../senses.js';
@@ -14,7 +14,7 @@ import {
   trackSpan,
   trackUnder,
 } from './drive.js';
-import { discType, lastSession, type Session, sessionsOf } from './sessions.js';
+import { type DiscSession, discType, lastSession, sessionsOf } from './sessions.js';
 import { cdText } from './text.js';
 
 /** What a drive tells of how its disc is laid out. */
@@ -28,7 +28,7 @@ function tableOfContents({ disc }: CdDrive): Handler {
     const loaded = disc();
     const [first, last] = trackSpan(loaded);
     const final = lastSession(loaded);
-    const entry = (of: Track, number = of.number, lba = of.start): number[] => [
+    const entry = (of: DiscTrack, number = of.number, lba = of.start): number[] => [
       ...[0, positionControl(of), number, 0],
       ...addressBytes(lba, msf),
     ];
@@ -60,9 +60,9 @@ function tableOfContents({ disc }: CdDrive): Handler {
 }
 
 /** The full TOC's entries for a session: its first track, last track, lead-out and each start. */
-function leadIn(session: Session): number[] {
+function leadIn(session: DiscSession): number[] {
   const { number, first, last, leadOut, tracks } = session;
-  const entry = (of: Track, point: number, value: number[]): number[] => [
+  const entry = (of: DiscTrack, point: number, value: number[]): number[] => [
     ...[number, positionControl(of), 0, point],
     ...[...zeros(4), ...value],
   ];

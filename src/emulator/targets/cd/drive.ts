@@ -5,9 +5,9 @@ import type { Field } from '../../../protocol/fields.js';
 import { framesToMsf, LEAD_IN_FRAMES } from '../../../protocol/msf.js';
 import type { SenseInput } from '../../../protocol/sense-encoder.js';
 import type { BlockSource } from '../../media/block-store.js';
-import { type Disc, type Track, trackAt, tracksWithin } from '../../media/disc.js';
+import { type Disc, type DiscTrack, trackAt, tracksWithin } from '../../media/disc.js';
 import { bigEndian } from '../layout.js';
-import type { ModePage, ModeTable } from '../mode-pages.js';
+import type { EmulatedModePage, ModeTable } from '../mode-pages.js';
 import { invalidField, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
 import { CheckCondition } from '../unit.js';
@@ -23,7 +23,7 @@ export interface CdDrive {
   dataBlocks(): BlockSource;
 }
 
-const pages: ModePage[] = [
+const pages: EmulatedModePage[] = [
   // Error recovery, then the inactivity timer with 60 seconds a minute and 75 frames a second.
   { code: 0x01, defaults: [0, 5, 0, 0, 0, 0], changeable: [0x37, 0xff] },
   { code: 0x0d, defaults: [0, 0, 0, 60, 0, 75], changeable: [0, 0x0f] },
@@ -72,12 +72,12 @@ function userData(disc: Disc): BlockSource {
 }
 
 /** The Q sub-channel's control bits for a track. */
-export function controlBits({ type, flags = 0 }: Track): number {
+export function controlBits({ type, flags = 0 }: DiscTrack): number {
   return (type === 'data' ? 0x04 : 0x00) | flags;
 }
 
 /** The ADR and control byte of a TOC entry or a position. */
-export function positionControl(track: Track): number {
+export function positionControl(track: DiscTrack): number {
   const ADR_POSITION = 0x10;
   return ADR_POSITION | controlBits(track);
 }
@@ -96,13 +96,13 @@ export function addressBytes(lba: number, msf: boolean): number[] {
 }
 
 /** The track that holds a sector. */
-export function trackUnder(disc: Disc, lba: number): Track {
+export function trackUnder(disc: Disc, lba: number): DiscTrack {
   const track = trackAt(disc, lba);
   if (!track) throw new CheckCondition(senses.outOfRange);
   return track;
 }
 
-export function trackNumbered(disc: Disc, number: number, field: Field): Track {
+export function trackNumbered(disc: Disc, number: number, field: Field): DiscTrack {
   const track = disc.tracks.find((each) => each.number === number);
   if (!track) throw invalidField(field);
   return track;
@@ -122,6 +122,6 @@ export function sectorTypeOf(sector: Uint8Array): number {
 }
 
 /** The number of the index that holds a sector of the track. */
-export function indexAt({ start, indexes = [] }: Track, lba: number): number {
+export function indexAt({ start, indexes = [] }: DiscTrack, lba: number): number {
   return [start, ...indexes].filter((each) => each <= lba).length;
 }

@@ -1,17 +1,17 @@
 import { bigEndian, zeros } from '../layout.js';
-import type { ModePage } from '../mode-pages.js';
+import type { EmulatedModePage } from '../mode-pages.js';
 import type { StateStore } from '../state.js';
 
 const KB_PER_SECOND_AT_40X = 7056;
 
 /** Play commands return at once. The left and right channels go to two ports, at full volume. */
-export const audioControlPage: ModePage = {
+export const audioControlPage: EmulatedModePage = {
   code: 0x0e,
   defaults: [0x04, ...zeros(4), 75, 0x01, 0xff, 0x02, 0xff, ...zeros(4)],
   changeable: [...zeros(6), 0x0f, 0xff, 0x0f, 0xff],
 };
 
-export function capabilitiesPage(store: StateStore): ModePage {
+export function capabilitiesPage(store: StateStore): EmulatedModePage {
   const speed = bigEndian(KB_PER_SECOND_AT_40X, 2);
   return {
     code: 0x2a,

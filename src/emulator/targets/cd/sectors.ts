@@ -19,7 +19,7 @@ import { CheckCondition } from '../unit.js';
 import { addressBytes, type CdDrive, sectorTypeOf, trackUnder } from './drive.js';
 import { subcode } from './subcode.js';
 
-type Request = ReturnType<typeof readCd.parse>;
+type SectorRequest = ReturnType<typeof readCd.parse>;
 
 const layout = readCd.declaration.fields;
 
@@ -44,7 +44,7 @@ export function sectorCommands({ disc, player }: CdDrive): Handler[] {
   ];
 }
 
-function read(disc: Disc, request: Request, lengthField: Field): Uint8Array {
+function read(disc: Disc, request: SectorRequest, lengthField: Field): Uint8Array {
   const { lba, blocks, sectorType, c2, subChannel } = request;
   const subcodeBytes = SUB_CHANNEL_BYTES[subChannel];
   if (subcodeBytes === undefined) throw invalidField(layout.subChannel);

@@ -16,7 +16,7 @@ const RequestType = { all: 0, current: 1, one: 2 } as const;
 const MediaEvent = { none: 0, newMedium: 2, removal: 3 } as const;
 const always = { despiteAttention: true };
 
-type Feature = [code: number, flags: number, data: number[]];
+type DriveFeature = [code: number, flags: number, data: number[]];
 
 export function configuration(drive: CdDrive): Handler {
   return handle(
@@ -33,7 +33,7 @@ export function configuration(drive: CdDrive): Handler {
   );
 }
 
-function features(disc: Disc | undefined): Feature[] {
+function features(disc: Disc | undefined): DriveFeature[] {
   const fixed = PERSISTENT | CURRENT;
   const loaded = disc ? CURRENT : 0;
   const has = (type: string): number =>

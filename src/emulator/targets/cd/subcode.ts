@@ -1,12 +1,12 @@
 // The sub-channels as they are recorded beside each sector.
-import type { Track } from '../../media/disc.js';
+import type { DiscTrack } from '../../media/disc.js';
 import { bigEndian, zeros } from '../layout.js';
 import { absoluteMsfBytes, controlBits, indexAt, msfBytes } from './drive.js';
 
 const ADR_POSITION = 0x01;
 
 /** What READ CD appends for its sub-channel field: 1 raw, 2 Q alone, 4 R to W, which are blank. */
-export function subcode(selection: number, track: Track, lba: number): number[] {
+export function subcode(selection: number, track: DiscTrack, lba: number): number[] {
   if (selection === 4) return zeros(96);
   const q = withCrc([
     (controlBits(track) << 4) | ADR_POSITION,

@@ -2,10 +2,10 @@ import { readElementStatus } from '../../../protocol/commands/changer.js';
 import { type ElementKind, ElementType } from '../../../protocol/replies/elements.js';
 import { type Handler, handle } from '../handler.js';
 import { ascii, bigEndian, counted, zeros } from '../layout.js';
-import type { Identity } from '../primary.js';
+import type { InquiryIdentity } from '../primary.js';
 import { invalidField } from '../senses.js';
 import type { StateStore } from '../state.js';
-import { type Cartridge, contents, elementRanges, volumeTag } from './library.js';
+import { contents, elementRanges, type LibraryCartridge, volumeTag } from './library.js';
 
 const HEADER = 8;
 const FULL = 0x01;
@@ -21,13 +21,13 @@ const flags: Record<ElementKind, number> = {
   drive: ACCESS,
 };
 
-type Request = ReturnType<typeof readElementStatus.parse>;
+type ElementRequest = ReturnType<typeof readElementStatus.parse>;
 
 /** `drive` gives the identity of the library's drive, if that is attached. */
 export function elementStatus(
   store: StateStore,
   slots: number,
-  drive: () => Identity | undefined,
+  drive: () => InquiryIdentity | undefined,
 ): Handler {
   return handle(readElementStatus, (request) => {
     if (request.elementType > ElementType.drive) {
@@ -65,7 +65,7 @@ export function elementStatus(
 
 function chosen(
   slots: number,
-  { elementType, start, count: most }: Request,
+  { elementType, start, count: most }: ElementRequest,
 ): { kind: ElementKind; first: number; count: number }[] {
   let left = most;
   return elementRanges(slots).flatMap(([kind, range]) => {
@@ -81,9 +81,9 @@ function chosen(
 function descriptor(
   kind: ElementKind,
   address: number,
-  cartridge: Cartridge | undefined,
+  cartridge: LibraryCartridge | undefined,
   tagged: boolean,
-  identity: Identity | undefined,
+  identity: InquiryIdentity | undefined,
 ): number[] {
   const source = cartridge?.source;
   const tag = cartridge ? ascii(volumeTag(cartridge), 32) : zeros(32);

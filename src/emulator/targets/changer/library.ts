@@ -11,7 +11,7 @@ export const DRIVE_SUFFIX = '-drive';
 
 export const Address = { picker: 1, mail: 16, drive: 256, storage: 1000 } as const;
 
-export interface Cartridge {
+export interface LibraryCartridge {
   /** From 1: the slot that it starts in. */
   readonly number: number;
   /** The last slot that it was taken from. */
@@ -32,7 +32,7 @@ export function kindAt(slots: number, address: number): ElementKind | undefined 
   )?.[0];
 }
 
-export function volumeTag({ number }: Cartridge): string {
+export function volumeTag({ number }: LibraryCartridge): string {
   return `MO${String(number).padStart(5, '0')}`;
 }
 
@@ -40,7 +40,7 @@ export function volumeTag({ number }: Cartridge): string {
 export function contents(
   slots: number,
   moved: UnitState['moved'] = {},
-): (address: number) => Cartridge | undefined {
+): (address: number) => LibraryCartridge | undefined {
   const cartridges = Math.ceil((slots * 3) / 4);
   const arrived = new Map(
     Object.entries(moved).map(([number, { at, source }]) => [

@@ -5,7 +5,7 @@ import type { Cartridge } from '../../media/block-store.js';
 import { composeUnit } from '../compose.js';
 import { moUnit } from '../disk/optical.js';
 import { bigEndian, zeros } from '../layout.js';
-import { type ModePage, modeCommands6, modeCommands10 } from '../mode-pages.js';
+import { type EmulatedModePage, modeCommands6, modeCommands10 } from '../mode-pages.js';
 import * as primary from '../primary.js';
 import type { StateStore } from '../state.js';
 import type { Unit } from '../unit.js';
@@ -21,7 +21,7 @@ const capabilitiesPage = { code: 0x1f, defaults: [ANY_KIND, 0, ...fromAnyToAny, 
 
 export interface LibraryDrive {
   readonly store: StateStore;
-  identity(): primary.Identity | undefined;
+  identity(): primary.InquiryIdentity | undefined;
 }
 
 export function changerUnit(
@@ -84,7 +84,7 @@ export function loadedTag({ current: { moved = {} } }: StateStore): string | und
   return number && volumeTag({ number: Number(number) });
 }
 
-function addressPage(slots: number): ModePage {
+function addressPage(slots: number): EmulatedModePage {
   const ranges = elementRanges(slots)
     .sort(([a], [b]) => ElementType[a] - ElementType[b])
     .flatMap(([, { first, count }]) => [...bigEndian(first, 2), ...bigEndian(count, 2)]);

@@ -4,7 +4,7 @@ import { type Handler, handle } from '../handler.js';
 import { compare } from './verify.js';
 
 /** Each reads and writes in one step, once all its data is in, so no command can come between. */
-export function atomicCommands(medium: () => block.Medium, caches: () => boolean): Handler[] {
+export function atomicCommands(medium: () => block.BlockMedium, caches: () => boolean): Handler[] {
   return [
     handle(compareAndWrite, (fields) => {
       const store = medium();

@@ -8,12 +8,12 @@ import { invalidField } from '../senses.js';
 import type { StateStore } from '../state.js';
 
 /** From `start` up to, but not including, `end`. */
-export interface Run {
+export interface DefectRun {
   start: number;
   end: number;
 }
 
-interface Request {
+interface DefectRequest {
   primary: boolean;
   grown: boolean;
   format: number;
@@ -22,13 +22,13 @@ interface Request {
 }
 
 /** The blocks that bad-block faults cover, in order and each once. */
-export function badRuns(store: StateStore, capacity: number): Run[] {
+export function badRuns(store: StateStore, capacity: number): DefectRun[] {
   const covered = store.current.faults
     .filter(({ kind }) => kind === 'bad-block')
     .map(({ lba = 0, blocks = 1 }) => ({ start: lba, end: Math.min(lba + blocks, capacity) }))
     .filter(({ start, end }) => start < end)
     .sort((a, b) => a.start - b.start);
-  const runs: Run[] = [];
+  const runs: DefectRun[] = [];
   for (const run of covered) {
     const last = runs.at(-1);
     if (last && run.start <= last.end) last.end = Math.max(last.end, run.end);
@@ -37,13 +37,13 @@ export function badRuns(store: StateStore, capacity: number): Run[] {
   return runs;
 }
 
-export function blocksIn(runs: readonly Run[]): number {
+export function blocksIn(runs: readonly DefectRun[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
 /** READ DEFECT DATA. The primary list is empty, and the grown list is the bad blocks. */
 export function defectCommands(store: StateStore, image: BlockSource): Handler[] {
-  function list(request: Request, lengthSize: 2 | 4): number[] {
+  function list(request: DefectRequest, lengthSize: 2 | 4): number[] {
     const { primary, grown, firstIndex = 0, allocationLength } = request;
     // SBC lets a disk answer in a format of its own choice, which the header names.
     const short = request.format === DefectFormat.shortBlock && image.blocks <= 2 ** 32;

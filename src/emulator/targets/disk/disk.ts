@@ -31,10 +31,10 @@ const model = {
 export const SUPPORTS_DPO_FUA = 0x10;
 
 export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
-  const guarded = (): block.Medium =>
+  const guarded = (): block.BlockMedium =>
     isSoftwareProtected(store) ? { ...image, softwareProtected: true } : image;
   const caches = (): boolean => writeCacheIsOn(store);
-  const medium = (): block.Medium => {
+  const medium = (): block.BlockMedium => {
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
     return guarded();
   };

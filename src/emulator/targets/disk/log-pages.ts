@@ -19,11 +19,11 @@ const HAS_SUBPAGE = 0x40;
 const BINARY_LIST = 0x03;
 const NO_ADDRESS = new Array<number>(8).fill(0xff);
 
-type Parameter = readonly [code: number, value: readonly number[]];
+type EmulatedLogParameter = readonly [code: number, value: readonly number[]];
 
 /** LOG SENSE. Every parameter is a list, to which the page control field does not apply. */
 export function logCommand(store: StateStore, image: BlockSource): Handler {
-  const pages = new Map<number, () => Parameter[]>([
+  const pages = new Map<number, () => EmulatedLogParameter[]>([
     [
       0x0d,
       () => [
@@ -51,15 +51,15 @@ export function logCommand(store: StateStore, image: BlockSource): Handler {
   });
 }
 
-function encode([code, value]: Parameter): number[] {
+function encode([code, value]: EmulatedLogParameter): number[] {
   return [...bigEndian(code, 2), BINARY_LIST, ...counted(1, value)];
 }
 
-function informationalExceptions(badBlocks: number): Parameter[] {
+function informationalExceptions(badBlocks: number): EmulatedLogParameter[] {
   return [[0, [...(badBlocks > SPARE_BLOCKS ? SPARES_EXHAUSTED : [0, 0]), CELSIUS, 0]]];
 }
 
-function selfTestResults(tests: readonly SelfTestRecord[]): Parameter[] {
+function selfTestResults(tests: readonly SelfTestRecord[]): EmulatedLogParameter[] {
   return Array.from({ length: SELF_TESTS_KEPT }, (_, at) => {
     const test = tests[at];
     return [at + 1, test ? selfTestResult(test) : zeros(16)];

@@ -1,6 +1,6 @@
 import type { BlockStore } from '../../media/block-store.js';
 import { bigEndian, zeros } from '../layout.js';
-import { type ModePage, type ModeTable, modeByte } from '../mode-pages.js';
+import { type EmulatedModePage, type ModeTable, modeByte } from '../mode-pages.js';
 import type { StateStore } from '../state.js';
 import { blockFormat, interleaveOf } from './format.js';
 
@@ -11,13 +11,13 @@ const HARD_SECTORS = 0x40;
 const REMOVABLE = 0x20;
 const WRITE_CACHE = 0x04;
 
-export const cachingPage: ModePage = {
+export const cachingPage: EmulatedModePage = {
   code: 0x08,
   defaults: [WRITE_CACHE, ...zeros(17)],
   changeable: [WRITE_CACHE | 0x01],
 };
 
-export const errorRecoveryPage: ModePage = {
+export const errorRecoveryPage: EmulatedModePage = {
   code: 0x01,
   defaults: [0xc0, 8, 0, 0, 0, 0, 8, 0, 0, 0],
   changeable: [0xff, 0xff, 0, 0, 0, 0, 0xff, 0, 0xff, 0xff],
@@ -30,7 +30,7 @@ export function writeCacheIsOn(store: StateStore): boolean {
 const DESCRIPTOR_SENSE = 0x04;
 const SOFTWARE_WRITE_PROTECT = 0x08;
 
-const controlPage: ModePage = {
+const controlPage: EmulatedModePage = {
   code: 0x0a,
   defaults: zeros(10),
   changeable: [DESCRIPTOR_SENSE, 0, SOFTWARE_WRITE_PROTECT],
@@ -46,20 +46,24 @@ export function isSoftwareProtected(store: StateStore): boolean {
 }
 
 /** The timers of idle A and standby Z are kept, but the disk never dozes. */
-const powerPage: ModePage = {
+const powerPage: EmulatedModePage = {
   code: 0x1a,
   defaults: [0, 0, ...bigEndian(20, 4), ...bigEndian(9000, 4), ...zeros(28)],
   changeable: [0, 0x03, ...bigEndian(0xffffffff, 4), ...bigEndian(0xffffffff, 4)],
 };
 
 /** Exceptions are reported only on request. */
-const exceptionsPage: ModePage = {
+const exceptionsPage: EmulatedModePage = {
   code: 0x1c,
   defaults: [0, 0x06, ...zeros(8)],
   changeable: [0x99, 0, ...bigEndian(0xffffffff, 4), ...bigEndian(0xffffffff, 4)],
 };
 
-export function formatPage(store: StateStore, image: BlockStore, removable = false): ModePage {
+export function formatPage(
+  store: StateStore,
+  image: BlockStore,
+  removable = false,
+): EmulatedModePage {
   return {
     code: 0x03,
     defaults: [
@@ -96,7 +100,7 @@ export function diskModeTable(
   };
 }
 
-function diskModePages(store: StateStore, image: BlockStore): ModePage[] {
+function diskModePages(store: StateStore, image: BlockStore): EmulatedModePage[] {
   const cylinders = Math.min(Math.ceil(image.blocks / (HEADS * SECTORS_PER_TRACK)), 0xffffff);
   const disconnectReconnect = { code: 0x02, defaults: zeros(14) };
   const geometry = {

@@ -22,10 +22,13 @@ const STATUS_SCAN_BYTES = 64 * 2 ** 20;
 const MAX_STATUS_RUNS = 1024;
 const PIECE_BYTES = 256 * 2 ** 10;
 
-type SameFields = block.Extent & { anchor: boolean; noData?: boolean };
+type SameFields = block.AddressedBlocks & { anchor: boolean; noData?: boolean };
 
-export function provisioningCommands(medium: () => block.Medium, caches: () => boolean): Handler[] {
-  const settle = (store: block.Medium): void => {
+export function provisioningCommands(
+  medium: () => block.BlockMedium,
+  caches: () => boolean,
+): Handler[] {
+  const settle = (store: block.BlockMedium): void => {
     if (!caches()) block.flush(store);
   };
 
@@ -78,7 +81,7 @@ export function provisioningCommands(medium: () => block.Medium, caches: () => b
   return [writeSame(commands.writeSame10), writeSame(commands.writeSame16), unmap, status];
 }
 
-function deallocate(store: block.Medium, lba: number, blocks: number): void {
+function deallocate(store: block.BlockMedium, lba: number, blocks: number): void {
   block.onMedium(senses.writeError, () => store.erase(lba, blocks));
 }
 
@@ -94,7 +97,7 @@ function* pieces(
   }
 }
 
-function repeat(store: block.Medium, lba: number, blocks: number, pattern: Uint8Array): void {
+function repeat(store: block.BlockMedium, lba: number, blocks: number, pattern: Uint8Array): void {
   for (const [start, bytes] of pieces(store, lba, blocks)) {
     block.writeBytes(store, start, Buffer.alloc(bytes, pattern), false);
   }
@@ -115,16 +118,16 @@ function checkedRanges(store: BlockSource, list: Uint8Array): { lba: number; blo
   return ranges;
 }
 
-interface Run {
+interface ProvisioningRun {
   lba: number;
   blocks: number;
   deallocated: boolean;
 }
 
-function runsFrom(source: BlockSource, lba: number, wanted: number): Run[] {
+function runsFrom(source: BlockSource, lba: number, wanted: number): ProvisioningRun[] {
   const { blockSize } = source;
   const blocks = Math.min(source.blocks - lba, Math.floor(STATUS_SCAN_BYTES / blockSize));
-  const runs: Run[] = [];
+  const runs: ProvisioningRun[] = [];
   for (const [start, bytes] of pieces(source, lba, blocks)) {
     const data = block.readBytes(source, start, bytes);
     for (let at = 0; at < bytes; at += blockSize) {

@@ -6,13 +6,13 @@ import { type Handler, handle } from '../handler.js';
 import { invalidField, senses } from '../senses.js';
 import { CheckCondition } from '../unit.js';
 
-type Fields = block.Extent & { byteCheck: number };
+type VerifyFields = block.AddressedBlocks & { byteCheck: number };
 
 /** VERIFY and WRITE AND VERIFY. Both test the medium and not the cache, so both flush. */
-export function verifyCommands(medium: () => block.Medium): Handler[] {
+export function verifyCommands(medium: () => block.BlockMedium): Handler[] {
   const verify = (command: block.ExtentCommand): Handler =>
     handle(command, (fields) => {
-      const { lba, byteCheck } = fields as Fields;
+      const { lba, byteCheck } = fields as VerifyFields;
       if (!Object.values<number>(ByteCheck).includes(byteCheck)) {
         throw invalidField(commands.verify10.declaration.fields.byteCheck);
       }
@@ -29,7 +29,7 @@ export function verifyCommands(medium: () => block.Medium): Handler[] {
 
   const writeAndVerify = (command: block.ExtentCommand): Handler =>
     handle(command, (fields) => {
-      const { lba, byteCheck } = fields as Fields;
+      const { lba, byteCheck } = fields as VerifyFields;
       const store = medium();
       return block.blocksOut(store, fields, command, (data) => {
         block.writeBytes(store, lba, data, true);

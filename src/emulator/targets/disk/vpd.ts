@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { BlockSource } from '../../media/block-store.js';
 import { MAX_TRANSFER_BYTES } from '../block.js';
 import { bigEndian, counted, zeros } from '../layout.js';
-import { type Identity, type VpdPages, vendorDesignator } from '../primary.js';
+import { type InquiryIdentity, type VpdPages, vendorDesignator } from '../primary.js';
 import { RPM } from './pages.js';
 import { MAX_UNMAP_BYTES, MAX_UNMAP_RANGES, MAX_WRITE_SAME_BYTES } from './provisioning.js';
 
@@ -17,7 +17,7 @@ const THIN = 2;
 const PAGE_BYTES = 4096;
 
 /** NAA 3 is locally assigned, so it needs no company's number. */
-function naaDesignator(identity: Identity): number[] {
+function naaDesignator(identity: InquiryIdentity): number[] {
   const [first = 0, ...rest] = createHash('sha256')
     .update(Uint8Array.from(vendorDesignator(identity)))
     .digest()
@@ -45,7 +45,7 @@ function blockLimits(blockSize: number): number[] {
 }
 
 /** A thinly provisioned disk with a write cache, and no power condition but stopped. */
-export function diskVpdPages(identity: Identity, image: BlockSource): VpdPages {
+export function diskVpdPages(identity: InquiryIdentity, image: BlockSource): VpdPages {
   return Object.fromEntries([
     [0x83, () => [...vendorDesignator(identity), ...naaDesignator(identity)]],
     [0x86, () => [0, SIMPLE_TASKS, VOLATILE_CACHE, ...zeros(57)]],

@@ -9,20 +9,20 @@ import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases }
 
 export const MAX_DELAY_MS = 24 * 60 * 60 * 1000;
 
-type Rule = readonly [expected: string, test: (value: unknown) => boolean];
+type FaultRule = readonly [expected: string, test: (value: unknown) => boolean];
 
 const isWhole = (value: unknown, min: number, max: number): boolean =>
   Number.isInteger(value) && Number(value) >= min && Number(value) <= max;
-const whole = (min: number, max = Number.MAX_SAFE_INTEGER): Rule => [
+const whole = (min: number, max = Number.MAX_SAFE_INTEGER): FaultRule => [
   `a whole number from ${min} to ${max}`,
   (value) => isWhole(value, min, max),
 ];
-const positive = (max: number): Rule => [
+const positive = (max: number): FaultRule => [
   `a number above 0, up to ${max}`,
   (value) => typeof value === 'number' && value > 0 && value <= max,
 ];
 
-const rules: Record<FaultOption, Rule> = {
+const rules: Record<FaultOption, FaultRule> = {
   times: whole(1),
   lba: whole(0),
   blocks: whole(1),

@@ -10,7 +10,7 @@ import { CheckCondition, type DataOut, Refusal, type Reply, type Unit } from '..
 import type { Faults } from './faults.js';
 import type { Fault } from './kinds.js';
 
-type Transfer = Uint8Array | DataOut;
+type FaultedTransfer = Uint8Array | DataOut;
 
 /** The unit, acting out its unit-level faults. It refreshes the store once a command. */
 export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, 'refresh'>): Unit {
@@ -94,7 +94,7 @@ export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, '
   };
 }
 
-function lengthOf(transfer: Transfer): number {
+function lengthOf(transfer: FaultedTransfer): number {
   return transfer instanceof Uint8Array ? transfer.length : transfer.wants;
 }
 
@@ -108,7 +108,10 @@ function mediumError(fault: Fault, extent: Extent): SenseInput {
 }
 
 /** The first half, in whole blocks where there are blocks. Half a parameter list is of no use. */
-function shorten(transfer: Transfer, extent: Extent | undefined): Transfer | undefined {
+function shorten(
+  transfer: FaultedTransfer,
+  extent: Extent | undefined,
+): FaultedTransfer | undefined {
   const whole = lengthOf(transfer);
   const pieces = extent?.blocks || (transfer instanceof Uint8Array ? whole : 1);
   const length = Math.floor(pieces / 2) * Math.floor(whole / pieces);
@@ -118,7 +121,7 @@ function shorten(transfer: Transfer, extent: Extent | undefined): Transfer | und
 }
 
 /** Reads and writes flip different bits, or reading back would undo a corrupted write. */
-function corrupt(transfer: Transfer, offset: number): Transfer {
+function corrupt(transfer: FaultedTransfer, offset: number): FaultedTransfer {
   const flipped = (data: Uint8Array, bit: number): Uint8Array => {
     const copy = new Uint8Array(data);
     if (offset < copy.length) copy[offset] = (copy[offset] ?? 0) ^ (1 << bit);

@@ -22,7 +22,7 @@ const INVALID_RELEASE = { key: SenseKey.illegalRequest, asc: 0x26, ascq: 0x04 };
 const NO_ROOM_TO_REGISTER = { key: SenseKey.illegalRequest, asc: 0x55, ascq: 0x04 };
 const SERVICE_ACTION_KEY_BYTE = 8;
 
-export interface Request {
+export interface ReservationRequest {
   initiator: string;
   scope: number;
   type: number;
@@ -35,14 +35,14 @@ export interface Request {
 }
 
 /** It edits a draft, which is thrown away if it throws. */
-export type Action = (record: Persistent, request: Request) => void;
+export type Action = (record: Persistent, request: ReservationRequest) => void;
 
-export function register(record: Persistent, request: Request): void {
+export function register(record: Persistent, request: ReservationRequest): void {
   if (request.key !== (registrationOf(record, request.initiator)?.key ?? NO_KEY)) throw conflict();
   registerAndIgnore(record, request);
 }
 
-export function registerAndIgnore(record: Persistent, request: Request): void {
+export function registerAndIgnore(record: Persistent, request: ReservationRequest): void {
   const { initiator, serviceActionKey: key, allTargetPorts } = request;
   const own = registrationOf(record, initiator);
   advance(record);
@@ -57,7 +57,7 @@ export function registerAndIgnore(record: Persistent, request: Request): void {
   else own.key = key;
 }
 
-export function reserve(record: Persistent, request: Request): void {
+export function reserve(record: Persistent, request: ReservationRequest): void {
   const { initiator, type } = request;
   requireKey(record, request);
   requireType(request);
@@ -65,7 +65,7 @@ export function reserve(record: Persistent, request: Request): void {
   if (!holds(record, initiator) || record.reservation.type !== type) throw conflict();
 }
 
-export function release(record: Persistent, request: Request): void {
+export function release(record: Persistent, request: ReservationRequest): void {
   requireKey(record, request);
   if (!holds(record, request.initiator)) return;
   if (request.scope !== 0 || request.type !== record.reservation?.type) {
@@ -74,7 +74,7 @@ export function release(record: Persistent, request: Request): void {
   endReservation(record, request);
 }
 
-export function clear(record: Persistent, request: Request): void {
+export function clear(record: Persistent, request: ReservationRequest): void {
   requireKey(record, request);
   request.tell(record.registrations, 'reservationsPreempted');
   record.registrations = [];
@@ -83,7 +83,7 @@ export function clear(record: Persistent, request: Request): void {
 }
 
 /** Returns those who lost their registrations. */
-export function preempt(record: Persistent, request: Request): Registration[] {
+export function preempt(record: Persistent, request: ReservationRequest): Registration[] {
   const { initiator, type, serviceActionKey: target } = request;
   requireKey(record, request);
   const takesOver = target === holderKey(record);
@@ -103,7 +103,7 @@ export function preempt(record: Persistent, request: Request): Registration[] {
   return losers;
 }
 
-export function preemptAndAbort(record: Persistent, request: Request): void {
+export function preemptAndAbort(record: Persistent, request: ReservationRequest): void {
   const losers = preempt(record, request).map(({ initiator }) => initiator);
   record.aborts = [
     ...record.aborts.filter(({ initiator }) => !losers.includes(initiator)),
@@ -112,7 +112,11 @@ export function preemptAndAbort(record: Persistent, request: Request): void {
 }
 
 /** A reservation goes with its last holder. */
-function unregister(record: Persistent, leaving: readonly Registration[], request: Request): void {
+function unregister(
+  record: Persistent,
+  leaving: readonly Registration[],
+  request: ReservationRequest,
+): void {
   record.registrations = record.registrations.filter((each) => !leaving.includes(each));
   const { reservation, registrations } = record;
   if (!reservation) return;
@@ -122,18 +126,18 @@ function unregister(record: Persistent, leaving: readonly Registration[], reques
   if (!stillHeld) endReservation(record, request);
 }
 
-function endReservation(record: Persistent, { tell }: Request): void {
+function endReservation(record: Persistent, { tell }: ReservationRequest): void {
   if (record.reservation && admitsRegistrants(record.reservation.type)) {
     tell(record.registrations, 'reservationsReleased');
   }
   record.reservation = null;
 }
 
-function requireKey(record: Persistent, { initiator, key }: Request): void {
+function requireKey(record: Persistent, { initiator, key }: ReservationRequest): void {
   if (registrationOf(record, initiator)?.key !== key) throw conflict();
 }
 
-function requireType({ scope, type }: Request): void {
+function requireType({ scope, type }: ReservationRequest): void {
   const layout = persistentReserve.declaration.fields;
   if (scope !== 0) throw invalidField(layout.scope);
   if (!reservationTypes.includes(type)) throw invalidField(layout.type);

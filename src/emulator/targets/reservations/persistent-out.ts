@@ -27,7 +27,7 @@ export function persistentOutCommands(store: StateStore): Handler[] {
           if (reserverIn(store, state) !== undefined) throw conflict();
           delete state.reserved;
           state.persistent ??= noPersistent();
-          const tell: actions.Request['tell'] = (whom, kind) => {
+          const tell: actions.ReservationRequest['tell'] = (whom, kind) => {
             const others = whom.filter((each) => each.initiator !== initiator);
             for (const other of others) notify(state, { initiator: other.initiator, kind });
           };
@@ -50,7 +50,7 @@ export function persistentOutCommands(store: StateStore): Handler[] {
 function parseList(
   data: Uint8Array,
   statedLength: number,
-): Omit<actions.Request, 'initiator' | 'scope' | 'type' | 'tell'> {
+): Omit<actions.ReservationRequest, 'initiator' | 'scope' | 'type' | 'tell'> {
   if (readField(data, specifyInitiatorPorts)) {
     throw invalidParameter(specifyInitiatorPorts.offset >> 3);
   }

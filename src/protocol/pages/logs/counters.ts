@@ -9,8 +9,8 @@ import {
   type LogTable,
   list,
   one,
+  type ParameterReader,
   parameters,
-  type Reader,
   shaped,
   single,
   UNREADABLE,
@@ -36,11 +36,11 @@ const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }
 const cycles = single(absentAt(uint(4, 4), 0xffffffff));
 
 /** All ones means that the count is not available. */
-const formatCounter: Reader<bigint> = (parameter) =>
+const formatCounter: ParameterReader<bigint> = (parameter) =>
   parameter.subarray(HEADER).every((byte) => byte === 0xff) ? undefined : counter(parameter);
 
 /** Text, unless the low bits of the control byte say binary. */
-const event: Reader<string | Uint8Array> = (parameter) => {
+const event: ParameterReader<string | Uint8Array> = (parameter) => {
   const value = parameter.subarray(HEADER);
   if (value.length === 0) return undefined;
   return ((parameter[2] ?? 0) & 3) === 1 ? decodeText(value) : value;

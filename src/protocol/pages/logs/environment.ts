@@ -5,8 +5,8 @@ import {
   type LogTable,
   list,
   one,
+  type ParameterReader,
   parameters,
-  type Reader,
   shaped,
   single,
 } from './parameters.js';
@@ -46,7 +46,7 @@ const limits = {
 function readings<Name extends string>(
   offsets: Offsets<Name>,
   scale: Scale,
-): Reader<Readings<Name>> {
+): ParameterReader<Readings<Name>> {
   const layout: Record<string, Field<number>> = Object.fromEntries(
     Object.entries<number>(offsets).map(([name, at]) => [name, absentAt(uint(at), scale.absent)]),
   );

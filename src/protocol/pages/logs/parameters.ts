@@ -12,21 +12,23 @@ export const HEADER = 4;
 export const UNREADABLE = Symbol('unreadable');
 
 /** Gives undefined for a value that the device calls not available. */
-export type Reader<Value> = (parameter: Uint8Array) => Value | undefined | typeof UNREADABLE;
+export type ParameterReader<Value> = (
+  parameter: Uint8Array,
+) => Value | undefined | typeof UNREADABLE;
 
-interface Parameter<Value = PageValue, IsList extends boolean = boolean> {
+interface LogParameter<Value = PageValue, IsList extends boolean = boolean> {
   readonly first: number;
   readonly last: number;
   readonly isList: IsList;
-  readonly read: Reader<Value>;
+  readonly read: ParameterReader<Value>;
 }
 
-type Parameters = Readonly<Record<string, Parameter>>;
+type Parameters = Readonly<Record<string, LogParameter>>;
 
 export type OtherParameter = { code: number; bytes: Uint8Array };
 
 type ParameterFields<P extends Parameters> = {
-  -readonly [Name in keyof P]?: P[Name] extends Parameter<infer Value, infer IsList>
+  -readonly [Name in keyof P]?: P[Name] extends LogParameter<infer Value, infer IsList>
     ? IsList extends true
       ? Value[]
       : Value
@@ -40,20 +42,20 @@ export interface LogTable extends PageName {
   readonly decode: (body: Uint8Array, deviceType?: number) => Record<string, PageValue>;
 }
 
-export function one<Value>(code: number, read: Reader<Value>): Parameter<Value, false> {
+export function one<Value>(code: number, read: ParameterReader<Value>): LogParameter<Value, false> {
   return { first: code, last: code, isList: false, read };
 }
 
 export function list<Value>(
   first: number,
   last: number,
-  read: Reader<Value>,
-): Parameter<Value, true> {
+  read: ParameterReader<Value>,
+): LogParameter<Value, true> {
   return { first, last, isList: true, read };
 }
 
 /** The whole parameter as one number, of whatever length the device chose. */
-export const counter: Reader<bigint> = (parameter) =>
+export const counter: ParameterReader<bigint> = (parameter) =>
   parameter.length > HEADER ? BigInt(`0x${hexBytes(parameter.subarray(HEADER), '')}`) : UNREADABLE;
 
 /** The field, where this value means "not available". */
@@ -66,8 +68,8 @@ export const parameterCode = uint(0, 2);
 /** Reads a layout, and makes the parameter's value from those of its fields that are available. */
 export function shaped<L extends Layout, Value>(
   layout: L,
-  shape: (fields: Decoded<L>, parameter: Uint8Array) => ReturnType<Reader<Value>>,
-): Reader<Value> {
+  shape: (fields: Decoded<L>, parameter: Uint8Array) => ReturnType<ParameterReader<Value>>,
+): ParameterReader<Value> {
   const decode = layoutDecoder(layout);
   return (parameter) => {
     const arrived = Object.entries(decode(parameter));
@@ -79,11 +81,11 @@ export function shaped<L extends Layout, Value>(
   };
 }
 
-export function group<L extends Layout>(layout: L): Reader<Decoded<L>> {
+export function group<L extends Layout>(layout: L): ParameterReader<Decoded<L>> {
   return shaped(layout, (fields) => fields);
 }
 
-export function single(field: Field<number>): Reader<number> {
+export function single(field: Field<number>): ParameterReader<number> {
   return shaped({ value: field }, ({ value }) => value);
 }
 

@@ -112,8 +112,8 @@ const changer: Flags = {
   32: ['information', 'a bar code is unreadable'],
 };
 
-type Flag = { flag: number; severity: Severity; text: string };
-type Alerts = { flags?: Flag[]; otherParameters?: OtherParameter[] };
+type TapeAlertFlag = { flag: number; severity: Severity; text: string };
+type Alerts = { flags?: TapeAlertFlag[]; otherParameters?: OtherParameter[] };
 
 /** Lists only the flags that are set. */
 function decoder(names: Flags): (body: Uint8Array) => Alerts {
