@@ -2,9 +2,9 @@ import { requestSense } from '../../protocol/commands/primary.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
-import { formatInProgress } from './format-record.js';
 import { type Handler, handle } from './handler.js';
 import { opcodeInventory } from './opcodes.js';
+import { operationRefusal, operationSense, operationsAbortedBy } from './operations/index.js';
 import {
   abortable,
   conflict,
@@ -43,7 +43,7 @@ export function composeUnit({
       const sense =
         heldSense.get(initiator) ??
         attentions.take(initiator) ??
-        formatInProgress(store.current) ??
+        operationSense(store.current) ??
         senses.none;
       return encodeSense(sense, descriptor ? 'descriptor' : 'fixed');
     },
@@ -65,9 +65,12 @@ export function composeUnit({
     const attention = !candidates[0]?.despiteAttention && attentions.take(initiator);
     if (attention) throw new CheckCondition(attention);
     if (shutOut) throw conflict();
-    const formatting = !candidates[0]?.despiteAttention && formatInProgress(store.current);
-    if (formatting) throw new CheckCondition(formatting);
+    const refusal = !candidates[0]?.despiteAttention && operationRefusal(store.current, cdb);
+    if (refusal) throw new CheckCondition(refusal);
     const reply = choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
+    for (const operation of operationsAbortedBy(store.current, cdb)) {
+      store.update((state) => operation.abort?.(state));
+    }
     return !reply || reply instanceof Uint8Array ? reply : abortable(store, initiator, reply);
   }
 
@@ -105,7 +108,7 @@ export function composeUnit({
   };
 }
 
-/** Of the commands that share an opcode, the one that fits; else the error of the closest. */
+/** Picks the handler that fits the CDB. If none does, reports the closest one's bad field. */
 function choose(candidates: readonly Handler[], cdb: Uint8Array, lunInCdb: boolean): Handler {
   let offset = -1;
   for (const handler of candidates) {

@@ -1,10 +1,9 @@
 import type { Medium } from '../media/medium.js';
 import type { ArmedFault } from './faults/kinds.js';
-import type { FormatState } from './format-record.js';
+import { type OperationsState, resetOperations } from './operations/index.js';
 import type { Notice, Persistent, ProcessName, Reserved } from './reservations/record.js';
-import { abortRunning, type SelfTestRecord } from './self-test-record.js';
 
-/** How often each thing has happened that an initiator must be told of. */
+/** Counts of the events that raise a unit attention. */
 export interface Events {
   reset: number;
   medium: number;
@@ -23,11 +22,10 @@ export interface Play {
 export type ModeValues = Record<number, number[]>;
 
 /** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
-export interface UnitState extends FormatState {
+export interface UnitState extends OperationsState {
   events: Events;
   /** The events that the local host has been told of. */
   reported: Events;
-  stopped: boolean;
   trayOpen: boolean;
   locked: boolean;
   currentModes: ModeValues;
@@ -38,10 +36,8 @@ export interface UnitState extends FormatState {
   medium?: Medium | null;
   /** A changer's cartridges that have ever moved, by number, with element addresses. */
   moved?: Record<number, { at: number; source: number }>;
-  /** How often a changer has loaded its drive; in the drive, how often it has noticed. */
+  /** In a changer, how often it has loaded its drive. In the drive, how many loads it has seen. */
   loads?: number;
-  /** A disk's self-tests, newest first. */
-  selfTests?: SelfTestRecord[];
   reserved?: Reserved;
   persistent?: Persistent;
   /** Unit attentions that wait for one initiator each, oldest first. */
@@ -83,7 +79,7 @@ export function resetState(state: UnitState): void {
   state.nextFormat = undefined;
   delete state.reserved;
   delete state.notices;
-  abortRunning(state.selfTests);
+  resetOperations(state);
 }
 
 /** State that lasts as long as the object. */

@@ -6,7 +6,7 @@ import { MalformedError, UsageError } from '../../../protocol/errors.js';
 import { openImageFile, readAt } from '../../media/image-file.js';
 import type { ImageMedium, Medium } from '../../media/medium.js';
 import { CD_BLOCK_SIZE } from '../../targets/cd/drive.js';
-import { BLOCK_SIZES } from '../../targets/format-record.js';
+import { BLOCK_SIZES } from '../../targets/operations/format.js';
 import { MAX_BLOCKS, openDiscImage } from '../media.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 

@@ -17,7 +17,7 @@ import { format, withFormattedSize } from './format.js';
 import { logCommand } from './log-pages.js';
 import { diskModeTable, isSoftwareProtected, senseFormat, writeCacheIsOn } from './pages.js';
 import { provisioningCommands } from './provisioning.js';
-import { selfTestCommand, withBackgroundTest } from './self-test.js';
+import { selfTestCommand } from './self-test.js';
 import { verifyCommands } from './verify.js';
 import { diskVpdPages } from './vpd.js';
 
@@ -69,10 +69,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       handle(preventAllow, () => {}),
     ],
   });
-  return withBackgroundTest(
-    withFormattedSize({ ...unit, senseFormat: () => senseFormat(store) }, store, () => image),
-    store,
-  );
+  return withFormattedSize({ ...unit, senseFormat: () => senseFormat(store) }, store, () => image);
 }
 
 function spindle(store: StateStore, image: BlockStore): Handler {

@@ -2,9 +2,9 @@ import { numberAt } from '../../../protocol/bytes.js';
 import { formatUnit } from '../../../protocol/commands/block.js';
 import type { BlockStore } from '../../media/block-store.js';
 import { checkWritable, MAX_TRANSFER_BYTES, onMedium } from '../block.js';
-import { BLOCK_SIZES, type FormatState } from '../format-record.js';
 import { type Handler, handle } from '../handler.js';
 import type { BlockFormat } from '../mode-pages.js';
+import { BLOCK_SIZES, type FormatState } from '../operations/format.js';
 import { invalidField, invalidParameter, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
 import type { DataOut, Unit } from '../unit.js';
@@ -14,7 +14,7 @@ const INITIALIZATION_PATTERN = 0x08;
 
 const nameOf = (image: BlockStore): string => image.layout?.name ?? '';
 
-/** FORMAT UNIT. The work is done at once; an immediate format then only takes its time. */
+/** FORMAT UNIT. The medium is erased at once; an immediate format then reports progress for a while. */
 export function format(store: StateStore, medium: () => BlockStore): Handler {
   return handle(formatUnit, (fields, { initiator, attentions }) => {
     if (fields.protection !== 0) throw invalidField(formatUnit.declaration.fields.protection);
@@ -23,7 +23,7 @@ export function format(store: StateStore, medium: () => BlockStore): Handler {
     const run = (immediate: boolean): void => {
       const before = image.blockSize;
       const blockSize = nextBlockSize(store.current, image);
-      // Killed before the state is stored, the medium is blank and keeps its old block size.
+      // If the process dies before the state is stored, the medium is blank at its old block size.
       image.layout?.setBlockSize(blockSize);
       onMedium(senses.formatFailed, () => {
         image.erase(0, image.blocks);

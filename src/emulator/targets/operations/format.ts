@@ -1,9 +1,10 @@
 // What a unit remembers of FORMAT UNIT.
-import { SenseKey } from '../../protocol/sense.js';
-import type { SenseInput } from '../../protocol/sense-encoder.js';
+import { SenseKey } from '../../../protocol/sense.js';
+import { type LongOperation, whileRunning } from './operation.js';
 
 export const BLOCK_SIZES = [256, 512, 520, 1024, 2048, 4096];
 const IMMEDIATE_FORMAT_MS = 2000;
+const IN_PROGRESS = { key: SenseKey.notReady, asc: 0x04, ascq: 0x04 };
 
 /** How a medium was last formatted. */
 export interface MediumFormat {
@@ -20,10 +21,11 @@ export interface FormatState {
   formatSince?: number | undefined;
 }
 
-/** The unit's answer while an immediate format runs. */
-export function formatInProgress({ formatSince }: FormatState): SenseInput | undefined {
-  if (formatSince === undefined) return undefined;
-  const progress = (Date.now() - formatSince) / IMMEDIATE_FORMAT_MS;
-  if (progress < 0 || progress >= 1) return undefined;
-  return { key: SenseKey.notReady, asc: 0x04, ascq: 0x04, progress };
-}
+/** The unit is not ready during an immediate format, and nothing aborts one. */
+export const immediateFormat: LongOperation<FormatState> = {
+  sense: ({ formatSince: since }) =>
+    since === undefined
+      ? undefined
+      : whileRunning({ since, lastsMs: IMMEDIATE_FORMAT_MS }, IN_PROGRESS),
+  refuses: () => true,
+};
