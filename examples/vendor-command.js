@@ -1,5 +1,5 @@
 // Declaring a vendor's command:  node examples/vendor-command.js emu:legacy-cdrom
-import { defineCommand, open, uint } from 'scsi-toolkit';
+import { defineCommand, layoutDecoder, open, uint } from 'scsi-toolkit';
 
 const discInformation = defineCommand({
   name: 'DISC INFORMATION',
@@ -9,7 +9,7 @@ const discInformation = defineCommand({
   effect: 'query', // So it needs neither root nor the lock.
   fields: { allocationLength: uint(9, 2, { min: 3, default: 3 }) },
   dataIn: (fields) => fields.allocationLength,
-  decode: ([, firstTrack, lastTrack]) => ({ firstTrack, lastTrack }),
+  decode: layoutDecoder({ firstTrack: uint(1), lastTrack: uint(2) }),
 });
 
 const device = await open(process.argv[2] ?? 'emu:legacy-cdrom');

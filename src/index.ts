@@ -1,4 +1,9 @@
 export { type Capacity, readCapacity, type Sender } from './driver/capacity.js';
+export type {
+  CustomTransport,
+  TransportOutcome,
+  TransportRequest,
+} from './driver/custom-transport.js';
 export type { Device, Identity } from './driver/device.js';
 export {
   SIOC_CMD_MODE,
@@ -18,7 +23,7 @@ export {
 export type { ResetOptions, ResetResult } from './emulator/machine/manage/reset.js';
 export type { DriverMessage } from './emulator/machine/message-buffer.js';
 export type { UnitOptions } from './emulator/memory-machine.js';
-export { type CustomTarget, refuse } from './emulator/targets/custom.js';
+export { type CustomTarget, passOn, refuse } from './emulator/targets/custom.js';
 export type { FaultKind } from './emulator/targets/faults/kinds.js';
 export {
   type Context,
@@ -28,7 +33,7 @@ export {
 } from './emulator/targets/handler.js';
 export type { DataOut, Reply, Unit } from './emulator/targets/unit.js';
 export type { Sink } from './files/output-file.js';
-export { type OpenOptions, open } from './open.js';
+export { type OpenOptions, open, openTransport } from './open.js';
 export { parseCdb } from './protocol/cdb-text.js';
 export * from './protocol/commands/index.js';
 export { type Builder, type Command, type Declaration, defineCommand } from './protocol/define.js';
@@ -53,6 +58,7 @@ export {
   type FieldInputs,
   type Fields,
   type FieldValues,
+  littleEndian,
   type Range,
   uint,
   uint64,
@@ -74,7 +80,13 @@ export type { DefectList } from './protocol/replies/defects.js';
 export type { ElementStatus } from './protocol/replies/elements.js';
 export type { HitachiAudioStatus, HitachiDiscInformation } from './protocol/replies/hitachi.js';
 export type { Inquiry } from './protocol/replies/inquiry.js';
-export type { Decoded } from './protocol/replies/layout.js';
+export {
+  type Decoded,
+  type Layout,
+  layoutDecoder,
+  type Text,
+  text,
+} from './protocol/replies/layout.js';
 export type { LbaStatus } from './protocol/replies/lba-status.js';
 export type { Lun, LunList } from './protocol/replies/luns.js';
 export type { ModeData } from './protocol/replies/mode.js';

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { CustomTransport } from './driver/custom-transport.js';
 import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
 import type { Transport } from './driver/transport.js';
@@ -19,19 +20,42 @@ export interface OpenOptions {
 
 /** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, an `emu:` unit, or `replay:FILE`. */
 export async function open(name: string, options: OpenOptions = {}): Promise<Device> {
-  const { record } = options;
-  if (record === undefined) return openWith(name, options);
+  return openWith(name, options, await recorderFor(name, options));
+}
+
+/** Opens the unit behind a transport of your own. `name` is what errors and traces call it. */
+export async function openTransport(
+  name: string,
+  transport: CustomTransport,
+  options: Omit<OpenOptions, 'uid'> = {},
+): Promise<Device> {
+  if (typeof name !== 'string' || name === '')
+    throw new UsageError('openTransport takes a name for the unit, and then the transport');
+  const { adapted } = await import('./driver/custom-transport.js');
+  return openWith(name, options, await recorderFor(name, options), async () =>
+    adapted(name, transport),
+  );
+}
+
+type StartRecorder = (header: Header) => Recorder;
+
+async function recorderFor(
+  name: string,
+  { record }: OpenOptions,
+): Promise<StartRecorder | undefined> {
+  if (record === undefined) return undefined;
   if (typeof record !== 'string' || record === '')
     throw new UsageError('the record option needs the name of a new file');
   const { fileRecorder } = await import('./recording/file.js');
-  return openWith(name, options, (header) => fileRecorder(record, name, header));
+  return (header) => fileRecorder(record, name, header);
 }
 
-/** The same, with a recorder of the caller's own. */
+/** `open`, with a recorder of the caller's own. */
 export async function openWith(
   name: string,
   options: OpenOptions,
-  startRecorder?: (header: Header) => Recorder,
+  startRecorder?: StartRecorder,
+  reach: typeof connect = connect,
 ): Promise<Device> {
   if (typeof name !== 'string' || name === '') {
     throw new UsageError('open needs the name of a device, such as /dev/sg0 or emu:disk');
@@ -39,7 +63,7 @@ export async function openWith(
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function')
     throw new UsageError('the trace option must be a function, which is called with each event');
-  let transport = await connect(name, options);
+  let transport = await reach(name, options);
   if (startRecorder)
     transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
   if (trace) transport = (await import('./driver/tracing.js')).traced(name, transport, trace);

@@ -13,10 +13,11 @@ import { Stack } from './stack.js';
 import { cdromUnit } from './targets/cd/cdrom.js';
 import { legacyCdromUnit } from './targets/cd/legacy-cdrom.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from './targets/changer/library.js';
-import { type CustomTarget, customUnit } from './targets/custom.js';
+import { type CustomTarget, customUnit, withOverrides } from './targets/custom.js';
 import { diskUnit } from './targets/disk/disk.js';
 import { moUnit, wormUnit } from './targets/disk/optical.js';
 import { Faults, withFaults } from './targets/faults/index.js';
+import type { Handler } from './targets/handler.js';
 import type { UnitSetup } from './targets/primary.js';
 import { memoryStore } from './targets/state.js';
 import type { Unit } from './targets/unit.js';
@@ -29,6 +30,8 @@ export type UnitOptions = {
   lun?: number;
   vendor?: string;
   product?: string;
+  /** Made with `handle`. They add commands to the unit, or come before its own. */
+  overrides?: readonly Handler[];
 } & (
   | { type: 'disk' | 'mo' | 'worm'; blocks?: number; blockSize?: number; writeProtected?: boolean }
   | { type: 'cdrom' | 'legacy-cdrom' }
@@ -74,9 +77,9 @@ export class MemoryMachine {
       const { id, lun } = bay.address;
       const driveBay = this.#vacantBay(`${name}${DRIVE_SUFFIX}`, { type: 'mo', id, lun: lun + 1 });
       const [robot, drive] = memoryLibrary(bay.setup, driveBay.setup, slots);
-      this.#fit(bay, robot);
+      this.#fit(bay, withOverrides(robot, options.overrides));
       this.#fit(driveBay, drive);
-    } else this.#fit(bay, buildUnit(bay.setup, options));
+    } else this.#fit(bay, withOverrides(buildUnit(bay.setup, options), options.overrides));
   }
 
   #vacantBay(name: string, options: UnitOptions): Bay {

@@ -2,7 +2,7 @@ import { UsageError } from './errors.js';
 
 export type FieldValue = boolean | number | bigint;
 
-/** A big-endian run of bits. `offset` counts from the top bit of byte 0. */
+/** A run of bits. `offset` counts from the top bit of byte 0. */
 export interface Field<Value extends FieldValue = FieldValue> {
   readonly offset: number;
   readonly width: number;
@@ -10,6 +10,8 @@ export interface Field<Value extends FieldValue = FieldValue> {
   readonly default: Value;
   readonly min: number;
   readonly max: number | bigint;
+  /** The lowest byte comes first. Left out, the field is big-endian. */
+  readonly littleEndian?: boolean;
 }
 
 export interface Range {
@@ -64,6 +66,18 @@ export function uint64(byte: number): Field<bigint> {
   return { ...uint(byte), width: 64, max: 2n ** 64n - 1n, default: 0n };
 }
 
+/** The same field with its lowest byte first, as in `littleEndian(uint(4, 2))`. */
+export function littleEndian<Value extends number | bigint>(field: Field<Value>): Field<Value> {
+  if (field?.offset % 8 !== 0 || field.width % 8 !== 0)
+    throw new UsageError('littleEndian takes a field of whole bytes, such as uint(4, 2)');
+  return { ...field, littleEndian: true };
+}
+
+/** For a little-endian field's bytes, once they are cut out and reversed. */
+function bigEndianAtZero<Value extends FieldValue>(field: Field<Value>): Field<Value> {
+  return { ...field, offset: 0, littleEndian: false };
+}
+
 export function isWithin(value: number, min: number, max: number): boolean {
   return Number.isInteger(value) && value >= min && value <= max;
 }
@@ -76,6 +90,11 @@ export function fieldEnd({ offset, width }: Field): number {
 /** Bytes past the end of `bytes` read as zero. */
 export function readField<Value extends FieldValue>(bytes: Uint8Array, field: Field<Value>): Value {
   const { offset, width } = field;
+  if (field.littleEndian) {
+    const reversed = new Uint8Array(width / 8);
+    reversed.set(bytes.subarray(offset / 8, fieldEnd(field)));
+    return readField(reversed.reverse(), bigEndianAtZero(field));
+  }
   if (typeof field.default === 'bigint') {
     const high = BigInt(readBits(bytes, offset, 32));
     return ((high << 32n) | BigInt(readBits(bytes, offset + 32, 32))) as Value;
@@ -85,8 +104,13 @@ export function readField<Value extends FieldValue>(bytes: Uint8Array, field: Fi
   return (value === 0 && field.min > 0 && field.max === 2 ** width ? field.max : value) as Value;
 }
 
-export function writeField(bytes: Uint8Array, { offset, width }: Field, value: FieldValue): void {
-  if (width <= 48) {
+export function writeField(bytes: Uint8Array, field: Field, value: FieldValue): void {
+  const { offset, width } = field;
+  if (field.littleEndian) {
+    const own = bytes.subarray(offset / 8, fieldEnd(field));
+    writeField(own, bigEndianAtZero(field), value);
+    own.reverse();
+  } else if (width <= 48) {
     writeBits(bytes, offset, width, Number(value));
   } else {
     writeBits(bytes, offset, 32, Number(BigInt(value) >> 32n));

@@ -2,7 +2,7 @@ import { requestSense } from '../../protocol/commands/primary.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
-import { type Handler, handle } from './handler.js';
+import { type ComposedUnit, choose, type Handler, handle, overriding } from './handler.js';
 import { opcodeInventory } from './opcodes.js';
 import { operationRefusal, operationSense, operationsAbortedBy } from './operations/index.js';
 import {
@@ -12,9 +12,9 @@ import {
   dropReserve,
   reservationCommands,
 } from './reservations/index.js';
-import { invalidField, senses } from './senses.js';
+import { senses } from './senses.js';
 import { resetState, type StateStore } from './state.js';
-import { CheckCondition, type DataOut, type Reply, type Unit } from './unit.js';
+import { CheckCondition, type DataOut, type Reply } from './unit.js';
 
 export interface UnitParts {
   readonly store: StateStore;
@@ -34,7 +34,7 @@ export function composeUnit({
   lunInCdb = false,
   listsOpcodes = true,
   reservable = false,
-}: UnitParts): Unit {
+}: UnitParts): ComposedUnit {
   const attentions = new Attentions(store);
   const heldSense = new Map<string, SenseInput>();
   const reportSense = handle(
@@ -93,6 +93,11 @@ export function composeUnit({
 
   return {
     execute: (cdb, initiator) => step(initiator, () => dispatch(cdb, initiator)),
+    override(handler) {
+      const own = byOpcode.get(handler.opcode) ?? [];
+      byOpcode.set(handler.opcode, [overriding(handler, own, lunInCdb), ...own]);
+      all.push(handler);
+    },
     cdbLength: (opcode) => byOpcode.get(opcode)?.[0]?.length,
     reset() {
       heldSense.clear();
@@ -106,15 +111,4 @@ export function composeUnit({
       dropReserve(store, initiator);
     },
   };
-}
-
-/** Picks the handler that fits the CDB. If none does, reports the closest one's bad field. */
-function choose(candidates: readonly Handler[], cdb: Uint8Array, lunInCdb: boolean): Handler {
-  let offset = -1;
-  for (const handler of candidates) {
-    const wrong = handler.firstWrongBit(cdb, lunInCdb);
-    if (wrong < 0) return handler;
-    offset = Math.max(offset, wrong);
-  }
-  throw offset < 0 ? new CheckCondition(senses.invalidOpcode) : invalidField({ offset });
 }

@@ -1,8 +1,8 @@
 import { type Builder, blankCdb, type Declaration, fieldMask } from '../../protocol/define.js';
 import type { Field, Fields, FieldValues } from '../../protocol/fields.js';
 import type { Attentions } from './attention.js';
-import { invalidField } from './senses.js';
-import type { Reply } from './unit.js';
+import { invalidField, senses } from './senses.js';
+import { CheckCondition, type Reply, type Unit } from './unit.js';
 
 const VENDOR_CONTROL_BITS = 0xc0;
 const LUN_BITS = 0xe0;
@@ -12,6 +12,8 @@ export interface Context {
   readonly initiator: string;
   /** @internal */
   readonly attentions: Attentions;
+  /** @internal Runs the handler that this one overrides. */
+  readonly overridden?: () => Reply;
 }
 
 export interface HandlerOptions<F extends Fields> {
@@ -103,4 +105,42 @@ function rulesOf<F extends Fields>(
         !unchecked.includes(name) && (min > 0 || Number(max) < 2 ** width - 1),
     ),
   };
+}
+
+/** Picks the handler that fits the CDB. If none does, reports the closest one's bad field. */
+export function choose(
+  candidates: readonly Handler[],
+  cdb: Uint8Array,
+  lunInCdb: boolean,
+): Handler {
+  let offset = -1;
+  for (const handler of candidates) {
+    const wrong = handler.firstWrongBit(cdb, lunInCdb);
+    if (wrong < 0) return handler;
+    offset = Math.max(offset, wrong);
+  }
+  throw offset < 0 ? new CheckCondition(senses.invalidOpcode) : invalidField({ offset });
+}
+
+/** `handler`, made to stand in front of the unit's own handlers for its opcode. */
+export function overriding(handler: Handler, own: readonly Handler[], lunInCdb: boolean): Handler {
+  // A CDB with bits that the unit ignores must not slip past the override.
+  const twin = own.find(({ declaration }) => declaration === handler.declaration);
+  return {
+    ...handler,
+    despiteAttention: handler.despiteAttention || (own[0]?.despiteAttention ?? false),
+    firstWrongBit: (cdb) =>
+      twin?.firstWrongBit(cdb, lunInCdb) === -1 ? -1 : handler.firstWrongBit(cdb, lunInCdb),
+    run: (context) =>
+      handler.run({
+        ...context,
+        overridden: () => choose(own, context.cdb, lunInCdb).run(context),
+      }),
+  };
+}
+
+/** A unit that is made of handlers, and can take more. */
+export interface ComposedUnit extends Unit {
+  /** Puts a handler before those that the unit has. */
+  override(handler: Handler): void;
 }

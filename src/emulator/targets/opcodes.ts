@@ -15,10 +15,10 @@ const UNSUPPORTED = 1;
 const STANDARD = 3;
 const VENDOR = 5;
 
-/** REPORT SUPPORTED OPERATION CODES, for a unit that has these handlers and this one. */
+/** REPORT SUPPORTED OPERATION CODES, from the unit's list of handlers as it is when asked. */
 export function opcodeInventory(handlers: readonly Handler[]): Handler {
-  const declared: Declaration[] = [...handlers, reportOneOpcode].map((each) => each.declaration);
   return handle(reportOneOpcode, (fields) => {
+    const declared = handlers.map((each) => each.declaration);
     const { timeouts, reportingOptions: report, requestedOpcode, requestedServiceAction } = fields;
     if (report === Report.all) return listAll(declared, timeouts);
 
