@@ -1,4 +1,5 @@
-// Enforces the directions in docs/architecture.md, and that only the command line prints or exits.
+// Enforces the directions in docs/architecture.md, that no files import each other in a circle,
+// and that only the command line prints or exits.
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
@@ -37,13 +38,18 @@ const rooms = {
 };
 const mayPrint = ['src/cli/', 'commands/'];
 
-function problemsIn(file) {
+/** Every module that the file names, type-only and dynamic imports included. */
+function specifiersIn(source) {
+  const found = source.matchAll(/(?:\bfrom |\bimport\(?\s*)['`]([^'`]+)['`]/g);
+  return [...found].map(([, specifier]) => specifier);
+}
+
+function problemsIn(file, source) {
   const room = Object.keys(rooms).find((prefix) => file.startsWith(prefix));
   if (!room) return ['is in no room'];
-  const source = readFileSync(file, 'utf8');
   const allowed = [room, 'src/protocol/', ...rooms[room]];
   const problems = [];
-  for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(?\s*)['`]([^'`]+)['`]/g)) {
+  for (const specifier of specifiersIn(source)) {
     const target = posix.join(posix.dirname(file), specifier);
     const wrong = specifier.startsWith('.')
       ? !allowed.some((prefix) => target.startsWith(prefix))
@@ -55,9 +61,32 @@ function problemsIn(file) {
   return problems;
 }
 
+/** Walks the imports depth first, and gives the path of each import that leads back. */
+function circlesIn(sources) {
+  const circles = [];
+  const visited = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file]);
+    if (visited.has(file) || !sources.has(file)) return;
+    visited.add(file);
+    for (const specifier of new Set(specifiersIn(sources.get(file)))) {
+      const target = posix.join(posix.dirname(file), specifier).replace(/\.js$/, '.ts');
+      if (specifier.startsWith('.')) visit(target, [...path, file]);
+    }
+  }
+  for (const file of sources.keys()) visit(file, []);
+  return circles;
+}
+
 const files = ['src', 'commands']
   .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
   .filter((file) => file.endsWith('.ts'));
-const problems = files.flatMap((file) => problemsIn(file).map((problem) => `${file} ${problem}`));
+const sources = new Map(files.sort().map((file) => [file, readFileSync(file, 'utf8')]));
+const problems = [
+  ...[...sources].flatMap(([file, source]) =>
+    problemsIn(file, source).map((problem) => `${file} ${problem}`),
+  ),
+  ...circlesIn(sources).map((circle) => `a circle of imports: ${circle.join(' → ')}`),
+];
 console.log(problems.join('\n') || `The imports of ${files.length} files follow the arrows.`);
 process.exitCode = problems.length > 0 ? 1 : 0;

@@ -1,14 +1,21 @@
 import { Line } from '../../protocol/trace.js';
-import type { Bus } from './bus.js';
-import type { Timer } from './clock.js';
+import type { Clock, Timer } from './clock.js';
 import { highestId, lowestId } from './codes.js';
 
 const BUS_FREE_DELAY = 1200;
 const ARBITRATION_DELAY = 2400;
 
+/** What arbitration needs of the bus. */
+interface Cable {
+  readonly clock: Clock;
+  readonly isFree: boolean;
+  readonly data: number;
+  drive(id: number, lines: number, data?: number): void;
+}
+
 /** The arbitration that every device runs alike: show your ID, and the highest one wins. */
 export class Arbiter {
-  readonly #bus: Bus;
+  readonly #bus: Cable;
   readonly #timer: Timer;
   /** Who wants the bus, a bit for each ID. */
   #contenders = 0;
@@ -18,7 +25,7 @@ export class Arbiter {
   #entrants = 0;
   #roundBegun = false;
 
-  constructor(bus: Bus) {
+  constructor(bus: Cable) {
     this.#bus = bus;
     this.#timer = bus.clock.timer(() => (this.#entrants ? this.#decide() : this.#enter()));
   }

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { errorCode } from '../../protocol/errors.js';
-import { loadUnits, type UnitConfig } from '../machine/config.js';
+import { loadUnits } from '../machine/config.js';
 import { LockFolder } from '../machine/lock-folder.js';
 import { explain } from '../machine/lookup.js';
+import type { UnitConfig } from '../machine/unit-types.js';
 import { Budget } from './limits.js';
 import { type Applicant, LoginRefusal, LoginStatus } from './login.js';
 import { type Member, Target } from './target.js';

@@ -1,6 +1,6 @@
 import { reportLuns } from '../../protocol/commands/primary.js';
-import type { UnitConfig } from '../machine/config.js';
 import { type HeldUnit, holdUnit } from '../machine/machine.js';
+import type { UnitConfig } from '../machine/unit-types.js';
 import { absentUnit } from '../targets/absent.js';
 import { LogicalUnit, type ServedSlot } from './logical-unit.js';
 

@@ -1,29 +1,14 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { HOST_ID } from '../../protocol/trace.js';
-import type { Medium } from '../media/medium.js';
-import type { InquiryIdentity } from '../targets/primary.js';
 import { LUNS_PER_ID, withDefaults } from './defaults.js';
 import type { LockFolder } from './lock-folder.js';
 import { type Check, damaged, is, readVersioned, writeStored } from './stored-file.js';
-import { type UnitTypeName, unitTypes } from './unit-types.js';
+import { type UnitConfig, unitTypes } from './unit-types.js';
 
 export const UNIT_NAME = /^[A-Za-z][\w-]{0,63}$/;
 /** A machine in format 1 was made with three units, and gains the later ones once. */
 const FORMAT_1_UNITS = 3;
-
-export interface UnitConfig {
-  name: string;
-  type: UnitTypeName;
-  id: number;
-  lun: number;
-  identity: InquiryIdentity;
-  blockSize: number;
-  /** What it came with. A swap is kept in the unit's state. */
-  medium: Medium | null;
-  /** A changer's storage slots. */
-  slots?: number;
-}
 
 const printable = (max: number): Check => is.text(new RegExp(`^[ -~]{0,${max}}$`));
 const commonForm = is.object({

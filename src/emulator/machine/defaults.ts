@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { HOST_ID } from '../../protocol/trace.js';
 import type { ImageMedium } from '../media/medium.js';
 import type { InquiryIdentity } from '../targets/primary.js';
-import type { UnitConfig } from './config.js';
+import type { UnitConfig } from './unit-types.js';
 import { type UnitTypeName, unitTypes } from './unit-types.js';
 
 export const LUNS_PER_ID = 8;

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ScsiError } from '../../protocol/errors.js';
-import type { UnitConfig } from './config.js';
 import { LUNS_PER_ID } from './defaults.js';
 import type { Lock, LockFolder } from './lock-folder.js';
+import type { UnitConfig } from './unit-types.js';
 
 const CLAIM_POLLS = 25;
 const CLAIM_POLL_MS = 10;

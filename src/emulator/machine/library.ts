@@ -1,4 +1,4 @@
-// A library in a stored machine: the robot NAME, the drive NAME-drive and an image a cartridge.
+// A library in a stored machine: the robot NAME, the drive NAME-drive and one image for each cartridge.
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ImageMedium } from '../media/medium.js';
@@ -10,11 +10,11 @@ import {
 } from '../targets/changer/library.js';
 import { blockSizeForm as blockSize, openImage } from './media.js';
 import { is } from './stored-file.js';
-import type { UnitType } from './unit-types.js';
+import type { UnitType } from './type-definition.js';
 
 const medium = is.oneOf([null]);
 
-/** The images of those of a changer's cartridges that have been in its drive. */
+/** A changer's cartridge images. A cartridge has one only once it has been in the drive. */
 export function cartridgeFiles(home: string, changer: string): string[] {
   return readdirSync(home)
     .filter((file) => /^(.+)\.MO\d+\.img$/.exec(file)?.[1] === changer)

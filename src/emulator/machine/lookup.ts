@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
 import type { StateStore } from '../targets/state.js';
-import { loadUnits, type UnitConfig } from './config.js';
+import { loadUnits } from './config.js';
 import { LockFolder } from './lock-folder.js';
 import { StateFile } from './state-file.js';
 import { statePath } from './unit-context.js';
+import type { UnitConfig } from './unit-types.js';
 
 /** Lends a unit's state without opening the unit, so it works whoever holds that. */
 export function withUnitState<Result>(

@@ -3,12 +3,13 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { Faults, withFaults } from '../targets/faults/index.js';
 import { resetState } from '../targets/state.js';
 import type { Unit } from '../targets/unit.js';
-import { loadUnits, type UnitConfig } from './config.js';
+import { loadUnits } from './config.js';
 import { UnitHold } from './holds.js';
 import { LockFolder } from './lock-folder.js';
 import { explain, findUnit, withUnitState } from './lookup.js';
 import type { MediaPlace } from './media.js';
 import { UnitContext } from './unit-context.js';
+import type { UnitConfig } from './unit-types.js';
 import { unitTypes } from './unit-types.js';
 
 /** One handle's hold on a unit of a stored machine. */

@@ -9,9 +9,9 @@ import type { ImageMedium, Medium } from '../media/medium.js';
 import { LOST_IMAGE_HINT, openRawImage } from '../media/raw-image.js';
 import { writeOnce } from '../media/write-once.js';
 import type { UnitState } from '../targets/state.js';
-import type { UnitConfig } from './config.js';
 import type { LockFolder } from './lock-folder.js';
 import { type Check, is } from './stored-file.js';
+import type { UnitSettings } from './unit-settings.js';
 
 export const MAX_BLOCKS = 2 ** 40;
 
@@ -35,7 +35,7 @@ export const discForm: Check = is.either(
 );
 
 /** What is in a unit: what it came with, until that is swapped. */
-export function mediumIn(config: UnitConfig, state: Readonly<UnitState>): Medium | null {
+export function mediumIn(config: UnitSettings, state: Readonly<UnitState>): Medium | null {
   return state.medium === undefined ? (config.medium ?? null) : state.medium;
 }
 

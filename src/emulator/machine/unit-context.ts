@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import type { Medium } from '../media/medium.js';
 import type { UnitSetup } from '../targets/primary.js';
 import type { StateStore } from '../targets/state.js';
-import type { UnitConfig } from './config.js';
 import type { LockFolder } from './lock-folder.js';
 import { type MediaPlace, mediumIn } from './media.js';
 import { StateFile } from './state-file.js';
+import type { UnitSettings } from './unit-settings.js';
 
 export interface Closable {
   close?(): void;
@@ -17,10 +17,10 @@ export const statePath = (home: string, name: string): string => join(home, `${n
 export class UnitContext implements MediaPlace {
   readonly home: string;
   readonly locks: LockFolder;
-  readonly config: UnitConfig;
+  readonly config: UnitSettings;
   readonly setup: UnitSetup;
   /** The units at this one's ID, itself included. */
-  readonly neighbours: () => UnitConfig[];
+  readonly neighbours: () => UnitSettings[];
   readonly #states: StateFile[] = [];
   /** Each gives a promise only if it has a medium to open. */
   readonly #followers: (() => Promise<void> | undefined)[] = [];
@@ -28,7 +28,7 @@ export class UnitContext implements MediaPlace {
   /** No command has run since the last look at the state. */
   #lookedAhead = false;
 
-  constructor({ home, locks }: MediaPlace, config: UnitConfig, neighbours: () => UnitConfig[]) {
+  constructor({ home, locks }: MediaPlace, config: UnitSettings, neighbours: () => UnitSettings[]) {
     this.home = home;
     this.locks = locks;
     this.config = config;

@@ -1,7 +1,5 @@
-import type { ImageMedium, Medium } from '../media/medium.js';
-import type { Unit } from '../targets/unit.js';
+import type { ImageMedium } from '../media/medium.js';
 import { libraryTypes } from './library.js';
-import type { MediaPlace } from './media.js';
 import {
   blockSizeForm as blockSize,
   discForm,
@@ -10,21 +8,10 @@ import {
   openStoredDisc,
   openWormImage,
 } from './media.js';
-import { type Check, is } from './stored-file.js';
-import type { Closable, UnitContext } from './unit-context.js';
-
-export interface UnitType {
-  /** The form of its entry in machine.json, beyond what all units have. */
-  readonly form: Check;
-  readonly vendor?: string;
-  readonly product: string;
-  /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */
-  readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
-  /** Opens such a medium as the unit would, to try it before it goes in. */
-  open?(place: MediaPlace, medium: Medium, blockSize: number): Closable | Promise<Closable>;
-  /** Each type's code is loaded only now, since a run seldom needs more than one. */
-  build(unit: UnitContext): Promise<Unit>;
-}
+import { is } from './stored-file.js';
+import type { UnitType } from './type-definition.js';
+import type { UnitContext } from './unit-context.js';
+import type { UnitSettings } from './unit-settings.js';
 
 const cd = {
   form: is.object({ blockSize: is.oneOf([2048]), medium: is.nullOr(discForm) }),
@@ -87,6 +74,11 @@ const table = {
 } satisfies Record<string, UnitType>;
 
 export type UnitTypeName = keyof typeof table;
+
+/** A unit's entry in machine.json. */
+export interface UnitConfig extends UnitSettings {
+  type: UnitTypeName;
+}
 
 /** Every type of unit that a stored machine can have. */
 export const unitTypes: Readonly<Record<UnitTypeName, UnitType>> = table;

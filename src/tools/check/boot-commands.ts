@@ -6,7 +6,8 @@ import { blockTypes, deviceTypeName, isOfType } from '../../protocol/device-type
 import { hexBytes, hexNumber } from '../../protocol/hex.js';
 import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
-import { type DriveCheck, type Finding, fail, pass, passIf } from './finding.js';
+import type { DriveCheck } from './drive-check.js';
+import { type Finding, fail, pass, passIf } from './finding.js';
 import { reasonFor, unitError } from './refusal.js';
 import { type CheckSubject, INQUIRY_TRIES, OTHER_TRIES } from './subject.js';
 

@@ -4,7 +4,8 @@ import { Message } from '../../emulator/bus/codes.js';
 import { inquiry, modeSense6 } from '../../protocol/commands/primary.js';
 import { hasSense } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { type DriveCheck, type Finding, fail, notTestable, pass, passIf } from './finding.js';
+import type { DriveCheck } from './drive-check.js';
+import { type Finding, fail, notTestable, pass, passIf } from './finding.js';
 import { reasonFor } from './refusal.js';
 import {
   answerTo,

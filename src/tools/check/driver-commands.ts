@@ -17,7 +17,8 @@ import { SenseKey } from '../../protocol/sense.js';
 import { NO_MEDIUM } from '../../protocol/sense-key.js';
 import { commandSupport } from '../opcodes/index.js';
 import { isExtendedSense, readsBlock } from './boot-commands.js';
-import { type DriveCheck, type Finding, fail, notTestable, pass, passIf } from './finding.js';
+import type { DriveCheck } from './drive-check.js';
+import { type Finding, fail, notTestable, pass, passIf } from './finding.js';
 import { reasonFor, unitError } from './refusal.js';
 import type { CheckSubject } from './subject.js';
 

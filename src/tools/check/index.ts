@@ -3,8 +3,9 @@ import type { BusTap } from '../../emulator/bus/tap.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { bootCommandChecks, typeName } from './boot-commands.js';
 import { bootBusChecks, driverBusChecks } from './bus.js';
+import type { DriveCheck } from './drive-check.js';
 import { driverCommandChecks } from './driver-commands.js';
-import { type DriveCheck, type Finding, notTestable } from './finding.js';
+import { type Finding, notTestable } from './finding.js';
 import { judgeRefusal, unitError } from './refusal.js';
 import { CheckSubject } from './subject.js';
 

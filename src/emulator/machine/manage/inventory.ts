@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { ScsiError } from '../../../protocol/errors.js';
 import type { UnitState } from '../../targets/state.js';
-import { loadUnits, type UnitConfig } from '../config.js';
+import { loadUnits } from '../config.js';
 import { withUnitState } from '../lookup.js';
 import { startUnit } from '../machine.js';
 import { type MediaPlace, mediumIn } from '../media.js';
+import type { UnitConfig } from '../unit-types.js';
 import { unitTypes } from '../unit-types.js';
 
 /** A unit of the stored machine. What does not apply to it is null. */

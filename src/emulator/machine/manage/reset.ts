@@ -3,7 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { MalformedError } from '../../../protocol/errors.js';
 import { initialState } from '../../targets/state.js';
-import { loadUnits, saveUnits, type UnitConfig } from '../config.js';
+import { loadUnits, saveUnits } from '../config.js';
 import { withDefaults } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { cartridgeFiles } from '../library.js';
@@ -12,6 +12,7 @@ import type { MediaPlace } from '../media.js';
 import { StateFile } from '../state-file.js';
 import { writeStored } from '../stored-file.js';
 import { statePath } from '../unit-context.js';
+import type { UnitConfig } from '../unit-types.js';
 
 export interface ResetOptions {
   /** Only this unit. Left out, the whole machine, which gets back its standard units and no others. */

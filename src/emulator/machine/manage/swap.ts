@@ -2,9 +2,10 @@
 import { ScsiError, UsageError } from '../../../protocol/errors.js';
 import type { Medium } from '../../media/medium.js';
 import type { UnitState } from '../../targets/state.js';
-import { loadUnits, type UnitConfig } from '../config.js';
+import { loadUnits } from '../config.js';
 import { findUnit, withUnitState } from '../lookup.js';
 import { type MediaPlace, mediumIn } from '../media.js';
+import type { UnitConfig } from '../unit-types.js';
 import { unitTypes } from '../unit-types.js';
 import { describe, type EmulatedUnit } from './inventory.js';
 import { checkOptions, type MediumOptions, userMedium } from './user-media.js';
