@@ -1,5 +1,5 @@
 // What Linux has cached and believes of a disk matches the medium after every writer.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -136,13 +136,16 @@ test('a write-protected medium refuses for itself', async () => {
 });
 
 test.each(callers)('a read by %s leaves a removable disk locked', async (_caller, uid) => {
+  const steps = [{ cdb: '28 00 00 00 00 00 00 00 01 00', data: { in: 512 } }];
+  const tool = { version: 1, name: 'peek', devices: [{ type: 'disk', removable: true }], steps };
+  writeFileSync(guest.shared('peek.yaml'), JSON.stringify(tool));
   const commands = await check(`
     cd $SCSI_DEBUG; echo 1 >removable; echo 1 >add_host
     until disk=/dev/$(ls adapter1/host*/target*/*/block) && [ -b $disk ]; do sleep 0.2; done
     node=/dev/$(ls adapter1/host*/target*/*/scsi_generic)
-    PATH=$SHARE:$PATH scsi install read --user ${ORDINARY_USER} --device $node --yes >/dev/null
+    PATH=$SHARE:$PATH scsi install $SHARE/peek.yaml --user ${ORDINARY_USER} >/dev/null
     sg_prevent $node; echo 1 >opts; dmesg --clear
-    ${as(uid, 'scsi read $node --count 1')} >/dev/null
+    ${as(uid, 'scsi run $SHARE/peek.yaml $node')} >/dev/null
     dmesg | grep -o 'cmd ..'
     echo 0 >opts; echo -1 >add_host`);
   expect(commands).toContain('cmd 28');
