@@ -21,10 +21,13 @@ test('any transport shows commands, named for the type of unit, with status and 
   const device = await attach('cd', traced('cd', transport, print));
   await device.ioctl(SIOC_CMD_MODE, 1);
   text = '';
-  for (const command of [bytes('48000000010100010100'), bytes('1b0000000100')]) {
+  for (const [command, cause] of [
+    [bytes('48000000010100010100'), /medium not present/],
+    [bytes('1b0000000100'), /too slow/],
+  ]) {
     const cmd_type = command.length;
     await device.ioctl(SIOC_SET_CMD, { cmd_type, cmd_mode: 0, clock_ticks: 1, command });
-    await expect(device.read(new Uint8Array())).rejects.toThrow();
+    await expect(device.read(new Uint8Array())).rejects.toThrow(cause);
   }
   expect(text.split('\n')).toEqual([
     expect.stringMatching(

@@ -117,15 +117,15 @@ describe('command mode', () => {
   });
 
   test.each([
-    checkCondition('06/29/00'),
-    { status: 8 },
-    new TimeoutError('late'),
-    new TransportError('lost'),
-  ])('never retries: %o', async (failure) => {
+    [checkCondition('06/29/00'), { sense: { key: 6, asc: 0x29 } }],
+    [{ status: 8 }, { status: 8 }],
+    [new TimeoutError('late'), { code: 'ETIMEDOUT', message: expect.stringContaining('late') }],
+    [new TransportError('lost'), { message: expect.stringContaining('lost') }],
+  ])('never retries: %o', async (failure, cause) => {
     const { device, sent } = await scripted({ 193: [failure, {}] });
     await device.ioctl(SIOC_CMD_MODE, 1);
     await device.ioctl(SIOC_SET_CMD, parameters('c1 00 00 00 00 00'));
-    await expect(device.read(new Uint8Array(4))).rejects.toThrow();
+    await expect(device.read(new Uint8Array(4))).rejects.toMatchObject(cause);
     expect(sent).toHaveLength(1);
   });
 

@@ -10,7 +10,9 @@ const answered = [
 /** What sg_opcodes makes of one opcode, as the result that it should lead to. */
 async function byTheirs(node, opcode) {
   const { status, stdout } = await guest.run(`sg_opcodes --opcode=${opcode} ${node}`);
-  if (status !== 0) return 'not-testable';
+  // sg3_utils' statuses for a refused command: illegal request, and invalid opcode.
+  if (status === 5 || status === 9) return 'not-testable';
+  expect(status).toBe(0);
   return /not supported/i.test(stdout) ? 'fail' : 'pass';
 }
 

@@ -69,7 +69,7 @@ test('a read that fills its file system leaves a true record, and resumes', asyn
   );
   const read = 'scsi read $SG_DISK -n 16384 -o copy.small/image';
   const { status, stderr } = await guest.run(read);
-  expect(status).not.toBe(0);
+  expect(status).toBe(78); // ENOSPC
   expect(stderr).toMatch(/no space left.*--resume/s);
   expect(await guest.check('ls -A copy.small')).toBe('image\nimage.scsi-resume');
   const { done } = (await guest.run('cat copy.small/image.scsi-resume')).json;

@@ -113,8 +113,8 @@ test('a granted write outlasts the install of another grant, but not its own uni
 
   await guest.check('dd if=/dev/zero of=$BLK_DISK bs=1M count=16 conv=fsync');
   const revoked = await writeDuring('scsi uninstall write --user member');
-  expect(revoked.status).not.toBe(0);
-  expect(revoked.stderr).toMatch(/revoked|no grant/);
+  // Either the running gate lets go (99), or the next one refuses (EPERM).
+  expect(`${revoked.status} ${revoked.stderr}`).toMatch(/^99 .*revoked|^51 .*no grant/s);
   await guest.check('cmp -n 8M -i 0:8M /dev/zero $BLK_DISK');
 });
 

@@ -86,7 +86,7 @@ describe('names', () => {
   test.each(['/dev/null', '/dev/loop0', '/etc/passwd'])('%s is not SCSI', async (path) => {
     await guest.check('modprobe loop');
     const { status, stderr } = await guest.run(`scsi inquiry ${path}`);
-    expect(status).not.toBe(0);
+    expect(status).toBe(75); // ENOTTY
     expect(stderr).toContain(path);
     expect(stderr).toMatch(/not .*SCSI/);
   });
@@ -96,6 +96,6 @@ test('with no sg module, block nodes work and an sg name suggests modprobe', asy
   await change('rmmod sg', 'modprobe sg');
   expect((await guest.run('scsi read-capacity $BLK_BIG --json')).json.bytes).toBe(3 * 2 ** 40);
   const { status, stderr } = await guest.run('scsi inquiry /dev/sg0');
-  expect(status).not.toBe(0);
+  expect(status).toBe(52); // ENOENT
   expect(stderr).toContain('modprobe sg');
 });
