@@ -2,7 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { synchronizeCache10 } from '../../protocol/commands/block.js';
 
 export interface SyncOptions {
-  /** Resolve once the unit has taken the command, and let it flush in its own time. */
+  /** Resolve as soon as the unit accepts the command, without waiting for the flush. */
   immediate?: boolean | undefined;
 }
 

@@ -25,7 +25,7 @@ export async function driverMessages(options: { clear?: boolean } = {}): Promise
   return (options.clear ? clearMessages : readMessages)(await home());
 }
 
-// The emulator is loaded only when it is called for.
+// The emulator is imported on first use, to keep start-up fast.
 async function home(): Promise<string> {
   return (await import('../../emulator/machine/machine.js')).machineHome();
 }

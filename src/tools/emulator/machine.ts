@@ -11,7 +11,7 @@ export interface MachineOptions {
   seed?: number;
   /** How many of the two DMA channels are free for the SCSI card. */
   dmaChannels?: number;
-  /** Told of all that happens on the bus, and of the commands of every device. */
+  /** Receives every bus event, and the commands of every device. */
   trace?: TraceListener;
 }
 

@@ -24,7 +24,7 @@ export function detachUnit(name: string): Promise<EmulatedUnit> {
   return manage(({ detach }, place) => detach(place, emulated(name)));
 }
 
-/** Swaps a drive's medium for an image, or with none for the medium that the drive came with. */
+/** Puts an image in a drive. With no image, puts back the medium that the drive came with. */
 export function insertMedium(
   name: string,
   image?: string,
@@ -48,7 +48,7 @@ export function resetMachine({ device, blank }: ResetOptions = {}): Promise<Rese
   );
 }
 
-// The emulator is loaded only when it is called for.
+// The emulator is imported on first use, to keep start-up fast.
 async function manage<Result>(
   job: (jobs: typeof Manage, place: MediaPlace) => Result | Promise<Result>,
 ): Promise<Result> {

@@ -1,4 +1,4 @@
-// An entry for HP-UX's /etc/disktab, whose sectors have 1024 bytes whatever the drive's do.
+// An entry for HP-UX's /etc/disktab, which counts in 1024-byte sectors whatever the block size.
 
 interface Disk {
   vendor: string | undefined;

@@ -26,13 +26,13 @@ export interface Geometry {
   matchesCapacity: boolean;
   /** The first of HP-UX's two file system parameters: 1024-byte sectors per track. */
   kibSectorsPerTrack: number;
-  /** The second. */
+  /** The second of HP-UX's two file system parameters. */
   tracksPerCylinder: number;
   /** An entry for HP-UX's /etc/disktab. */
   disktab: string;
 }
 
-/** With 512-byte blocks, the 1 MiB cylinder that SCSI host adapters make up. */
+/** The geometry that SCSI host adapters assume: 1 MiB cylinders with 512-byte blocks. */
 const USUAL = { heads: 64, sectors: 32 };
 /** Lower rotation rates are codes, such as 1 for a medium that does not turn. */
 const MIN_RPM = 2;
@@ -51,7 +51,7 @@ const flexiblePage = layoutDecoder({
   rpm: uint(28, 2),
 });
 
-/** Cylinders, heads and sectors from the mode pages, and else from the capacity. */
+/** Cylinders, heads and sectors from the mode pages, or failing that from the capacity. */
 export async function geometry(device: Device): Promise<Geometry> {
   const { deviceType, vendor, product, removable } = device.inquiry;
   if (!isOfType(deviceType, blockTypes) || isOfType(deviceType, ['cdrom'])) {
@@ -95,7 +95,7 @@ export async function geometry(device: Device): Promise<Geometry> {
 
 type Given = ReturnType<typeof formatPage> & ReturnType<typeof rigidPage>;
 
-/** A figure of 0 is one that the drive does not give. */
+/** A figure is 0 if the drive does not report it. */
 async function givenFigures(device: Device): Promise<Given> {
   const format = formatPage(await pageBytes(device, 0x03));
   const rigid = rigidPage(await pageBytes(device, 0x04));

@@ -33,16 +33,16 @@ export interface HealthFinding {
   verdict: Verdict;
   evidence: string;
   measured?: Measurements;
-  /** Something could not be seen, so the device as a whole cannot be called good. */
+  /** Some evidence could not be read, so the overall verdict cannot be good. */
   inDoubt?: boolean;
   /** The device is set to predict nothing, so a clean prediction proves nothing. */
   predictionsOff?: boolean;
 }
 
 const WORN_PERCENT = 90;
-/** Of a background scan's results: waiting to be reassigned, or that failed. */
+/** Reassign statuses in a background scan's results: reassignment is pending, or has failed. */
 const UNREPAIRED = [1, 4, 8];
-/** Of a background scan: halted by a fatal error, a pattern of errors, or a full list of them. */
+/** Statuses of a background scan halted by a fatal error, a pattern of errors or a full list. */
 const HALTED_BY_ERRORS = [3, 4, 9];
 const EXTENDED: readonly unknown[] = [
   SelfTestCode.backgroundExtended,
@@ -54,10 +54,10 @@ const OPERATOR_FLAGS = { drive: [9, 16, 20, 22, 23, 41, 43, 45], changer: [12, 1
 
 const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
 
-/** For a count that has no limit, and that sound devices also run up. */
+/** For a count with no rated limit. Healthy devices raise it too, so it never means failing. */
 const goodIfNone = (count: number | bigint): Verdict => (count > 0 ? 'unknown' : 'good');
 
-/** The first of the findings that are failing, or else warning. */
+/** The first failing finding or, if none is failing, the first warning. */
 export function worst<F extends HealthFinding>(
   findings: readonly (F | undefined)[],
 ): F | undefined {

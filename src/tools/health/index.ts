@@ -44,7 +44,7 @@ export async function health(device: Device): Promise<Health> {
     });
     findings.set(name, finding ?? NOT_REPORTED);
   }
-  // Any command may have brought one, so they are weighed last.
+  // Any command can report an exception, so judge the exceptions after all probes have run.
   const volunteered = device.exceptions.filter(isException).map(exception);
   const predicted = worst([findings.get('prediction'), ...volunteered]);
   if (predicted) findings.set('prediction', predicted);
@@ -64,7 +64,7 @@ export async function health(device: Device): Promise<Health> {
   };
 }
 
-/** Where nothing was learned, a missing grant or a unit that has gone says more than "unknown". */
+/** If nothing was learned, report a missing grant or a vanished unit instead of "unknown". */
 function requireSomeAnswer(
   findings: Map<string, HealthFinding>,
   failures: Map<string, ScsiError>,

@@ -1,4 +1,4 @@
-// The log pages of one look at a device's health. Each is fetched at most once.
+// The log pages that one health check reads. Each is fetched at most once.
 import type { Device } from '../../driver/device.js';
 import {
   CheckConditionError,
@@ -22,7 +22,7 @@ export function isLost(error: unknown): boolean {
   return error instanceof ScsiError && !answered && !isWithheld(error);
 }
 
-/** An exception may come in the place of any command's answer. The device keeps it. */
+/** Repeats a query that got an informational exception, which `Device` has recorded. */
 export function pastException<Result>(query: () => Promise<Result>): Promise<Result> {
   return query().catch((error: unknown) => {
     if (error instanceof CheckConditionError && isException(error.sense)) return query();
@@ -58,7 +58,7 @@ export class HealthLogs {
     return (await this.#list().catch(() => undefined)) !== undefined;
   }
 
-  /** Undefined where the list could not be read, so that the page itself must be asked. */
+  /** Undefined if the list of pages could not be read; the caller then asks for the page itself. */
   async #isListed(code: PageCode): Promise<boolean | undefined> {
     try {
       let list = await this.#list();

@@ -51,13 +51,13 @@ export function healthProbes(device: Device): Record<string, Probe> {
       const page = await logs.named(name);
       const fields = page && logFields([page], name);
       const finding = fields && (await check(fields));
-      // The part that was lost may be the part that is bad.
+      // A truncated page cannot count as good: the missing part may hold a fault.
       if (page?.truncated && !judge.worst([finding]))
         throw new MalformedError('the page was cut short');
       return finding;
     };
   }
-  // The first release did not send these.
+  // Older recordings and grants lack these queries, so they are optional.
   const added =
     (probe: Probe): Probe =>
     () =>
@@ -73,7 +73,7 @@ export function healthProbes(device: Device): Record<string, Probe> {
 
   return {
     async ready() {
-      // The prediction reports a REQUEST SENSE that failed.
+      // Ignore a failed REQUEST SENSE here: the prediction check reports it.
       const kept = await held().catch(() => undefined);
       const fault = kept && judge.fault(kept);
       return fault?.verdict === 'failing' ? fault : readiness(device);
@@ -117,20 +117,20 @@ export function healthProbes(device: Device): Record<string, Probe> {
     link: aside(log('ports', judge.link)),
     // A bridge that keeps no logs may hang on MODE SENSE.
     settings: aside(async () => ((await logs.exist()) ? settings(device) : undefined)),
-    // Last, since reading clears it.
+    // Read last, because reading the page clears its flags.
     ...(isOfType(deviceType, ['tape', 'changer']) && {
       'tape-alert': added(log('tape-alert', (fields) => judge.tapeAlerts(fields, deviceType))),
     }),
   };
 }
 
-/** What a probe that failed has found. */
+/** The finding for a probe whose query failed. */
 export function unreadable(error: unknown): HealthFinding {
   if (!(error instanceof ScsiError)) throw error;
   return { verdict: 'unknown', evidence: `could not be read (${reason(error)})`, inDoubt: true };
 }
 
-/** A probe that can find no fault, so that its failure hides none. */
+/** Wraps a probe that only informs: if it fails, the verdict is not put in doubt. */
 function aside(probe: Probe): Probe {
   return () => ifAvailable(probe()).catch((error) => ({ ...unreadable(error), inDoubt: false }));
 }
@@ -144,7 +144,7 @@ async function readiness(device: Device): Promise<HealthFinding> {
     const { notReady } = SenseKey;
     const fault = error instanceof CheckConditionError && error.sense && judge.fault(error.sense);
     if (fault) return fault;
-    // Stopped or empty, it may be sound, and its logs can say so.
+    // A stopped or empty drive may be healthy, so leave the verdict to its logs.
     if (hasSense(error, notReady, NOT_READY, 0x02) || hasSense(error, notReady, 0x3a))
       return { verdict: 'unknown', evidence };
     if (PASSING_STATES.some((ascq) => hasSense(error, notReady, NOT_READY, ascq)))
@@ -187,7 +187,7 @@ async function grownDefects(device: Device): Promise<HealthFinding | undefined> 
   return uncounted;
 }
 
-/** Switches that make the other checks say less than they might. */
+/** Reports the mode settings that turn off what other checks rely on. */
 async function settings(device: Device): Promise<HealthFinding | undefined> {
   const off: string[] = [];
   let known = false;

@@ -10,7 +10,7 @@ import * as judge from './checks.js';
 import type { HealthLogs } from './logs.js';
 
 interface UsageSource extends PageCode {
-  /** Other devices give the page's code another meaning. */
+  /** Whether the page applies: its code means something else on other types of device. */
   isFor(inquiry: Device['inquiry']): boolean;
   decode(body: Uint8Array): object;
 }
@@ -20,7 +20,7 @@ const isSeagateOrHitachi: UsageSource['isFor'] = ({ vendor = '' }) =>
 const decodeFactoryPage = parameters({ powerOnMinutes: one(0, counter) });
 const zoneCounter = single(uint(8, 4));
 
-/** Each count is named as the evidence shows it. */
+/** The name of each count is also its label in the evidence. */
 const SOURCES: readonly UsageSource[] = [
   {
     page: 0x14,

@@ -64,7 +64,7 @@ export async function readLastingLogs(device: Device): Promise<Page[]> {
   const subpages = await ifSupported(readPage(device, { page: 0, subpage: SUBPAGE_LIST }));
   if (subpages) pages.push(subpages);
   for (const code of listedIn(pages).sort(byCode)) {
-    // Each page's own list of subpages repeats a part of the whole list.
+    // Skip each page's own list of subpages, which only repeats part of the full list.
     if (code.subpage === SUBPAGE_LIST || pages.some((read) => byCode(read, code) === 0)) continue;
     const page = isTapeAlert(code) ? undefined : await ifSupported(readPage(device, code));
     if (page) pages.push(page);
@@ -72,7 +72,7 @@ export async function readLastingLogs(device: Device): Promise<Page[]> {
   return pages;
 }
 
-/** What the lists among these pages name. */
+/** The page codes that the "supported pages" lists among these pages contain. */
 export function listedIn(pages: readonly Page[]): PageCode[] {
   return [
     ...(logFields(pages, 'supported')?.supported ?? []),
@@ -89,7 +89,7 @@ export async function requirePage(device: Device, code: PageCode): Promise<Page>
   });
 }
 
-/** Undefined if something else came: devices from before subpages ignore that byte of the CDB. */
+/** Undefined if another page came back: devices that predate subpages ignore that CDB byte. */
 export async function readPage(device: Device, code: PageCode): Promise<Page | undefined> {
   const reply = await (isTapeAlert(code) ? fetchAtOnce : fetchBySize)(device, code);
   if (reply.length < HEADER) return undefined;

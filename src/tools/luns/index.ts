@@ -6,7 +6,7 @@ import type { Lun } from '../../protocol/replies/luns.js';
 export const lunSelections = ['ordinary', 'well-known', 'all'] as const;
 
 export interface LunOptions {
-  /** `ordinary` unless given. */
+  /** Defaults to `ordinary`. */
   select?: (typeof lunSelections)[number] | undefined;
 }
 

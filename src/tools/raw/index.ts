@@ -13,7 +13,7 @@ import { dialectOf } from '../shared/dialect.js';
 
 export interface RawCommand {
   cdb: Uint8Array;
-  /** Bytes to ask for. Left out, a known command's CDB says how many. */
+  /** Bytes to ask for. Defaults to the length in the CDB, if the command is known. */
   receive?: number;
   send?: Uint8Array;
 }
@@ -21,7 +21,7 @@ export interface RawCommand {
 export interface RawPlan extends CdbDescription {
   cdb: Uint8Array;
   direction: Direction;
-  /** Of the buffer. */
+  /** The length of the data buffer, in bytes. */
   length: number;
   send?: Uint8Array;
 }
@@ -29,7 +29,7 @@ export interface RawPlan extends CdbDescription {
 export interface RawResult {
   count: number;
   received: Uint8Array;
-  /** Of a command that succeeded all the same, as after a recovered error. */
+  /** Sense from a command that still succeeded, such as a recovered error. */
   sense?: Sense;
 }
 

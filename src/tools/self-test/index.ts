@@ -30,21 +30,21 @@ export interface SelfTestStatus {
 }
 
 export interface SelfTestOptions {
-  /** Short, unless given. The default test needs the unit to itself, and cannot be left running. */
+  /** Defaults to short. The default test needs the unit to itself, and cannot be left running. */
   kind?: SelfTestKind | undefined;
   /** False resolves once the test has started. */
   wait?: boolean | undefined;
   /** Stops the waiting, not the test. */
   signal?: AbortSignal | undefined;
   onProgress?: ((progress: number | undefined) => void) | undefined;
-  /** Between looks at the device; else 500. */
+  /** The time between polls of the device. Defaults to 500 ms. */
   pollMs?: number | undefined;
 }
 
 const codes = { short: SelfTestCode.backgroundShort, extended: SelfTestCode.backgroundExtended };
 const IN_PROGRESS = [0x04, 0x09] as const;
 const DEFAULT_TEST_TIMEOUT_MS = 600_000;
-/** How often to look for a test that was accepted but has not yet shown itself. */
+/** How many polls to wait for an accepted test to appear in the sense or the log. */
 const PATIENCE = 4;
 
 /** Starts a self-test and follows it. A test that fails resolves, with the state `failed`. */
@@ -68,8 +68,8 @@ export async function selfTest(
 
   for (let unseen = 0, seen = false; ; ) {
     const { status, results } = await look(device);
-    // An earlier test's result must not pass for this one's. A full log of like results looks
-    // unchanged, so it also counts that the log showed this test running.
+    // Do not mistake an earlier result for this test's. A full log of identical results ends up
+    // unchanged, so remember any change that was seen while the test ran.
     seen ||= fingerprint(results) !== before;
     if (status.state === 'running') onProgress?.(status.progress);
     else if (results && seen) return status;
@@ -114,7 +114,7 @@ export function statusOfEntry(entry: SelfTestEntry): SelfTestStatus {
 async function look(
   device: Device,
 ): Promise<{ status: SelfTestStatus; results: SelfTestEntry[] | undefined }> {
-  // In this order, a test that ends between the two is found in the log.
+  // Ask for the sense before the log, so that a test that ends in between is found in the log.
   const sense = await ifSupported(device.send(requestSense()));
   const results = await readResults(device);
   const logged: SelfTestStatus = results?.[0]

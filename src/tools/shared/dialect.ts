@@ -8,14 +8,14 @@ export const dialects = ['standard', 'hitachi'] as const;
 export type Dialect = (typeof dialects)[number];
 
 export interface DialectOption {
-  /** Left out, INQUIRY decides. */
+  /** Defaults to the dialect that the drive's INQUIRY data implies. */
   dialect?: Dialect;
 }
 
 // Later Hitachi drives speak the standard set.
 const hitachiModels = /CDR-?(1650|1750|3650|3750)/;
 
-/** Never found by trying: other makers use the same opcodes for other things. */
+/** Never probes for the dialect: other makers use the same opcodes for other commands. */
 export function dialectOf(device: Device, { dialect }: DialectOption): Dialect {
   if (dialect !== undefined && !dialects.includes(dialect)) {
     throw new UsageError(`dialect must be ${dialects.join(' or ')}, not ${dialect}`);

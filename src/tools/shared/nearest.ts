@@ -1,6 +1,6 @@
 const MAX_SUGGESTIONS = 3;
 
-/** The names that a mistyped word most likely stands for: slips of the hand, else longer names. */
+/** The likely meanings of a mistyped word: near spellings or, failing that, longer names. */
 export function nearest(typed: string, names: readonly string[]): string[] {
   const bare = (text: string): string => text.replace(/^-+/, '').toLowerCase();
   const word = bare(typed);

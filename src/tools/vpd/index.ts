@@ -77,7 +77,7 @@ async function requirePage(device: Device, code: number): Promise<Page> {
   );
 }
 
-/** Undefined if something else came. */
+/** Undefined if the reply is not the page that was asked for. */
 async function readPage(device: Device, page: number): Promise<Page | undefined> {
   const ask = (allocationLength: number): Promise<Uint8Array> =>
     device.send(inquiryVpd({ page, allocationLength }));
