@@ -12,7 +12,7 @@ const READ_BAD_BLOCK = '28 00 00 00 12 34 00 00 01 00';
 const inCommandMode = (node: string): string => `
   import { writeFileSync } from 'node:fs';
   import { open, SIOC_CMD_MODE, SIOC_SET_CMD } from 'scsi-toolkit';
-  const configure = (name, value) => writeFileSync(process.env.SCSI_DEBUG + '/' + name, '' + value);
+  const configure = (name, value) => writeFileSync(process.env.DEBUG_SETTINGS + '/' + name, '' + value);
   const device = await open(process.env.${node});
   await device.ioctl(SIOC_CMD_MODE, 1);
   const command = '${READ}'.split(' ').map((byte) => parseInt(byte, 16));
@@ -85,7 +85,7 @@ describe('slow commands', () => {
     expect(result.status).toBe(33);
     expect(result.json.error.code).toBe('ETIMEDOUT');
     expect(await timesSent(READ)).toBe(1);
-    await guest.check('echo 0 >$SCSI_DEBUG/every_nth; scsi ready $SG_DEBUG');
+    await guest.check('echo 0 >$DEBUG_SETTINGS/every_nth; scsi ready $SG_DEBUG');
   });
 
   test('Ctrl-C ends the program and leaves the unit free', async () => {

@@ -140,7 +140,7 @@ test.each(callers)('a read by %s leaves a removable disk locked', async (_caller
   const tool = { version: 1, name: 'peek', devices: [{ type: 'disk', removable: true }], steps };
   writeFileSync(guest.shared('peek.yaml'), JSON.stringify(tool));
   const commands = await check(`
-    cd $SCSI_DEBUG; echo 1 >removable; echo 1 >add_host
+    cd $DEBUG_SETTINGS; echo 1 >removable; echo 1 >add_host
     until disk=/dev/$(ls adapter1/host*/target*/*/block) && [ -b $disk ]; do sleep 0.2; done
     node=/dev/$(ls adapter1/host*/target*/*/scsi_generic)
     PATH=$SHARE:$PATH scsi install $SHARE/peek.yaml --user ${ORDINARY_USER} >/dev/null

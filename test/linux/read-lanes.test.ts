@@ -66,7 +66,7 @@ test('reads that outlast their unit end, and do not keep the processor busy mean
     'true',
     `until modprobe -r scsi_debug; do sleep 0.2; done
      modprobe scsi_debug dev_size_mb=32 dsense=1 delay=0
-     until [ -d $SCSI_DEBUG/adapter*/host*/target*/*:*/block/*/queue ]; do sleep 0.2; done
+     until [ -d $DEBUG_SETTINGS/adapter*/host*/target*/*:*/block/*/queue ]; do sleep 0.2; done
      sleep 1`,
   );
   const { json } = await guest.node(`
@@ -75,7 +75,7 @@ test('reads that outlast their unit end, and do not keep the processor busy mean
     import { setTimeout as sleep } from 'node:timers/promises';
     import { open } from 'scsi-toolkit';
     const device = await open(process.env.SG_DEBUG);
-    writeFileSync(process.env.SCSI_DEBUG + '/delay', '2000');
+    writeFileSync(process.env.DEBUG_SETTINGS + '/delay', '2000');
     const read = (at) => device.read(Buffer.alloc(65536), at).catch((error) => error.code);
     const reads = Promise.all([read(0), read(65536)]);
     await sleep(100);

@@ -13,7 +13,7 @@ export const Opts = {
 export function configure(settings: { opts?: number; delay?: number; every_nth?: number }) {
   const script = (values: object): string =>
     Object.entries(values)
-      .map(([name, value]) => `echo ${value} >$SCSI_DEBUG/${name}`)
+      .map(([name, value]) => `echo ${value} >$DEBUG_SETTINGS/${name}`)
       .join('\n');
   // A write of `delay` is refused while a command is queued.
   return change(

@@ -58,11 +58,11 @@ test('eject opens a tray that udev locked, and --no-unlock explains why it canno
 test('PREVENT reaches a CD drive once, and no ALLOW follows it', async () => {
   // scsi_debug's ptype holds for all its units, but the kernel asks only when one is added.
   await change(
-    'cd $SCSI_DEBUG; echo 5 >ptype; echo 1 >removable; echo 1 >add_host',
-    'cd $SCSI_DEBUG; echo -1 >add_host; echo 0 >removable; echo 0 >ptype',
+    'cd $DEBUG_SETTINGS; echo 5 >ptype; echo 1 >removable; echo 1 >add_host',
+    'cd $DEBUG_SETTINGS; echo -1 >add_host; echo 0 >removable; echo 0 >ptype',
   );
   const name = await guest.check(`for try in $(seq 100); do
-    ls $SCSI_DEBUG/adapter1/host*/target*/*/block 2>/dev/null | grep sr && break; sleep 0.1; done`);
+    ls $DEBUG_SETTINGS/adapter1/host*/target*/*/block 2>/dev/null | grep sr && break; sleep 0.1; done`);
   await configure({ opts: Opts.log });
   await guest.check(`scsi raw /dev/${name} 1e 00 00 00 01 00`);
   expect((await received()).filter((cdb) => cdb.startsWith('1e'))).toEqual(['1e 00 00 00 01 00']);

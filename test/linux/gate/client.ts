@@ -164,8 +164,8 @@ export async function tryOpen(node: string, start?: Start) {
 /** Gives a function that counts how often scsi_debug has since received a CDB. */
 export function watchDebugUnit() {
   change(
-    'sg_turs -n 3 $SG_DEBUG || true; echo 1 >$SCSI_DEBUG/opts; dmesg --clear',
-    'echo 0 >$SCSI_DEBUG/opts',
+    'sg_turs -n 3 $SG_DEBUG || true; echo 1 >$DEBUG_SETTINGS/opts; dmesg --clear',
+    'echo 0 >$DEBUG_SETTINGS/opts',
   );
   return (cdb: string) => sh('dmesg').split(`, cmd ${cdb}`).length - 1;
 }

@@ -59,8 +59,8 @@ function twoPaths() {
     );
   const before = disks();
   change(
-    'echo 0 >$SCSI_DEBUG/vpd_use_hostno; echo 2 >$SCSI_DEBUG/add_host',
-    'echo -2 >$SCSI_DEBUG/add_host; echo 1 >$SCSI_DEBUG/vpd_use_hostno',
+    'echo 0 >$DEBUG_SETTINGS/vpd_use_hostno; echo 2 >$DEBUG_SETTINGS/add_host',
+    'echo -2 >$DEBUG_SETTINGS/add_host; echo 1 >$DEBUG_SETTINGS/vpd_use_hostno',
   );
   const added = () =>
     disks()
@@ -138,8 +138,8 @@ export const keeping: Cases = {
     const sectors = () => Number(readFileSync(`/sys/block/${basename(disk)}/size`, 'utf8'));
     const before = sectors();
     change(
-      'echo 1 >$SCSI_DEBUG/virtual_gb',
-      `echo 0 >$SCSI_DEBUG/virtual_gb; sg_turs -n 3 $SG_DEBUG || true; echo 1 >/sys/block/${basename(disk)}/device/rescan`,
+      'echo 1 >$DEBUG_SETTINGS/virtual_gb',
+      `echo 0 >$DEBUG_SETTINGS/virtual_gb; sg_turs -n 3 $SG_DEBUG || true; echo 1 >/sys/block/${basename(disk)}/device/rescan`,
     );
     grant(reading);
     const client = await Client.on('SG_DEBUG');

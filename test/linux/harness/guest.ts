@@ -29,7 +29,7 @@ export interface Result {
  *   $SG_x, $BLK_x        the nodes of DISK (64 MiB), BIG (3 TiB), 4K (4096-byte blocks), CD (holds
  *                        hello.txt), EMPTY (no disc), USB, SATA (64 MiB, with SMART) and DEBUG
  *                        (scsi_debug, descriptor sense)
- *   $SCSI_DEBUG          the folder of scsi_debug's settings
+ *   $DEBUG_SETTINGS      the folder of scsi_debug's settings
  *   $PACKAGE             a copy of the built package that every user can read
  *   $SHARE               a folder that host and guest both read and write: see `shared`
  *   /run/work            their current folder, which every user can write

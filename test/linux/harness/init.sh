@@ -41,7 +41,7 @@ mount -o bind "/lower$MODULES" "usr/lib/modules/$(uname -r)"
 cp /agent.mjs run/
 
 export PATH=/run/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
-export SHARE=/run/share PACKAGE=/run/scsi-toolkit SCSI_DEBUG=/sys/bus/pseudo/drivers/scsi_debug
+export SHARE=/run/share PACKAGE=/run/scsi-toolkit DEBUG_SETTINGS=/sys/bus/pseudo/drivers/scsi_debug
 exec switch_root /guest /bin/bash -ec '
   modprobe scsi_debug dev_size_mb=32 dsense=1 delay=0
   modprobe ahci
