@@ -1,30 +1,36 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
+import * as v from 'valibot';
+import { integer, matching } from '../../protocol/schema.js';
 import { HOST_ID } from '../../protocol/trace.js';
 import { LUNS_PER_ID, withDefaults } from './defaults.js';
 import type { LockFolder } from './lock-folder.js';
-import { type Check, damaged, is, readVersioned, writeStored } from './stored-file.js';
+import { damaged, readVersioned, writeStored } from './stored-file.js';
 import { type UnitConfig, unitTypes } from './unit-types.js';
 
 export const UNIT_NAME = /^[A-Za-z][\w-]{0,63}$/;
 /** A machine in format 1 was made with three units, and gains the later ones once. */
 const FORMAT_1_UNITS = 3;
 
-const printable = (max: number): Check => is.text(new RegExp(`^[ -~]{0,${max}}$`));
-const commonForm = is.object({
-  name: is.text(UNIT_NAME),
-  type: is.oneOf(Object.keys(unitTypes)),
-  id: is.integer(0, HOST_ID - 1),
-  lun: is.integer(0, LUNS_PER_ID - 1),
-  identity: is.object({
+const printable = (max: number): v.GenericSchema<string> =>
+  matching(new RegExp(`^[ -~]{0,${max}}$`));
+const commonForm = v.looseObject({
+  name: matching(UNIT_NAME),
+  type: v.picklist(Object.keys(unitTypes)),
+  id: integer(0, HOST_ID - 1),
+  lun: integer(0, LUNS_PER_ID - 1),
+  identity: v.object({
     vendor: printable(8),
     product: printable(16),
     revision: printable(4),
     serial: printable(64),
   }),
 });
-const unitForm: Check = (unit, where) =>
-  commonForm(unit, where) ?? unitTypes[(unit as UnitConfig).type].form(unit, where);
+const unitForm = v.pipe(
+  commonForm,
+  v.lazy((unit) => unitTypes[(unit as UnitConfig).type].form as typeof commonForm),
+) as v.GenericSchema<unknown, UnitConfig>;
+const form = v.object({ units: v.array(unitForm) });
 
 export const listPath = (home: string): string => join(home, 'machine.json');
 
@@ -51,8 +57,7 @@ function readUnits(path: string): { version: number; units: UnitConfig[] } | und
   if (!existsSync(path)) return undefined;
   const fd = openSync(path, 'r');
   try {
-    const form = is.object({ units: is.list(unitForm) });
-    const { version, content } = readVersioned<{ units: UnitConfig[] }>(fd, path, form);
+    const { version, content } = readVersioned(fd, path, form);
     const { units } = content;
     const keys = units.flatMap(({ name, id, lun }) => [`name ${name}`, `address ${id}:${lun}`]);
     const repeated = keys.find((key, index) => keys.indexOf(key) !== index);

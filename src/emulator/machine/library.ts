@@ -1,6 +1,8 @@
 // A library in a stored machine: the robot NAME, the drive NAME-drive and one image for each cartridge.
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import * as v from 'valibot';
+import { integer, matching } from '../../protocol/schema.js';
 import type { ImageMedium } from '../media/medium.js';
 import {
   CARTRIDGE_BLOCKS,
@@ -9,10 +11,9 @@ import {
   MAX_SLOTS,
 } from '../targets/changer/library.js';
 import { blockSizeForm as blockSize, openImage } from './media.js';
-import { is } from './stored-file.js';
 import type { UnitType } from './type-definition.js';
 
-const medium = is.oneOf([null]);
+const medium = v.null();
 
 /** A changer's cartridge images. A cartridge has one only once it has been in the drive. */
 export function cartridgeFiles(home: string, changer: string): string[] {
@@ -23,7 +24,7 @@ export function cartridgeFiles(home: string, changer: string): string[] {
 
 export const libraryTypes = {
   changer: {
-    form: is.object({ blockSize, medium, slots: is.optional(is.integer(1, MAX_SLOTS)) }),
+    form: v.object({ blockSize, medium, slots: v.optional(integer(1, MAX_SLOTS)) }),
     product: 'CHANGER',
     async build(unit) {
       const { changerUnit } = await import('../targets/changer/units.js');
@@ -35,7 +36,7 @@ export const libraryTypes = {
     },
   },
   'changer-drive': {
-    form: is.object({ blockSize, medium, name: is.text(new RegExp(`.${DRIVE_SUFFIX}$`)) }),
+    form: v.object({ blockSize, medium, name: matching(new RegExp(`.${DRIVE_SUFFIX}$`)) }),
     product: 'CHANGER DRIVE',
     async build(unit) {
       const { libraryDriveUnit, loadedTag, noticeLoads } = await import(

@@ -1,7 +1,9 @@
 // Opens the media that a stored machine describes.
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
+import * as v from 'valibot';
 import { MalformedError, ScsiError } from '../../protocol/errors.js';
+import { integer, matching } from '../../protocol/schema.js';
 import type { Cartridge } from '../media/block-store.js';
 import type { Disc } from '../media/disc.js';
 import { createMapFile, mapPath, openMapFile } from '../media/map-file.js';
@@ -10,7 +12,6 @@ import { LOST_IMAGE_HINT, openRawImage } from '../media/raw-image.js';
 import { writeOnce } from '../media/write-once.js';
 import type { UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
-import { type Check, is } from './stored-file.js';
 import type { UnitSettings } from './unit-settings.js';
 
 export const MAX_BLOCKS = 2 ** 40;
@@ -21,18 +22,18 @@ export interface MediaPlace {
   readonly locks: LockFolder;
 }
 
-export const blockSizeForm = is.integer(256, 4096);
-const file = { path: is.text(/^[^\0]+$/), blocks: is.integer(1, MAX_BLOCKS) };
-export const imageForm = is.object({
-  kind: is.oneOf(['image']),
+export const blockSizeForm = integer(256, 4096);
+const file = { path: matching(/^[^\0]+$/), blocks: integer(1, MAX_BLOCKS) };
+export const imageForm = v.object({
+  kind: v.literal('image'),
   ...file,
-  blockSize: is.optional(blockSizeForm),
-  writeProtected: is.optional(is.boolean),
+  blockSize: v.optional(blockSizeForm),
+  writeProtected: v.optional(v.boolean()),
 });
-export const discForm: Check = is.either(
-  is.object({ kind: is.oneOf(['demo-disc']) }),
-  is.object({ kind: is.oneOf(['disc-image']), ...file }),
-);
+export const discForm = v.variant('kind', [
+  v.object({ kind: v.literal('demo-disc') }),
+  v.object({ kind: v.literal('disc-image'), ...file }),
+]);
 
 /** What is in a unit: what it came with, until that is swapped. */
 export function mediumIn(config: UnitSettings, state: Readonly<UnitState>): Medium | null {

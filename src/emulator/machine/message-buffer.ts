@@ -1,7 +1,9 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
+import * as v from 'valibot';
+import { integer } from '../../protocol/schema.js';
 import { LockFolder } from './lock-folder.js';
-import { is, readStored, writeStored } from './stored-file.js';
+import { readStored, writeStored } from './stored-file.js';
 
 const MAX_MESSAGES = 256;
 const MAX_MESSAGE_LENGTH = 400;
@@ -15,8 +17,8 @@ export interface DriverMessage {
   text: string;
 }
 
-const form = is.object({
-  messages: is.list(is.object({ time: is.integer(0, MAX_DATE_MS), text: is.text(/^/) })),
+const form = v.object({
+  messages: v.array(v.object({ time: integer(0, MAX_DATE_MS), text: v.string() })),
 });
 
 const pathIn = (home: string): string => join(home, 'messages.json');
@@ -44,7 +46,7 @@ export function readMessages(home: string): DriverMessage[] {
   if (!existsSync(path)) return [];
   const fd = openSync(path, 'r');
   try {
-    return readStored<{ messages: DriverMessage[] }>(fd, path, form).messages;
+    return readStored(fd, path, form).messages;
   } finally {
     closeSync(fd);
   }

@@ -1,68 +1,74 @@
 import { closeSync, fstatSync, openSync, type Stats, statSync } from 'node:fs';
+import * as v from 'valibot';
 import { errorCode } from '../../protocol/errors.js';
 import { LEAD_IN_FRAMES } from '../../protocol/msf.js';
+import { integer, matching } from '../../protocol/schema.js';
 import { checkFault } from '../targets/faults/check.js';
 import type { ArmedFault } from '../targets/faults/kinds.js';
-import { noticeCodes, reservationTypes } from '../targets/reservations/record.js';
+import { type Notice, noticeCodes, reservationTypes } from '../targets/reservations/record.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
 import type { LockFolder } from './lock-folder.js';
 import { blockSizeForm as blockSize, discForm, imageForm } from './media.js';
 import { isRunning, ownStartTime } from './processes.js';
-import { type Check, is, readStored, writeStored } from './stored-file.js';
+import { mapOf, readStored, writeStored } from './stored-file.js';
 
-const events = is.object({ reset: is.integer(0), medium: is.integer(0), mode: is.integer(0) });
-const modeValues = is.map(is.list(is.integer(0, 0xff)));
-const lba = is.integer(-LEAD_IN_FRAMES);
-const element = is.integer(0, 0xffff);
-const fault: Check = (value, where) => {
+const events = v.object({ reset: integer(0), medium: integer(0), mode: integer(0) });
+const modeValues = mapOf(v.array(integer(0, 0xff)));
+const lba = integer(-LEAD_IN_FRAMES);
+const element = integer(0, 0xffff);
+const fault = v.custom<ArmedFault>((stored) => {
   try {
-    const { draws = 0, ...given } = value as ArmedFault;
+    const { draws = 0, ...given } = stored as ArmedFault;
     checkFault(given);
-    return is.integer(0)(draws, `${where}.draws`);
+    return v.is(integer(0), draws);
   } catch {
-    return where;
+    return false;
   }
-};
-const selfTest = is.object({
-  code: is.integer(1, 7),
-  since: is.integer(0),
-  lastsMs: is.integer(0),
-  badLba: is.optional(is.integer(0)),
-  abortedBy: is.optional(is.oneOf(['command', 'other'])),
 });
-const initiator = is.text(/./s);
-const generation = is.integer(0, 2 ** 32 - 1);
-const server = is.object({ pid: is.integer(1, 2 ** 31 - 1), started: is.text(/^\w+$/) });
-const persistent = is.object({
+const selfTest = v.object({
+  code: integer(1, 7),
+  since: integer(0),
+  lastsMs: integer(0),
+  badLba: v.optional(integer(0)),
+  abortedBy: v.optional(v.picklist(['command', 'other'])),
+});
+const initiator = matching(/./s);
+const generation = integer(0, 2 ** 32 - 1);
+const server = v.object({ pid: integer(1, 2 ** 31 - 1), started: matching(/^\w+$/) });
+const persistent = v.object({
   generation,
-  registrations: is.list(
-    is.object({ initiator, key: is.text(/^[0-9a-f]{16}$/), allTargetPorts: is.boolean }),
+  registrations: v.array(
+    v.object({ initiator, key: matching(/^[0-9a-f]{16}$/), allTargetPorts: v.boolean() }),
   ),
-  reservation: is.nullOr(is.object({ type: is.oneOf(reservationTypes), initiator })),
-  throughPowerLoss: is.boolean,
-  aborts: is.list(is.object({ initiator, generation })),
+  reservation: v.nullable(v.object({ type: v.picklist(reservationTypes), initiator })),
+  throughPowerLoss: v.boolean(),
+  aborts: v.array(v.object({ initiator, generation })),
 });
-const form = is.object({
+const form = v.object({
   events,
   reported: events,
-  stopped: is.boolean,
-  trayOpen: is.boolean,
-  locked: is.boolean,
+  stopped: v.boolean(),
+  trayOpen: v.boolean(),
+  locked: v.boolean(),
   currentModes: modeValues,
   savedModes: modeValues,
-  play: is.nullOr(is.object({ position: lba, end: lba, since: is.nullOr(is.integer(0)) })),
-  faults: is.list(fault),
-  medium: is.optional(is.nullOr(is.either(discForm, imageForm))),
-  moved: is.optional(is.map(is.object({ at: element, source: element }))),
-  loads: is.optional(is.integer(0)),
-  selfTests: is.optional(is.list(selfTest)),
-  formats: is.optional(is.map(is.object({ blockSize, interleave: is.integer(1, 0xffff) }))),
-  nextFormat: is.optional(is.object({ medium: is.text(/^/), blockSize })),
-  formatSince: is.optional(is.integer(0)),
-  reserved: is.optional(is.object({ initiator, server: is.optional(server) })),
-  persistent: is.optional(persistent),
-  notices: is.optional(is.list(is.object({ initiator, kind: is.oneOf(Object.keys(noticeCodes)) }))),
-} satisfies Record<keyof UnitState, Check>);
+  play: v.nullable(v.object({ position: lba, end: lba, since: v.nullable(integer(0)) })),
+  faults: v.array(fault),
+  medium: v.optional(v.nullable(v.variant('kind', [...discForm.options, imageForm]))),
+  moved: v.optional(mapOf(v.object({ at: element, source: element }))),
+  loads: v.optional(integer(0)),
+  selfTests: v.optional(v.array(selfTest)),
+  formats: v.optional(mapOf(v.object({ blockSize, interleave: integer(1, 0xffff) }))),
+  nextFormat: v.optional(v.object({ medium: v.string(), blockSize })),
+  formatSince: v.optional(integer(0)),
+  reserved: v.optional(v.object({ initiator, server: v.optional(server) })),
+  persistent: v.optional(persistent),
+  notices: v.optional(
+    v.array(
+      v.object({ initiator, kind: v.picklist(Object.keys(noticeCodes) as Notice['kind'][]) }),
+    ),
+  ),
+} satisfies Record<keyof UnitState, v.GenericSchema>);
 
 const IF_PRESENT = { throwIfNoEntry: false } as const;
 

@@ -1,67 +1,28 @@
 import { fstatSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import * as v from 'valibot';
 import { MalformedError } from '../../protocol/errors.js';
+import { firstFault, integer } from '../../protocol/schema.js';
 
 const FORMAT_VERSION = 2;
 const MAX_FILE_BYTES = 1024 * 1024;
 
-/** Returns the path, from `where`, of the first part of a value that is wrong. */
-export type Check = (value: unknown, where: string) => string | undefined;
-
-const check =
-  (test: (value: unknown) => boolean): Check =>
-  (value, where) =>
-    test(value) ? undefined : where;
-
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const firstFault = (faults: (string | undefined)[]): string | undefined => faults.find(Boolean);
+/** An object with any keys. valibot's record alone would take an array too. */
+export function mapOf<Value>(
+  value: v.GenericSchema<Value>,
+): v.GenericSchema<Record<string, Value>> {
+  return v.pipe(v.custom<Record<string, Value>>(isObject), v.record(v.string(), value));
+}
 
-/** The vocabulary in which a stored file's form is stated. */
-export const is = {
-  boolean: check((value) => typeof value === 'boolean'),
-  integer: (min: number, max = Number.MAX_SAFE_INTEGER): Check =>
-    check((value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max),
-  text: (pattern: RegExp): Check =>
-    check((value) => typeof value === 'string' && pattern.test(value)),
-  oneOf: (values: readonly unknown[]): Check => check((value) => values.includes(value)),
-  nullOr:
-    (inner: Check): Check =>
-    (value, where) =>
-      value === null ? undefined : inner(value, where),
-  optional:
-    (inner: Check): Check =>
-    (value, where) =>
-      value === undefined ? undefined : inner(value, where),
-  either:
-    (first: Check, second: Check): Check =>
-    (value, where) =>
-      first(value, where) && second(value, where),
-  list:
-    (item: Check): Check =>
-    (value, where) =>
-      Array.isArray(value)
-        ? firstFault(value.map((each, index) => item(each, `${where}[${index}]`)))
-        : where,
-  map:
-    (item: Check): Check =>
-    (value, where) =>
-      isObject(value) && !Object.values(value).some((each) => item(each, where))
-        ? undefined
-        : where,
-  object:
-    (keys: Readonly<Record<string, Check>>): Check =>
-    (value, where) =>
-      isObject(value)
-        ? firstFault(Object.entries(keys).map(([key, each]) => each(value[key], `${where}.${key}`)))
-        : where,
-};
+const versioned = v.object({ version: integer(1) });
 
 /** Reads a versioned JSON file. Keys that it lacks come from `defaults`; unknown ones are kept. */
 export function readStored<Content>(
   fd: number,
   path: string,
-  form: Check,
+  form: v.GenericSchema<unknown, Content>,
   defaults: Partial<Content> = {},
 ): Content {
   return readVersioned(fd, path, form, defaults).content;
@@ -70,7 +31,7 @@ export function readStored<Content>(
 export function readVersioned<Content>(
   fd: number,
   path: string,
-  form: Check,
+  form: v.GenericSchema<unknown, Content>,
   defaults: Partial<Content> = {},
 ): { version: number; content: Content } {
   const stats = fstatSync(fd);
@@ -86,8 +47,8 @@ export function readVersioned<Content>(
     );
   }
   const content = { ...defaults, ...stored };
-  const fault = is.integer(1)(version, '.version') ?? form(content, '');
-  if (fault) throw damaged(path, `${fault.slice(1)} is missing or invalid`);
+  const fault = firstFault(versioned, parsed) ?? firstFault(form, content);
+  if (fault) throw damaged(path, fault);
   return { version: Number(version), content: content as Content };
 }
 

@@ -1,13 +1,13 @@
+import type { GenericSchema } from 'valibot';
 import type { Medium } from '../media/medium.js';
 import type { Unit } from '../targets/unit.js';
 import type { MediaPlace } from './media.js';
-import type { Check } from './stored-file.js';
 import type { Closable, UnitContext } from './unit-context.js';
 
 /** How one type of unit is stored, opened and built. */
 export interface UnitType {
   /** The form of its entry in machine.json, beyond what all units have. */
-  readonly form: Check;
+  readonly form: GenericSchema;
   readonly vendor?: string;
   readonly product: string;
   /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */

@@ -1,6 +1,8 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
+import * as v from 'valibot';
+import { matching } from '../../protocol/schema.js';
 import { listPath, UNIT_NAME } from './config.js';
-import { is, readVersioned } from './stored-file.js';
+import { readVersioned } from './stored-file.js';
 import { unitTypes } from './unit-types.js';
 
 /** The names that the machine has, or would have once made. Takes no lock and writes nothing. */
@@ -10,8 +12,8 @@ export function unitNames(home: string): string[] {
   if (!existsSync(path)) return Object.keys(unitTypes);
   const fd = openSync(path, 'r');
   try {
-    const form = is.object({ units: is.list(is.object({ name: is.text(UNIT_NAME) })) });
-    const { content } = readVersioned<{ units: { name: string }[] }>(fd, path, form);
+    const form = v.object({ units: v.array(v.object({ name: matching(UNIT_NAME) })) });
+    const { content } = readVersioned(fd, path, form);
     return content.units.map(({ name }) => name);
   } finally {
     closeSync(fd);

@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import type { ImageMedium } from '../media/medium.js';
 import { libraryTypes } from './library.js';
 import {
@@ -8,18 +9,17 @@ import {
   openStoredDisc,
   openWormImage,
 } from './media.js';
-import { is } from './stored-file.js';
 import type { UnitType } from './type-definition.js';
 import type { UnitContext } from './unit-context.js';
 import type { UnitSettings } from './unit-settings.js';
 
 const cd = {
-  form: is.object({ blockSize: is.oneOf([2048]), medium: is.nullOr(discForm) }),
+  form: v.object({ blockSize: v.literal(2048), medium: v.nullable(discForm) }),
   takes: 'disc',
   open: openStoredDisc,
 } as const;
 const optical = {
-  form: is.object({ blockSize, medium: is.nullOr(imageForm) }),
+  form: v.object({ blockSize, medium: v.nullable(imageForm) }),
   takes: 'cartridge',
 } as const;
 
@@ -29,7 +29,7 @@ const cartridgeIn = (unit: UnitContext, open: typeof openImage) =>
 
 const table = {
   disk: {
-    form: is.object({ blockSize, medium: imageForm }),
+    form: v.object({ blockSize, medium: imageForm }),
     product: 'DISK',
     takes: 'fixed-image',
     open: openImage,

@@ -1,5 +1,6 @@
 // The file beside an unfinished copy. docs/copy.md gives its format.
 import * as fs from 'node:fs/promises';
+import * as v from 'valibot';
 import type { Device } from '../../driver/device.js';
 import { cannotWrite } from '../../files/output-file.js';
 import { readTextFile } from '../../files/text-file.js';
@@ -9,6 +10,7 @@ import {
   MalformedError,
   UsageError,
 } from '../../protocol/errors.js';
+import { describeIssue, integer, matching } from '../../protocol/schema.js';
 import { unitMatch } from '../grants/unit.js';
 import { type BadRun, MAX_BAD_RUNS } from './bad-blocks.js';
 
@@ -27,6 +29,23 @@ const FORMAT = 'scsi-toolkit resume';
 const VERSION = 1;
 const MAX_BYTES = 4 << 20;
 const NO_ROOM = ['ENOSPC', 'EDQUOT'];
+
+const address = v.pipe(
+  matching(/^\d{1,20}$/),
+  v.transform((digits) => BigInt(digits)),
+);
+const badRun = v.pipe(
+  v.tuple([address, integer(0)]),
+  v.transform(([lba, count]) => ({ lba, count })),
+);
+const form = v.object({
+  unit: v.string(),
+  block_size: integer(0),
+  lba: address,
+  count: integer(0),
+  done: integer(0),
+  bad: v.pipe(v.array(badRun), v.maxLength(MAX_BAD_RUNS)),
+});
 
 export function recordPath(output: string): string {
   return `${output}.scsi-resume`;
@@ -101,25 +120,19 @@ export async function loadRecord(path: string): Promise<ResumeRecord | undefined
   };
   if (stored?.format !== FORMAT) return refuse('is not the record of a copy');
   if (stored.version !== VERSION) refuse(`has version ${stored.version}, not ${VERSION}`);
-  const damaged = (): never => refuse('is damaged');
-  const number = (value: unknown): number =>
-    Number.isSafeInteger(value) && Number(value) >= 0 ? Number(value) : damaged();
-  const address = (value: unknown): bigint =>
-    typeof value === 'string' && /^\d{1,20}$/.test(value) ? BigInt(value) : damaged();
-  const list = (value: unknown): unknown[] =>
-    Array.isArray(value) && value.length <= MAX_BAD_RUNS ? value : damaged();
+  const { success, output, issues } = v.safeParse(form, stored, { abortEarly: true });
+  if (!success) return refuse(`is damaged: ${describeIssue(issues[0])}`);
+  const { block_size: blockSize, ...rest } = output;
+  const record = { ...rest, blockSize };
+  return addsUp(record) ? record : refuse('is damaged: its counts of blocks do not add up');
+}
 
-  const record = {
-    unit: typeof stored.unit === 'string' ? stored.unit : damaged(),
-    blockSize: number(stored.block_size),
-    lba: address(stored.lba),
-    count: number(stored.count),
-    done: number(stored.done),
-    bad: list(stored.bad)
-      .map(list)
-      .map(([lba, count]) => ({ lba: address(lba), count: number(count) })),
-  };
-  let end = record.lba;
-  for (const { lba, count } of record.bad) end = lba < end ? damaged() : lba + BigInt(count);
-  return record.done > record.count || end > record.lba + BigInt(record.done) ? damaged() : record;
+/** The bad runs are in order and among the blocks done, which are among those asked for. */
+function addsUp({ lba, count, done, bad }: ResumeRecord): boolean {
+  let end = lba;
+  for (const run of bad) {
+    if (run.lba < end) return false;
+    end = run.lba + BigInt(run.count);
+  }
+  return done <= count && end <= lba + BigInt(done);
 }
