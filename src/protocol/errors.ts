@@ -87,7 +87,7 @@ export interface Miscompare {
   readonly expected: number;
   readonly actual: number;
   /** Of the exercise that found it, and that it repeats. */
-  readonly seed?: number;
+  readonly seed?: number | undefined;
 }
 
 /** A block does not hold what it should, though the device reported no error. */
