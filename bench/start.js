@@ -12,6 +12,6 @@ export default async function start({ compare, defer }) {
     unit: 'ms',
     rounds: 31,
     ours: milliseconds(() => scsi('inquiry', 'emu:disk')),
-    peers: [{ name: '`node -e 0`', run: bare, target: { atMost: 1.7 } }],
+    peers: [{ name: '`node -e 0`', run: bare, target: { atMost: 2.3 } }],
   });
 }

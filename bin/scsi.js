@@ -44,8 +44,13 @@ function openChunks() {
   };
 }
 
-const findChunk = orExit(openChunks);
-const load = (name) => orExit(() => findChunk(name));
-// With nothing left to do or to flush, taking the heap apart would only waste time.
-process.once('beforeExit', () => process.exit());
-load('link')(load, require, bundle);
+if (process.env.SCSI_DEBUG === '1') {
+  process.setSourceMapsEnabled(true);
+  orExit(() => require('../dist/scsi-debug.cjs'));
+} else {
+  const findChunk = orExit(openChunks);
+  const load = (name) => orExit(() => findChunk(name));
+  // With nothing left to do or to flush, taking the heap apart would only waste time.
+  process.once('beforeExit', () => process.exit());
+  load('link')(load, require, bundle);
+}

@@ -4,10 +4,12 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { link } from './link.js';
 import { makeChunks } from './make-chunks.js';
+import { makeDebugBundle } from './make-debug-bundle.js';
+import { asComment, bundledNotices } from './notices.js';
 
 rmSync('dist', { recursive: true, force: true });
 // Types are checked by `npm run typecheck`.
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], {
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck', '--sourceMap'], {
   stdio: 'inherit',
 });
 
@@ -23,7 +25,13 @@ await build({
 });
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-const chunks = await makeChunks('dist/commands/index.js', version);
+const entry = 'dist/commands/index.js';
+const [{ chunks, inputs }, debugBundle] = await Promise.all([
+  makeChunks(entry, version),
+  makeDebugBundle(entry, version),
+]);
+const notices = asComment(bundledNotices(inputs));
+writeFileSync('dist/scsi-debug.cjs', debugBundle + notices);
 chunks.set('link', `(${link})`);
 
 // The bundle runs as it stands, as in the executable. bin/scsi.js reads single chunks out of it.
@@ -36,7 +44,7 @@ for (const [name, text] of chunks) {
 }
 bundle +=
   "const find = (name) => chunks.get(name)?.();\nfind('link')(find, require, __filename);\n";
-writeFileSync('dist/scsi.cjs', bundle);
+writeFileSync('dist/scsi.cjs', bundle + notices);
 
 execFileSync(process.execPath, ['scripts/make-code-cache.cjs'], {
   input: JSON.stringify(places),

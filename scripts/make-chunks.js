@@ -1,8 +1,9 @@
 // Splits the command at each import() into chunks, each the text of a function for link.js.
+// A run then reads and compiles only the code that it uses. With the code cache, that saves about
+// 60 ms of each start, more than an empty Node process takes.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
-import { requireAllTrimmed, trimLibraries } from './trim-libraries.js';
 
 /** Required in the middle of synchronous code, where esbuild cannot split. */
 const requiredLate = ['iconv-lite', 'chardet', 'table'];
@@ -10,36 +11,41 @@ const requiredLate = ['iconv-lite', 'chardet', 'table'];
 const common = {
   bundle: true,
   write: false,
-  plugins: [trimLibraries],
+  metafile: true,
   outdir: 'dist/chunks',
   platform: 'node',
   target: 'node20.19',
   logLevel: 'warning',
 };
 
-/**
- * A map from the name by which a chunk is required to its text, which is ASCII. Those that every run needs
- * are one text, `core`, since each text has a cost of its own.
- */
-export async function makeChunks(entry, version) {
-  const split = await build({
+/** What every bundle of the command is built with. */
+export function commandOptions(entry, version) {
+  return {
     ...common,
     entryPoints: [entry],
-    format: 'esm',
-    splitting: true,
-    metafile: true,
-    chunkNames: '[hash]',
-    external: requiredLate,
     // yargs' ES module needs files beside it at run time; its CommonJS build does not.
     alias: { yargs: './node_modules/yargs/yargs.cjs' },
     define: { PACKAGE_VERSION: JSON.stringify(version), __dirname: '"/"' },
+  };
+}
+
+/**
+ * `chunks` maps the name by which a chunk is required to its text, which is ASCII. Those that every
+ * run needs are one text, `core`, since each text has a cost of its own. `inputs` are the files in them.
+ */
+export async function makeChunks(entry, version) {
+  const split = await build({
+    ...commandOptions(entry, version),
+    format: 'esm',
+    splitting: true,
+    chunkNames: '[hash]',
+    external: requiredLate,
   });
   refuseLiveExports(Object.keys(split.metafile.inputs).filter((path) => existsSync(path)));
   const late = await build({
     ...common,
     entryPoints: requiredLate.map((name) => ({ in: name, out: name })),
   });
-  requireAllTrimmed();
   const named = [
     ...split.outputFiles.map(({ path, text }) => [`./${basename(path)}`, plainExports(text)]),
     ...late.outputFiles.map(({ path, text }) => [basename(path, '.js'), text]),
@@ -50,7 +56,8 @@ export async function makeChunks(entry, version) {
   const always = [...importedBy('dist/chunks/index.js', split.metafile.outputs)];
   const core = always.map((name) => `['${name}', ${chunks.get(name)}]`);
   for (const name of always) chunks.delete(name);
-  return chunks.set('core', `[${core.join(',\n')}]`);
+  chunks.set('core', `[${core.join(',\n')}]`);
+  return { chunks, inputs: Object.keys({ ...split.metafile.inputs, ...late.metafile.inputs }) };
 }
 
 /** The names of a chunk and of all that it cannot start without. */

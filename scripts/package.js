@@ -1,9 +1,20 @@
-// Builds one executable, build/scsi, that holds Node, the bundle, koffi's addon and a built gate.
+// Builds one executable, build/scsi, that holds Node, the bundle, koffi's addon, a built gate
+// and the licences of them all.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { compileGate } from '../dist/src/gate/compile.js';
+import { startExecutable } from './executable-start.js';
+import { runtimeNotices, splitNotices } from './notices.js';
 
 const require = createRequire(import.meta.url);
 const { default: sea } = require('@yao-pkg/pkg/lib-es5/sea.js');
@@ -18,7 +29,17 @@ process.env.TMPDIR = work;
 try {
   const [gate, executable] = [join(work, 'scsi-gate'), join(work, 'scsi')];
   await compileGate(gate);
-  await sea('dist/scsi.cjs', {
+  const { code, notices } = splitNotices(readFileSync('dist/scsi.cjs', 'utf8'));
+  const assets = {
+    'scsi-gate': gate,
+    'koffi.node': koffiAddon(),
+    debug: resolve('dist/scsi-debug.cjs'),
+    notices: join(work, 'notices.txt'),
+  };
+  writeFileSync(assets.notices, notices + runtimeNotices());
+  const main = join(work, 'main.cjs');
+  writeFileSync(main, `(${startExecutable})(require, __filename, () => {\n${code}});\n`);
+  await sea(main, {
     // Naming this Node keeps pkg from downloading one.
     nodePath: process.execPath,
     targets: [
@@ -29,7 +50,7 @@ try {
         output: executable,
       },
     ],
-    seaConfig: { useCodeCache: true, assets: { 'scsi-gate': gate, 'koffi.node': koffiAddon() } },
+    seaConfig: { useCodeCache: true, assets },
   });
   prove(executable);
   // The output may be on another file system.

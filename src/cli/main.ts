@@ -2,7 +2,7 @@ import yargs, { type Argv } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
 import { globalOptions, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
-import { notice, printFailure, printReport, type Report } from './output.js';
+import { notice, printFailure, printReport, type Report, reportUncaught } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
 import { guardingStdout } from './stdout.js';
 import { ignoreStreamErrors } from './streams.js';
@@ -19,6 +19,7 @@ export async function main(args: string[], program: Program): Promise<void> {
   // The library warns of what the user must still do, such as have Linux read a disk again.
   process.removeAllListeners('warning').on('warning', ({ message }) => notice(message));
   const json = args.some((arg) => /^--json(=true)?$/.test(arg));
+  reportUncaught(json);
   try {
     refuseSetuid();
     await guardingStdout(() => dispatch(args, program, json));

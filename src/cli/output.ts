@@ -41,14 +41,44 @@ export async function printFailure(error: unknown, json: boolean): Promise<void>
   if (code === 'EPIPE' && !(error instanceof ScsiError)) return;
   process.exitCode = exitStatus(error);
   const message = errorMessage(error);
-  const hint = error instanceof ScsiError ? error.hint : undefined;
+  const hint = hintFor(error);
   const lines = `scsi: ${message}${hint ? `\n${hint}` : ''}`.split('\n');
   process.stderr.write(`${lines.map(printable).join('\n')}\n`);
+  if (process.env.SCSI_DEBUG === '1') printStacks(error);
   if (!json) return;
   const sense = (error instanceof CheckConditionError && error.sense) || undefined;
   await writeOut(
     `${toJson({ error: { code, message, hint, sense, ...miscompareKeys(error) } })}\n`,
   ).catch(() => {});
+}
+
+function hintFor(error: unknown): string | undefined {
+  if (error instanceof ScsiError) return error.hint;
+  // The system's refusals have errno names. Node's codes for a wrong call begin with ERR_.
+  if (/^E(?!RR_)/.test(errorCode(error) ?? '')) return undefined;
+  return 'This is a bug in scsi-toolkit. Please report it, with the stack that SCSI_DEBUG=1 prints.';
+}
+
+function printStacks(error: unknown): void {
+  const chain = new Set([error]);
+  for (const each of chain) {
+    if (each instanceof Error && each.cause !== undefined) chain.add(each.cause);
+    if (each instanceof AggregateError) for (const part of each.errors) chain.add(part);
+  }
+  const stacks = [...chain].map((each) => (each instanceof Error && each.stack) || String(each));
+  const lines = stacks.join('\nCaused by: ').split('\n');
+  process.stderr.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+/** Reports what is thrown outside the verb's own calls, as from a timer, and ends the process. */
+export function reportUncaught(json: boolean): void {
+  let ending = false;
+  process.removeAllListeners('uncaughtException').on('uncaughtException', (error) => {
+    if (ending) return;
+    ending = true;
+    // The verb was cut short, so even an error that is otherwise passed over must not exit 0.
+    void printFailure(error, json).finally(() => process.exit(exitStatus(error)));
+  });
 }
 
 function miscompareKeys(error: unknown): object {

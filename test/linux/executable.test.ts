@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { root } from '../support/index.js';
@@ -36,4 +36,12 @@ test('the executable refuses to run setuid', async () => {
   const { status, stderr } = await guest.run(`${bare} inquiry $SG_DISK`, { uid: MEMBER });
   await guest.check('chmod u-s /run/single/scsi');
   expect([status, stderr]).toEqual([51, expect.stringContaining('setuid')]);
+});
+
+test('the executable has its licences and its source map', () => {
+  const options = { encoding: 'utf8', env: { ...process.env, SCSI_DEBUG: '1' } } as const;
+  const { stdout } = spawnSync(guest.shared('single'), ['--licenses'], options);
+  for (const name of ['Node.js', 'koffi', 'yargs']) expect(stdout).toContain(`===== ${name} `);
+  const { stderr } = spawnSync(guest.shared('single'), ['inquiry', 'emu:none'], options);
+  expect(stderr).toMatch(/src\/emulator\/[\w/-]+\.ts:\d+/);
 });

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -46,6 +46,9 @@ test.each([
     '2',
   );
   expect(output).toContain('tracks 3 to 4');
+  const env = { ...process.env, SCSI_DEBUG: '1' };
+  const failed = spawnSync(join(app, 'node_modules/.bin/scsi'), ['inquiry', 'emu:none'], { env });
+  expect(`${failed.stderr}`).toMatch(/scsi-toolkit\/src\/emulator\/[\w/-]+\.ts:\d+/);
   run(
     app,
     join(root, 'node_modules/.bin/tsc'),

@@ -8,7 +8,7 @@ import { watch } from './bus-monitor.js';
 
 fc.configureGlobal({ seed: 1988 });
 
-for (const name of ['SCSI_DEVICE', 'SCSI_EMU_UID']) delete process.env[name];
+for (const name of ['SCSI_DEBUG', 'SCSI_DEVICE', 'SCSI_EMU_UID']) delete process.env[name];
 
 // Each test has a scratch folder and an emulated machine of its own.
 let scratch = '';

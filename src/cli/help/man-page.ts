@@ -16,6 +16,7 @@ const devices = {
 };
 
 const environment = {
+  SCSI_DEBUG: 'If 1, an error is followed by its stack and causes.',
   SCSI_DEVICE: 'The device, when none is named. A destructive verb never takes a default.',
   SCSI_EMU_HOME: "The emulated machine's folder; else scsi-toolkit under $XDG_STATE_HOME.",
   SCSI_EMU_UID: 'Who the caller is on the emulator. Anything but 0 is an ordinary user.',

@@ -33,7 +33,10 @@ async function startSlowRead() {
   grantAll();
   const count = watchDebugUnit();
   const client = await Client.on('SG_DEBUG', {}, 'exclusive');
-  change('echo 500 >$DEBUG_SETTINGS/delay', 'until echo 0 >$DEBUG_SETTINGS/delay; do sleep 0.2; done');
+  change(
+    'echo 500 >$DEBUG_SETTINGS/delay',
+    'until echo 0 >$DEBUG_SETTINGS/delay; do sleep 0.2; done',
+  );
   const answer = client.send(READ, 512);
   await until(() => count(READ));
   return { client, answer, count };
@@ -101,7 +104,10 @@ export const hardening: Cases = {
   async 'a command may take 72 hours, as a format can'() {
     grantAll();
     const client = await Client.on('SG_DEBUG', {}, 'exclusive');
-    change('echo 500 >$DEBUG_SETTINGS/delay', 'until echo 0 >$DEBUG_SETTINGS/delay; do sleep 0.2; done');
+    change(
+      'echo 500 >$DEBUG_SETTINGS/delay',
+      'until echo 0 >$DEBUG_SETTINGS/delay; do sleep 0.2; done',
+    );
     change('mount -t debugfs none /mnt', 'umount /mnt');
     const requests = 'cat /mnt/block/$(basename $BLK_DEBUG)/hctx*/busy';
     const timeouts: number[] = [];
