@@ -70,7 +70,7 @@ describe('SCSI_DEBUG', () => {
   });
 
   test("is not advised for the system's refusal", () => {
-    const { status, stderr } = sabotaged('process.nextTick(fs.readFileSync, path + "/none")');
+    const { status, stderr } = sabotaged('process.nextTick(fs.readFileSync, path + ".none")');
     expect([status, stderr]).toEqual([52, expect.stringMatching(/^scsi: ENOENT.*\n$/)]);
   });
 });

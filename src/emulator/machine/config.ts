@@ -29,7 +29,7 @@ const commonForm = v.looseObject({
 const unitForm = v.pipe(
   commonForm,
   v.lazy((unit) => unitTypes[(unit as UnitConfig).type].form as typeof commonForm),
-) as v.GenericSchema<unknown, UnitConfig>;
+) as v.GenericSchema as v.GenericSchema<unknown, UnitConfig>;
 const form = v.object({ units: v.array(unitForm) });
 
 export const listPath = (home: string): string => join(home, 'machine.json');
