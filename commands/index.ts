@@ -1,39 +1,7 @@
 import { main } from '../src/cli/main.js';
-import type { Verb, VerbFamily } from '../src/cli/verb.js';
+import { jobs, loadVerb } from './program.js';
 
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
-
-/** Each verb is the default export of the file of its name, in its job's folder. */
-const folders = {
-  find: { title: 'Find units', verbs: ['scan', 'luns'] },
-  ask: {
-    title: 'Ask a unit',
-    verbs: ['inquiry', 'read-capacity', 'ready', 'sense', 'vpd', 'opcodes'],
-  },
-  media: { title: 'Move media', verbs: ['eject', 'load', 'lock', 'unlock', 'spin', 'changer'] },
-  cd: {
-    title: 'Play and rip CDs',
-    verbs: ['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume', 'rip'],
-  },
-  copy: { title: 'Copy blocks', verbs: ['read', 'write', 'sync'] },
-  setup: { title: 'Set up a drive', verbs: ['modes', 'format', 'geometry'] },
-  test: {
-    title: 'Test a drive',
-    verbs: ['health', 'logs', 'self-test', 'check', 'exercise', 'bench'],
-  },
-  cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'run'] },
-  offline: { title: 'Work offline', verbs: ['decode', 'snapshot'] },
-  grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },
-  emulator: { title: 'Manage the emulator', verbs: ['emu', 'dmesg'] },
-  shell: { title: 'Set up your shell', verbs: ['completion', 'man'] },
-};
-
-const jobs = Object.fromEntries(Object.values(folders).map(({ title, verbs }) => [title, verbs]));
-
-async function loadVerb(name: string): Promise<Verb | VerbFamily> {
-  const [folder] = Object.entries(folders).find(([, { verbs }]) => verbs.includes(name)) ?? [];
-  return (await import(`./${folder}/${name}.js`)).default;
-}
 
 void main(process.argv.slice(2), { version: PACKAGE_VERSION, jobs, loadVerb });

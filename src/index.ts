@@ -155,7 +155,6 @@ export {
 } from './tools/check/index.js';
 export { type BlocksRead, type ReadOptions, readBlocks } from './tools/copy/read.js';
 export type { Input } from './tools/copy/source.js';
-export { type SyncOptions, syncCache } from './tools/copy/sync.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
 export { type DecodedCdb, decodeCdb } from './tools/decode/cdb.js';
 export { parseHex } from './tools/decode/hex-text.js';
@@ -233,6 +232,7 @@ export {
 export { inCommandMode } from './tools/shared/command-mode.js';
 export type { Dialect, DialectOption } from './tools/shared/dialect.js';
 export { type SnapshotOptions, type SnapshotResult, snapshot } from './tools/snapshot/index.js';
+export { type SyncOptions, syncCache } from './tools/sync/index.js';
 export {
   loadToolFile,
   runToolFile,

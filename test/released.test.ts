@@ -1,10 +1,12 @@
 // What a release recorded and granted still works. scripts/record-release.js made the fixtures with
 // that release's build; they are never edited. A verb that sends one more query passes this by
 // wrapping it in `ifAvailable`, from src/tools/tolerate.ts.
+
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { jobs, loadVerb } from '../commands/program.js';
 import { main } from '../src/cli/main.js';
 import { matchesDevice } from '../src/gate/match.js';
 import { parsePolicy } from '../src/gate/policy-file.js';
@@ -68,13 +70,8 @@ async function run(line, device, rules?) {
   Object.assign(running, { stdout: '', gate: rules && ((inner) => gated(inner, rules, [])) });
   await main([...args, '--json'], {
     version: '',
-    jobs: { all: [args[0]] },
-    loadVerb: async (name) =>
-      (
-        await Object.entries(import.meta.glob('../commands/*/*.ts')).find(([path]) =>
-          path.endsWith(`/${name}.ts`),
-        )[1]()
-      ).default,
+    jobs,
+    loadVerb,
   });
   const status = process.exitCode;
   process.exitCode = 0;

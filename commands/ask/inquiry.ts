@@ -1,9 +1,9 @@
 import { device } from '../../src/cli/options.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
-import { inquiryReport } from '../../src/cli/replies.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { captureInquiry } from '../../src/tools/decode/capture.js';
 import { identify } from '../../src/tools/inquiry/index.js';
+import { inquiryReport } from './replies-text.js';
 
 export default defineVerb({
   command: 'inquiry [device]',

@@ -1,9 +1,9 @@
 import { device } from '../../src/cli/options.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
-import { capacityReport } from '../../src/cli/replies.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { readCapacity } from '../../src/driver/capacity.js';
 import { captureCapacity } from '../../src/tools/decode/capture.js';
+import { capacityReport } from './replies-text.js';
 
 export default defineVerb({
   command: 'read-capacity [device]',

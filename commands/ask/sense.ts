@@ -1,10 +1,10 @@
 import { device } from '../../src/cli/options.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
-import { senseReport } from '../../src/cli/replies.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { requestSense } from '../../src/protocol/commands/primary.js';
 import { MalformedError } from '../../src/protocol/errors.js';
 import { captureSense } from '../../src/tools/decode/capture.js';
+import { senseReport } from './replies-text.js';
 
 export default defineVerb({
   command: 'sense [device]',

@@ -1,15 +1,20 @@
 import { device } from '../../src/cli/options.js';
-import { hexOption, hexReport, pageHeading, pageOption } from '../../src/cli/pages.js';
+import { hexOption, hexReport, pageHeading, pageNames, pageOption } from '../../src/cli/pages.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { vpdReport } from '../../src/cli/vpd.js';
+import { vpdPages } from '../../src/protocol/pages/vpd/index.js';
 import { readVpd } from '../../src/tools/vpd/index.js';
+import { vpdReport } from './vpd-text.js';
 
 export default defineVerb({
   command: 'vpd [device]',
   describe: 'Show vital product data: serial number, WWN, limits',
   positionals: { device },
   options: {
-    page: { ...pageOption, describe: 'One page, by name or number; else all' },
+    page: {
+      ...pageOption,
+      suggest: pageNames(vpdPages),
+      describe: 'One page, by name or number; else all',
+    },
     hex: hexOption,
   },
   examples: [

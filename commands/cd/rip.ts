@@ -27,6 +27,7 @@ export default defineVerb({
     force,
     dialect,
   },
+  trial: 'DEVICE -t 1 -n 1 -o out.wav --force',
   examples: [
     ['scsi rip -o album/', 'Each audio track, as album/track01.wav and so on'],
     ['scsi rip -t 3 -n 1 -o - | flac -o 3.flac -', 'Track 3, into an encoder'],

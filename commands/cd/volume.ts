@@ -37,7 +37,7 @@ function percent(text: string): number | undefined {
 }
 
 function sideOption(side: string): ValueOption<number> {
-  return valueOption(side, `The ${side} side alone, in percent`, LEVEL, percent);
+  return valueOption(side, `The ${side} side alone, in percent`, LEVEL, percent, 'NUMBER');
 }
 
 /** Either word may be left out, so each is known by its looks. */

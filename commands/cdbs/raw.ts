@@ -59,6 +59,7 @@ export default defineVerb({
     'dry-run': { type: 'boolean', describe: 'Name the command and its fields, and do not send it' },
     yes,
   },
+  trial: 'DEVICE 12 0 0 0 24 0',
   examples: [
     ['scsi raw emu:disk 12 00 00 00 24 00', 'INQUIRY'],
     [

@@ -13,7 +13,12 @@ import { checkFlags, dryRunReport, parameterOptions, resultReport } from './tool
 
 const command = 'run <file> [device]';
 const positionals = {
-  file: { type: 'string', demandOption: true, describe: 'A tool file, in YAML or JSON' },
+  file: {
+    type: 'string',
+    value: 'FILE',
+    demandOption: true,
+    describe: 'A tool file, in YAML or JSON',
+  },
   device,
 } as const;
 const options = {
@@ -26,6 +31,7 @@ export default defineVerb({
   describe: 'Run the CDBs of a tool file',
   positionals,
   options,
+  trial: 'tool.yaml DEVICE',
   examples: [
     ['scsi run hitachi-play.yaml --help', "List the file's own options"],
     ['scsi run hitachi-play.yaml emu:legacy-cdrom --first 2 --last 3', 'Run it'],

@@ -1,4 +1,3 @@
-import { blockCount, blockOption, copyProgress, lba, transferSize } from '../../src/cli/copy.js';
 import { device, force, output } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import { withProgress } from '../../src/cli/progress.js';
@@ -9,6 +8,7 @@ import type { Sink } from '../../src/files/output-file.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { countBad } from '../../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../../src/tools/copy/read.js';
+import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
 
 const MEDIUM_ERROR = 3;
 const EXIT_POLL_MS = 100;
@@ -26,6 +26,7 @@ export default defineVerb({
     force,
     'transfer-size': transferSize,
   },
+  trial: 'DEVICE -n 1 -o out.img --force',
   examples: [
     ['scsi read emu:disk --count 1 | od -A x -t x1z', 'Look at the first block'],
     ['scsi read /dev/sg2 -o disk.img --keep-going --resume', 'Save what a failing disk still has'],

@@ -1,7 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { blockCount, blockOption, copyProgress, lba, transferSize } from '../../src/cli/copy.js';
 import { input, namedDevice, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, printable } from '../../src/cli/text.js';
@@ -9,6 +8,7 @@ import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import type { Input } from '../../src/tools/copy/source.js';
 import { type BlocksWritten, type WriteOptions, writeBlocks } from '../../src/tools/copy/write.js';
+import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
 
 const STDIN_NAMES = ['-', '/dev/stdin', '/dev/fd/0', '/proc/self/fd/0'];
 
@@ -24,6 +24,7 @@ export default defineVerb({
     'transfer-size': transferSize,
     yes,
   },
+  trial: 'DEVICE -i plain --yes',
   examples: [
     ['scsi write emu:disk -i disk.img --verify', 'Write an image and check it'],
     ['zcat disk.img.gz | scsi write emu:disk --yes', 'From a pipe, which leaves no way to ask'],

@@ -8,7 +8,11 @@ const text = { type: 'string', requiresArg: true } as const;
 export const grantOptions = {
   group: { ...text, describe: 'A group, by name or number' },
   user: { ...text, describe: 'A user, by name or number' },
-  destdir: { ...text, describe: 'Work under this folder, for a package; needs no root' },
+  destdir: {
+    ...text,
+    value: 'FOLDER',
+    describe: 'Work under this folder, for a package; needs no root',
+  },
   'dry-run': { type: 'boolean', describe: 'Show what would change, and change nothing' },
 } as const;
 

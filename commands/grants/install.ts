@@ -12,6 +12,8 @@ export default defineVerb({
   positionals: {
     tools: {
       type: 'string',
+      value: 'FILE',
+      suggest: [...grants.keys()],
       array: true,
       describe: `Tool files, or: ${[...grants.keys()].join(', ')}`,
     },
@@ -20,12 +22,14 @@ export default defineVerb({
     ...grantOptions,
     device: {
       type: 'string',
+      value: 'DEVICE',
       requiresArg: true,
       describe: 'Only this unit, known by its WWN or serial number',
     },
     yes: { ...yes, describe: 'Grant a tool that destroys data or reads a fixed medium' },
     list: { type: 'boolean', conflicts: 'device', describe: 'Show the grants that are installed' },
   },
+  trial: 'eject --user 0 --device DEVICE --destdir root --dry-run',
   examples: [
     ['sudo scsi install eject --group cdrom', 'Members of cdrom may eject removable media'],
     ['scsi install play --user 1000 --dry-run', 'See what that would allow'],

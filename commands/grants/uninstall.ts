@@ -2,6 +2,7 @@ import { notice } from '../../src/cli/output.js';
 import { printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
+import { grants } from '../../src/tools/grants/index.js';
 import { listGrants, uninstallTools } from '../../src/tools/grants/manage.js';
 import { grantTitle } from '../../src/tools/grants/words.js';
 import { toolName } from '../../src/tools/tool-file/grant.js';
@@ -10,12 +11,26 @@ import { grantOptions, grantsJson } from './grant-text.js';
 export default defineVerb({
   command: 'uninstall [tools..]',
   describe: 'Take grants back',
-  positionals: { tools: { type: 'string', array: true, describe: 'Names, or tool files' } },
+  positionals: {
+    tools: {
+      type: 'string',
+      value: 'FILE',
+      suggest: [...grants.keys()],
+      array: true,
+      describe: 'Names, or tool files',
+    },
+  },
   options: {
     ...grantOptions,
-    device: { type: 'string', requiresArg: true, describe: 'Only the grants of this one unit' },
+    device: {
+      type: 'string',
+      value: 'DEVICE',
+      requiresArg: true,
+      describe: 'Only the grants of this one unit',
+    },
     all: { type: 'boolean', describe: 'Every tool' },
   },
+  trial: 'eject --device DEVICE --destdir root --dry-run',
   examples: [
     ['sudo scsi uninstall eject --group cdrom', 'One grant'],
     ['sudo scsi uninstall --all', 'Every grant, the launchers and the gate'],

@@ -8,9 +8,15 @@ export default defineVerb({
   command: 'spin <way> [device]',
   describe: 'Start or stop the spindle',
   positionals: {
-    way: { type: 'string', demandOption: true, describe: 'up or down, before or after the device' },
+    way: {
+      type: 'string',
+      suggest: ['up', 'down'],
+      demandOption: true,
+      describe: 'up or down, before or after the device',
+    },
     device,
   },
+  trial: 'DEVICE up',
   examples: [
     ['scsi spin down emu:disk', 'Stop the disk'],
     ['scsi spin up emu:disk', 'Start it, and wait until it is ready'],

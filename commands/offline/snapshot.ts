@@ -21,6 +21,7 @@ export default defineVerb({
     redact: { type: 'boolean', describe: 'Replace serial numbers and WWNs' },
     force,
   },
+  trial: 'DEVICE -o out.scsi --force',
   examples: [
     ['scsi snapshot emu:disk -o disk.scsi', 'Then try `scsi logs replay:disk.scsi`'],
     ['scsi snapshot /dev/sg0 -o report.scsi --redact', 'For a public bug report'],

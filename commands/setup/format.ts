@@ -23,10 +23,15 @@ export default defineVerb({
       0xffff,
     ),
     'block-size': sizeOption('block-size', 'A new block size, in bytes'),
-    wait: { type: 'boolean', describe: 'Follow the format to its end; --no-wait returns at once' },
+    wait: {
+      type: 'boolean',
+      negatable: true,
+      describe: 'Follow the format to its end; --no-wait returns at once',
+    },
     status: { type: 'boolean', describe: 'Start nothing; rejoin a format that is running' },
     yes,
   },
+  trial: 'DEVICE --status',
   examples: [
     ['scsi format emu:disk --block-size 4096', 'Ask, format, and show the progress'],
     ['scsi format emu:mo --yes --no-wait', 'Start a format, and return'],

@@ -1,24 +1,23 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { nameMissingGrant } from '../../src/cli/missing-grant.js';
-import { fieldTable, modesReport } from '../../src/cli/mode-pages.js';
 import { device, type ValueOption, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
-import { hexOption, hexReport, pageOption } from '../../src/cli/pages.js';
+import { hexOption, hexReport, pageNames, pageOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
-import { findField } from '../../src/protocol/pages/modes/catalog.js';
+import { findField, modeLayouts } from '../../src/protocol/pages/modes/catalog.js';
 import type { ModeField } from '../../src/protocol/pages/modes/index.js';
 import { getModeFields, readModes } from '../../src/tools/modes/read.js';
 import { checkedSettings, setModeFields } from '../../src/tools/modes/set.js';
+import { fieldTable, modesReport } from './modes-text.js';
 
 export default defineVerb({
   command: 'modes [device]',
   describe: 'Show mode pages, or get and set their fields',
   positionals: { device },
   options: {
-    page: pageOption,
+    page: { ...pageOption, suggest: pageNames(modeLayouts) },
     hex: hexOption,
     get: listOption("Fields to show, by sdparm's names: WCE,RCD"),
     set: listOption('Fields to change: WCE=0,RCD=1'),
@@ -35,12 +34,7 @@ export default defineVerb({
     if (second && first !== 'page') throw new UsageError(`--${first} does not go with --${second}`);
     if (args.save && !args.set) throw new UsageError('--save goes with --set');
     if (Array.isArray(args.page)) throw new UsageError('--page was given more than once');
-    if (args.set) {
-      return set(session, { ...args, set: args.set }).catch(async (error: unknown) => {
-        await nameMissingGrant(error, { _: ['modes', '--set'] });
-        throw error;
-      });
-    }
+    if (args.set) return set(session, { ...args, set: args.set });
     const unit = await session.open(args.device);
     if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));
     const reply = await readModes(unit, { page: args.page });

@@ -23,6 +23,7 @@ export default defineVerb({
     duration: durationOption(`How long each of the two tests may take; else ${USUAL_SECONDS}s`),
     ...rangeOptions,
   },
+  trial: 'DEVICE -n 64 --duration 10ms',
   examples: [
     ['scsi bench emu:disk', 'Sequential and random reads'],
     ['scsi bench emu:disk --transfer-size 16k --duration 10s', 'Smaller commands, for longer'],

@@ -1,8 +1,8 @@
 // What `exercise` and `bench` share.
 
-import { blockOption, lba, transferSize } from '../../src/cli/copy.js';
 import { integerOption, secondsOption, type ValueOption } from '../../src/cli/options.js';
 import { MAX_SEED } from '../../src/protocol/random.js';
+import { blockOption, lba, transferSize } from '../copy/shared.js';
 
 const THIRTY_DAYS = 30 * 24 * 3600;
 

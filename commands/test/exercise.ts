@@ -1,5 +1,4 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { blockCount } from '../../src/cli/copy.js';
 import { device, integerOption, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, columns, minutes } from '../../src/cli/text.js';
@@ -7,6 +6,7 @@ import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { type Exercised, exercise, USUAL_SEEKS } from '../../src/tools/exercise/index.js';
+import { blockCount } from '../copy/shared.js';
 import { durationOption, rangeOptions } from './exercise-text.js';
 
 export default defineVerb({
@@ -21,6 +21,7 @@ export default defineVerb({
     ...rangeOptions,
     yes,
   },
+  trial: 'DEVICE -n 8 --seeks 1',
   examples: [
     ['scsi exercise emu:disk --count 20000', 'Read blocks twice and compare'],
     ['scsi exercise emu:disk emu:mo --write --duration 10s', 'Overwrite and check two at once'],

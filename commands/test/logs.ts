@@ -1,14 +1,15 @@
-import { logsReport } from '../../src/cli/logs.js';
 import { device } from '../../src/cli/options.js';
-import { hexOption, hexReport, pageHeading, pageOption } from '../../src/cli/pages.js';
+import { hexOption, hexReport, pageHeading, pageNames, pageOption } from '../../src/cli/pages.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { logPages } from '../../src/protocol/pages/logs/index.js';
 import { readLogs } from '../../src/tools/logs/index.js';
+import { logsReport } from './logs-text.js';
 
 export default defineVerb({
   command: 'logs [device]',
   describe: 'Show log pages: errors, temperature, wear, self-tests',
   positionals: { device },
-  options: { page: pageOption, hex: hexOption },
+  options: { page: { ...pageOption, suggest: pageNames(logPages) }, hex: hexOption },
   examples: [
     ['scsi logs emu:disk', 'Every page that the disk has'],
     ['scsi logs /dev/sg0 --page temperature --json', 'One page, for a script'],

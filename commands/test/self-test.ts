@@ -18,14 +18,23 @@ export default defineVerb({
   command: 'self-test [kind] [device]',
   describe: 'Start a self-test and follow it; exits 36 if it fails',
   positionals: {
-    kind: { type: 'string', describe: 'short (unless given), extended or default' },
+    kind: {
+      type: 'string',
+      suggest: selfTestKinds,
+      describe: 'short (unless given), extended or default',
+    },
     device,
   },
   options: {
-    wait: { type: 'boolean', describe: 'Follow the test to its end; --no-wait only starts it' },
+    wait: {
+      type: 'boolean',
+      negatable: true,
+      describe: 'Follow the test to its end; --no-wait only starts it',
+    },
     status: { type: 'boolean', describe: 'Show the running test, or else the last one' },
     abort: { type: 'boolean', describe: 'End the running test' },
   },
+  trial: 'DEVICE --no-wait',
   examples: [
     ['scsi self-test emu:disk', 'Run the short test'],
     ['scsi self-test extended emu:disk --no-wait', 'Start the long one, and return'],

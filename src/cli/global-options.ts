@@ -1,10 +1,11 @@
-import type { Options } from 'yargs';
+import type { OptionTable } from './verb.js';
 
-export const globalOptions: Record<string, Options> = {
+export const globalOptions: OptionTable = {
   json: { type: 'boolean', describe: 'Print one JSON document, on failure too' },
   record: {
     type: 'string',
     requiresArg: true,
+    value: 'FILE',
     describe: 'Save commands and answers in a new file, to use as the device replay:FILE',
   },
   trace: {
@@ -14,12 +15,13 @@ export const globalOptions: Record<string, Options> = {
   'trace-vcd': {
     type: 'string',
     requiresArg: true,
+    value: 'FILE',
     describe: "Write the emulator's bus signals to this file, for GTKWave or PulseView",
   },
 };
 
 /** yargs adds these itself. */
-export const builtInOptions: Record<string, Options> = {
+export const builtInOptions: OptionTable = {
   help: { type: 'boolean', alias: 'h', describe: 'Show help' },
   version: { type: 'boolean', describe: 'Show version number' },
 };
@@ -32,3 +34,10 @@ export function skipGlobalFlags(args: readonly string[], start = 0): number {
   if (!option?.type) return start;
   return skipGlobalFlags(args, start + (option.requiresArg && !value ? 2 : 1));
 }
+
+/** CDB bytes such as 10 or 1e0 must stay text. */
+export const parsing = {
+  'parse-numbers': false,
+  'parse-positional-numbers': false,
+  'dot-notation': false,
+};

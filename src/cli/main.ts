@@ -1,6 +1,6 @@
 import yargs, { type Argv } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
-import { globalOptions, skipGlobalFlags } from './global-options.js';
+import { globalOptions, parsing, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report, reportUncaught } from './output.js';
 import { type GlobalOptions, Session } from './session.js';
@@ -8,7 +8,7 @@ import { guardingStdout } from './stdout.js';
 import { ignoreStreamErrors } from './streams.js';
 import type { Program, Verb, VerbFamily } from './verb.js';
 
-/** A line that yargs would not take, with its reason. */
+/** yargs refused the line. Its message is never shown. */
 class Refusal extends Error {}
 
 const loadHelp = (): Promise<typeof import('./help/index.js')> => import('./help/index.js');
@@ -28,10 +28,6 @@ export async function main(args: string[], program: Program): Promise<void> {
   }
 }
 
-function asksForHelp(arg: string): boolean {
-  return ['-h', '--help', 'help'].includes(arg);
-}
-
 function refuseSetuid(): void {
   if (process.geteuid?.() === process.getuid?.()) return;
   throw new ScsiError('EPERM', 'scsi will not run setuid: that would let anyone act as its owner', {
@@ -49,17 +45,17 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
   const verb = await withFile(name, await program.loadVerb(name), args);
   if (json && args.some((arg) => /^(-h|--help|--version)$/.test(arg)))
     return printReport((await loadHelp()).aboutVerb(verb, args, program), json);
-  // With a callback, yargs hands over its help instead of printing it and ignoring a failure.
-  let help = '';
+  // With a callback, yargs prints nothing. It has output only if help or the version was asked for.
+  let asked = false;
   try {
     await addVerbs(parser(args, program), [verb], program).parseAsync(args, {}, (_, __, output) => {
-      help = output;
+      asked = output !== '';
     });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw (await loadHelp()).explainRefusal(error.message, verb, args);
+    throw (await loadHelp()).explainRefusal(verb, args);
   }
-  if (help) await printReport({ json: {}, text: () => help }, false);
+  if (asked) await printReport((await loadHelp()).aboutVerb(verb, args, program), json);
 }
 
 function parser(args: string[], { version }: Program): Argv {
@@ -68,13 +64,8 @@ function parser(args: string[], { version }: Program): Argv {
     .version(version)
     .alias('help', 'h')
     .locale('en')
-    .wrap(Math.min(100, (args.some(asksForHelp) && process.stdout.columns) || 100))
-    // CDB bytes such as 10 or 1e0 must stay text.
-    .parserConfiguration({
-      'parse-numbers': false,
-      'parse-positional-numbers': false,
-      'dot-notation': false,
-    })
+    .wrap(null)
+    .parserConfiguration(parsing)
     .options(globalOptions)
     .strict()
     .exitProcess(false)
@@ -129,10 +120,9 @@ function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[], program: 
   return parent.demandCommand(1);
 }
 
-function declare(command: Argv, { positionals = {}, options = {}, examples }: Verb): Argv {
+function declare(command: Argv, { positionals = {}, options = {} }: Verb): Argv {
   for (const [name, positional] of Object.entries(positionals))
     command.positional(name, positional);
-  for (const [line, meaning] of examples) command.example(line, meaning);
   return command.options(options);
 }
 

@@ -1,19 +1,16 @@
 import { userInfo } from 'node:os';
-import { ScsiError } from '../protocol/errors.js';
-
-const SOME_GRANT = 'scsi install TOOL --user NAME';
+import { MissingGrantError } from '../protocol/missing-grant.js';
 
 /** The library knows that a grant is missing, but only the command line knows which. */
 export async function nameMissingGrant(
   error: unknown,
   args: Record<string, unknown>,
 ): Promise<void> {
-  if (!(error instanceof ScsiError) || !error.hint?.includes(SOME_GRANT)) return;
+  if (!(error instanceof MissingGrantError)) return;
   const words = (args._ as unknown[]).map(String);
   const tool = words[0] === 'run' ? String(args.file) : await grantOf(words, args);
-  error.hint = tool
-    ? error.hint.replace(SOME_GRANT, () => `scsi install ${tool} --user ${userName()}`)
-    : `Run it with sudo: ${words.join(' ')} cannot be granted.`;
+  if (tool) error.nameGrant(tool, userName());
+  else error.replaceAdvice(`Run it with sudo: ${words.join(' ')} cannot be granted.`);
 }
 
 async function grantOf(

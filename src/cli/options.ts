@@ -1,20 +1,25 @@
 // Options that several verbs share, so that one idea has one flag.
+
 import { UsageError } from '../protocol/errors.js';
 import { dialects } from '../tools/shared/dialect.js';
+import type { Traits, ValueKind } from './verb.js';
 
 export const device = {
   type: 'string',
+  value: 'DEVICE',
   describe: '/dev/sgN, /dev/srN, /dev/sdX or emu:NAME; else $SCSI_DEVICE',
 } as const;
 
 export const cdDevice = {
   type: 'string',
+  value: 'DEVICE',
   describe: `${device.describe}, else the only CD drive`,
 } as const;
 
 /** For destructive verbs, which never take a default. */
 export const namedDevice = {
   type: 'string',
+  value: 'DEVICE',
   demandOption: true,
   describe: '/dev/sgN, /dev/srN, /dev/sdX or emu:NAME',
 } as const;
@@ -34,10 +39,10 @@ export const yes = {
 export const force = { type: 'boolean', describe: 'Overwrite a file that exists' } as const;
 
 // `nargs` lets the value be a lone `-`. The longer aliases are sg_raw's.
-export const output = { type: 'string', alias: ['o', 'outfile'], nargs: 1 } as const;
-export const input = { type: 'string', alias: ['i', 'infile'], nargs: 1 } as const;
+export const output = { type: 'string', alias: ['o', 'outfile'], nargs: 1, value: 'FILE' } as const;
+export const input = { type: 'string', alias: ['i', 'infile'], nargs: 1, value: 'FILE' } as const;
 
-export interface ValueOption<Value> {
+export interface ValueOption<Value> extends Traits {
   type: 'string';
   requiresArg: true;
   describe: string;
@@ -50,6 +55,7 @@ export function valueOption<Value>(
   describe: string,
   expected: string,
   parse: (text: string) => Value | undefined,
+  kind?: ValueKind,
 ): ValueOption<Value> {
   const coerce = (text: string | string[]): Value => {
     if (Array.isArray(text)) throw new UsageError(`--${flag} was given more than once`);
@@ -57,7 +63,7 @@ export function valueOption<Value>(
     if (value === undefined) throw new UsageError(`--${flag} must be ${expected}, not "${text}"`);
     return value;
   };
-  return { type: 'string', requiresArg: true, describe, coerce };
+  return { type: 'string', requiresArg: true, describe, coerce, value: kind };
 }
 
 const WHOLE = /^(\d+|0x[0-9a-f]+)$/i;
@@ -73,8 +79,12 @@ export function integerOption(
   min: number,
   max: number,
 ): ValueOption<number> {
-  return valueOption(flag, describe, `a whole number from ${min} to ${max}`, (text) =>
-    WHOLE.test(text) ? within(Number(text), min, max) : undefined,
+  return valueOption(
+    flag,
+    describe,
+    `a whole number from ${min} to ${max}`,
+    (text) => (WHOLE.test(text) ? within(Number(text), min, max) : undefined),
+    'NUMBER',
   );
 }
 
@@ -86,20 +96,27 @@ export function hexCodeOption(flag: string, describe: string, max: number): Valu
     `in hex, from 00 to ${max.toString(16)}`,
     (text) =>
       /^(0x)?[0-9a-f]+$/i.test(text) ? within(Number.parseInt(text, 16), 0, max) : undefined,
+    'HEX',
   );
 }
 
 /** Bytes, as sg3_utils reads them: k, m, g and t (or KiB…) are powers of 1024; kB, MB… of 1000. */
 export function sizeOption(flag: string, describe: string): ValueOption<number> {
-  return valueOption(flag, describe, 'a size such as 512, 0x200, 64k or 1m', (text) => {
-    const [, digits, prefix, unit] = /^(\d+|0x[0-9a-f]+)(?:([kmgt])(ib|b)?)?$/i.exec(text) ?? [];
-    const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
-    return within(
-      Number(digits) * (unit?.length === 1 ? 1000 : 1024) ** power,
-      0,
-      Number.MAX_SAFE_INTEGER,
-    );
-  });
+  return valueOption(
+    flag,
+    describe,
+    'a size such as 512, 0x200, 64k or 1m',
+    (text) => {
+      const [, digits, prefix, unit] = /^(\d+|0x[0-9a-f]+)(?:([kmgt])(ib|b)?)?$/i.exec(text) ?? [];
+      const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
+      return within(
+        Number(digits) * (unit?.length === 1 ? 1000 : 1024) ** power,
+        0,
+        Number.MAX_SAFE_INTEGER,
+      );
+    },
+    'SIZE',
+  );
 }
 
 /** Seconds, or a number with ms, s, m or h. */
@@ -113,6 +130,7 @@ export function secondsOption(flag: string, describe: string, max: number): Valu
       const [, amount, unit = 's'] = /^(\d*\.?\d+)(ms|s|m|h)?$/.exec(text) ?? [];
       return within(Number(amount) * (seconds[unit] ?? 1), 0.001, max);
     },
+    'TIME',
   );
 }
 

@@ -12,6 +12,10 @@ export const pageOption = {
   describe: 'One page, by name or as PAGE[,SUBPAGE]; else all',
 } as const;
 
+export function pageNames(pages: readonly { name: string }[]): string[] {
+  return [...new Set(pages.map(({ name }) => name))];
+}
+
 export const hexOption = {
   type: 'boolean',
   describe: 'Print the reply in hex, which `scsi decode` and sg3_utils read with --inhex',

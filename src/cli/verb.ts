@@ -2,8 +2,20 @@ import type { InferredOptionTypes, Options, PositionalOptions } from 'yargs';
 import type { Report } from './output.js';
 import type { Session } from './session.js';
 
-type OptionTable = Record<string, Options>;
-type PositionalTable = Record<string, PositionalOptions>;
+/** DEVICE, UNIT (an emulated one), FILE and FOLDER also tell the shell what to offer. */
+export type ValueKind = 'DEVICE' | 'UNIT' | 'FILE' | 'FOLDER' | 'NUMBER' | 'HEX' | 'SIZE' | 'TIME';
+
+/** What the help and completions need to know of a flag or an argument, beyond what yargs does. */
+export interface Traits {
+  value?: ValueKind;
+  /** Words to complete. Unlike `choices`, they do not limit the value. */
+  suggest?: readonly string[];
+  /** The flag is on unless `--no-NAME` is given. `default: true` implies this. */
+  negatable?: boolean;
+}
+
+export type OptionTable = Record<string, Options & Traits>;
+type PositionalTable = Record<string, PositionalOptions & Traits>;
 
 /** A verb as data, from which the parser and the help are both made. */
 export interface Verb<
@@ -17,7 +29,12 @@ export interface Verb<
   positionals?: P;
   options?: O;
   examples: readonly (readonly [command: string, meaning: string])[];
-  /** For a verb whose first argument is a file with options of its own: the verb as that file makes it. */
+  /**
+   * The words after the verb's name in a quick run, for the tests that try every verb. DEVICE stands
+   * for the unit. Needed only where a device alone would not do, or would take long.
+   */
+  trial?: string;
+  /** If the first argument is a file that adds options, returns the verb with those options. */
   forFile?(path: string, words: readonly string[]): Promise<Verb>;
   run(
     args: InferredOptionTypes<O> & InferredOptionTypes<P>,

@@ -11,6 +11,7 @@ import {
   UsageError,
 } from '../protocol/errors.js';
 import { readFields } from '../protocol/fields.js';
+import { MissingGrantError } from '../protocol/missing-grant.js';
 import { type Sense, SenseKey } from '../protocol/sense.js';
 import { blockRange, transferBlocks } from './block-io.js';
 import { CallQueue } from './call-queue.js';
@@ -191,11 +192,16 @@ class Driver implements Device {
 
   #requireRoot(subject: string): void {
     if (this.#channel.transport.privileged) return;
-    throw new ScsiError('EPERM', `${subject} on ${this.name} needs root`, {
-      hint: this.name.startsWith('emu:')
-        ? 'In the emulator you are root unless SCSI_EMU_UID, or the uid option, says otherwise.'
-        : 'Run it with sudo, or ask root to run `scsi install TOOL --user NAME`.',
-    });
+    const message = `${subject} on ${this.name} needs root`;
+    if (this.name.startsWith('emu:')) {
+      throw new ScsiError('EPERM', message, {
+        hint: 'In the emulator you are root unless SCSI_EMU_UID, or the uid option, says otherwise.',
+      });
+    }
+    throw new MissingGrantError(
+      message,
+      (install) => `Run it with sudo, or ask root to run \`${install}\`.`,
+    );
   }
 
   #requireCommandMode(subject: string): void {

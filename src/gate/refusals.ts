@@ -5,6 +5,7 @@ import { refusal } from '../linux/outcome.js';
 import type { SysfsUnit } from '../linux/sysfs.js';
 import { systemUse } from '../linux/uses.js';
 import { ScsiError } from '../protocol/errors.js';
+import { MissingGrantError } from '../protocol/missing-grant.js';
 import type { GateReply } from './frames.js';
 import { gatePath, policyPath } from './paths.js';
 
@@ -20,9 +21,9 @@ export function gateError(
   switch (result) {
     case 'no rule':
     case 'denied':
-      return denied(
+      return new MissingGrantError(
         `you have no grant for ${subject} on ${path}`,
-        'Ask root to run `scsi install TOOL --user NAME`.',
+        (install) => `Ask root to run \`${install}\`.`,
       );
     case 'claimed':
       return useOf(unit) ?? openElsewhere(path);

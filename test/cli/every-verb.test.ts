@@ -2,39 +2,13 @@
 // covered as soon as it exists.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { statSync, truncateSync, writeFileSync } from 'node:fs';
+import { copyFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { bin, node, root, scratch, scsi } from '../support/index.js';
 import { runner } from '../support/query-verbs.js';
+import { verbs } from '../support/verbs.js';
 
-const modules = import.meta.glob(['../../commands/*/*.ts'], { eager: true });
-const verbs = Object.values(modules)
-  .flatMap(({ default: verb }) => {
-    if (!verb) return [];
-    return verb.verbs?.map((each) => ({ ...each, family: `${verb.command} ` })) ?? verb;
-  })
-  .map((verb) => ({ ...verb, name: `${verb.family ?? ''}${verb.command.split(' ')[0]}` }));
-
-/** What follows a verb's name, where a device alone would not do or would take long. */
-const words = {
-  spin: 'D up',
-  rip: 'D -t 1 -n 1 -o out.wav --force',
-  read: 'D -n 1 -o out.img --force',
-  write: 'D -i plain --yes',
-  exercise: 'D -n 8 --seeks 1',
-  bench: 'D -n 64 --duration 10ms',
-  format: 'D --status',
-  'self-test': 'D --no-wait',
-  raw: 'D 12 0 0 0 24 0',
-  run: 'TOOL D',
-  snapshot: 'D -o out.scsi --force',
-  install: 'eject --user 0 --device D --destdir root --dry-run',
-  uninstall: 'eject --device D --destdir root --dry-run',
-  'changer load': 'D 1',
-  'changer move': 'D 2 9',
-  'changer exchange': 'D 3 4',
-};
 vi.setConfig({ testTimeout: 300_000 });
 
 const tool = join(root, 'examples/tools/hitachi-eject.yaml');
@@ -44,13 +18,12 @@ const takesDevice = ({ positionals, options }) =>
 const deviceVerbs = verbs.filter(takesDevice);
 const unitVerbs = deviceVerbs.filter(({ family }) => family !== 'emu ');
 
-const lineFor = ({ name }, device) =>
-  `${name} ${words[name] ?? 'D'}`
-    .split(' ')
-    .map((word) => ({ D: device, TOOL: tool })[word] ?? word);
+const lineFor = ({ name, trial = 'DEVICE' }, device) =>
+  `${name} ${trial}`.split(' ').map((word) => (word === 'DEVICE' ? device : word));
 
 function runAll(lines, env = {}) {
   writeFileSync(scratch('plain'), 'x'.repeat(2048));
+  copyFileSync(tool, scratch('tool.yaml'));
   const args = [join(root, 'dist/scsi.cjs'), JSON.stringify(lines)];
   const results = node(runner, args, { cwd: scratch(), env }).json;
   return results.map((result, at) => ({ ...result, line: lines[at].join(' ') }));
@@ -181,42 +154,53 @@ test('the device may come before the other word', () => {
   ]);
 });
 
-test('when stdout is a full disk every verb fails, and when it is a closed pipe none minds', async () => {
-  writeFileSync(scratch('plain'), 'x'.repeat(2048));
-  const drives = { changer: 'emu:changer', eject: 'emu:legacy-cdrom' };
-  const audio = /^(toc|play|pause|resume|stop|status|volume|rip|load|lock|unlock|install|run)$/;
-  const deviceFor = ({ name, family = '' }) =>
-    drives[name] ?? drives[family.trim()] ?? (audio.test(name) ? 'emu:cdrom' : 'emu:disk');
-  const lines = [
-    ...unitVerbs.map((verb) => [...lineFor(verb, deviceFor(verb)), '--json']),
-    ...[
-      '--help',
-      '--version',
-      'eject --help',
-      'emu list --help',
-      'emu list',
-      'scan --emu',
-      'man',
-    ].map((line) => line.split(' ')),
-  ];
-  // Far past the limit, which must leave room for the emulator's own files.
-  const limit = 4 * 2 ** 30;
-  writeFileSync(scratch('full'), '');
-  truncateSync(scratch('full'), 2 * limit);
-  const script = `ulimit -f ${limit / 1024}; exec "$@" >> full`;
-  for (const line of lines) {
-    const args = [process.execPath, bin, ...line];
-    const full = spawnSync('bash', ['-c', script, 'bash', ...args], {
-      cwd: scratch(),
-      encoding: 'utf8',
-    });
-    expect(full.status, line.join(' ')).toBeGreaterThan(0);
-    expect(full.stderr, line.join(' ')).toMatch(/scsi: .+\n.+\.\n$/);
+/** Each verb on the first emulated unit in its examples, where it is known to work. */
+const workingLines = [
+  ...unitVerbs.map((verb) => {
+    const [device = 'emu:cdrom'] = /emu:[\w-]+/.exec(verb.examples.join(' ')) ?? [];
+    return [...lineFor(verb, device), '--json'];
+  }),
+  ...[
+    '--help',
+    '--version',
+    'eject --help',
+    'emu list --help',
+    'emu list',
+    'scan --emu',
+    'man',
+  ].map((line) => line.split(' ')),
+];
 
-    const child = spawn(args[0], args.slice(1), { cwd: scratch() });
-    child.stdout.destroy();
-    const [, stderr] = await Promise.all([once(child, 'exit'), child.stderr.toArray()]);
-    expect(stderr.join(''), line.join(' ')).not.toMatch(/EPIPE|standard output|^\s+at /m);
+test('when stdout is a full disk every verb fails, and says so', () => {
+  for (const { line, status, stderr } of runAll(workingLines, { STDOUT_ERROR: 'ENOSPC' })) {
+    expect
+      .soft([status, stderr], line)
+      .toEqual([
+        78,
+        expect.stringMatching(/scsi: cannot write standard output: no space.*\n.+\.\n$/),
+      ]);
+  }
+});
+
+test('when stdout is a closed pipe no verb minds', () => {
+  for (const { line, status, stderr } of runAll(workingLines, { STDOUT_ERROR: 'EPIPE' })) {
+    expect.soft(status, line).toBe(0);
+    expect(stderr, line).not.toMatch(/EPIPE|standard output|^\s+at /m);
+  }
+});
+
+test("every verb's help has its flags, then the global ones in a line, then whole examples", () => {
+  const results = runAll(verbs.map(({ name }) => [...name.split(' '), '--help']));
+  for (const [at, { name, options = {}, positionals = {}, examples }] of verbs.entries()) {
+    const [own, rest] = results[at].stdout.split(/^Global: --json, .*--version$/m);
+    for (const flag of Object.keys(options)) expect(own, name).toContain(`--${flag}`);
+    for (const [line] of examples) expect(rest, name).toContain(`\n  ${line}\n`);
+    expect(own, name).not.toMatch(/.{81}/);
+    // Completion goes by the declared kind.
+    for (const [key, { value }] of Object.entries({ ...options, ...positionals })) {
+      if (/^(devices?|file|image|in(put|hex|file)|output)$/.test(key))
+        expect.soft(value, `${key} of ${name}`).toMatch(/DEVICE|UNIT|FILE/);
+    }
   }
 });
 

@@ -28,7 +28,7 @@ test.each([
   ['disk busy', /only emulated units/],
   ['emu:disk bsy', /The kinds are no-selection/],
   ['emu:disk clear --lba 5', /only when adding/],
-  ['emu:disk busy --once --times 2', /mutually exclusive/],
+  ['emu:disk busy --once --times 2', /--once does not go with --times/],
 ])('emu fault %s is refused', async (args, message) => {
   await addFault('emu:disk', { kind: 'parity' });
   const { status, stderr } = scsi(`emu fault ${args}`);

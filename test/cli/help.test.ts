@@ -17,6 +17,7 @@ test('the help fits a terminal of 80 by 24, and a bare `scsi` shows it but fails
   expect(scsi([])).toMatchObject({ status: 1, stdout });
   expect(scsi('help')).toMatchObject({ status: 0, stdout });
   expect(scsi('help emu attach').stdout).toContain('--block-size');
+  expect(scsi('read --help').stdout).toMatch(/--lba NUMBER +The first block/);
 });
 
 test('help, version, completion and man obey --json', () => {
@@ -47,10 +48,12 @@ test.each([
   ['emu attach x --szie=1m', 'emu attach has no flag --szie; did you mean --size?'],
   ['read emu:disk -lba 1', 'read has no flag -lba; did you mean --lba?'],
   ['inquiry emu:disk -z', 'inquiry has no flag -z'],
-  [
-    'raw emu:disk --dryRun --no-disconnect -yb',
-    'Not enough non-option arguments: got 1, need at least 2',
-  ],
+  ['raw emu:disk --dryRun --no-disconnect -yb', 'raw needs CDB (The bytes, always in hex)'],
+  ['read emu:disk --lba', '--lba needs a value (The first block; else 0)'],
+  ['read emu:disk --lba x', '--lba must be a whole number, in decimal or as 0x…, not "x"'],
+  ['completion fish', 'SHELL must be one of bash, zsh, not "fish"'],
+  ['ready emu:disk now', '"now" is one argument too many for scsi ready [device]'],
+  ['emu fault emu:disk --list --clear', '--list does not go with --clear'],
 ])('%s is refused with its cause', (line, message) => {
   const { status, json } = scsi(`${line} --json`);
   expect([status, json.error.message]).toEqual([1, message]);

@@ -50,7 +50,7 @@ test('--dry-run sends no step, and needs no device', () => {
 });
 
 test.each([
-  [play, 'emu:legacy-cdrom', 'Missing required argument: last'],
+  [play, 'emu:legacy-cdrom', 'run needs --last'],
   [play, 'emu:legacy-cdrom --last 100', 'from 1 to 99, not "100"'],
   [play, 'emu:legacy-cdrom --last 2 --last 3', 'more than once'],
   [play, 'emu:legacy-cdrom --last 2 --frist 1', 'no flag --frist; did you mean --first?'],

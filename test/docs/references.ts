@@ -1,6 +1,8 @@
 // Checks what a page names without running it: verbs, flags, links and source paths.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { jobs, loadVerb } from '../../commands/program.js';
 import { builtInOptions, globalOptions } from '../../src/cli/global-options.js';
 import { root } from '../support/index.js';
 import { type Page, parsePage, transcript } from './page.js';
@@ -10,8 +12,7 @@ const namesOf = ({ command, aliases = [] }) =>
   [command, ...aliases].map((name) => name.split(' ')[0]);
 
 async function findVerb(name: string) {
-  const file = join(root, 'commands', `${name}.ts`);
-  return name !== 'index' && existsSync(file) ? (await import(file)).default : undefined;
+  return Object.values(jobs).flat().includes(name) ? loadVerb(name) : undefined;
 }
 
 /** The words after each `scsi` in a page's shell lines and inline code. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { logsReport } from '../../commands/test/logs-text.js';
 import { toJson } from '../../src/cli/json.js';
-import { logsReport } from '../../src/cli/logs.js';
 import { logSense } from '../../src/protocol/commands/logs.js';
 import { decodeLogPages } from '../../src/protocol/pages/logs/index.js';
 import { bytes, hex } from '../support/index.js';

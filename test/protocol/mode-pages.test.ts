@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { modesReport } from '../../commands/setup/modes-text.js';
 import { toJson } from '../../src/cli/json.js';
-import { modesReport } from '../../src/cli/mode-pages.js';
 import { MalformedError } from '../../src/protocol/errors.js';
 import { modeLayouts } from '../../src/protocol/pages/modes/catalog.js';
 import { decodeModeReplies, MAX_MODE_BYTES } from '../../src/protocol/pages/modes/index.js';

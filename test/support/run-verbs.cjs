@@ -1,8 +1,10 @@
 // Runs many command lines through the built command in one process, since starting one is slow.
 // Takes a JSON list of argument lists, and prints a JSON list of { status, stdout, stderr,
-// output }, where output is both streams.
+// output }, where output is both streams. With STDOUT_ERROR set to an errno's name, each write to
+// stdout fails with it.
 const fs = require('node:fs');
 const { createRequire } = require('node:module');
+const { errno } = require('node:os').constants;
 const { dirname } = require('node:path');
 const { compileFunction } = require('node:vm');
 
@@ -16,6 +18,11 @@ let running = true;
 
 for (const name of ['stdout', 'stderr']) {
   process[name].setMaxListeners(0).write = (text, done) => {
+    const code = process.env.STDOUT_ERROR;
+    if (code && name === 'stdout') {
+      done?.(Object.assign(new Error(code), { code, errno: -errno[code], syscall: 'write' }));
+      return false;
+    }
     results.at(-1)[name] += text;
     results.at(-1).output += text;
     done?.();

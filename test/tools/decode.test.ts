@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { capacityReport, inquiryReport, senseReport } from '../../src/cli/replies.js';
+import { capacityReport, inquiryReport, senseReport } from '../../commands/ask/replies-text.js';
 import { hexDump } from '../../src/cli/text.js';
 import { additionalSenseTable } from '../../src/protocol/additional-sense-table.js';
 import { ScsiError } from '../../src/protocol/errors.js';

@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { matchesRequest } from '../../src/gate/match.js';
 import { startStopUnit } from '../../src/protocol/commands/block.js';
@@ -12,7 +12,8 @@ import { inCommandMode } from '../../src/tools/shared/command-mode.js';
 import { builtInTool, findTool } from '../../src/tools/tool-file/grant.js';
 import { eject, load, lock, spin, unlock } from '../../src/tools/tray/index.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, root, scratch } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
+import { verbNames } from '../support/verbs.js';
 
 describe.each(['emu:cdrom', 'emu:legacy-cdrom'])('on %s', (unit) => {
   test.each(
@@ -84,9 +85,7 @@ test('no bit of the eject CDB may change', () => {
 });
 
 test.each([...grants])('%s launches a verb, and brings only grants', (name, { verb, brings }) => {
-  expect(readdirSync(`${root}/commands`, { recursive: true }).join()).toContain(
-    `/${verb?.[0] ?? name}.ts`,
-  );
+  expect(verbNames).toContain(verb?.[0] ?? name);
   expect([...grants.keys()]).toEqual(expect.arrayContaining([...(brings ?? [])]));
 });
 
@@ -112,4 +111,12 @@ test.each([
   const declared = step.replace(/ }$/, ', effect: control }');
   writeFileSync(file, `{ version: 1, name: probe, devices: ${devices}, steps: [${declared}] }`);
   expect(riskOf((await findTool(file)).permissions)).toBe(risk);
+});
+
+test("every job's grants are in the list", () => {
+  const files = import.meta.glob('../../src/tools/*/*grant.ts', { eager: true });
+  const declared = Object.values(files)
+    .flatMap((file) => Object.values(file).flatMap((table) => Object.entries(table)))
+    .filter(([, each]) => typeof each?.permissions === 'function');
+  expect(declared.map(([name]) => name).sort()).toEqual([...grants.keys()].sort());
 });

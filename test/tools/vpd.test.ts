@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { vpdReport } from '../../src/cli/vpd.js';
+import { vpdReport } from '../../commands/ask/vpd-text.js';
 import { open } from '../../src/open.js';
 import { MalformedError } from '../../src/protocol/errors.js';
 import { decodeVpdPages, vpdPages } from '../../src/protocol/pages/vpd/index.js';

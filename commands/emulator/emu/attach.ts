@@ -9,7 +9,11 @@ export default defineVerb({
   describe: 'Add a unit to the emulated machine',
   positionals: {
     name: { type: 'string', demandOption: true, describe: 'The unit becomes emu:NAME' },
-    image: { type: 'string', describe: 'Used in place; else a blank medium, or an empty CD drive' },
+    image: {
+      type: 'string',
+      value: 'FILE',
+      describe: 'Used in place; else a blank medium, or an empty CD drive',
+    },
   },
   options: {
     type: {

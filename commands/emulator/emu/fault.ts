@@ -22,8 +22,12 @@ const faultOptions = {
   lba: integerOption('lba', 'Only a READ or WRITE that touches this block', 0, MAX),
   count: { ...integerOption('count', 'Or any of this many blocks from --lba', 1, MAX), alias: 'n' },
   opcode: hexCodeOption('opcode', 'Only this command', 0xff),
-  rate: valueOption('rate', 'Strike with this chance', 'a number above 0, up to 1', (text) =>
-    Number(text) > 0 && Number(text) <= 1 ? Number(text) : undefined,
+  rate: valueOption(
+    'rate',
+    'Strike with this chance',
+    'a number above 0, up to 1',
+    (text) => (Number(text) > 0 && Number(text) <= 1 ? Number(text) : undefined),
+    'NUMBER',
   ),
   seed: integerOption('seed', 'Picks the sequence that --rate follows; else 0', 0, MAX_SEED),
   phase: {
@@ -50,8 +54,17 @@ export default defineVerb({
   command: 'fault <device> [kind]',
   describe: 'Make an emulated unit misbehave; list or clear its faults',
   positionals: {
-    device: { type: 'string', demandOption: true, describe: 'emu:NAME or emu:ID[:LUN]' },
-    kind: { type: 'string', describe: kindHelp },
+    device: {
+      type: 'string',
+      value: 'UNIT',
+      demandOption: true,
+      describe: 'emu:NAME or emu:ID[:LUN]',
+    },
+    kind: {
+      type: 'string',
+      suggest: ['list', 'clear', ...Object.keys(faultKinds)],
+      describe: kindHelp,
+    },
   },
   options: {
     ...faultOptions,

@@ -8,7 +8,11 @@ export default defineVerb({
   describe: 'Put an image in an emulated drive, in place of what is there',
   positionals: {
     device: unit,
-    image: { type: 'string', describe: 'Used in place; else the medium that the drive came with' },
+    image: {
+      type: 'string',
+      value: 'FILE',
+      describe: 'Used in place; else the medium that the drive came with',
+    },
   },
   options: mediumOptions,
   examples: [

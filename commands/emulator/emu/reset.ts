@@ -7,7 +7,9 @@ import { resetMachine } from '../../../src/tools/emulator/units.js';
 export default defineVerb({
   command: 'reset [device]',
   describe: 'Bring back the standard units, their media and their settings',
-  positionals: { device: { type: 'string', describe: 'Only this unit; else the whole machine' } },
+  positionals: {
+    device: { type: 'string', value: 'UNIT', describe: 'Only this unit; else the whole machine' },
+  },
   options: {
     blank: { type: 'boolean', describe: "Also wipe the drives' own media; never your images" },
     yes,

@@ -4,6 +4,7 @@ import type { EmulatedUnit } from '../../../src/tools/emulator/units.js';
 
 export const unit = {
   type: 'string',
+  value: 'UNIT',
   demandOption: true,
   describe: 'emu:NAME or emu:ID[:LUN]; emu: may be left out',
 } as const;

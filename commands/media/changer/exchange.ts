@@ -12,6 +12,7 @@ export default defineVerb({
     second: argument('The same; its cartridge goes to the third (required)'),
     third: argument('The same; else the first'),
   },
+  trial: 'DEVICE 3 4',
   examples: [
     ['scsi changer exchange emu:changer 1 2', 'Swap the cartridges of slots 1 and 2'],
     ['scsi changer exchange emu:changer 2 drive:0 1', 'Load slot 2, unloading to slot 1'],

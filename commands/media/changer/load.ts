@@ -12,6 +12,7 @@ export default defineVerb({
     drive: argument('Drives count from 0; else 0'),
   },
   options: { invert },
+  trial: 'DEVICE 1',
   examples: [['scsi changer load emu:changer 3', 'From slot 3 to drive 0']],
   async run(args, session) {
     const [name, slotWord, driveWord = '0'] = afterDevice(args.device, args.slot, args.drive);

@@ -13,6 +13,7 @@ export default defineVerb({
     'drive-number': argument('Drives count from 0; else 0'),
   },
   options: { drive: integerOption('drive', 'The drive, when no slot is named', 0, 0xffff), invert },
+  trial: 'DEVICE 1',
   examples: [
     ['scsi changer unload emu:changer', 'From drive 0 to the slot that it came from'],
     ['scsi changer unload /dev/sg4 7 1', 'From drive 1 to slot 7'],

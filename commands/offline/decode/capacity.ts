@@ -1,6 +1,6 @@
-import { capacityReport } from '../../../src/cli/replies.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { decodeCapacityReply } from '../../../src/tools/decode/replies.js';
+import { capacityReport } from '../../ask/replies-text.js';
 import { options, positionals, takeBytes } from './input.js';
 
 export default defineVerb({

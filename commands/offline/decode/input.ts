@@ -13,14 +13,20 @@ const ARGUMENTS = 'the arguments';
 export const positionals = {
   input: {
     type: 'string',
+    value: 'FILE',
     array: true,
     describe: 'Bytes in hex, or a file of hex or binary; else standard input',
   },
 } as const;
 
 export const options = {
-  inhex: { type: 'string', requiresArg: true, describe: "A text file, in sg3_utils' format" },
-  infile: { type: 'string', requiresArg: true, describe: 'A binary file' },
+  inhex: {
+    type: 'string',
+    value: 'FILE',
+    requiresArg: true,
+    describe: "A text file, in sg3_utils' format",
+  },
+  infile: { type: 'string', value: 'FILE', requiresArg: true, describe: 'A binary file' },
 } as const;
 
 interface InputArguments {

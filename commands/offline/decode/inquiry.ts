@@ -1,6 +1,6 @@
-import { inquiryReport } from '../../../src/cli/replies.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { decodeInquiryReply } from '../../../src/tools/decode/replies.js';
+import { inquiryReport } from '../../ask/replies-text.js';
 import { options, positionals, takeBytes } from './input.js';
 
 export default defineVerb({

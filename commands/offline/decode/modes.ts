@@ -1,9 +1,10 @@
-import { modesReport } from '../../../src/cli/mode-pages.js';
-import { pageOption } from '../../../src/cli/pages.js';
+import { pageNames, pageOption } from '../../../src/cli/pages.js';
 import { defineVerb } from '../../../src/cli/verb.js';
+import { modeLayouts } from '../../../src/protocol/pages/modes/catalog.js';
 import { decodeModeReplies, modePageCode } from '../../../src/protocol/pages/modes/index.js';
 import { ALL_PAGES } from '../../../src/protocol/pages/page.js';
 import { pickPages } from '../../../src/tools/decode/pick.js';
+import { modesReport } from '../../setup/modes-text.js';
 import { options, positionals, takeBytes } from './input.js';
 import { type } from './type.js';
 
@@ -13,7 +14,7 @@ export default defineVerb({
   positionals,
   options: {
     ...options,
-    page: pageOption,
+    page: { ...pageOption, suggest: pageNames(modeLayouts) },
     type,
     six: { type: 'boolean', describe: "It is MODE SENSE(6)'s reply; else its lengths decide" },
   },

@@ -1,7 +1,7 @@
-import { senseReport } from '../../../src/cli/replies.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { loggedSenses } from '../../../src/tools/decode/logged-senses.js';
 import { savedSense } from '../../../src/tools/decode/replies.js';
+import { senseReport } from '../../ask/replies-text.js';
 import { bytesOf, logReport, options, positionals, refuseLog, takeInput } from './input.js';
 
 export default defineVerb({

@@ -1,9 +1,9 @@
-import { pageOption } from '../../../src/cli/pages.js';
+import { pageNames, pageOption } from '../../../src/cli/pages.js';
 import { defineVerb } from '../../../src/cli/verb.js';
-import { vpdReport } from '../../../src/cli/vpd.js';
 import { pageCode } from '../../../src/protocol/pages/page.js';
 import { decodeVpdPages, vpdPages } from '../../../src/protocol/pages/vpd/index.js';
 import { pickPages } from '../../../src/tools/decode/pick.js';
+import { vpdReport } from '../../ask/vpd-text.js';
 import { options, positionals, takeBytes } from './input.js';
 
 export default defineVerb({
@@ -12,7 +12,11 @@ export default defineVerb({
   positionals,
   options: {
     ...options,
-    page: { ...pageOption, describe: 'One page, by name or number; else all' },
+    page: {
+      ...pageOption,
+      suggest: pageNames(vpdPages),
+      describe: 'One page, by name or number; else all',
+    },
   },
   examples: [
     ['scsi decode vpd --inhex vpd.hex', 'What `scsi vpd --hex` or sg_vpd saved'],

@@ -43,14 +43,13 @@ function shellWords(line: string): string[] {
 async function offerFor(words: string[], typed: string, program: Program): Promise<Offer> {
   const top = await loadEntries(program);
   const { entry, rest } = descend(top, words);
-  const verb = entry?.fullName ?? '';
   const given = argumentsIn(rest, [...(entry?.flags ?? []), ...globalFlags]);
   const flags = [...(entry ? await flagsWith(entry, given[0], program) : []), ...globalFlags];
 
   const [, name, value = ''] = /^(--[^=]+)=(.*)/s.exec(typed) ?? [];
   const flag = findFlag(flags, name ?? words.at(-1));
   if (flag?.takesValue) {
-    const offer = valuesOf(verb, flag, name ? value : typed);
+    const offer = valuesOf(flag, name ? value : typed);
     return { ...offer, lead: (name ? `${name}=` : '') + (offer.lead ?? '') };
   }
   if (typed.startsWith('-')) return flagOffer(flags);
@@ -97,10 +96,10 @@ function argumentOffer(entry: Entry, index: number, typed: string): Offer | unde
   const last = entry.arguments.at(-1);
   const argument = entry.arguments[index] ?? (last?.repeats ? last : undefined);
   if (!argument) return undefined;
-  const own = valuesOf(entry.fullName, argument, typed);
+  const own = valuesOf(argument, typed);
   const next = entry.arguments[index + 1];
   if (argument.required || !next || !isDevice(next)) return own;
   // In `self-test [kind] [device]`, the device may come first.
-  const devices = valuesOf(entry.fullName, next, typed);
+  const devices = valuesOf(next, typed);
   return { ...devices, candidates: [...own.candidates, ...devices.candidates] };
 }

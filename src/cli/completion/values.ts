@@ -2,14 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { machineHome } from '../../emulator/machine/machine.js';
 import { unitNames } from '../../emulator/machine/unit-names.js';
-import { faultKinds } from '../../emulator/targets/faults/kinds.js';
-import { DeviceType } from '../../protocol/device-type.js';
-import { logPages } from '../../protocol/pages/logs/index.js';
-import { modeLayouts } from '../../protocol/pages/modes/catalog.js';
-import { vpdPages } from '../../protocol/pages/vpd/index.js';
-import { grants } from '../../tools/grants/index.js';
-import { selfTestKinds } from '../../tools/self-test/index.js';
-import type { Parameter } from '../help/catalog.js';
+import { declared, type Parameter } from '../help/catalog.js';
 
 export interface Offer {
   candidates: { word: string; description?: string }[];
@@ -19,48 +12,25 @@ export interface Offer {
   lead?: string;
 }
 
-/** One idea has one name on every verb, so the name says what is a file. */
-const fileNames = /^(file|image|tools|in(put|hex|file)|out(put|file)|record|trace-vcd)$/;
-
-const namesOf = (pages: readonly { name: string }[]): string[] => [
-  ...new Set(pages.map(({ name }) => name)),
-];
-
-/** Words that a verb checks itself, because it takes others too. `decode vpd` shares those of `vpd`. */
-const knownWords: Record<string, readonly string[]> = {
-  'vpd page': namesOf(vpdPages),
-  'logs page': namesOf(logPages),
-  'modes page': namesOf(modeLayouts),
-  ...Object.fromEntries(
-    ['cdb', 'logs', 'modes'].map((verb) => [`${verb} type`, Object.keys(DeviceType)]),
-  ),
-  'spin way': ['up', 'down'],
-  'self-test kind': selfTestKinds,
-  'emu fault kind': ['list', 'clear', ...Object.keys(faultKinds)],
-  'install tools': [...grants.keys()],
-  'uninstall tools': [...grants.keys()],
-};
-
-export const isDevice = ({ name }: Parameter): boolean => /^devices?$/.test(name);
+export const isDevice = (parameter: Parameter): boolean => parameter[declared].value === 'DEVICE';
 
 const offer = (words: readonly string[], paths?: Offer['paths']): Offer => ({
   candidates: words.map((word) => ({ word })),
   paths,
 });
 
-export function valuesOf(verb: string, parameter: Parameter, typed: string): Offer {
-  if (isDevice(parameter)) return devices(verb, typed);
-  const { name, choices } = parameter;
-  if (name === 'destdir') return offer([], 'folders');
-  const words = choices ?? knownWords[`${verb.replace('decode ', '')} ${name}`] ?? [];
-  return offer(words, fileNames.test(name) ? 'files' : undefined);
+export function valuesOf(parameter: Parameter, typed: string): Offer {
+  const { value, suggest = [] } = parameter[declared];
+  if (value === 'DEVICE' || value === 'UNIT') return devices(value, typed);
+  if (value === 'FOLDER') return offer([], 'folders');
+  return offer(parameter.choices ?? suggest, value === 'FILE' ? 'files' : undefined);
 }
 
-function devices(verb: string, typed: string): Offer {
+function devices(kind: 'DEVICE' | 'UNIT', typed: string): Offer {
   const units = orNone(() => unitNames(machineHome()));
   const emulated = units.map((name) => `emu:${name}`);
   // The emulator's own verbs take only its units, and do without the prefix.
-  if (verb.startsWith('emu '))
+  if (kind === 'UNIT')
     return offer(emulated.some((name) => name.startsWith(typed)) ? emulated : units);
   if (typed.startsWith('replay:')) return { ...offer([], 'files'), lead: 'replay:' };
   const nodes = /^(\/|$)/.test(typed) ? deviceNodes('/dev') : [];
@@ -75,7 +45,7 @@ export function deviceNodes(folder: string): string[] {
     .map((name) => `${folder}/${name}`);
 }
 
-/** The middle of a line is no place for an error: the verb will report it when it runs. */
+/** Completion prints no errors. The verb reports them when it runs. */
 function orNone(list: () => string[]): string[] {
   try {
     return list();

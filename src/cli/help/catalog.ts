@@ -1,9 +1,13 @@
 // The verbs' definitions as plain data, from which help, hints, completions and the manual are made.
 import type { Options } from 'yargs';
 import { builtInOptions, globalOptions, skipGlobalFlags } from '../global-options.js';
-import type { Program, Verb, VerbFamily } from '../verb.js';
+import type { OptionTable, Program, Traits, Verb, VerbFamily } from '../verb.js';
+
+/** The key of a parameter's declaration. A symbol, so that `--help --json` leaves it out. */
+export const declared = Symbol('declared');
 
 export interface Parameter {
+  [declared]: Options & Traits;
   name: string;
   description: string;
   required: boolean;
@@ -68,8 +72,10 @@ export function entryOf(definition: Verb | VerbFamily, family?: string): Entry {
     description: definition.describe,
     arguments: slots.map((slot) => {
       const key = slot.replace(/[<>[\].]/g, '');
-      const { describe = '', choices } = verb.positionals?.[key] ?? {};
+      const positional = verb.positionals?.[key] ?? {};
+      const { describe = '', choices } = positional;
       return {
+        [declared]: positional,
         name: key,
         description: describe,
         required: slot.startsWith('<'),
@@ -83,12 +89,13 @@ export function entryOf(definition: Verb | VerbFamily, family?: string): Entry {
   };
 }
 
-function flagsOf(options: Record<string, Options>): Flag[] {
+function flagsOf(options: OptionTable): Flag[] {
   return Object.entries(options).map(([name, option]) => {
     const { describe = '', alias = [], choices } = option;
-    const negates = option.default === true || describe.includes(`--no-${name}`);
+    const negates = option.default === true || option.negatable;
     const names = [alias, name, negates ? `no-${name}` : []].flat();
     return {
+      [declared]: option,
       name,
       description: describe,
       required: Boolean(option.demandOption),
@@ -116,4 +123,9 @@ export function descend(
   const entry = findEntry(entries, first);
   if (!entry) return { rest: first === undefined ? [] : [first, ...after] };
   return { entry, ...descend(entry.verbs, after) };
+}
+
+/** What stands for a flag's value in the help: NUMBER, FILE. */
+export function valueName(flag: Flag): string {
+  return flag[declared].value ?? (flag.choices ? 'WORD' : 'TEXT');
 }

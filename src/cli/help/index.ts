@@ -12,10 +12,11 @@ import {
   summary,
 } from './catalog.js';
 import { notAVerb } from './mistakes.js';
+import { globalFlagsLine, verbHelp } from './verb-help.js';
 
 export { explainRefusal } from './mistakes.js';
 
-/** For a line that does not start with a verb's name: the answer, or the line that it stands for. */
+/** Answers a line that names no verb, or rewrites one that starts with `help` or an alias. */
 export async function withoutVerb(
   args: readonly string[],
   program: Program,
@@ -36,12 +37,12 @@ export async function withoutVerb(
   return {
     json: { version: program.version, jobs, globalFlags },
     text: () => overview(jobs),
-    // A script whose verb came out empty must not seem to have worked.
+    // A bare `scsi` fails, in case a script passed an empty variable as the verb.
     exitStatus: asked ? 0 : 1,
   };
 }
 
-/** `--help` and `--version` after a verb, with `--json`. Without it, yargs prints them. */
+/** `--help` and `--version` after a verb. */
 export function aboutVerb(
   verb: Verb | VerbFamily,
   args: readonly string[],
@@ -49,9 +50,12 @@ export function aboutVerb(
 ): Report {
   if (args.includes('--version')) return versionReport(program);
   const top = entryOf(verb);
-  const { entry = top, rest } = descend([top], args);
+  const { entry = top, rest } = descend(
+    [top],
+    args.filter((word) => word !== 'help'),
+  );
   if (entry.verbs.length > 0 && rest.length > 0) throw notAVerb(rest[0], entry.verbs, entry);
-  return { json: { ...entry, globalFlags }, text: () => entry.usage };
+  return { json: { ...entry, globalFlags }, text: () => verbHelp(entry) };
 }
 
 function versionReport({ version }: Program): Report {
@@ -60,7 +64,6 @@ function versionReport({ version }: Program): Report {
 
 function overview(jobs: readonly Job[]): string {
   const width = Math.max(...jobs.map(({ title }) => title.length));
-  const flags = globalFlags.map(({ name, takesValue }) => `--${name}${takesValue ? ' FILE' : ''}`);
   return [
     `${summary}.`,
     '',
@@ -71,7 +74,7 @@ function overview(jobs: readonly Job[]): string {
     ),
     '',
     'Devices: /dev/sgN, /dev/srN, /dev/sdX, emu:NAME, replay:FILE (see `scsi scan`)',
-    `Flags:   ${flags.join(', ')}`,
+    `Flags:   ${globalFlagsLine}`,
     '',
     '`scsi VERB --help` explains a verb, with examples. `man scsi` has them all.',
   ].join('\n');

@@ -6,6 +6,7 @@ import {
   type Job,
   type Parameter,
   summary,
+  valueName,
 } from './catalog.js';
 
 const devices = {
@@ -96,7 +97,7 @@ function section(entry: Entry): string[] {
 }
 
 function flagItem(flag: Flag): string[] {
-  const value = flag.takesValue ? ' \\fIVALUE\\fR' : '';
+  const value = flag.takesValue ? ` \\fI${valueName(flag)}\\fR` : '';
   return item(flag.spellings.map(bold).join(', ') + value, meaning(flag));
 }
 

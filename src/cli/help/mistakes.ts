@@ -1,8 +1,19 @@
 // Says which word of a refused command line is wrong, and what may have been meant.
+import yargs from 'yargs';
 import { UsageError } from '../../protocol/errors.js';
 import { nearest } from '../../tools/shared/nearest.js';
+import { parsing } from '../global-options.js';
 import type { Verb, VerbFamily } from '../verb.js';
-import { descend, type Entry, entryOf, type Flag, findFlag, globalFlags } from './catalog.js';
+import {
+  declared,
+  descend,
+  type Entry,
+  entryOf,
+  type Flag,
+  findFlag,
+  globalFlags,
+  type Parameter,
+} from './catalog.js';
 
 const guess = (names: readonly string[]): string =>
   names.length > 0 ? `; did you mean ${names.join(' or ')}?` : '';
@@ -37,21 +48,88 @@ export function notAVerb(
   return refuse(`${family ? `${family.name} has` : 'there is'} no verb "${word}"${meant}`);
 }
 
-/** `reason` is yargs' own, and stands unless a verb or a flag is unknown. */
-export function explainRefusal(
-  reason: string,
-  verb: Verb | VerbFamily,
-  args: readonly string[],
-): UsageError {
+/** yargs gives its reason only as a sentence, so this finds the mistake again from the declaration. */
+export function explainRefusal(verb: Verb | VerbFamily, args: readonly string[]): UsageError {
   const top = entryOf(verb);
   const { entry = top, rest } = descend([top], args);
   if (entry.verbs.length > 0) return notAVerb(rest[0], entry.verbs, entry);
   const hint = `See \`scsi ${entry.fullName} --help\`.`;
   const flags = [...entry.flags, ...globalFlags];
-  const unknown = unknownFlag(rest, flags);
-  if (!unknown) return new UsageError(reason.replace(/\s*\n\s*/g, ' '), { hint });
-  const meant = guess(nearest(unknown, longSpellings(flags)));
-  return new UsageError(`${entry.fullName} has no flag ${unknown}${meant}`, { hint });
+  const reason = misspelt(entry, rest, flags) ?? misused(entry, rest, flags);
+  return new UsageError(reason ?? `${entry.fullName} cannot take "${rest.join(' ')}"`, { hint });
+}
+
+function misspelt(
+  entry: Entry,
+  words: readonly string[],
+  flags: readonly Flag[],
+): string | undefined {
+  const unknown = unknownFlag(words, flags);
+  return (
+    unknown &&
+    `${entry.fullName} has no flag ${unknown}${guess(nearest(unknown, longSpellings(flags)))}`
+  );
+}
+
+function misused(
+  entry: Entry,
+  words: readonly string[],
+  flags: readonly Flag[],
+): string | undefined {
+  const { fullName, arguments: slots } = entry;
+  const values = parseUnchecked(words, flags);
+  const given = flags.filter(({ name }) => values[name] !== undefined);
+  for (const flag of given) {
+    const { name, takesValue, description } = flag;
+    if (takesValue && [values[name]].flat().includes(''))
+      return `--${name} needs a value${about(description)}`;
+    const wrong = wrongValue(`--${name}`, flag, values[name]);
+    if (wrong) return wrong;
+    const rival = given.find((other) => [flag[declared].conflicts].flat().includes(other.name));
+    if (rival) return `--${name} does not go with --${rival.name}`;
+  }
+  for (const [at, slot] of slots.entries()) {
+    const [label, word] = [slot.name.toUpperCase(), values._[at]];
+    if (word === undefined && slot.required)
+      return `${fullName} needs ${label}${about(slot.description)}`;
+    const wrong = word !== undefined && wrongValue(label, slot, word);
+    if (wrong) return wrong;
+  }
+  const extra = values._[slots.length];
+  if (extra !== undefined && !slots.at(-1)?.repeats)
+    return `"${extra}" is one argument too many for ${entry.usage}`;
+  const missing = flags.find((flag) => flag.required && !given.includes(flag));
+  return (
+    missing &&
+    `${fullName} needs --${missing.name}${about(missing.choices?.join(', ') ?? missing.description)}`
+  );
+}
+
+const about = (description: string): string =>
+  description ? ` (${description.split('\n')[0]})` : '';
+
+/** A flag that lacks its value comes back as an empty string. */
+function parseUnchecked(
+  words: readonly string[],
+  flags: readonly Flag[],
+): Record<string, unknown> & { _: unknown[] } {
+  const parser = yargs([]).help(false).version(false).parserConfiguration(parsing);
+  for (const { name, takesValue, [declared]: option } of flags)
+    parser.option(name, { type: takesValue ? 'string' : 'boolean', alias: option.alias ?? [] });
+  return parser.parseSync(words);
+}
+
+function wrongValue(label: string, parameter: Parameter, value: unknown): string | undefined {
+  const { choices } = parameter;
+  const wrong = [value].flat().find((word) => choices?.includes(String(word)) === false);
+  if (wrong !== undefined) return `${label} must be one of ${choices?.join(', ')}, not "${wrong}"`;
+  try {
+    parameter[declared].coerce?.(value);
+    return undefined;
+  } catch (error) {
+    if (error instanceof UsageError) return error.message;
+    throw error;
+  }
 }
 
 function unknownFlag(words: readonly string[], flags: readonly Flag[]): string | undefined {

@@ -3,11 +3,8 @@ import { reads, writes } from '../copy/grant.js';
 import { grant } from '../grants/declare.js';
 import { rewritableTypes } from './prepare.js';
 
-const reading = grant({ devices: { types: blockTypes }, commands: reads });
-
 export const exerciseGrants = {
-  bench: reading,
-  exercise: reading,
+  exercise: grant({ devices: { types: blockTypes }, commands: reads }),
   // Apart, so that the right to test a drive's reads is not the right to wipe it.
   'exercise-write': grant({
     devices: { types: rewritableTypes },

@@ -1,15 +1,8 @@
 import { formatUnit } from '../../protocol/commands/block.js';
-import {
-  inquiryVpd,
-  modeSense6,
-  modeSense10,
-  requestSense,
-} from '../../protocol/commands/primary.js';
+import { inquiryVpd, requestSense } from '../../protocol/commands/primary.js';
 import { allow, any, grant } from '../grants/declare.js';
 import { descriptorForms } from './block-size.js';
 import { formatTypes, IMMEDIATE_HEADER } from './index.js';
-
-const geometryPages = { page: [0x03, 0x04, 0x05], subpage: 0, pageControl: any } as const;
 
 export const formatGrants = {
   format: grant({
@@ -31,9 +24,5 @@ export const formatGrants = {
         ),
       ),
     ],
-  }),
-  geometry: grant({
-    devices: { types: [...formatTypes, 'worm'] },
-    commands: [allow(modeSense6, geometryPages), allow(modeSense10, geometryPages)],
   }),
 };

@@ -1,16 +1,21 @@
 import { audioGrants } from '../audio/grant.js';
 import { ripGrants } from '../audio/rip-grant.js';
+import { benchGrants } from '../bench/grant.js';
 import { changerGrants } from '../changer/grant.js';
 import { checkGrants } from '../check/grant.js';
 import { copyGrants } from '../copy/grant.js';
 import { exerciseGrants } from '../exercise/grant.js';
 import { formatGrants } from '../format/grant.js';
+import { geometryGrants } from '../geometry/grant.js';
 import { healthGrants } from '../health/grant.js';
 import { queryGrants } from '../inquiry/grant.js';
 import { logGrants } from '../logs/grant.js';
+import { lunGrants } from '../luns/grant.js';
 import { modeGrants } from '../modes/grant.js';
-import { inventoryGrants } from '../opcodes/grant.js';
+import { opcodeGrants } from '../opcodes/grant.js';
+import { selfTestGrants } from '../self-test/grant.js';
 import { snapshotGrants } from '../snapshot/grant.js';
+import { syncGrants } from '../sync/grant.js';
 import { trayGrants } from '../tray/grant.js';
 import { vpdGrants } from '../vpd/grant.js';
 import type { Grant } from './declare.js';
@@ -19,17 +24,22 @@ import type { Grant } from './declare.js';
 export const grants: ReadonlyMap<string, Grant> = new Map(
   Object.entries({
     ...queryGrants,
-    ...inventoryGrants,
+    ...opcodeGrants,
+    ...lunGrants,
+    ...syncGrants,
     ...modeGrants,
     ...trayGrants,
     ...audioGrants,
     ...ripGrants,
     ...healthGrants,
+    ...selfTestGrants,
     ...checkGrants,
     ...formatGrants,
+    ...geometryGrants,
     ...snapshotGrants,
     ...changerGrants,
     ...copyGrants,
+    ...benchGrants,
     ...exerciseGrants,
     ...logGrants,
     ...vpdGrants,

@@ -1,20 +1,13 @@
-import {
-  readDefectData10,
-  readDefectData12,
-  sendDiagnostic,
-} from '../../protocol/commands/diagnostics.js';
+import { readDefectData10, readDefectData12 } from '../../protocol/commands/diagnostics.js';
 import { logSense } from '../../protocol/commands/logs.js';
 import { modeSense6, modeSense10, requestSense } from '../../protocol/commands/primary.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
-import { SelfTestCode } from '../../protocol/self-test-code.js';
 import { type Allowance, allow, any, grant } from '../grants/declare.js';
 
-const { backgroundShort, backgroundExtended, abortBackground } = SelfTestCode;
 const logPages = (page: number[], subpage: number[] = [0]): Allowance =>
   allow(logSense, { page, subpage, allocationLength: any });
 const grownList = { grown: true, format: [DefectFormat.shortBlock, DefectFormat.bytesFromIndex] };
 const settings = { page: [0x0a, 0x1c], subpage: 0, pageControl: any } as const;
-const online = { deviceOffline: false, unitOffline: false, parameterListLength: 0 };
 
 export const healthGrants = {
   health: grant({
@@ -29,18 +22,6 @@ export const healthGrants = {
       allow(modeSense10, settings),
       allow(readDefectData10, { ...grownList, allocationLength: 4 }),
       allow(readDefectData12, { ...grownList, firstIndex: 0, allocationLength: 8 }),
-    ],
-  }),
-  'self-test': grant({
-    commands: [
-      requestSense,
-      logPages([0x10]),
-      allow(sendDiagnostic, {
-        ...online,
-        selfTest: false,
-        selfTestCode: [backgroundShort, backgroundExtended, abortBackground],
-      }),
-      allow(sendDiagnostic, { ...online, selfTest: true, selfTestCode: 0 }),
     ],
   }),
 };

@@ -1,15 +1,16 @@
 // Mode pages on the command line, from a device or from a file.
-import { hexNumber } from '../protocol/hex.js';
+
+import type { Report } from '../../src/cli/output.js';
+import { pageHeading } from '../../src/cli/pages.js';
+import { type Cell, columns, hexDump, properties } from '../../src/cli/text.js';
+import { hexNumber } from '../../src/protocol/hex.js';
 import {
   type DecodedModePage,
   type ModeField,
   type ModeReply,
   otherValues,
-} from '../protocol/pages/modes/index.js';
-import type { BlockDescriptor } from '../protocol/replies/mode.js';
-import type { Report } from './output.js';
-import { pageHeading } from './pages.js';
-import { type Cell, columns, hexDump, properties } from './text.js';
+} from '../../src/protocol/pages/modes/index.js';
+import type { BlockDescriptor } from '../../src/protocol/replies/mode.js';
 
 /** In JSON, the header is the first reply's, and the pages are those of all. */
 export function modesReport(replies: ModeReply | readonly ModeReply[], extra: object = {}): Report {

@@ -1,13 +1,14 @@
 // Replies on the command line, from a device or from a file.
-import type { Capacity } from '../driver/capacity.js';
-import type { Identity } from '../driver/device.js';
-import { deviceTypeName } from '../protocol/device-type.js';
-import { hexBytes, hexNumber } from '../protocol/hex.js';
-import { senseCode } from '../protocol/sense.js';
-import { statusName } from '../protocol/status.js';
-import type { PartialSense } from '../tools/decode/logged-senses.js';
-import type { Report } from './output.js';
-import { byteSize, properties } from './text.js';
+
+import type { Report } from '../../src/cli/output.js';
+import { byteSize, properties } from '../../src/cli/text.js';
+import type { Capacity } from '../../src/driver/capacity.js';
+import type { Identity } from '../../src/driver/device.js';
+import { deviceTypeName } from '../../src/protocol/device-type.js';
+import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
+import { senseCode } from '../../src/protocol/sense.js';
+import { statusName } from '../../src/protocol/status.js';
+import type { PartialSense } from '../../src/tools/decode/logged-senses.js';
 
 export function inquiryReport(identity: Identity): Report {
   const typeName = deviceTypeName(identity.deviceType) ?? 'unknown';

@@ -1,8 +1,8 @@
-import { hexNumber } from '../protocol/hex.js';
-import type { LogFields } from '../protocol/pages/logs/index.js';
-import type { Page } from '../protocol/pages/page.js';
-import type { Report } from './output.js';
-import { pagesReport } from './pages.js';
+import type { Report } from '../../src/cli/output.js';
+import { pagesReport } from '../../src/cli/pages.js';
+import { hexNumber } from '../../src/protocol/hex.js';
+import type { LogFields } from '../../src/protocol/pages/logs/index.js';
+import type { Page } from '../../src/protocol/pages/page.js';
 
 export function logsReport(pages: readonly Page[]): Report {
   return { json: pagesReport(pages).json, text: pagesReport(pages.map(asMenu)).text };

@@ -1,12 +1,17 @@
 // What `read` and `write` share.
-import type { CopyOptions } from '../tools/copy/extent.js';
-import { sizeOption, type ValueOption, valueOption } from './options.js';
-import type { ProgressLine } from './progress.js';
-import { byteSize } from './text.js';
+
+import { sizeOption, type ValueOption, valueOption } from '../../src/cli/options.js';
+import type { ProgressLine } from '../../src/cli/progress.js';
+import { byteSize } from '../../src/cli/text.js';
+import type { CopyOptions } from '../../src/tools/copy/extent.js';
 
 export function blockOption(flag: string, describe: string): ValueOption<bigint> {
-  return valueOption(flag, describe, 'a whole number, in decimal or as 0x…', (text) =>
-    /^(\d{1,20}|0x[0-9a-f]{1,16})$/i.test(text) ? BigInt(text) : undefined,
+  return valueOption(
+    flag,
+    describe,
+    'a whole number, in decimal or as 0x…',
+    (text) => (/^(\d{1,20}|0x[0-9a-f]{1,16})$/i.test(text) ? BigInt(text) : undefined),
+    'NUMBER',
   );
 }
 
