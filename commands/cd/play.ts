@@ -30,7 +30,10 @@ export default defineVerb({
   },
   examples: [
     ['scsi play', 'The whole disc'],
-    ['scsi play --listen -t 2 --from 0:10', 'From ten seconds into track 2, on this computer'],
+    [
+      'scsi play emu:cdrom --listen -t 2 --from 0:10',
+      'From ten seconds into track 2, on this computer',
+    ],
     ['scsi play -t 3 -n 2 emu:legacy-cdrom', 'Tracks 3 and 4, on the 1988 drive'],
   ],
   async run(args, session) {

@@ -14,13 +14,15 @@ const start = compileFunction(source, ['require', 'module', 'exports', '__filena
 const print = process.stdout.write.bind(process.stdout);
 const waiting = JSON.parse(lines);
 const results = [];
+const code = process.env.STDOUT_ERROR;
+const failure =
+  code && Object.assign(new Error(code), { code, errno: -errno[code], syscall: 'write' });
 let running = true;
 
 for (const name of ['stdout', 'stderr']) {
   process[name].setMaxListeners(0).write = (text, done) => {
-    const code = process.env.STDOUT_ERROR;
-    if (code && name === 'stdout') {
-      done?.(Object.assign(new Error(code), { code, errno: -errno[code], syscall: 'write' }));
+    if (failure && name === 'stdout') {
+      done?.(failure);
       return false;
     }
     results.at(-1)[name] += text;
@@ -33,6 +35,7 @@ for (const name of ['stdout', 'stderr']) {
 const { writeSync } = fs;
 fs.writeSync = (fd, bytes, ...rest) => {
   if (fd !== 1 || !running) return writeSync(fd, bytes, ...rest);
+  if (failure) throw failure;
   process.stdout.write(bytes);
   return bytes.length;
 };
