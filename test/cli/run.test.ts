@@ -35,7 +35,7 @@ test('--json gives the reply fields and each step', () => {
 
 test('--help shows the parameters, and none can hide an option of the verb', () => {
   expect(run(play, '--help').stdout).toMatch(
-    /--last +The last track \(a whole number from 1 to 99/,
+    /--last NUMBER +The last track \(a whole number from 1 to 99/,
   );
   const own = [...scsi('run --help').stdout.matchAll(/^ +(?:-\w, )?--([\w-]+) {2}/gm)];
   expect(reservedNames).toEqual(expect.arrayContaining(['yes', ...own.map(([, name]) => name)]));
