@@ -42,12 +42,11 @@ export interface Device extends AsyncDisposable {
    * Resolves to the bytes moved.
    */
   read(buffer: Uint8Array, position?: number | bigint): Promise<number>;
-  /** @internal In commands of `transferSize` bytes, whole blocks, which are all queued at once. */
-  read(buffer: Uint8Array, position: bigint, transferSize: number): Promise<number>;
+  /** Block I/O in commands of `transferSize` bytes (whole blocks), which are all queued at once. */
+  read(buffer: Uint8Array, position: number | bigint, transferSize: number): Promise<number>;
   /** The same, with data going out. */
   write(buffer: Uint8Array, position?: number | bigint): Promise<number>;
-  /** @internal */
-  write(buffer: Uint8Array, position: bigint, transferSize: number): Promise<number>;
+  write(buffer: Uint8Array, position: number | bigint, transferSize: number): Promise<number>;
   /** Sends a built command, if its effect is allowed, and decodes the reply. */
   send<Reply>(command: Command<Reply>, options?: SendOptions): Promise<Reply>;
   /** @internal Has the kernel read the medium's size and partitions again, unless it is in use. */

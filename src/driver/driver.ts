@@ -1,5 +1,5 @@
 import { inquiry, testUnitReady } from '../protocol/commands/primary.js';
-import type { Command } from '../protocol/define.js';
+import { addressesBlocks, type Command } from '../protocol/define.js';
 import { blockTypes, isOfType } from '../protocol/device-type.js';
 import type { Effect } from '../protocol/effect.js';
 import {
@@ -142,7 +142,7 @@ class Driver implements Device {
     return this.#call(
       () => this.inCommandMode,
       async () => {
-        if ('blocks' in copy.declaration.fields && this.#hasBlocks())
+        if (addressesBlocks(copy) && this.#hasBlocks())
           await this.#currentCapacity().catch(ignoreRefusal);
         return this.#send(copy, options);
       },
@@ -220,7 +220,7 @@ class Driver implements Device {
     const { declaration, cdb } = command;
     const request = typedRequest(command, this.#facts(), options);
     this.#permit(declaration.name, request.effect);
-    if (request.effect !== 'query' && !('blocks' in declaration.fields)) this.#capacityReadAt = -1;
+    if (request.effect !== 'query' && !addressesBlocks(command)) this.#capacityReadAt = -1;
     for (let attentions = 0; ; attentions++) {
       try {
         const count = await this.#channel.exchange(declaration.name, request);
@@ -249,7 +249,7 @@ class Driver implements Device {
       throw invalid('the buffer must be a Buffer or a Uint8Array');
 
     if (transferSize !== undefined && !(Number.isSafeInteger(transferSize) && transferSize > 0))
-      throw invalid('it takes a buffer and a position, and nothing more');
+      throw invalid('the third argument, transferSize, must be a whole number of bytes from 1');
 
     if (this.inCommandMode) {
       if (!this.#stored) throw invalid('no CDB is stored', 'Call ioctl(SIOC_SET_CMD, …) first.');

@@ -30,6 +30,12 @@ export interface Declaration<F extends Fields = Fields, Reply = unknown> {
   /** Bytes that always have one value, by index. Other bits outside the fields are zero. */
   readonly constants?: Readonly<Record<number, number>>;
   readonly fields: F;
+  /**
+   * It works on a range of blocks and cannot change the capacity. The driver then has a current
+   * block size before sending it, and need not read the capacity again afterwards.
+   * Left out, true if the length of the data depends on `blockSize`.
+   */
+  readonly addressesBlocks?: boolean;
   /** The most bytes that the device sends. */
   dataIn?(fields: FieldValues<F>, blockSize: number): number;
   /** The bytes that the device takes; undefined where the data says its own length. */
@@ -114,6 +120,13 @@ export function declaredTransfer(
   if (declaration.dataOut)
     return { direction: 'out', length: declaration.dataOut(fields, blockSize) };
   return { direction: 'none', length: 0 };
+}
+
+/** The declaration's `addressesBlocks`, or its default for this CDB. */
+export function addressesBlocks({ declaration, cdb }: Command): boolean {
+  const lengthAt = (blockSize: number): number | undefined =>
+    declaredTransfer(declaration, cdb, blockSize).length;
+  return declaration.addressesBlocks ?? lengthAt(512) !== lengthAt(4096);
 }
 
 function validate(declaration: Declaration): void {

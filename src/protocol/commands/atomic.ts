@@ -9,6 +9,7 @@ export const compareAndWrite = defineCommand({
   ...writes,
   name: 'COMPARE AND WRITE',
   opcode: 0x89,
+  addressesBlocks: true,
   fields: { ...caching, ...extent16, blocks: uint(13) },
   dataOut: (fields, blockSize) => 2 * blockBytes(fields, blockSize),
 });
@@ -18,6 +19,7 @@ export const orWrite16 = defineCommand({
   ...writes,
   name: 'ORWRITE(16)',
   opcode: 0x8b,
+  addressesBlocks: true,
   fields: { ...caching, ...extent16 },
   dataOut: blockBytes,
 });

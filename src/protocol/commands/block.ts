@@ -14,6 +14,7 @@ export const read6 = defineCommand({
   name: 'READ(6)',
   opcode: 0x08,
   length: 6,
+  addressesBlocks: true,
   fields: extent6,
 });
 
@@ -22,6 +23,7 @@ export const read10 = defineCommand({
   name: 'READ(10)',
   opcode: 0x28,
   length: 10,
+  addressesBlocks: true,
   fields: { ...caching, ...extent10 },
 });
 
@@ -30,6 +32,7 @@ export const read12 = defineCommand({
   name: 'READ(12)',
   opcode: 0xa8,
   length: 12,
+  addressesBlocks: true,
   fields: { ...caching, ...extent12 },
 });
 
@@ -38,6 +41,7 @@ export const read16 = defineCommand({
   name: 'READ(16)',
   opcode: 0x88,
   length: 16,
+  addressesBlocks: true,
   fields: { ...caching, ...extent16 },
 });
 
@@ -46,6 +50,7 @@ export const write6 = defineCommand({
   name: 'WRITE(6)',
   opcode: 0x0a,
   length: 6,
+  addressesBlocks: true,
   fields: extent6,
 });
 
@@ -54,6 +59,7 @@ export const write10 = defineCommand({
   name: 'WRITE(10)',
   opcode: 0x2a,
   length: 10,
+  addressesBlocks: true,
   fields: { ...caching, ...extent10 },
 });
 
@@ -62,6 +68,7 @@ export const write12 = defineCommand({
   name: 'WRITE(12)',
   opcode: 0xaa,
   length: 12,
+  addressesBlocks: true,
   fields: { ...caching, ...extent12 },
 });
 
@@ -70,6 +77,7 @@ export const write16 = defineCommand({
   name: 'WRITE(16)',
   opcode: 0x8a,
   length: 16,
+  addressesBlocks: true,
   fields: { ...caching, ...extent16 },
 });
 
@@ -137,6 +145,7 @@ export const synchronizeCache10 = defineCommand({
   length: 10,
   deviceTypes: blockTypes,
   effect: 'maintenance',
+  addressesBlocks: true,
   fields: { immediate: bit(1, 1), ...extent10 },
   timeoutMs: 120_000,
 });

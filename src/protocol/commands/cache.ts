@@ -13,6 +13,7 @@ export const preFetch10 = defineCommand({
   length: 10,
   deviceTypes,
   effect: 'query',
+  addressesBlocks: true,
   fields: { immediate, ...extent10 },
 });
 
@@ -22,6 +23,7 @@ export const preFetch16 = defineCommand({
   length: 16,
   deviceTypes,
   effect: 'query',
+  addressesBlocks: true,
   fields: { immediate, ...extent16 },
 });
 
@@ -31,6 +33,7 @@ export const synchronizeCache16 = defineCommand({
   length: 16,
   deviceTypes,
   effect: 'maintenance',
+  addressesBlocks: true,
   fields: { immediate, ...extent16 },
   timeoutMs: 120_000,
 });

@@ -39,6 +39,7 @@ export const readCd = defineCommand({
   length: 12,
   deviceTypes: ['cdrom'],
   effect: 'query',
+  addressesBlocks: true,
   fields: { lba: uint(2, 4), blocks: uint(6, 3), ...sectorFields },
   dataIn: (fields) => fields.blocks * bytesPerSector(fields),
 });
@@ -95,6 +96,7 @@ export const playAudio10 = defineCommand({
   name: 'PLAY AUDIO(10)',
   opcode: 0x45,
   length: 10,
+  addressesBlocks: true,
   fields: { lba: uint(2, 4), blocks: uint(7, 2) },
 });
 
@@ -103,6 +105,7 @@ export const playAudio12 = defineCommand({
   name: 'PLAY AUDIO(12)',
   opcode: 0xa5,
   length: 12,
+  addressesBlocks: true,
   fields: { lba: uint(2, 4), blocks: uint(6, 4) },
 });
 

@@ -10,6 +10,7 @@ export const erase10 = defineCommand({
   name: 'ERASE(10)',
   opcode: 0x2c,
   length: 10,
+  addressesBlocks: true,
   fields: { ...start, blocks: uint(7, 2) },
 });
 
@@ -18,5 +19,6 @@ export const erase12 = defineCommand({
   name: 'ERASE(12)',
   opcode: 0xac,
   length: 12,
+  addressesBlocks: true,
   fields: { ...start, blocks: uint(6, 4) },
 });

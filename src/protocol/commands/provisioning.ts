@@ -13,6 +13,7 @@ export const writeSame10 = defineCommand({
   name: 'WRITE SAME(10)',
   opcode: 0x41,
   length: 10,
+  addressesBlocks: true,
   fields: { ...sameFlags, ...extent10 },
   dataOut: (_, blockSize) => blockSize,
 });
@@ -23,6 +24,7 @@ export const writeSame16 = defineCommand({
   name: 'WRITE SAME(16)',
   opcode: 0x93,
   length: 16,
+  addressesBlocks: true,
   fields: { ...sameFlags, noData: bit(1, 0), ...extent16 },
   dataOut: (fields, blockSize) => (fields.noData ? 0 : blockSize),
 });

@@ -23,6 +23,7 @@ export const verify10 = defineCommand({
   name: 'VERIFY(10)',
   opcode: 0x2f,
   length: 10,
+  addressesBlocks: true,
   fields: { ...verifyFlags, ...extent10 },
 });
 
@@ -31,6 +32,7 @@ export const verify12 = defineCommand({
   name: 'VERIFY(12)',
   opcode: 0xaf,
   length: 12,
+  addressesBlocks: true,
   fields: { ...verifyFlags, ...extent12 },
 });
 
@@ -39,6 +41,7 @@ export const verify16 = defineCommand({
   name: 'VERIFY(16)',
   opcode: 0x8f,
   length: 16,
+  addressesBlocks: true,
   fields: { ...verifyFlags, ...extent16 },
 });
 
@@ -53,6 +56,7 @@ export const writeAndVerify10 = defineCommand({
   name: 'WRITE AND VERIFY(10)',
   opcode: 0x2e,
   length: 10,
+  addressesBlocks: true,
   fields: { ...writeFlags, ...extent10 },
 });
 
@@ -61,6 +65,7 @@ export const writeAndVerify12 = defineCommand({
   name: 'WRITE AND VERIFY(12)',
   opcode: 0xae,
   length: 12,
+  addressesBlocks: true,
   fields: { ...writeFlags, ...extent12 },
 });
 
@@ -69,5 +74,6 @@ export const writeAndVerify16 = defineCommand({
   name: 'WRITE AND VERIFY(16)',
   opcode: 0x8e,
   length: 16,
+  addressesBlocks: true,
   fields: { ...writeFlags, ...extent16 },
 });
