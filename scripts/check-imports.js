@@ -4,7 +4,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
 const transport = 'src/driver/transport.';
+/** The list of vendors and their interface, but no maker's own folder. */
+const vendors = ['src/vendors/index.', 'src/vendors/vendor.'];
 const library = [
+  ...vendors,
   'src/files/',
   'src/gate/',
   'src/driver/',
@@ -19,9 +22,10 @@ const library = [
 const rooms = {
   'src/protocol/': [],
   'src/files/': ['src/linux/output-disk.'],
-  'src/driver/': [],
+  'src/vendors/': [],
+  'src/driver/': vendors,
   'src/linux/': [transport],
-  'src/gate/': [transport, 'src/linux/'],
+  'src/gate/': [transport, ...vendors, 'src/linux/'],
   'src/emulator/media/': [],
   'src/emulator/targets/': ['src/emulator/media/'],
   'src/emulator/machine/': ['src/emulator/targets/', 'src/emulator/media/'],
@@ -44,6 +48,22 @@ function specifiersIn(source) {
   return [...found].map(([, specifier]) => specifier);
 }
 
+/** Who may import a file in a maker's folder from outside it, by that file's name. */
+const vendorImporters = {
+  'index.js': ['src/vendors/list.ts'],
+  'exports.js': ['src/index.ts'],
+  'emulated-identity.js': ['src/emulator/machine/unit-types.ts', 'src/emulator/memory-machine.ts'],
+  'emulated-drive.js': ['src/emulator/machine/unit-types.ts', 'src/emulator/memory-machine.ts'],
+};
+
+function mayImport(file, target, allowed) {
+  const [, folder, name] = target.match(/^(src\/vendors\/[^/]+\/)(.+)/) ?? [];
+  if (folder) return file.startsWith(folder) || Boolean(vendorImporters[name]?.includes(file));
+  const isEmulatedDrive = /^src\/vendors\/[^/]+\/emulated-drive\.ts$/.test(file);
+  const more = isEmulatedDrive ? ['src/emulator/targets/', 'src/emulator/media/'] : [];
+  return [...allowed, ...more].some((prefix) => target.startsWith(prefix));
+}
+
 function problemsIn(file, source) {
   const room = Object.keys(rooms).find((prefix) => file.startsWith(prefix));
   if (!room) return ['is in no room'];
@@ -52,7 +72,7 @@ function problemsIn(file, source) {
   for (const specifier of specifiersIn(source)) {
     const target = posix.join(posix.dirname(file), specifier);
     const wrong = specifier.startsWith('.')
-      ? !allowed.some((prefix) => target.startsWith(prefix))
+      ? !mayImport(file, target, allowed)
       : room === 'src/protocol/' && specifier.startsWith('node:');
     if (wrong) problems.push(`may not import ${specifier}`);
   }

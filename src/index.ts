@@ -78,7 +78,6 @@ export type { CapacityReply } from './protocol/replies/capacity.js';
 export type { Configuration } from './protocol/replies/cd-status.js';
 export type { DefectList } from './protocol/replies/defects.js';
 export type { ElementStatus } from './protocol/replies/elements.js';
-export type { HitachiAudioStatus, HitachiDiscInformation } from './protocol/replies/hitachi.js';
 export type { Inquiry } from './protocol/replies/inquiry.js';
 export {
   type Decoded,
@@ -242,3 +241,4 @@ export {
 export type { ToolArguments } from './tools/tool-file/run.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray/index.js';
 export { readVpd, type VpdOptions } from './tools/vpd/index.js';
+export * from './vendors/hitachi/exports.js';

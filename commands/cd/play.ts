@@ -1,4 +1,5 @@
-import { cdDevice, dialect, trackChoice } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/dialect.js';
+import { cdDevice, trackChoice } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { minutes } from '../../src/cli/text.js';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { cdDevice, dialect, force, output, trackChoice } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/dialect.js';
+import { cdDevice, force, output, trackChoice } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { namesStdout, writeOut } from '../../src/cli/stdout.js';
 import { byteSize, columns } from '../../src/cli/text.js';

@@ -1,4 +1,5 @@
-import { cdDevice, dialect } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/dialect.js';
+import { cdDevice } from '../../src/cli/options.js';
 import { minutes, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { playStatus } from '../../src/tools/audio/player.js';

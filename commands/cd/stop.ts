@@ -1,4 +1,5 @@
-import { cdDevice, dialect } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/dialect.js';
+import { cdDevice } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { stop } from '../../src/tools/audio/player.js';

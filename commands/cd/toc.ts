@@ -1,4 +1,5 @@
-import { cdDevice, dialect } from '../../src/cli/options.js';
+import { dialect } from '../../src/cli/dialect.js';
+import { cdDevice } from '../../src/cli/options.js';
 import { columns, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { discIds } from '../../src/tools/audio/disc-id.js';

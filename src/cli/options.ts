@@ -1,7 +1,6 @@
 // Options that several verbs share, so that one idea has one flag.
 
 import { UsageError } from '../protocol/errors.js';
-import { dialects } from '../tools/shared/dialect.js';
 import type { Traits, ValueKind } from './verb.js';
 
 export const device = {
@@ -22,12 +21,6 @@ export const namedDevice = {
   value: 'DEVICE',
   demandOption: true,
   describe: '/dev/sgN, /dev/srN, /dev/sdX or emu:NAME',
-} as const;
-
-export const dialect = {
-  choices: dialects,
-  requiresArg: true,
-  describe: "The drive's command set (hitachi: the 1988 drive); else INQUIRY decides",
 } as const;
 
 export const yes = {

@@ -6,6 +6,7 @@ import { decodeSense } from '../protocol/sense.js';
 import { classify } from '../protocol/standards/index.js';
 import { Status } from '../protocol/status.js';
 import type { TraceListener } from '../protocol/trace.js';
+import { declarationsOfMaker } from '../vendors/index.js';
 import { type Outcome, type Request, type Transport, wrapped } from './transport.js';
 
 // Shared by all devices, so that one listener can serve several.
@@ -45,5 +46,5 @@ function isStandardInquiry({ cdb, direction }: Request): boolean {
 
 function contextOf(reply: Uint8Array): CdbContext {
   const { deviceType, vendor } = decodeInquiry(reply);
-  return { deviceType, hitachi: vendor === 'HITACHI' };
+  return { deviceType, vendorDeclarations: declarationsOfMaker(vendor) };
 }

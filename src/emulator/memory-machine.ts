@@ -2,6 +2,8 @@ import type { Transport } from '../driver/transport.js';
 import { ScsiError, UsageError } from '../protocol/errors.js';
 import type { TraceListener } from '../protocol/trace.js';
 import { HOST_ID } from '../protocol/trace.js';
+import { legacyCdromUnit } from '../vendors/hitachi/emulated-drive.js';
+import { legacyIdentity } from '../vendors/hitachi/emulated-identity.js';
 import { isRoot } from './caller.js';
 import type { Address } from './host/transaction.js';
 import { LUNS_PER_ID } from './machine/defaults.js';
@@ -11,7 +13,6 @@ import { memoryMap, writeOnce } from './media/write-once.js';
 import { memoryLibrary } from './memory-library.js';
 import { Stack } from './stack.js';
 import { cdromUnit } from './targets/cd/cdrom.js';
-import { legacyCdromUnit } from './targets/cd/legacy-cdrom.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from './targets/changer/library.js';
 import { type CustomTarget, customUnit, withOverrides } from './targets/custom.js';
 import { diskUnit } from './targets/disk/disk.js';
@@ -99,8 +100,8 @@ export class MemoryMachine {
 
     const legacy = 'type' in options && options.type === 'legacy-cdrom';
     const {
-      vendor = legacy ? 'HITACHI' : 'EMULATED',
-      product = legacy ? 'CDR-1650S' : fullName.slice(4, 20),
+      vendor = legacy ? legacyIdentity.vendor : 'EMULATED',
+      product = legacy ? legacyIdentity.product : fullName.slice(4, 20),
     } = options;
     const store = memoryStore();
     const identity = { vendor, product, revision: '1.0', serial: `${id}${lun}` };

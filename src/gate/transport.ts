@@ -9,6 +9,7 @@ import { attribute, type DeviceNode, type SysfsUnit } from '../linux/sysfs.js';
 import { warn } from '../linux/warn.js';
 import { describeCdb } from '../protocol/describe.js';
 import type { ScsiError } from '../protocol/errors.js';
+import { declarationsOfMaker } from '../vendors/index.js';
 import { commandFrame, type GateReply, holdFrame, openFrame, refreshFrame } from './frames.js';
 import { ExpiredError, Link } from './link.js';
 import { gateError, staleNotice, useOf } from './refusals.js';
@@ -159,8 +160,8 @@ export class GateTransport implements Transport {
 
   private nameOf({ cdb }: Request): string {
     const deviceType = Number(attribute(this.unit.folder, 'type'));
-    const hitachi = attribute(this.unit.folder, 'vendor') === 'HITACHI';
-    const { name } = describeCdb(cdb, { deviceType, hitachi });
+    const vendorDeclarations = declarationsOfMaker(attribute(this.unit.folder, 'vendor'));
+    const { name } = describeCdb(cdb, { deviceType, vendorDeclarations });
     return `${name} (${Buffer.from(cdb)
       .toString('hex')
       .replace(/..(?!$)/g, '$& ')})`;

@@ -1,12 +1,5 @@
 import * as catalog from './commands/index.js';
-import {
-  blankCdb,
-  type Declaration,
-  declaredTransfer,
-  declares,
-  FIRST_VENDOR_OPCODE,
-  fieldMask,
-} from './define.js';
+import { blankCdb, type Declaration, declaredTransfer, declares, fieldMask } from './define.js';
 import { isOfType } from './device-type.js';
 import { type Direction, type Effect, stricter } from './effect.js';
 import { type FieldValue, readFields } from './fields.js';
@@ -25,8 +18,8 @@ export interface CdbDescription {
 export interface CdbContext {
   deviceType?: number;
   blockSize?: number;
-  /** The unit is the 1988 drive, so E0 to E5 have their meanings there. */
-  hitachi?: boolean;
+  /** The unit's vendor commands, which are unknown on any other make. */
+  vendorDeclarations?: readonly Declaration[];
   /** What would be sent with the CDB. */
   data?: Uint8Array;
 }
@@ -60,16 +53,16 @@ export function describeCdb(cdb: Uint8Array, context: CdbContext = {}): CdbDescr
 
 function findDeclaration(
   cdb: Uint8Array,
-  { deviceType, hitachi }: CdbContext,
+  { deviceType, vendorDeclarations = [] }: CdbContext,
 ): Declaration | undefined {
   const candidates = Object.values(catalog)
     .map(({ declaration }): Declaration => declaration)
+    .concat(vendorDeclarations)
     .filter(
       (declaration) =>
         declares(declaration, cdb) &&
         declaration.length === cdb.length &&
-        (deviceType === undefined || isOfType(deviceType, declaration.deviceTypes)) &&
-        (hitachi || declaration.opcode < FIRST_VENDOR_OPCODE),
+        (deviceType === undefined || isOfType(deviceType, declaration.deviceTypes)),
     );
   return candidates.find((declaration) => fitsExactly(declaration, cdb)) ?? candidates[0];
 }

@@ -43,3 +43,16 @@ export function msfSpan(fields: MsfSpan): [number, number] {
     msfToLba({ minute: fields.endMinute, second: fields.endSecond, frame: fields.endFrame }),
   ];
 }
+
+/** The CDB fields for the audio between two LBAs: the inverse of `msfSpan`. */
+export function spanFields(startLba: number, endLba: number): Parameters<typeof msfSpan>[0] {
+  const [start, end] = [lbaToMsf(startLba), lbaToMsf(endLba)];
+  return {
+    startMinute: start.minute,
+    startSecond: start.second,
+    startFrame: start.frame,
+    endMinute: end.minute,
+    endSecond: end.second,
+    endFrame: end.frame,
+  };
+}

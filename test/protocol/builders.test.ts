@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import * as c from '../../src/protocol/commands/index.js';
 import { defineCommand } from '../../src/protocol/define.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { bit, bits, uint } from '../../src/protocol/fields.js';
+import * as c from '../support/builders.js';
 import { bytes, hex } from '../support/index.js';
 
 const builders = { ...c };

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import * as commands from '../../src/protocol/commands/index.js';
 import { declaredTransfer } from '../../src/protocol/define.js';
 import { DeviceType } from '../../src/protocol/device-type.js';
 import { classify } from '../../src/protocol/standards/index.js';
+import * as commands from '../support/builders.js';
 
 const builders = Object.entries(commands).filter(([, value]) => value.declaration);
 const decoders = builders.filter(([, { declaration }]) => declaration.decode);

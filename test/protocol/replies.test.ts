@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import * as c from '../../src/protocol/commands/index.js';
+import * as c from '../support/builders.js';
 import { bytes } from '../support/index.js';
 
 const decode = (build, reply, fields = {}) =>

@@ -1,4 +1,4 @@
-import { dialect } from '../../../src/cli/options.js';
+import { dialect, dialectLegend } from '../../../src/cli/dialect.js';
 import type { Report } from '../../../src/cli/output.js';
 import { properties, words } from '../../../src/cli/text.js';
 import { defineVerb } from '../../../src/cli/verb.js';
@@ -17,7 +17,7 @@ export default defineVerb({
   options: {
     ...options,
     type: { ...type, describe: `${type.describe}, or what the log says` },
-    dialect: { ...dialect, describe: 'The command set (hitachi: the 1988 drive)' },
+    dialect: { ...dialect, describe: `The command set (${dialectLegend})` },
   },
   examples: [
     ['scsi decode cdb 28 00 00 00 12 34 00 00 08 00', 'Which blocks does it read?'],

@@ -1,5 +1,7 @@
 import * as v from 'valibot';
+import { legacyIdentity } from '../../vendors/hitachi/emulated-identity.js';
 import type { ImageMedium } from '../media/medium.js';
+
 import { libraryTypes } from './library.js';
 import {
   blockSizeForm as blockSize,
@@ -48,10 +50,12 @@ const table = {
   },
   'legacy-cdrom': {
     ...cd,
-    vendor: 'HITACHI',
-    product: 'CDR-1650S',
+    ...legacyIdentity,
     build: async (unit) =>
-      (await import('../targets/cd/legacy-cdrom.js')).legacyCdromUnit(unit.setup, discIn(unit)),
+      (await import('../../vendors/hitachi/emulated-drive.js')).legacyCdromUnit(
+        unit.setup,
+        discIn(unit),
+      ),
   },
   mo: {
     ...optical,

@@ -5,7 +5,6 @@ export * from './cd-status.js';
 export * from './cdrom.js';
 export * from './changer.js';
 export * from './diagnostics.js';
-export * from './hitachi.js';
 export * from './logs.js';
 export * from './opcodes.js';
 export * from './optical.js';

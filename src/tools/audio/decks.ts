@@ -1,4 +1,4 @@
-// The same five controls in each dialect.
+// The audio controls of a drive: the standard ones, or those of its maker's dialect.
 import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
 import {
@@ -7,19 +7,12 @@ import {
   readSubChannel,
   stopPlay,
 } from '../../protocol/commands/cdrom.js';
-import {
-  hitachiAudioStatus,
-  hitachiPause,
-  hitachiPlayMsf,
-  hitachiPlayTracks,
-} from '../../protocol/commands/hitachi.js';
-import { MalformedError, UsageError } from '../../protocol/errors.js';
-import { FRAMES_PER_SECOND, lbaToMsf } from '../../protocol/msf.js';
+import { MalformedError } from '../../protocol/errors.js';
+import { FRAMES_PER_SECOND, spanFields } from '../../protocol/msf.js';
 import { AudioStatus } from '../../protocol/replies/sub-channel.js';
-import type { Dialect } from '../shared/dialect.js';
+import type { Deck, DeckPosition } from '../../vendors/vendor.js';
+import { type DialectOption, vendorOf } from '../shared/dialect.js';
 import { ifSupported } from '../shared/tolerate.js';
-import { type PlayRange, playRange } from './range.js';
-import { listedContents } from './toc.js';
 
 export interface PlayStatus {
   audio: 'playing' | 'paused' | 'completed' | 'idle';
@@ -30,14 +23,6 @@ export interface PlayStatus {
   lba?: number;
 }
 
-interface Deck {
-  play(device: Device, range: PlayRange, wholeTracks: boolean): Promise<unknown>;
-  pause(device: Device): Promise<unknown>;
-  resume(device: Device): Promise<unknown>;
-  stop(device: Device): Promise<unknown>;
-  status(device: Device): Promise<PlayStatus>;
-}
-
 const states: Record<number, PlayStatus['audio']> = {
   [AudioStatus.playing]: 'playing',
   [AudioStatus.paused]: 'paused',
@@ -45,7 +30,7 @@ const states: Record<number, PlayStatus['audio']> = {
 };
 
 const standard: Deck = {
-  play: (device, { start, end }) => device.send(playAudioMsf(span(start, end))),
+  play: (device, { start, end }) => device.send(playAudioMsf(spanFields(start, end))),
   pause: (device) => device.send(pauseResume({ resume: false })),
   resume: (device) => device.send(pauseResume({ resume: true })),
   // SCSI-2 drives have no STOP PLAY; stopping the disc ends the play.
@@ -53,44 +38,17 @@ const standard: Deck = {
     (await ifSupported(device.send(stopPlay()))) ?? device.send(startStopUnit()),
   async status(device) {
     const reply = await device.send(readSubChannel());
-    if (reply.audioStatus === undefined) throw emptyStatus(device);
-    return position(states[reply.audioStatus] ?? 'idle', reply);
+    if (reply.audioStatus === undefined)
+      throw new MalformedError(`${device.name} gave no audio status`);
+    return { ...reply, audio: states[reply.audioStatus] ?? 'idle' };
   },
 };
 
-const hitachi: Deck = {
-  async play(device, { start, end, firstTrack, lastTrack }, wholeTracks) {
-    await hitachi.pause(device);
-    await device.send(
-      wholeTracks ? hitachiPlayTracks({ firstTrack, lastTrack }) : hitachiPlayMsf(span(start, end)),
-    );
-  },
-  pause: (device) => device.send(hitachiPause()),
-  // The drive has no resume and does not say where the play was to end.
-  async resume(device) {
-    const { audio, track, lba } = await hitachi.status(device);
-    if (audio === 'playing') return;
-    if (audio !== 'paused' || lba === undefined) {
-      throw new UsageError(`${device.name} is not paused`, { hint: 'Start it with `scsi play`.' });
-    }
-    const { end } = playRange(await listedContents(device, { dialect: 'hitachi' }), { track });
-    await device.send(hitachiPlayMsf(span(lba, end)));
-  },
-  stop: (device) => device.send(startStopUnit()),
-  async status(device) {
-    const reply = await device.send(hitachiAudioStatus());
-    if (reply.playing === undefined) throw emptyStatus(device);
-    if (reply.playing) return position('playing', reply);
-    return reply.track ? position('paused', reply) : { audio: 'idle', track: 0 };
-  },
-};
+export function deckOf(device: Device, options: DialectOption): Deck {
+  return vendorOf(device, options)?.deck ?? standard;
+}
 
-export const decks: Record<Dialect, Deck> = { standard, hitachi };
-
-function position(
-  audio: PlayStatus['audio'],
-  { track = 0, relative, absolute }: { track?: number; relative?: number; absolute?: number },
-): PlayStatus {
+export function statusAt({ audio, track = 0, relative, absolute }: DeckPosition): PlayStatus {
   return {
     audio,
     track,
@@ -99,20 +57,4 @@ function position(
     }),
     ...(absolute !== undefined && { lba: absolute }),
   };
-}
-
-function span(startLba: number, endLba: number): Parameters<typeof playAudioMsf>[0] {
-  const [start, end] = [lbaToMsf(startLba), lbaToMsf(endLba)];
-  return {
-    startMinute: start.minute,
-    startSecond: start.second,
-    startFrame: start.frame,
-    endMinute: end.minute,
-    endSecond: end.second,
-    endFrame: end.frame,
-  };
-}
-
-function emptyStatus(device: Device): MalformedError {
-  return new MalformedError(`${device.name} gave no audio status`);
 }

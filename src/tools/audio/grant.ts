@@ -6,16 +6,9 @@ import {
   readToc,
   stopPlay,
 } from '../../protocol/commands/cdrom.js';
-import {
-  hitachiAudioStatus,
-  hitachiDiscInformation,
-  hitachiPause,
-  hitachiPlayMsf,
-  hitachiPlayTracks,
-} from '../../protocol/commands/hitachi.js';
 import { uint } from '../../protocol/fields.js';
 import { allow, any, grant } from '../grants/declare.js';
-import { on1988Drives } from '../grants/hitachi.js';
+import { vendorCommands } from '../grants/vendors.js';
 import { digitalAudio } from './rip-grant.js';
 import { FULL_TOC } from './toc.js';
 import { AUDIO_PAGE, LEVEL_BYTES, modeForms } from './volume.js';
@@ -49,11 +42,11 @@ const volumeCommands = modeForms.flatMap(({ sense, select, headerLength }) => [
 export const audioGrants = {
   toc: grant({
     devices,
-    commands: [readToc, allow(readToc, FULL_TOC), allow(hitachiDiscInformation, {}, on1988Drives)],
+    commands: [readToc, allow(readToc, FULL_TOC), ...vendorCommands('toc')],
   }),
   status: grant({
     devices,
-    commands: [readSubChannel, allow(hitachiAudioStatus, {}, on1988Drives)],
+    commands: [readSubChannel, ...vendorCommands('status')],
   }),
   play: grant({
     devices,
@@ -62,24 +55,17 @@ export const audioGrants = {
       allow(startStopUnit, { start: true }),
       allow(playAudioMsf, anySpan),
       ...digitalAudio,
-      allow(hitachiPlayMsf, anySpan, on1988Drives),
-      allow(hitachiPlayTracks, { firstTrack: any, lastTrack: any }, on1988Drives),
+      ...vendorCommands('play'),
     ],
   }),
   pause: grant({
     devices,
-    commands: [allow(pauseResume, { resume: false }), allow(hitachiPause, {}, on1988Drives)],
+    commands: [allow(pauseResume, { resume: false }), ...vendorCommands('pause')],
   }),
   resume: grant({
     devices,
-    commands: [
-      allow(pauseResume, { resume: true }),
-      // The 1988 drive resumes by playing again from where it is.
-      allow(hitachiAudioStatus, {}, on1988Drives),
-      allow(hitachiDiscInformation, {}, on1988Drives),
-      allow(hitachiPlayMsf, anySpan, on1988Drives),
-    ],
+    commands: [allow(pauseResume, { resume: true }), ...vendorCommands('resume')],
   }),
   volume: grant({ devices, commands: volumeCommands }),
-  stop: grant({ devices, commands: [stopPlay, startStopUnit] }),
+  stop: grant({ devices, commands: [stopPlay, startStopUnit, ...vendorCommands('stop')] }),
 };

@@ -3,11 +3,12 @@ import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
 import { hasSense, type ScsiError, TimeoutError, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import type { Deck } from '../../vendors/vendor.js';
 import { inCommandMode } from '../shared/command-mode.js';
-import { type DialectOption, dialectOf } from '../shared/dialect.js';
-import { decks, type PlayStatus } from './decks.js';
+import { type DialectOption, vendorOf } from '../shared/dialect.js';
+import { deckOf, type PlayStatus, statusAt } from './decks.js';
 import { playRange, type RangeChoice } from './range.js';
-import { type TableOfContents, tableOfContents } from './toc.js';
+import { listedContents, type TableOfContents, tableOfContents } from './toc.js';
 
 export interface PlayOptions extends RangeChoice, DialectOption {}
 
@@ -23,7 +24,7 @@ const LISTEN_HINT =
 
 /** Plays through the drive's own audio output, and resolves once it is playing. */
 export function play(device: Device, options: PlayOptions = {}): Promise<Playing> {
-  const deck = decks[dialectOf(device, options)];
+  const deck = deckOf(device, options);
   return inCommandMode(device, async () => {
     const range = playRange(await spinningContents(device, options), options);
     const wholeTracks = options.from === undefined && options.to === undefined;
@@ -49,28 +50,30 @@ function isRejection(error: unknown): error is ScsiError {
 }
 
 export function playStatus(device: Device, options: DialectOption = {}): Promise<PlayStatus> {
-  return decks[dialectOf(device, options)].status(device);
+  return deckOf(device, options).status(device).then(statusAt);
 }
 
 export function pause(device: Device, options: DialectOption = {}): Promise<void> {
-  return press(device, 'pause', options);
+  return press(device, options, (deck) => deck.pause(device));
 }
 
 /** The 1988 drive forgets where the play was to end, so it goes on to the end of the audio. */
 export function resume(device: Device, options: DialectOption = {}): Promise<void> {
-  return press(device, 'resume', options);
+  const audioEnd = async (track: number): Promise<number> =>
+    playRange(await listedContents(device, options), { track }).end;
+  return press(device, options, (deck) => deck.resume(device, audioEnd));
 }
 
 export function stop(device: Device, options: DialectOption = {}): Promise<void> {
-  return press(device, 'stop', options);
+  return press(device, options, (deck) => deck.stop(device));
 }
 
 async function press(
   device: Device,
-  button: 'pause' | 'resume' | 'stop',
   options: DialectOption,
+  button: (deck: Deck) => Promise<unknown>,
 ): Promise<void> {
-  await inCommandMode(device, () => decks[dialectOf(device, options)][button](device));
+  await inCommandMode(device, () => button(deckOf(device, options)));
 }
 
 /** Old drives must be told to spin up before they play; some, before they read at all. */
@@ -78,7 +81,7 @@ async function spinningContents(device: Device, options: DialectOption): Promise
   const toc = await tableOfContents(device, options).catch((error) => {
     if (!hasSense(error, SenseKey.notReady, 0x04)) throw error;
   });
-  if (!toc || dialectOf(device, options) === 'hitachi')
+  if (!toc || vendorOf(device, options)?.needsStartToPlay)
     await device.send(startStopUnit({ start: true }));
   return toc ?? tableOfContents(device, options);
 }

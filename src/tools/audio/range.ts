@@ -1,5 +1,6 @@
 import { UsageError } from '../../protocol/errors.js';
 import { FRAMES_PER_SECOND, framesToMsf } from '../../protocol/msf.js';
+import type { PlayRange } from '../../vendors/vendor.js';
 import { chooseTracks, type TableOfContents, type Track, type TrackChoice } from './toc.js';
 
 export interface RangeChoice extends TrackChoice {
@@ -9,13 +10,7 @@ export interface RangeChoice extends TrackChoice {
   to?: number;
 }
 
-/** Audio from the LBA `start` up to, but not including, `end`. */
-export interface PlayRange {
-  start: number;
-  end: number;
-  firstTrack: number;
-  lastTrack: number;
-}
+export type { PlayRange };
 
 const hint = '`scsi toc` lists where each track begins and how long it is.';
 

@@ -8,7 +8,7 @@ import { readCd } from '../../protocol/commands/cdrom.js';
 import { CheckConditionError, hasSense, MalformedError, ScsiError } from '../../protocol/errors.js';
 import { framesToMsf } from '../../protocol/msf.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { type DialectOption, dialectOf } from '../shared/dialect.js';
+import { type DialectOption, vendorOf } from '../shared/dialect.js';
 import { listedContents, type TableOfContents, type Track } from './toc.js';
 
 /** Under 64 KiB, which is all that some USB bridges can move. */
@@ -24,10 +24,11 @@ export interface Span {
 
 /** The table of contents, of a drive that can be asked for sectors. */
 export function digitalContents(device: Device, options: DialectOption): Promise<TableOfContents> {
-  if (dialectOf(device, options) === 'standard') return listedContents(device, options);
+  const vendor = vendorOf(device, options);
+  if (!vendor) return listedContents(device, options);
   throw new ScsiError(
     'ENOTSUP',
-    `${device.name} is a 1988 drive, which cannot read audio digitally`,
+    `${device.name} is a ${vendor.driveName}, which cannot read audio digitally`,
     {
       hint: 'Put the disc in a later drive. This one plays only through its own audio output, with `scsi play`.',
     },

@@ -1,8 +1,7 @@
 import type { Device } from '../../driver/device.js';
 import { readToc } from '../../protocol/commands/cdrom.js';
-import { hitachiDiscInformation } from '../../protocol/commands/hitachi.js';
 import { MalformedError, UsageError } from '../../protocol/errors.js';
-import { type DialectOption, dialectOf } from '../shared/dialect.js';
+import { type DialectOption, vendorOf } from '../shared/dialect.js';
 import { ifSupported } from '../shared/tolerate.js';
 
 export interface Track {
@@ -34,13 +33,12 @@ export async function listedContents(
   device: Device,
   options: DialectOption = {},
 ): Promise<TableOfContents> {
-  const hitachi = dialectOf(device, options) === 'hitachi';
   const {
     firstTrack,
     lastTrack,
     leadOut,
     tracks: entries,
-  } = await device.send(hitachi ? hitachiDiscInformation() : readToc());
+  } = await device.send(vendorOf(device, options)?.readToc() ?? readToc());
   const broken = (fault: string): MalformedError =>
     new MalformedError(`the table of contents in ${device.name} ${fault}`, {
       hint: 'Clean the disc and load it again.',
@@ -79,7 +77,7 @@ export async function tableOfContents(
   const beforeData = toc.tracks.filter(
     ({ type }, index) => type === 'audio' && toc.tracks[index + 1]?.type === 'data',
   );
-  if (beforeData.length === 0 || dialectOf(device, options) === 'hitachi') return toc;
+  if (beforeData.length === 0 || vendorOf(device, options)) return toc;
   const { sessionEnds = [] } = (await ifSupported(device.send(readToc(FULL_TOC)))) ?? {};
   for (const track of beforeData) {
     const lengths = sessionEnds.map((end) => end - track.start).filter((length) => length > 0);

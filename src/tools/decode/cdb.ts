@@ -2,7 +2,7 @@ import { checkCdbLength } from '../../protocol/cdb-text.js';
 import { type CdbDescription, describeCdb } from '../../protocol/describe.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { classify } from '../../protocol/standards/index.js';
-import type { DialectOption } from '../shared/dialect.js';
+import { type DialectOption, vendorNamed } from '../shared/dialect.js';
 
 export interface DecodedCdb extends CdbDescription {
   cdb: Uint8Array;
@@ -20,8 +20,8 @@ export function decodeCdb(
   bytes: Uint8Array,
   { deviceType, dialect }: DialectOption & { deviceType?: number } = {},
 ): DecodedCdb {
-  const hitachi = dialect === 'hitachi';
-  const likeliest = deviceType ?? (hitachi ? DeviceType.cdrom : DeviceType.disk);
+  const vendorDeclarations = vendorNamed(dialect)?.declarations;
+  const likeliest = deviceType ?? (vendorDeclarations ? DeviceType.cdrom : DeviceType.disk);
   const standard = classify(bytes, likeliest);
   const isPadded =
     PADDED_LENGTHS.includes(bytes.length) &&
@@ -29,10 +29,10 @@ export function decodeCdb(
   const cdb = isPadded ? bytes.subarray(0, standard?.length) : bytes;
   checkCdbLength(cdb, standard);
 
-  const known = describeCdb(cdb, { deviceType: likeliest, hitachi });
+  const known = describeCdb(cdb, { deviceType: likeliest, vendorDeclarations });
   if (deviceType !== undefined) return { ...known, cdb, deviceType, otherMeanings: [] };
   const all = Object.values(DeviceType).map((type) =>
-    describeCdb(cdb, { deviceType: type, hitachi }),
+    describeCdb(cdb, { deviceType: type, vendorDeclarations }),
   );
   // A command that disks lack has its fields only under a type that has it.
   const full = [known, ...all].find(

@@ -7,8 +7,9 @@ import { type Declaration, declares } from '../../protocol/define.js';
 import { describeCdb } from '../../protocol/describe.js';
 import { DeviceType, deviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { hexBytes } from '../../protocol/hex.js';
+import { recognise } from '../../vendors/index.js';
+import { vendorNamed } from '../shared/dialect.js';
 import { withBrought } from '../tool-file/grant.js';
-import { on1988Drives } from './hitachi.js';
 import { grantKey } from './install.js';
 import { highest, lowest } from './patterns.js';
 
@@ -27,10 +28,10 @@ export function summarize(rules: readonly Rule[]): GrantSummary[] {
       brings: withBrought(tool).slice(1),
       who: { ...who, name: accountName(who) },
       rules: members.map(({ tool: _tool, who: _who, ...rule }) => {
-        const hitachi = (on1988Drives.models ?? []).some(
-          ({ vendor, product }) => vendor === rule.device.vendor && product === rule.device.product,
-        );
-        const { name } = describeCdb(lowest(rule.cdb), { deviceType: rule.device.type, hitachi });
+        const { name } = describeCdb(lowest(rule.cdb), {
+          deviceType: rule.device.type,
+          vendorDeclarations: vendorDeclarations(rule.device),
+        });
         return { command: name, description: `${name}: ${terms(rule, name)}`, ...rule };
       }),
     };
@@ -55,6 +56,10 @@ export function grantLines({ rules }: GrantSummary): string[] {
   ]);
 }
 
+function vendorDeclarations({ type, vendor, product }: DeviceMatch): readonly Declaration[] {
+  return vendorNamed(recognise({ deviceType: type, vendor, product }))?.declarations ?? [];
+}
+
 function terms(rule: Omit<Rule, 'tool' | 'who'>, name: string): string {
   const { cdb, data, direction, maxTransfer } = rule;
   const transfer = data
@@ -77,13 +82,16 @@ function shape({ value, mask }: BytePattern): string {
   return hexBytes(value).replace(/\w/g, (digit, at: number) => (masks[at] === 'f' ? digit : 'x'));
 }
 
-function fieldsInWords(cdb: BytePattern, { type }: DeviceMatch, name: string): string[] {
+function fieldsInWords(cdb: BytePattern, device: DeviceMatch, name: string): string[] {
   const [low, high] = [lowest(cdb), highest(cdb)];
   const declaration = Object.values(catalog)
     .map((command): Declaration => command.declaration)
+    .concat(vendorDeclarations(device))
     .find(
       (each) =>
-        name.startsWith(each.name) && declares(each, low) && isOfType(type ?? -1, each.deviceTypes),
+        name.startsWith(each.name) &&
+        declares(each, low) &&
+        isOfType(device.type ?? -1, each.deviceTypes),
     );
   const fields = Object.entries(declaration?.fields ?? {});
   const named = fields.flatMap(([key, field]) => {

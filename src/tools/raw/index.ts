@@ -9,7 +9,7 @@ import { UsageError } from '../../protocol/errors.js';
 import type { Sense } from '../../protocol/sense.js';
 import { classify } from '../../protocol/standards/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
-import { dialectOf } from '../shared/dialect.js';
+import { vendorOf } from '../shared/dialect.js';
 
 export interface RawCommand {
   cdb: Uint8Array;
@@ -37,10 +37,9 @@ export interface RawResult {
 export function planRaw(device: Device, { cdb, receive, send }: RawCommand): RawPlan {
   const { deviceType } = device.inquiry;
   checkCdbLength(cdb, classify(cdb, deviceType));
-  const hitachi = dialectOf(device, {}) === 'hitachi';
   const known = describeCdb(cdb, {
     deviceType,
-    hitachi,
+    vendorDeclarations: vendorOf(device)?.declarations,
     blockSize: device.capacity?.blockSize,
     data: send,
   });

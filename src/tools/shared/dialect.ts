@@ -1,27 +1,31 @@
 import type { Device } from '../../driver/device.js';
-import { DeviceType } from '../../protocol/device-type.js';
 import { UsageError } from '../../protocol/errors.js';
+import { recognise, type VendorName, vendorNames, vendors } from '../../vendors/index.js';
+import type { Vendor } from '../../vendors/vendor.js';
 
-export const dialects = ['standard', 'hitachi'] as const;
+/** The command set of a CD drive: MMC's, or a maker's own. */
+export type Dialect = 'standard' | VendorName;
 
-/** The command set of a CD drive: MMC's, or that of the 1988 drive. */
-export type Dialect = (typeof dialects)[number];
+export const dialects: readonly Dialect[] = ['standard', ...vendorNames];
 
 export interface DialectOption {
   /** Defaults to the dialect that the drive's INQUIRY data implies. */
   dialect?: Dialect;
 }
 
-// Later Hitachi drives speak the standard set.
-const hitachiModels = /CDR-?(1650|1750|3650|3750)/;
-
-/** Never probes for the dialect: other makers use the same opcodes for other commands. */
 export function dialectOf(device: Device, { dialect }: DialectOption): Dialect {
   if (dialect !== undefined && !dialects.includes(dialect)) {
     throw new UsageError(`dialect must be ${dialects.join(' or ')}, not ${dialect}`);
   }
-  const { deviceType, vendor, product = '' } = device.inquiry;
-  const is1988 =
-    deviceType === DeviceType.cdrom && vendor === 'HITACHI' && hitachiModels.test(product);
-  return dialect ?? (is1988 ? 'hitachi' : 'standard');
+  return dialect ?? recognise(device.inquiry) ?? 'standard';
+}
+
+/** Undefined for the standard dialect. */
+export function vendorNamed(dialect: Dialect = 'standard'): Vendor | undefined {
+  return dialect === 'standard' ? undefined : vendors[dialect];
+}
+
+/** Undefined for a drive that speaks the standard dialect. */
+export function vendorOf(device: Device, options: DialectOption = {}): Vendor | undefined {
+  return vendorNamed(dialectOf(device, options));
 }

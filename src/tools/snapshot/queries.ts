@@ -57,7 +57,7 @@ async function askVpd(device: Device, ask: Ask): Promise<void> {
     if (!listed?.some((read) => read.page === page)) await ask(() => readVpd(device, { page }));
 }
 
-/** The 1988 drive's opcodes go to no other make, to which they may mean anything. */
+/** Vendor commands go only to a drive that INQUIRY shows to have them. */
 async function askCd(device: Device, ask: Ask): Promise<void> {
   for (const dialect of new Set([dialectOf(device, {}), 'standard'] as const)) {
     await ask(() => tableOfContents(device, { dialect }));

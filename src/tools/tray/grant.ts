@@ -1,9 +1,8 @@
 import { startStopUnit } from '../../protocol/commands/block.js';
-import { hitachiEject } from '../../protocol/commands/hitachi.js';
 import { preventAllow } from '../../protocol/commands/primary.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { allow, any, grant } from '../grants/declare.js';
-import { on1988Drives } from '../grants/hitachi.js';
+import { vendorCommands } from '../grants/vendors.js';
 
 const devices = { types: blockTypes, removable: true };
 const lockable = { types: [...blockTypes, 'tape', 'changer'], removable: true } as const;
@@ -14,7 +13,7 @@ export const trayGrants = {
     commands: [
       allow(preventAllow, { prevent: false }),
       allow(startStopUnit, { loadEject: true }),
-      allow(hitachiEject, {}, on1988Drives),
+      ...vendorCommands('eject'),
     ],
   }),
   load: grant({ devices, commands: [allow(startStopUnit, { loadEject: true, start: true })] }),

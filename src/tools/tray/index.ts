@@ -1,10 +1,9 @@
 import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
-import { hitachiEject } from '../../protocol/commands/hitachi.js';
 import { preventAllow } from '../../protocol/commands/primary.js';
 import { CheckConditionError, UsageError } from '../../protocol/errors.js';
 import { inCommandMode } from '../shared/command-mode.js';
-import { type DialectOption, dialectOf } from '../shared/dialect.js';
+import { type DialectOption, vendorOf } from '../shared/dialect.js';
 
 export interface EjectOptions extends DialectOption {
   /** False leaves a locked tray locked, so the eject fails. */
@@ -13,14 +12,14 @@ export interface EjectOptions extends DialectOption {
 
 export function eject(device: Device, options: EjectOptions = {}): Promise<void> {
   return withTray(device, async () => {
-    const hitachi = dialectOf(device, options) === 'hitachi';
+    const vendor = vendorOf(device, options);
     if (options.unlock ?? true) {
       // A drive with no lock, or no disc, may refuse this and still open its tray.
       await device.send(preventAllow({ prevent: false })).catch((error) => {
         if (!(error instanceof CheckConditionError)) throw error;
       });
     }
-    await device.send(hitachi ? hitachiEject() : startStopUnit({ loadEject: true }));
+    await device.send(vendor?.eject() ?? startStopUnit({ loadEject: true }));
   });
 }
 

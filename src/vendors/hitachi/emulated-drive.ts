@@ -1,19 +1,25 @@
 // The 1988 drive: SCSI-1, with Hitachi's vendor commands in place of the standard audio ones.
-import { read6, read10 } from '../../../protocol/commands/block.js';
-import * as hitachi from '../../../protocol/commands/hitachi.js';
-import { DeviceType } from '../../../protocol/device-type.js';
-import { msfSpan } from '../../../protocol/msf.js';
-import type { Disc } from '../../media/disc.js';
-import { capacity10, readCommands } from '../block.js';
-import { composeUnit } from '../compose.js';
-import { type Handler, handle } from '../handler.js';
-import { zeros } from '../layout.js';
-import { modeCommands6 } from '../mode-pages.js';
-import { readiness, standardInquiry, type UnitSetup, Version } from '../primary.js';
-import { invalidField, senses } from '../senses.js';
-import { eject, trayCommands } from '../tray.js';
-import type { Unit } from '../unit.js';
-import * as cd from './drive.js';
+
+import type { Disc } from '../../emulator/media/disc.js';
+import { capacity10, readCommands } from '../../emulator/targets/block.js';
+import * as cd from '../../emulator/targets/cd/drive.js';
+import { composeUnit } from '../../emulator/targets/compose.js';
+import { type Handler, handle } from '../../emulator/targets/handler.js';
+import { zeros } from '../../emulator/targets/layout.js';
+import { modeCommands6 } from '../../emulator/targets/mode-pages.js';
+import {
+  readiness,
+  standardInquiry,
+  type UnitSetup,
+  Version,
+} from '../../emulator/targets/primary.js';
+import { invalidField, senses } from '../../emulator/targets/senses.js';
+import { eject, trayCommands } from '../../emulator/targets/tray.js';
+import type { Unit } from '../../emulator/targets/unit.js';
+import { read6, read10 } from '../../protocol/commands/block.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import { msfSpan } from '../../protocol/msf.js';
+import * as hitachi from './commands.js';
 
 const model = { peripheral: DeviceType.cdrom, removable: true, version: Version.scsi1 };
 const ADR_POSITION = 0x01;
@@ -38,7 +44,7 @@ export function legacyCdromUnit(
       ...playCommands(drive),
       handle(hitachi.hitachiDiscInformation, () => discInformation(drive.disc())),
       handle(hitachi.hitachiAudioStatus, () => audioStatus(drive)),
-      // The HP manual's eject program has 0xE0 in byte 6, which its own table calls reserved.
+      // Byte 6 is reserved, but the HP manual's eject program sets it to 0xE0, so accept that.
       handle(hitachi.hitachiEject, (fields) => (fields.eject ? eject(store) : undefined), {
         ignoredBits: { 6: 0xe0 },
       }),
@@ -76,7 +82,7 @@ function discInformation(disc: Disc): number[] {
   return [flags, ...cd.trackSpan(disc), ...cd.absoluteMsfBytes(disc.leadOut), ...starts];
 }
 
-/** A pause keeps its position here, since playing again from there is the only way to resume. */
+/** A paused drive still reports its position, which the host needs in order to resume. */
 function audioStatus({ player, disc }: cd.CdDrive): number[] {
   const loaded = disc();
   const { status, lba } = player.progress;

@@ -1,8 +1,8 @@
-import { bit, uint } from '../fields.js';
-import { type Msf, msfToFrames, msfToLba } from '../msf.js';
-import { decodeMsf } from './cd-address.js';
-import { layoutDecoder, records } from './layout.js';
-import type { TocEntry, TocReply } from './toc.js';
+import { bit, uint } from '../../protocol/fields.js';
+import { type Msf, msfToFrames, msfToLba } from '../../protocol/msf.js';
+import { decodeMsf } from '../../protocol/replies/cd-address.js';
+import { layoutDecoder, records } from '../../protocol/replies/layout.js';
+import type { TocEntry, TocReply } from '../../protocol/replies/toc.js';
 
 export interface HitachiDiscInformation extends TocReply {
   hasAudio?: boolean;

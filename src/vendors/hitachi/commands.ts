@@ -1,11 +1,7 @@
 // The vendor commands of the 1988 CD-ROM drive. Other makers use these opcodes for other things.
-import { defineCommand } from '../define.js';
-import { bit, uint } from '../fields.js';
-import {
-  decodeAudioStatus,
-  decodeDiscInformation,
-  decodePausePosition,
-} from '../replies/hitachi.js';
+import { defineCommand } from '../../protocol/define.js';
+import { bit, uint } from '../../protocol/fields.js';
+import { decodeAudioStatus, decodeDiscInformation, decodePausePosition } from './replies.js';
 
 const query = { length: 12, deviceTypes: ['cdrom'], effect: 'query' } as const;
 const control = { ...query, effect: 'control' } as const;
