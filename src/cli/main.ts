@@ -9,7 +9,7 @@ import { ignoreStreamErrors } from './streams.js';
 import type { Program, Verb, VerbFamily } from './verb.js';
 
 /** yargs refused the line. Its message is never shown. */
-class Refusal extends Error {}
+class ParserRefusal extends Error {}
 
 const loadHelp = (): Promise<typeof import('./help/index.js')> => import('./help/index.js');
 
@@ -52,7 +52,7 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
       asked = output !== '';
     });
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof ParserRefusal)) throw error;
     throw (await loadHelp()).explainRefusal(verb, args);
   }
   if (asked) await printReport((await loadHelp()).aboutVerb(verb, args, program), json);
@@ -71,7 +71,7 @@ function parser(args: string[], { version }: Program): Argv {
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new Refusal(message ?? error.message);
+      throw new ParserRefusal(message ?? error.message);
     });
   return root;
 }

@@ -4,7 +4,7 @@ import { statusName } from '../protocol/status.js';
 import type { BusEvent, CommandEvent, TraceEvent, TransferEvent } from '../protocol/trace.js';
 import { printable } from './text.js';
 
-type Row = [kind: string, text: string];
+type TraceRow = [kind: string, text: string];
 
 const TIME_WIDTH = 15;
 const KIND_WIDTH = 9;
@@ -26,7 +26,7 @@ export function traceText(event: TraceEvent, timed: boolean): string {
     .join('');
 }
 
-function commandRows(event: CommandEvent): Row[] {
+function commandRows(event: CommandEvent): TraceRow[] {
   const which = `#${event.id} ${event.device}`;
   switch (event.type) {
     case 'command': {
@@ -36,7 +36,7 @@ function commandRows(event: CommandEvent): Row[] {
     case 'status': {
       const { status, count, sense } = event;
       const moved = count > 0 ? `, ${bytes(count)}` : '';
-      const rows: Row[] = [['status', `${which}: ${statusName(status)}${moved}`]];
+      const rows: TraceRow[] = [['status', `${which}: ${statusName(status)}${moved}`]];
       if (sense) rows.push(['sense', `${which}: ${sense.description} (${senseCode(sense)})`]);
       return rows;
     }
@@ -45,7 +45,7 @@ function commandRows(event: CommandEvent): Row[] {
   }
 }
 
-function busRows(event: BusEvent): Row[] {
+function busRows(event: BusEvent): TraceRow[] {
   switch (event.type) {
     case 'signals':
       return [];

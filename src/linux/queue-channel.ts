@@ -8,7 +8,7 @@ import { ReadLanes } from './read-lanes.js';
 import { ReplyWatch } from './reply-watch.js';
 import { errnoName, syscalls } from './syscalls.js';
 
-interface Job extends Sent, QueuedData {
+interface QueuedJob extends Sent, QueuedData {
   readonly id: number;
   readonly resolve: (outcome: Outcome) => void;
   readonly reject: (error: unknown) => void;
@@ -36,9 +36,9 @@ export class QueueChannel implements Channel {
   private readonly lanes: ReadLanes;
   private readonly buffers: DataBuffers;
   private readonly watch: ReplyWatch;
-  private readonly waiting: Job[] = [];
+  private readonly waiting: QueuedJob[] = [];
   /** The oldest is first. */
-  private readonly inFlight: Job[] = [];
+  private readonly inFlight: QueuedJob[] = [];
   private nextId = 0;
   private earlyReplies = 0;
   private failure: Error | undefined;
@@ -106,7 +106,7 @@ export class QueueChannel implements Channel {
     }
   }
 
-  private submit(job: Job): void {
+  private submit(job: QueuedJob): void {
     const { cdb, data, direction } = job.request;
     const { length } = job;
     if (this.failure) throw this.failure;
@@ -162,7 +162,9 @@ export class QueueChannel implements Channel {
     this.watch.noteReply();
     const place = this.inFlight.findIndex(({ id }) => id === reply.id);
     if (place < 0) return;
-    const job = (place === 0 ? this.inFlight.shift() : this.inFlight.splice(place, 1)[0]) as Job;
+    const job = (
+      place === 0 ? this.inFlight.shift() : this.inFlight.splice(place, 1)[0]
+    ) as QueuedJob;
     try {
       const outcome = classify(reply, this.sense, job);
       this.buffers.deliver(job, outcome.count);

@@ -20,7 +20,7 @@ const DEEPEST_QUEUE = 1024;
 
 /** `source` names the text in errors. */
 export function parseRecording(text: string, source: string): Recording {
-  const reader = new Reader(source);
+  const reader = new RecordingReader(source);
   for (let at = 0, line = 1; at < text.length; line++) {
     const end = text.indexOf('\n', at) + 1 || text.length;
     const words = text.slice(at, end).trim();
@@ -30,7 +30,7 @@ export function parseRecording(text: string, source: string): Recording {
   return reader.finish();
 }
 
-class Reader {
+class RecordingReader {
   readonly #source: string;
   readonly #exchanges: Exchange[] = [];
   #line = 1;

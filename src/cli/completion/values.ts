@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { machineHome } from '../../emulator/machine/machine.js';
 import { unitNames } from '../../emulator/machine/unit-names.js';
-import { declared, type Parameter } from '../help/catalog.js';
+import { declared, type VerbParameter } from '../help/catalog.js';
 
 export interface Offer {
   candidates: { word: string; description?: string }[];
@@ -12,14 +12,15 @@ export interface Offer {
   lead?: string;
 }
 
-export const isDevice = (parameter: Parameter): boolean => parameter[declared].value === 'DEVICE';
+export const isDevice = (parameter: VerbParameter): boolean =>
+  parameter[declared].value === 'DEVICE';
 
 const offer = (words: readonly string[], paths?: Offer['paths']): Offer => ({
   candidates: words.map((word) => ({ word })),
   paths,
 });
 
-export function valuesOf(parameter: Parameter, typed: string): Offer {
+export function valuesOf(parameter: VerbParameter, typed: string): Offer {
   const { value, suggest = [] } = parameter[declared];
   if (value === 'DEVICE' || value === 'UNIT') return devices(value, typed);
   if (value === 'FOLDER') return offer([], 'folders');

@@ -6,7 +6,7 @@ import type { OptionTable, Program, Traits, Verb, VerbFamily } from '../verb.js'
 /** The key of a parameter's declaration. A symbol, so that `--help --json` leaves it out. */
 export const declared = Symbol('declared');
 
-export interface Parameter {
+export interface VerbParameter {
   [declared]: Options & Traits;
   name: string;
   description: string;
@@ -14,11 +14,11 @@ export interface Parameter {
   choices?: string[];
 }
 
-export interface Argument extends Parameter {
+export interface Argument extends VerbParameter {
   repeats: boolean;
 }
 
-export interface Flag extends Parameter {
+export interface Flag extends VerbParameter {
   /** With their dashes, and with `--no-NAME` where that is of use. */
   spellings: string[];
   takesValue: boolean;

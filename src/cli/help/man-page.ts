@@ -4,8 +4,8 @@ import {
   type Flag,
   globalFlags,
   type Job,
-  type Parameter,
   summary,
+  type VerbParameter,
   valueName,
 } from './catalog.js';
 
@@ -101,7 +101,7 @@ function flagItem(flag: Flag): string[] {
   return item(flag.spellings.map(bold).join(', ') + value, meaning(flag));
 }
 
-function meaning({ description, choices }: Parameter): string {
+function meaning({ description, choices }: VerbParameter): string {
   return [description, choices && `One of: ${choices.join(', ')}`].filter(Boolean).join('\n');
 }
 

@@ -12,7 +12,7 @@ import {
   type Flag,
   findFlag,
   globalFlags,
-  type Parameter,
+  type VerbParameter,
 } from './catalog.js';
 
 const guess = (names: readonly string[]): string =>
@@ -119,7 +119,7 @@ function parseUnchecked(
   return parser.parseSync(words);
 }
 
-function wrongValue(label: string, parameter: Parameter, value: unknown): string | undefined {
+function wrongValue(label: string, parameter: VerbParameter, value: unknown): string | undefined {
   const { choices } = parameter;
   const wrong = [value].flat().find((word) => choices?.includes(String(word)) === false);
   if (wrong !== undefined) return `${label} must be one of ${choices?.join(', ')}, not "${wrong}"`;

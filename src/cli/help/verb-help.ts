@@ -4,7 +4,7 @@ import {
   type Entry,
   type Flag,
   globalFlags,
-  type Parameter,
+  type VerbParameter,
   valueName,
 } from './catalog.js';
 
@@ -49,7 +49,7 @@ function withValue(spelling: string, flag: Flag): string {
   return flag.takesValue ? `${spelling} ${valueName(flag)}` : spelling;
 }
 
-function meaning(parameter: Parameter, required: boolean): string {
+function meaning(parameter: VerbParameter, required: boolean): string {
   const { description, choices } = parameter;
   const { defaultDescription } = parameter[declared];
   return [

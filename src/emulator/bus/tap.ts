@@ -1,7 +1,7 @@
 import { type BusEvent, Line, type TraceListener } from '../../protocol/trace.js';
 
 /** What a tap can touch of the bus that it is on. */
-interface Cable {
+interface TappedCable {
   noise: number;
   held: number;
   readonly clock: { spend(nanoseconds: number): void };
@@ -17,10 +17,10 @@ export interface Disturbance {
   stall?: number;
 }
 
-const cables = new WeakMap<TraceListener, Cable>();
+const cables = new WeakMap<TraceListener, TappedCable>();
 
 /** A bus calls this for each of its listeners, since any of them may be a tap's. */
-export function clipOn(listener: TraceListener, cable: Cable): void {
+export function clipOn(listener: TraceListener, cable: TappedCable): void {
   cables.set(listener, cable);
 }
 

@@ -7,7 +7,7 @@ import { MAX_DATA_LENGTH, readPlace } from './template.js';
 
 const NAME = /^[a-z][a-z0-9_]{0,31}$/;
 
-type ReplyReader = Pick<ReplyField, 'read'> & { end: number };
+type ReplyValueReader = Pick<ReplyField, 'read'> & { end: number };
 
 export function readReplyField(entry: Value, dataIn: number): ReplyField {
   const name = entry.label;
@@ -26,22 +26,22 @@ export function readReplyField(entry: Value, dataIn: number): ReplyField {
 }
 
 const readers = {
-  number(entry: Value): ReplyReader {
+  number(entry: Value): ReplyValueReader {
     const value = readPlace(entry.keys(['byte'], ['type', 'bit', 'width']));
     const decode = layoutDecoder({ value });
     return { end: fieldEnd(value), read: (reply) => decode(reply).value };
   },
-  flag(entry: Value): ReplyReader {
+  flag(entry: Value): ReplyValueReader {
     const value = { ...readPlace(entry.keys(['byte', 'bit'], ['type'])), default: false };
     const decode = layoutDecoder({ value });
     return { end: fieldEnd(value), read: (reply) => decode(reply).value };
   },
-  text(entry: Value): ReplyReader {
+  text(entry: Value): ReplyValueReader {
     const [start, end] = readSpan(entry);
     const decode = layoutDecoder({ value: text(start, end - start) });
     return { end, read: (reply) => decode(reply).value };
   },
-  hex(entry: Value): ReplyReader {
+  hex(entry: Value): ReplyValueReader {
     const [start, end] = readSpan(entry);
     return {
       end,
