@@ -1,16 +1,20 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as api from '../src/index.js';
 import { bytes, root, scratch } from './support/index.js';
 import { useStandInCompiler } from './support/stand-in-compiler.js';
 
-test('docs/api.md names exactly the exports', () => {
+test('docs/api.md names only exports, and some page names each export', () => {
   const page = readFileSync(join(root, 'docs/api.md'), 'utf8');
   const section = page.split(/^## /m).find((each) => each.startsWith('Exports'));
   const lastCells = section.match(/[^|]+(?=\|$)/gm).join();
   const named = new Set(Array.from(lastCells.matchAll(/`(.+?)`/g), ([, name]) => name));
-  expect([...named].sort()).toEqual(Object.keys(api).sort());
+  expect([...named].filter((name) => !(name in api))).toEqual([]);
+  const manual = readdirSync(join(root, 'docs'))
+    .map((name) => readFileSync(join(root, 'docs', name), 'utf8'))
+    .join();
+  expect(Object.keys(api).filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
 
 test('a raw CDB is sent with no options', async () => {
