@@ -48,9 +48,13 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
   // With a callback, yargs prints nothing. It has output only if help or the version was asked for.
   let asked = false;
   try {
-    await addVerbs(parser(args, program), [verb], program).parseAsync(args, {}, (_, __, output) => {
-      asked = output !== '';
-    });
+    await addVerbs(parser(args, program), [verb], program, args).parseAsync(
+      args,
+      {},
+      (_, __, output) => {
+        asked = output !== '';
+      },
+    );
   } catch (error) {
     if (!(error instanceof ParserRefusal)) throw error;
     throw (await loadHelp()).explainRefusal(verb, args);
@@ -102,18 +106,27 @@ async function withFile(
   return verb.forFile(path, args);
 }
 
-function addVerbs(parent: Argv, verbs: readonly (Verb | VerbFamily)[], program: Program): Argv {
+function addVerbs(
+  parent: Argv,
+  verbs: readonly (Verb | VerbFamily)[],
+  program: Program,
+  words: readonly string[],
+): Argv {
   for (const verb of verbs) {
     if ('verbs' in verb)
       parent.command(verb.command, verb.describe, (family) =>
-        addVerbs(family, verb.verbs, program),
+        addVerbs(family, verb.verbs, program, words),
       );
     else {
       parent.command(
         [verb.command, ...(verb.aliases ?? [])],
         verb.describe,
         (command) => declare(command, verb),
-        (args) => run(verb, args, program),
+        (args) => {
+          refuseDroppedWords(words);
+          refuseSwitchValues(verb, words);
+          return run(verb, args, program);
+        },
       );
     }
   }
@@ -124,6 +137,31 @@ function declare(command: Argv, { positionals = {}, options = {} }: Verb): Argv 
   for (const [name, positional] of Object.entries(positionals))
     command.positional(name, positional);
   return command.options(options);
+}
+
+/** yargs drops what follows `--`, so a device named there would give way to $SCSI_DEVICE. */
+function refuseDroppedWords(words: readonly string[]): void {
+  const dropped = words.find((_, at) => words[at - 1] === '--');
+  if (dropped === undefined) return;
+  throw new UsageError(`"${dropped}" cannot come after --`, {
+    hint: 'Leave out the --. Write a file whose name starts with a dash as ./-NAME.',
+  });
+}
+
+/** yargs reads every value but "true" as false, so `--dry-run=1` would send the command. */
+function refuseSwitchValues(verb: Verb, words: readonly string[]): void {
+  const switches = Object.entries({ ...globalOptions, ...verb.options })
+    .filter(([, { type }]) => type === 'boolean')
+    .flatMap(([name, { alias = [] }]) => [name, alias].flat());
+  for (const word of words) {
+    const [, flag, name = '', value] = /^(--?([^=]+))=(.*)/s.exec(word) ?? [];
+    const dashed = name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    if (switches.includes(dashed) && value !== 'true' && value !== 'false') {
+      throw new UsageError(`${flag} must be true or false, not "${value}"`, {
+        hint: `Write ${flag} alone to turn it on.`,
+      });
+    }
+  }
 }
 
 async function run(verb: Verb, args: Record<string, unknown>, program: Program): Promise<void> {

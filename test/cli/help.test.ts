@@ -51,6 +51,10 @@ test.each([
   ['raw emu:disk --dryRun --no-disconnect -yb', 'raw needs CDB (The bytes, always in hex)'],
   ['read emu:disk --lba', '--lba needs a value (The first block; else 0)'],
   ['read emu:disk --lba x', '--lba must be a whole number, in decimal or as 0x…, not "x"'],
+  ['raw emu:disk --dry-run=1 0 0 0 0 0 0', '--dry-run must be true or false, not "1"'],
+  ['raw emu:disk --dryRun=yes 0 0 0 0 0 0', '--dryRun must be true or false, not "yes"'],
+  ['format emu:disk -y=1', '-y must be true or false, not "1"'],
+  ['inquiry --json -- emu:cdrom', '"emu:cdrom" cannot come after --'],
   ['completion fish', 'SHELL must be one of bash, zsh, not "fish"'],
   ['ready emu:disk now', '"now" is one argument too many for scsi ready [device]'],
   ['emu fault emu:disk --list --clear', '--list does not go with --clear'],
@@ -58,6 +62,10 @@ test.each([
   const { status, json } = scsi(`${line} --json`);
   expect([status, json.error.message]).toEqual([1, message]);
   expect(existsSync(scratch('machine'))).toBe(false);
+});
+
+test('a switch takes true or false', () => {
+  expect(scsi('ready emu:disk --json=true --trace=false')).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('global flags may come before a verb, a sub-verb or an alias', () => {
