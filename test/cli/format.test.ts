@@ -57,7 +57,7 @@ test('Ctrl-C leaves the format running, and another process rejoins it', async (
 });
 
 test.each([
-  ['format --yes', 'argument'],
+  ['format --yes', 'needs DEVICE'],
   ['format emu:cdrom --yes', 'not a disk'],
   ['format emu:disk --yes --block-size 0', 'block size'],
   ['format emu:disk --status --interleave 2', 'starts no format'],

@@ -1,8 +1,8 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { jobs, loadVerb } from '../../commands/program.js';
 import { open, SIOC_CMD_MODE } from '../../src/index.js';
-import { root, scsi } from '../support/index.js';
+import { scsi } from '../support/index.js';
 
 const user = { env: { SCSI_EMU_UID: '1000' } };
 
@@ -121,9 +121,8 @@ test.each([
 
 test('every verb is in the help, with examples', async () => {
   const help = scsi('--help').stdout;
-  const files = readdirSync(join(root, 'commands')).filter((file) => /(?<!^index)\.ts$/.test(file));
-  for (const file of files) {
-    const { default: verb } = await import(join(root, 'commands', file));
+  for (const name of Object.values(jobs).flat()) {
+    const verb = await loadVerb(name);
     expect(help.split(/[\s,]+/)).toContain(verb.command.split(' ')[0]);
     for (const { examples } of verb.verbs ?? [verb]) expect(examples.length).toBeGreaterThan(0);
   }
