@@ -103,13 +103,18 @@ export const hardening: Cases = {
 
   async 'a command may take 72 hours, as a format can'() {
     grantAll();
-    const client = await Client.on('SG_DEBUG', {}, 'exclusive');
+    // A new unit, since debugfs loses the queue of one whose driver has been bound again.
+    change('echo 1 >$DEBUG_SETTINGS/add_host', 'echo -1 >$DEBUG_SETTINGS/add_host');
+    const nameIn = (folder: string) =>
+      sh(`ls $DEBUG_SETTINGS/adapter1/host*/target*/*/${folder} 2>/dev/null || true`);
+    await until(() => nameIn('block') && existsSync(`/dev/${nameIn('block')}`));
+    const client = await Client.on(`/dev/${nameIn('scsi_generic')}`, {}, 'exclusive');
     change(
       'echo 500 >$DEBUG_SETTINGS/delay',
       'until echo 0 >$DEBUG_SETTINGS/delay; do sleep 0.2; done',
     );
     change('mount -t debugfs none /mnt', 'umount /mnt');
-    const requests = 'cat /mnt/block/$(basename $BLK_DEBUG)/hctx*/busy';
+    const requests = `cat /mnt/block/${nameIn('block')}/hctx*/busy`;
     const timeouts: number[] = [];
     for (const hours of [48, 100]) {
       const answer = client.ask(frame(3, 1, 512, hours * 3_600_000, READ));
