@@ -33,6 +33,7 @@ const selfTest = v.object({
   abortedBy: v.optional(v.picklist(['command', 'other'])),
 });
 const initiator = matching(/./s);
+const base64 = matching(/^[A-Za-z0-9+/]*={0,2}$/);
 const generation = integer(0, 2 ** 32 - 1);
 const server = v.object({ pid: integer(1, 2 ** 31 - 1), started: matching(/^\w+$/) });
 const persistent = v.object({
@@ -63,6 +64,8 @@ const form = v.object({
   formatSince: v.optional(integer(0)),
   reserved: v.optional(v.object({ initiator, server: v.optional(server) })),
   persistent: v.optional(persistent),
+  buffer: v.optional(base64),
+  echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(
     v.array(
       v.object({ initiator, kind: v.picklist(Object.keys(noticeCodes) as Notice['kind'][]) }),

@@ -33,6 +33,7 @@ export const senses = {
   blankCheck: code(SenseKey.blankCheck, 0x00),
   eraseFailed: code(mediumError, 0x51),
   modeChanged: code(unitAttention, 0x2a, 0x01),
+  echoOverwritten: code(SenseKey.abortedCommand, 0x3f, 0x0f),
 } as const;
 
 /** Points at the first bit of a CDB field that the unit cannot accept. */

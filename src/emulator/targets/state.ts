@@ -42,6 +42,9 @@ export interface UnitState extends OperationsState {
   persistent?: Persistent;
   /** Unit attentions that wait for one initiator each, oldest first. */
   notices?: Notice[];
+  /** A disk's data buffer and echo buffer, in base64. */
+  buffer?: string;
+  echo?: { initiator: string; data: string };
 }
 
 export interface StateStore {
@@ -79,6 +82,8 @@ export function resetState(state: UnitState): void {
   state.nextFormat = undefined;
   delete state.reserved;
   delete state.notices;
+  delete state.buffer;
+  delete state.echo;
   resetOperations(state);
 }
 

@@ -1,5 +1,6 @@
 export * from './atomic.js';
 export * from './block.js';
+export * from './buffers.js';
 export * from './cache.js';
 export * from './cd-status.js';
 export * from './cdrom.js';

@@ -11,6 +11,7 @@ import { invalidField, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
 import { CheckCondition, type Unit } from '../unit.js';
 import { atomicCommands } from './atomic.js';
+import { bufferCommands } from './buffers.js';
 import { cacheCommands } from './cache.js';
 import { defectCommands } from './defects.js';
 import { format, withFormattedSize } from './format.js';
@@ -58,6 +59,7 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       ...atomicCommands(medium, caches),
       ...provisioningCommands(medium, caches),
       ...cacheCommands(medium),
+      ...bufferCommands(store),
       block.capacity10(medium),
       block.capacity16(medium, true),
       format(store, medium),
