@@ -1,9 +1,23 @@
 import { defineConfig } from 'vitest/config';
 
+/** The files whose results depend on the kernel's version. Only they run on a second kernel. */
+const byKernel = [
+  'format',
+  'health',
+  'in-use',
+  'kernel-view',
+  'read-lanes',
+  'scan',
+  'sharing',
+  'tray',
+];
+
 export default defineConfig({
   test: {
     name: 'linux',
-    include: ['**/*.test.ts'],
+    include: process.env.SCSI_GUEST_KERNEL
+      ? byKernel.map((name) => `${name}.test.ts`)
+      : ['**/*.test.ts'],
     globalSetup: ['harness/global-setup.ts'],
     // The files share one guest and its units.
     fileParallelism: false,
