@@ -6,6 +6,7 @@ test("exercise finds that scsi_debug's virtual gigabyte wraps at its 32 MiB", as
     `dd if=$BLK_DEBUG of=exercise.saved bs=1M count=32 iflag=direct
      echo 1 >$DEBUG_SETTINGS/virtual_gb; sg_turs -n 3 $SG_DEBUG || true`,
     `echo 0 >$DEBUG_SETTINGS/virtual_gb; sg_turs -n 3 $SG_DEBUG || true
+     echo 1 >/sys/block/$(basename $BLK_DEBUG)/device/rescan
      dd if=exercise.saved of=$BLK_DEBUG bs=1M oflag=direct; rm exercise.saved`,
   );
   const { status, json } = await guest.run(
