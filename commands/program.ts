@@ -18,7 +18,7 @@ const folders = {
     title: 'Test a drive',
     verbs: ['health', 'logs', 'self-test', 'check', 'exercise', 'bench'],
   },
-  cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'run'] },
+  cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'send', 'run'] },
   offline: { title: 'Work offline', verbs: ['decode', 'snapshot'] },
   grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },
   emulator: { title: 'Manage the emulator', verbs: ['emu', 'dmesg'] },

@@ -228,6 +228,15 @@ export {
   selfTest,
   selfTestStatus,
 } from './tools/self-test/index.js';
+export { listCommands, type NamedCommand } from './tools/send/catalog.js';
+export {
+  type CommandInput,
+  type CommandOptions,
+  type CommandPlan,
+  type CommandResult,
+  planCommand,
+  sendCommand,
+} from './tools/send/index.js';
 export { inCommandMode } from './tools/shared/command-mode.js';
 export type { Dialect, DialectOption } from './tools/shared/dialect.js';
 export { type SnapshotOptions, type SnapshotResult, snapshot } from './tools/snapshot/index.js';

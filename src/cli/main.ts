@@ -42,7 +42,7 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
     const answer = await (await loadHelp()).withoutVerb(args, program, json);
     return Array.isArray(answer) ? dispatch(answer, program, json) : printReport(answer, json);
   }
-  const verb = await withFile(name, await program.loadVerb(name), args);
+  const verb = await withFile(name, orList(await program.loadVerb(name), args), args);
   if (json && args.some((arg) => /^(-h|--help|--version)$/.test(arg)))
     return printReport((await loadHelp()).aboutVerb(verb, args, program), json);
   // With a callback, yargs prints nothing. It has output only if help or the version was asked for.
@@ -60,6 +60,11 @@ async function dispatch(args: string[], program: Program, json: boolean): Promis
     throw (await loadHelp()).explainRefusal(verb, args);
   }
   if (asked) await printReport((await loadHelp()).aboutVerb(verb, args, program), json);
+}
+
+function orList(verb: Verb | VerbFamily, args: string[]): Verb | VerbFamily {
+  const next = args[skipGlobalFlags(args, skipGlobalFlags(args) + 1)];
+  return ('verbs' in verb && next === '--list' && verb.list) || verb;
 }
 
 function parser(args: string[], { version }: Program): Argv {

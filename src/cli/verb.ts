@@ -48,6 +48,8 @@ export interface VerbFamily {
   command: string;
   describe: string;
   verbs: readonly Verb[];
+  /** For members that are made from a table, too many to name in a hint: runs for `--list`. */
+  list?: Verb;
 }
 
 /** The whole command. */

@@ -231,7 +231,7 @@ class Driver implements Device {
       } catch (error) {
         // A command that meets a unit attention has not run. But the medium may be another one now.
         const again = hasSense(error, SenseKey.unitAttention) && request.effect !== 'destructive';
-        if (!again || attentions === MAX_ATTENTIONS) throw error;
+        if (!again || options.once || attentions === MAX_ATTENTIONS) throw error;
       }
     }
   }

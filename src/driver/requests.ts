@@ -25,6 +25,8 @@ export interface SendOptions {
   disconnect?: boolean;
   /** @internal A `control` command needs root or a grant, but no lock. */
   unlocked?: boolean;
+  /** @internal A unit attention is reported, and the command is not sent again. */
+  once?: boolean;
 }
 
 /** The request for `send`. A reply gets a new buffer. */

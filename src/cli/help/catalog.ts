@@ -63,7 +63,7 @@ export function entryOf(definition: Verb | VerbFamily, family?: string): Entry {
   const [name = '', ...slots] = definition.command.split(' ');
   const fullName = family ? `${family} ${name}` : name;
   const isFamily = 'verbs' in definition;
-  const verb: Partial<Verb> = isFamily ? {} : definition;
+  const verb: Partial<Verb> = isFamily ? (definition.list ?? {}) : definition;
   return {
     name,
     fullName,
@@ -104,6 +104,11 @@ function flagsOf(options: OptionTable): Flag[] {
       takesValue: option.type !== 'boolean',
     };
   });
+}
+
+/** Whether it is a family with too many members to name, which `--list` shows. */
+export function hasList({ verbs, flags }: Entry): boolean {
+  return verbs.length > 0 && findFlag(flags, '--list') !== undefined;
 }
 
 export function findEntry(entries: readonly Entry[], word: string | undefined): Entry | undefined {

@@ -3,6 +3,7 @@ import {
   type Entry,
   type Flag,
   globalFlags,
+  hasList,
   type Job,
   summary,
   type VerbParameter,
@@ -92,8 +93,16 @@ function section(entry: Entry): string[] {
     ...entry.examples.flatMap(({ command, description }) =>
       item(roff(`$ ${command}`), description),
     ),
-    ...entry.verbs.flatMap(section),
+    ...entry.verbs.flatMap(hasList(entry) ? briefItem : section),
   ];
+}
+
+/** A member of a long family. Its own `--help` has the rest. */
+function briefItem({ usage, description, flags }: Entry): string[] {
+  const spellings = flags.flatMap((flag) =>
+    flag.spellings.filter((each) => each.endsWith(flag.name)),
+  );
+  return item(bold(usage), `${description}\n${spellings.join(' ')}`);
 }
 
 function flagItem(flag: Flag): string[] {

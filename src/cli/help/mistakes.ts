@@ -12,6 +12,7 @@ import {
   type Flag,
   findFlag,
   globalFlags,
+  hasList,
   type VerbParameter,
 } from './catalog.js';
 
@@ -28,8 +29,12 @@ export function notAVerb(
   family?: Entry,
 ): UsageError {
   const names = verbs.map(({ fullName }) => fullName);
+  const members =
+    family && hasList(family)
+      ? `shown by \`scsi ${family.name} --list\``
+      : verbs.map(({ name }) => name).join(', ');
   const hint = family
-    ? `Its verbs are ${verbs.map(({ name }) => name).join(', ')}. See \`scsi ${family.name} --help\`.`
+    ? `Its verbs are ${members}. See \`scsi ${family.name} --help\`.`
     : 'See `scsi --help` for the verbs.';
   const refuse = (reason: string): UsageError => new UsageError(reason, { hint });
   if (word === undefined)
