@@ -33,6 +33,7 @@ async function unknownWords(words: string[]): Promise<string[]> {
   let verb = {};
   if (!isPlaceholder(words[0])) verb = await findVerb(words[0]);
   if (!verb) return [words[0]];
+  if (words[1] === '--list') verb = verb.list ?? verb;
   if (verb.verbs && words[1] && !isPlaceholder(words[1])) {
     verb = verb.verbs.find((member) => namesOf(member).includes(words[1]));
     if (!verb) return [words[1]];

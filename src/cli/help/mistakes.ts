@@ -46,7 +46,7 @@ export function notAVerb(
   }
   if (/^(\/|emu:|replay:)/.test(word)) return refuse(`a verb must come before ${word}`);
   const inner = verbs
-    .flatMap((verb) => verb.verbs)
+    .flatMap((verb) => (hasList(verb) ? [] : verb.verbs))
     .filter(({ name }) => !names.includes(name))
     .map(({ fullName }) => fullName);
   const meant = guess(nearest(word, [...names, ...inner]));
