@@ -74,6 +74,7 @@ export {
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
 export { decodeVpdPages } from './protocol/pages/vpd/index.js';
+export type { BufferReply } from './protocol/replies/buffers.js';
 export type { CapacityReply } from './protocol/replies/capacity.js';
 export type { Configuration } from './protocol/replies/cd-status.js';
 export type { DefectList } from './protocol/replies/defects.js';
@@ -91,13 +92,20 @@ export type { Lun, LunList } from './protocol/replies/luns.js';
 export type { ModeData } from './protocol/replies/mode.js';
 export type { CommandList, CommandUsage } from './protocol/replies/opcodes.js';
 export type {
+  PhysicalElement,
+  PhysicalElementStatus,
+} from './protocol/replies/physical-elements.js';
+export type { Referral } from './protocol/replies/referrals.js';
+export type {
   FullStatus,
   KeyList,
   ReservationCapabilities,
   ReservationReport,
 } from './protocol/replies/reservations.js';
+export type { StreamStatus } from './protocol/replies/streams.js';
 export type { SubChannel } from './protocol/replies/sub-channel.js';
 export type { TocReply } from './protocol/replies/toc.js';
+export type { Identifier, Timestamp } from './protocol/replies/unit-records.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export { Status } from './protocol/status.js';
@@ -197,6 +205,11 @@ export type { GrantSummary } from './tools/grants/words.js';
 export { type Health, type HealthCheck, health } from './tools/health/index.js';
 export { healthMetrics } from './tools/health/metrics.js';
 export { identify } from './tools/inquiry/index.js';
+export {
+  type NotReady,
+  type WaitUntilReadyOptions,
+  waitUntilReady,
+} from './tools/inquiry/ready.js';
 export { type LogOptions, readLogs } from './tools/logs/index.js';
 export { type LunOptions, listLuns } from './tools/luns/index.js';
 export {
@@ -249,5 +262,6 @@ export {
 } from './tools/tool-file/index.js';
 export type { ToolArguments } from './tools/tool-file/run.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray/index.js';
+export type { PowerSetting, SpinOptions, SpinWay } from './tools/tray/spin.js';
 export { readVpd, type VpdOptions } from './tools/vpd/index.js';
 export * from './vendors/hitachi/exports.js';

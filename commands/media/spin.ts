@@ -1,43 +1,56 @@
-import { device } from '../../src/cli/options.js';
+import { device, integerOption } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
-import { spin } from '../../src/tools/tray/index.js';
+import { isSpinWay, spin, spinWays } from '../../src/tools/tray/spin.js';
+
+const ways = Object.keys(spinWays);
 
 export default defineVerb({
-  command: 'spin <way> [device]',
-  describe: 'Start or stop the spindle',
+  command: 'spin [way] [device]',
+  describe: 'Start or stop the spindle, or set a power condition',
   positionals: {
     way: {
       type: 'string',
-      suggest: ['up', 'down'],
-      demandOption: true,
-      describe: 'up or down, before or after the device',
+      suggest: ways,
+      describe: `${ways.join(', ')}; before or after the device`,
     },
     device,
+  },
+  options: {
+    pc: integerOption('pc', 'A power condition by number, in place of the word', 1, 15),
+    mod: integerOption('mod', 'The modifier of --pc', 0, 15),
+    noflush: { type: 'boolean', describe: 'Let the unit keep unwritten data in its cache' },
   },
   trial: 'DEVICE up',
   examples: [
     ['scsi spin down emu:disk', 'Stop the disk'],
     ['scsi spin up emu:disk', 'Start it, and wait until it is ready'],
+    ['scsi spin standby emu:disk', 'Rest it until the next read or write'],
   ],
-  async run(args, session) {
-    const [way, name] = isWay(args.way) ? [args.way, args.device] : [args.device, args.way];
-    if (!isWay(way)) {
-      const given = [args.way, args.device].filter(Boolean).join(' ');
-      throw new UsageError(`spin needs the word up or down, and was given "${given}"`, {
-        hint: 'Try `scsi spin down DEVICE` or `scsi spin up DEVICE`.',
+  async run({ pc, mod, noflush, ...args }, session) {
+    const words = [args.way, args.device].filter((word) => word !== undefined);
+    const word = words.find(isSpinWay);
+    if (pc === undefined && mod !== undefined) throw new UsageError('--mod needs --pc');
+    if (pc !== undefined && (word || words.length > 1)) {
+      throw new UsageError(`spin takes --pc or a word, and was given both: "${words.join(' ')}"`);
+    }
+    const way = pc === undefined ? word : { powerCondition: pc, powerModifier: mod };
+    if (!way) {
+      throw new UsageError(`spin needs the word up or down, and was given "${words.join(' ')}"`, {
+        hint: `Try \`scsi spin down DEVICE\`. The words are ${ways.join(', ')}.`,
       });
     }
-    const unit = await session.open(name);
-    await spin(unit, way);
-    return done(`Spun ${unit.name} ${way}.`, {
+    const unit = await session.open(words[0] === word ? words[1] : words[0]);
+    await spin(unit, way, { noFlush: noflush });
+    if (way === 'up' || way === 'down') {
+      return done(`Spun ${unit.name} ${way}.`, { device: unit.name, spinning: way === 'up' });
+    }
+    const { powerCondition, powerModifier = 0 } = isSpinWay(way) ? spinWays[way] : way;
+    return done(`Set the power condition of ${unit.name} to ${word ?? powerCondition}.`, {
       device: unit.name,
-      spinning: way === 'up',
+      power_condition: powerCondition,
+      power_modifier: powerModifier,
     });
   },
 });
-
-function isWay(word: string | undefined): word is 'up' | 'down' {
-  return word === 'up' || word === 'down';
-}

@@ -64,6 +64,9 @@ const form = v.object({
   formatSince: v.optional(integer(0)),
   reserved: v.optional(v.object({ initiator, server: v.optional(server) })),
   persistent: v.optional(persistent),
+  clock: v.optional(v.object({ milliseconds: integer(0), since: integer(0) })),
+  identifying: v.optional(mapOf(v.array(integer(0, 0xff)))),
+  lowPower: v.optional(integer(0, 0xff)),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

@@ -45,6 +45,10 @@ export interface UnitState extends OperationsState {
   /** A disk's data buffer and echo buffer, in base64. */
   buffer?: string;
   echo?: { initiator: string; data: string };
+  /** What SET TIMESTAMP gave, and when, in ms since 1970. */
+  clock?: { milliseconds: number; since: number };
+  /** Identifying information, by its type. */
+  identifying?: Record<number, number[]>;
 }
 
 export interface StateStore {
@@ -84,6 +88,7 @@ export function resetState(state: UnitState): void {
   delete state.notices;
   delete state.buffer;
   delete state.echo;
+  delete state.clock;
   resetOperations(state);
 }
 

@@ -131,6 +131,7 @@ export const startStopUnit = defineCommand({
   effect: 'control',
   fields: {
     immediate: bit(1, 0),
+    powerModifier: bits(3, 3, 4),
     powerCondition: bits(4, 7, 4),
     noFlush: bit(4, 2),
     loadEject: bit(4, 1),

@@ -50,3 +50,15 @@ export const getLbaStatus = defineCommand({
   dataIn: (fields) => fields.allocationLength,
   decode: decodeLbaStatus,
 });
+
+/** The reply is the bytes that an unmapped block reads as. */
+export const reportProvisioningInitializationPattern = defineCommand({
+  name: 'REPORT PROVISIONING INITIALIZATION PATTERN',
+  opcode: 0xa3,
+  serviceAction: 0x1d,
+  length: 12,
+  deviceTypes,
+  effect: 'query',
+  fields: { allocationLength: uint(6, 4, { default: 4096 }) },
+  dataIn: (fields) => fields.allocationLength,
+});

@@ -10,6 +10,6 @@ export const opening = [allow(testUnitReady), allow(inquiry), ...capacity];
 export const queryGrants = {
   inquiry: grant({ commands: [allow(inquiry, { allocationLength: { min: 37, max: 255 } })] }),
   'read-capacity': grant({ commands: capacity }),
-  ready: grant({ commands: [testUnitReady] }),
+  ready: grant({ commands: [testUnitReady, requestSense] }),
   sense: grant({ commands: [requestSense] }),
 };

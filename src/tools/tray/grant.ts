@@ -1,6 +1,7 @@
 import { startStopUnit } from '../../protocol/commands/block.js';
 import { preventAllow } from '../../protocol/commands/primary.js';
 import { blockTypes } from '../../protocol/device-type.js';
+import { PowerCondition } from '../../protocol/power-condition.js';
 import { allow, any, grant } from '../grants/declare.js';
 import { vendorCommands } from '../grants/vendors.js';
 
@@ -19,5 +20,15 @@ export const trayGrants = {
   load: grant({ devices, commands: [allow(startStopUnit, { loadEject: true, start: true })] }),
   lock: grant({ devices: lockable, commands: [allow(preventAllow, { prevent: true })] }),
   unlock: grant({ devices: lockable, commands: [allow(preventAllow, { prevent: false })] }),
-  spin: grant({ commands: [allow(startStopUnit, { start: any })] }),
+  spin: grant({
+    commands: [
+      allow(startStopUnit, { start: any, noFlush: any }),
+      // Sleep is left out, since only a reset ends it.
+      allow(startStopUnit, {
+        powerCondition: Object.values(PowerCondition),
+        powerModifier: { min: 0, max: 2 },
+        noFlush: any,
+      }),
+    ],
+  }),
 };

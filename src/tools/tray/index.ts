@@ -5,6 +5,8 @@ import { CheckConditionError, UsageError } from '../../protocol/errors.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { type DialectOption, vendorOf } from '../shared/dialect.js';
 
+export { spin } from './spin.js';
+
 export interface EjectOptions extends DialectOption {
   /** False leaves a locked tray locked, so the eject fails. */
   unlock?: boolean;
@@ -34,11 +36,6 @@ export function lock(device: Device): Promise<void> {
 
 export function unlock(device: Device): Promise<void> {
   return withTray(device, () => device.send(preventAllow({ prevent: false })));
-}
-
-export async function spin(device: Device, way: 'up' | 'down'): Promise<void> {
-  if (way !== 'up' && way !== 'down') throw new UsageError(`spin takes up or down, not ${way}`);
-  await inCommandMode(device, () => device.send(startStopUnit({ start: way === 'up' })));
 }
 
 function withTray(device: Device, job: () => Promise<unknown>): Promise<void> {

@@ -1,24 +1,25 @@
-import { read6, read10, read12, read16, startStopUnit } from '../../../protocol/commands/block.js';
+import { read6, read10, read12, read16 } from '../../../protocol/commands/block.js';
 import { preventAllow } from '../../../protocol/commands/primary.js';
 import { DeviceType } from '../../../protocol/device-type.js';
 import type { BlockStore } from '../../media/block-store.js';
 import * as block from '../block.js';
 import { composeUnit } from '../compose.js';
-import { type Handler, handle } from '../handler.js';
+import { handle } from '../handler.js';
 import { modeCommands6, modeCommands10 } from '../mode-pages.js';
 import * as primary from '../primary.js';
-import { invalidField, senses } from '../senses.js';
-import type { StateStore } from '../state.js';
+import { senses } from '../senses.js';
 import { CheckCondition, type Unit } from '../unit.js';
 import { atomicCommands } from './atomic.js';
 import { bufferCommands } from './buffers.js';
 import { cacheCommands } from './cache.js';
 import { defectCommands } from './defects.js';
 import { format, withFormattedSize } from './format.js';
-import { logCommand } from './log-pages.js';
+import { logCommands } from './log-pages.js';
 import { diskModeTable, isSoftwareProtected, senseFormat, writeCacheIsOn } from './pages.js';
 import { provisioningCommands } from './provisioning.js';
 import { selfTestCommand } from './self-test.js';
+import { spindle } from './spindle.js';
+import { identifyingCommands, timestampCommands } from './unit-records.js';
 import { verifyCommands } from './verify.js';
 import { diskVpdPages } from './vpd.js';
 
@@ -64,7 +65,9 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       block.capacity16(medium, true),
       format(store, medium),
       spindle(store, image),
-      logCommand(store, image),
+      ...logCommands(store, image),
+      ...timestampCommands(store),
+      ...identifyingCommands(store),
       selfTestCommand(store, medium),
       ...defectCommands(store, image),
       // The medium cannot be removed, so there is nothing to prevent.
@@ -72,16 +75,4 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     ],
   });
   return withFormattedSize({ ...unit, senseFormat: () => senseFormat(store) }, store, () => image);
-}
-
-function spindle(store: StateStore, image: BlockStore): Handler {
-  const layout = startStopUnit.declaration.fields;
-  return handle(startStopUnit, ({ powerCondition, loadEject, start, noFlush }) => {
-    if (powerCondition !== 0) throw invalidField(layout.powerCondition);
-    if (loadEject) throw invalidField(layout.loadEject);
-    if (!start && !noFlush) block.flush(image);
-    store.update((state) => {
-      state.stopped = !start;
-    });
-  });
 }

@@ -1,4 +1,4 @@
-import { logSense } from '../../../protocol/commands/logs.js';
+import { logSelect, logSense } from '../../../protocol/commands/logs.js';
 import { ALL_SUBPAGES } from '../../../protocol/pages/page.js';
 import type { BlockSource } from '../../media/block-store.js';
 import { type Handler, handle } from '../handler.js';
@@ -22,8 +22,8 @@ const NO_ADDRESS = new Array<number>(8).fill(0xff);
 
 type EmulatedLogParameter = readonly [code: number, value: readonly number[]];
 
-/** LOG SENSE. Every parameter is a list, to which the page control field does not apply. */
-export function logCommand(store: StateStore, image: BlockSource): Handler {
+/** Every parameter is a list, to which the page control field does not apply. */
+export function logCommands(store: StateStore, image: BlockSource): Handler[] {
   const pages = new Map<number, () => EmulatedLogParameter[]>([
     [
       0x0d,
@@ -36,7 +36,7 @@ export function logCommand(store: StateStore, image: BlockSource): Handler {
     [0x2f, () => informationalExceptions(blocksIn(badRuns(store, image.blocks)))],
   ]);
   const layout = logSense.declaration.fields;
-  return handle(logSense, ({ page, subpage, parameterPointer }) => {
+  const sense = handle(logSense, ({ page, subpage, parameterPointer }) => {
     const codes = [0, ...pages.keys()];
     if (!codes.includes(page)) throw invalidField(layout.page);
     if (page === 0 && subpage === ALL_SUBPAGES) {
@@ -50,6 +50,15 @@ export function logCommand(store: StateStore, image: BlockSource): Handler {
     if (parameters?.length === 0) throw invalidField(layout.parameterPointer);
     return [CANNOT_SAVE | page, 0, ...counted(2, parameters?.flatMap(encode) ?? codes)];
   });
+  // No page holds a counter, so a reset has nothing to clear, and nothing can be set or saved.
+  const select = handle(logSelect, ({ saveParameters, page, subpage, parameterListLength }) => {
+    const { fields } = logSelect.declaration;
+    if (saveParameters) throw invalidField(fields.saveParameters);
+    if (page !== 0 && !pages.has(page)) throw invalidField(fields.page);
+    if (subpage !== 0 && subpage !== ALL_SUBPAGES) throw invalidField(fields.subpage);
+    if (parameterListLength > 0) throw invalidField(fields.parameterListLength);
+  });
+  return [sense, select];
 }
 
 function encode([code, value]: EmulatedLogParameter): number[] {

@@ -1,16 +1,21 @@
 // The long operations that a unit can run. To add one, list it and its stored keys here.
 import type { SenseInput } from '../../../protocol/sense-encoder.js';
 import { type FormatState, immediateFormat } from './format.js';
+import { type LowPowerState, lowPowerCondition } from './low-power.js';
 import type { LongOperation } from './operation.js';
 import { backgroundSelfTest, type SelfTestState } from './self-test.js';
 
 /** The part of a unit's state that long operations use. */
-export interface OperationsState extends FormatState, SelfTestState {
+export interface OperationsState extends FormatState, LowPowerState, SelfTestState {
   stopped: boolean;
 }
 
 /** If several have something to report, the first wins. */
-const operations: readonly LongOperation<OperationsState>[] = [immediateFormat, backgroundSelfTest];
+const operations: readonly LongOperation<OperationsState>[] = [
+  immediateFormat,
+  backgroundSelfTest,
+  lowPowerCondition,
+];
 
 /** What REQUEST SENSE reports when no other sense is waiting. */
 export function operationSense(state: Readonly<OperationsState>): SenseInput | undefined {
