@@ -81,7 +81,7 @@ test.each([
   ['--record x --json ej', ['eject']],
   ['changer --trace e', ['exchange']],
   ['eject --no', ['--no-unlock']],
-  ['spin ', ['up', 'down']],
+  ['spin s', ['standby', 'standby-y']],
   ['spin up emu:c', ['emu:cdrom', 'emu:changer', 'emu:changer-drive']],
   ['read --lba 5 "emu:d', ['emu:disk']],
   ['exercise emu:disk emu:m', ['emu:mo']],

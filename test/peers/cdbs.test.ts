@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import * as commands from '../../src/protocol/commands/index.js';
+import * as catalog from '../../src/protocol/commands/index.js';
 import { hex, scratch } from '../support/index.js';
 
+const commands = { ...catalog };
 const lba = 0x01020304;
 const buffer = { mode: 2, modeSpecific: 5, bufferId: 7, offset: 0x010203 };
 const BUFFER = '-m 2 -S 5 -i 7 -o 0x010203';
@@ -14,7 +15,11 @@ const BUFFER = '-m 2 -S 5 -i 7 -o 0x010203';
 test.each([
   [`sg_read_buffer ${BUFFER} -l 0`, 'readBuffer10', { ...buffer, allocationLength: 0 }],
   [`sg_read_buffer --16 ${BUFFER} -l 0`, 'readBuffer16', { ...buffer, allocationLength: 0 }],
-  [`sg_write_buffer ${BUFFER} -l 261 -I FILE`, 'writeBuffer', { ...buffer, parameterListLength: 261 }],
+  [
+    `sg_write_buffer ${BUFFER} -l 261 -I FILE`,
+    'writeBuffer',
+    { ...buffer, parameterListLength: 261 },
+  ],
   [`sg_read_long -c -l ${lba}`, 'readLong10', { lba, correct: true }],
   [`sg_read_long -p -l ${lba} -x 600`, 'readLong10', { lba, physicalBlock: true, length: 600 }],
   [`sg_read_long --16 -c -l ${lba}`, 'readLong16', { lba, correct: true }],
@@ -37,8 +42,16 @@ test.each([
   ['sg_stream_ctl -c -i 258', 'streamControl', { action: 2, streamId: 258 }],
   ['sg_stream_ctl -g -i 258', 'getStreamStatus', { startingStreamId: 258, allocationLength: 248 }],
   ['sg_bg_ctl -c 1 -t 9', 'backgroundControl', { action: 1, time: 9 }],
-  [`sg_referrals -s -l ${lba}`, 'reportReferrals', { lba, oneSegment: true, allocationLength: 256 }],
-  ['sg_start --pc=2 --mod=1 --noflush', 'startStopUnit', { powerCondition: 2, powerModifier: 1, noFlush: true }],
+  [
+    `sg_referrals -s -l ${lba}`,
+    'reportReferrals',
+    { lba, oneSegment: true, allocationLength: 256 },
+  ],
+  [
+    'sg_start --pc=2 --mod=1 --noflush',
+    'startStopUnit',
+    { powerCondition: 2, powerModifier: 1, noFlush: true },
+  ],
 ])('%s sends the CDB of %s', (line, name, fields) => {
   const file = scratch('device');
   writeFileSync(file, Buffer.alloc(1024));

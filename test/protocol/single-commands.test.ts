@@ -1,18 +1,45 @@
 import { expect, test } from 'vitest';
-import * as commands from '../../src/protocol/commands/index.js';
+import * as catalog from '../../src/protocol/commands/index.js';
 import { classify } from '../../src/protocol/standards/index.js';
 import { bytes } from '../support/index.js';
 
+const commands = { ...catalog };
+
 test.each([
   ['readBuffer10', { mode: 2, allocationLength: 0x010203 }, '3c 02 00 000000 010203 00', 'query'],
-  ['readBuffer16', { allocationLength: 0x01020304 }, '9b 00 0000000000000000 01020304 0000', 'query'],
+  [
+    'readBuffer16',
+    { allocationLength: 0x01020304 },
+    '9b 00 0000000000000000 01020304 0000',
+    'query',
+  ],
   ['writeBuffer', { mode: 15 }, '3b 0f 00 000000 000000 00', 'destructive'],
   ['writeLong10', { uncorrectable: true, lba: 9 }, '3f 40 00000009 00 0000 00', 'destructive'],
-  ['logSelect', { reset: true, pageControl: 3, page: 2, subpage: 3 }, '4c 02 c2 03 000000 0000 00', 'control'],
-  ['logSelect', { saveParameters: true, parameterListLength: 258 }, '4c 01 40 00 000000 0102 00', 'control'],
-  ['removeElementAndTruncate', { requestedCapacity: 258, element: 3 }, '9e 18 0000000000000102 00000003 0000', 'destructive'],
+  [
+    'logSelect',
+    { reset: true, pageControl: 3, page: 2, subpage: 3 },
+    '4c 02 c2 03 000000 0000 00',
+    'control',
+  ],
+  [
+    'logSelect',
+    { saveParameters: true, parameterListLength: 258 },
+    '4c 01 40 00 000000 0102 00',
+    'control',
+  ],
+  [
+    'removeElementAndTruncate',
+    { requestedCapacity: 258, element: 3 },
+    '9e 18 0000000000000102 00000003 0000',
+    'destructive',
+  ],
   ['restoreElementsAndRebuild', {}, '9e 19 0000000000000000 00000000 0000', 'destructive'],
-  ['removeElementAndModifyZones', { element: 3 }, '9e 1a 0000000000000000 00000003 0000', 'destructive'],
+  [
+    'removeElementAndModifyZones',
+    { element: 3 },
+    '9e 1a 0000000000000000 00000003 0000',
+    'destructive',
+  ],
 ])('%s %j is %s', (name, fields, expected, effect) => {
   const { cdb, declaration } = commands[name](fields);
   expect(cdb).toEqual(bytes(expected));
@@ -27,10 +54,20 @@ test.each([
   ['readBuffer16', { mode: 2 }, '0102', { data: bytes('0102') }],
   ['reportTimestamp', {}, '000a 02 00 010000000002 0000', { origin: 2, milliseconds: 2 ** 40 + 2 }],
   ['reportTimestamp', {}, '000a 02', { origin: 2 }],
-  ['readMediaSerialNumber', {}, '00000004 41423100 ffff', { length: 4, data: bytes('41423100'), text: 'AB1' }],
+  [
+    'readMediaSerialNumber',
+    {},
+    '00000004 41423100 ffff',
+    { length: 4, data: bytes('41423100'), text: 'AB1' },
+  ],
   ['reportIdentifyingInformation', {}, '00000008 1b01', { length: 8, data: bytes('1b01') }],
   ['streamControl', {}, '07 000000 0102 0000', { streamId: 258 }],
-  ['getStreamStatus', {}, `00000008 0000 0001 0000 0102 ${zeros(12)}`, { openStreams: 1, streamIds: [258] }],
+  [
+    'getStreamStatus',
+    {},
+    `00000008 0000 0001 0000 0102 ${zeros(12)}`,
+    { openStreams: 1, streamIds: [258] },
+  ],
   [
     'reportReferrals',
     {},
@@ -44,7 +81,16 @@ test.each([
     {
       total: 2,
       depopulating: 7,
-      elements: [{ element: 7, type: 1, health: 101, condition: 'outside limits', restorationAllowed: true, blocks: 256n }],
+      elements: [
+        {
+          element: 7,
+          type: 1,
+          health: 101,
+          condition: 'outside limits',
+          restorationAllowed: true,
+          blocks: 256n,
+        },
+      ],
     },
   ],
 ])('%s %j decodes %s', (name, fields, reply, expected) => {

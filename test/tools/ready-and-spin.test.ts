@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
-import { open, read10, requestSense, spin, testUnitReady, waitUntilReady } from '../../src/index.js';
+import {
+  open,
+  read10,
+  requestSense,
+  spin,
+  testUnitReady,
+  waitUntilReady,
+} from '../../src/index.js';
 import { expectGranted } from '../support/grants.js';
 import { bytes, scsi } from '../support/index.js';
 import { checkCondition, scripted } from '../support/scripted.js';

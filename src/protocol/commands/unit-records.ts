@@ -1,11 +1,18 @@
 // A unit's clock, the label that its owner gave it, and its medium's serial number.
 import { defineCommand } from '../define.js';
+import { DeviceType, type DeviceTypeName } from '../device-type.js';
 import { bits, uint } from '../fields.js';
 import { decodeIdentifier, decodeTimestamp } from '../replies/unit-records.js';
+
+// To a CD drive, opcodes A3 and A4 are SEND KEY and REPORT KEY.
+const deviceTypes = (Object.keys(DeviceType) as DeviceTypeName[]).filter(
+  (type) => type !== 'cdrom',
+);
 
 export const reportTimestamp = defineCommand({
   name: 'REPORT TIMESTAMP',
   opcode: 0xa3,
+  deviceTypes,
   serviceAction: 0x0f,
   length: 12,
   effect: 'query',
@@ -18,6 +25,7 @@ export const reportTimestamp = defineCommand({
 export const setTimestamp = defineCommand({
   name: 'SET TIMESTAMP',
   opcode: 0xa4,
+  deviceTypes,
   serviceAction: 0x0f,
   length: 12,
   effect: 'control',
@@ -31,6 +39,7 @@ const informationType = bits(10, 7, 7);
 export const reportIdentifyingInformation = defineCommand({
   name: 'REPORT IDENTIFYING INFORMATION',
   opcode: 0xa3,
+  deviceTypes,
   serviceAction: 0x05,
   length: 12,
   effect: 'query',
@@ -43,6 +52,7 @@ export const reportIdentifyingInformation = defineCommand({
 export const setIdentifyingInformation = defineCommand({
   name: 'SET IDENTIFYING INFORMATION',
   opcode: 0xa4,
+  deviceTypes,
   serviceAction: 0x06,
   length: 12,
   effect: 'control',
