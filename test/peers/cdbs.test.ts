@@ -1,10 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import * as catalog from '../../src/protocol/commands/index.js';
-import { hex, scratch } from '../support/index.js';
+import { bytes, hex, scratch, scsi } from '../support/index.js';
 
-const commands = { ...catalog };
+const kebab = (name) => name.replace(/[A-Z]|\d+/g, '-$&').toLowerCase();
 const lba = 0x01020304;
 const buffer = { mode: 2, modeSpecific: 5, bufferId: 7, offset: 0x010203 };
 const BUFFER = '-m 2 -S 5 -i 7 -o 0x010203';
@@ -24,7 +23,7 @@ test.each([
   [`sg_read_long -p -l ${lba} -x 600`, 'readLong10', { lba, physicalBlock: true, length: 600 }],
   [`sg_read_long --16 -c -l ${lba}`, 'readLong16', { lba, correct: true }],
   [`sg_read_long --16 -p -l ${lba}`, 'readLong16', { lba, physicalBlock: true }],
-  [`sg_write_long -w -l ${lba}`, 'writeLong10', { lba, uncorrectable: true }],
+  [`sg_write_long -w -l ${lba}`, 'writeLong10', { lba, uncorrectable: true, length: 0 }],
   [`sg_write_long -p -l ${lba}`, 'writeLong10', { lba, physicalBlock: true, length: 520 }],
   [`sg_write_long --16 -c -l ${lba}`, 'writeLong16', { lba, disableCorrection: true, length: 520 }],
   ['sg_timestamp', 'reportTimestamp', {}],
@@ -58,5 +57,19 @@ test.each([
   const [program, ...words] = line.split(' ').map((word) => (word === 'FILE' ? file : word));
   const { stderr, error } = spawnSync(program, ['-vv', ...words, file], { encoding: 'utf8' });
   expect(error).toBeUndefined();
-  expect(hex(commands[name](fields).cdb)).toBe(/cdb: \[(.+?)\]/.exec(stderr)?.[1] ?? stderr);
+
+  const flags = Object.entries(fields).map(
+    ([field, value]) => `--${kebab(field)}${value === true ? '' : `=${value}`}`,
+  );
+  const length =
+    name === 'setTimestamp'
+      ? 12
+      : (fields.parameterListLength ?? (name.startsWith('write') && fields.length));
+  if (length) {
+    writeFileSync(scratch('data'), Buffer.alloc(length));
+    flags.push('-i', scratch('data'));
+  }
+  const ours = scsi(['send', kebab(name), 'emu:disk', ...flags, '--dry-run', '--json']);
+  expect(ours.status, ours.stdout).toBe(0);
+  expect(hex(bytes(ours.json.cdb))).toBe(/cdb: \[(.+?)\]/.exec(stderr)?.[1] ?? stderr);
 });
