@@ -8,7 +8,13 @@ import { DeviceType } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { describeDevices } from '../../src/tools/tool-file/devices.js';
 import { loadToolFile, runToolFile, type ToolFile } from '../../src/tools/tool-file/index.js';
-import { fillSteps, planToolFile, type ToolArguments } from '../../src/tools/tool-file/run.js';
+import { fillSteps, planToolFile, type ToolArguments } from '../../src/tools/tool-file/plan.js';
+import { openInput } from '../../src/tools/tool-file/input.js';
+import { isPayload } from '../../src/tools/tool-file/parameters.js';
+import type { ToolOptions } from '../../src/tools/tool-file/run.js';
+import { type ProgressLine, withProgress } from '../../src/cli/progress.js';
+import { namesStdout, writeOut } from '../../src/cli/stdout.js';
+import { readPayloads } from './tool-payloads.js';
 import { checkFlags, dryRunReport, parameterOptions, resultReport } from './tool-file.js';
 
 const command = 'run <file> [device]';
@@ -57,9 +63,11 @@ export default defineVerb({
       examples: [],
       async run(args, session) {
         const given: Record<string, unknown> = args;
-        const values = Object.fromEntries(
-          file.parameters.map(({ name }) => [name, given[name]]),
-        ) as ToolArguments;
+        const files = file.version > 1 ? await fileOptions(file, given, session) : {};
+        const values = {
+          ...Object.fromEntries(file.parameters.map(({ name }) => [name, given[name]])),
+          ...(await readPayloads(file.parameters.filter(isPayload), given)),
+        } as ToolArguments;
         const steps = fillSteps(file, values);
         // Without a device, a file can be tried before its hardware is at hand.
         if (args['dry-run'] && args.device === undefined) return dryRunReport(file, steps);
@@ -68,11 +76,36 @@ export default defineVerb({
         const plans = planToolFile(unit, file, values).map(({ plan }) => plan);
         if (args['dry-run']) return dryRunReport(file, steps, { device: unit.name, plans });
         if (file.effect === 'destructive') await confirmDestruction(unit, file.name, args.yes);
-        return resultReport(file, unit.name, await runToolFile(unit, file, values));
+        const signal = file.version > 1 ? session.signal : undefined;
+        const result = await withProgress((line) =>
+          runToolFile(unit, file, values, { ...files, signal, onProgress: showOn(line) }),
+        );
+        const report = resultReport(file, unit.name, result);
+        return files.output === writeOut ? { ...report, text: () => '' } : report;
       },
     });
   },
 });
+
+/** Checks -i and -o before anything is asked or opened. A dry run needs neither. */
+async function fileOptions(file: ToolFile, args: Record<string, unknown>, { json }: Session): Promise<ToolOptions> {
+  const { input, output, force } = args as { input?: string; output?: string; force?: boolean };
+  const dry = args['dry-run'];
+  if (!dry || input !== undefined) await (await openInput(file, input))?.close();
+  if (!dry && output === undefined && file.steps.some(({ save }) => save)) {
+    throw new UsageError(`${file.name} needs an output file`, { hint: 'Name one with -o.' });
+  }
+  if (!namesStdout(output)) return { input, output, force };
+  if (json || process.stdout.isTTY) {
+    throw new UsageError(`the data cannot go to stdout ${json ? 'with --json' : 'at a terminal'}`, { hint: 'Name a file with -o.' });
+  }
+  return { input, output: writeOut };
+}
+
+function showOn(line: ProgressLine): ToolOptions['onProgress'] {
+  return ({ step, loop, done, total }) =>
+    line.show(loop === 'repeat' ? `${step}: ${done} of ${total} (${Math.floor((100 * done) / total)}%)` : `${step}: waited ${Math.floor(done / 1000)} of at most ${total / 1000} s`);
+}
 
 function openFor(file: ToolFile, name: string | undefined, session: Session): Promise<Device> {
   if (file.effect === 'destructive' && name === undefined) {

@@ -6,6 +6,7 @@ import {
   MalformedError,
   MiscompareError,
   StatusError,
+  StoppedError,
   TimeoutError,
   TransportError,
   UsageError,
@@ -43,6 +44,7 @@ export function exitStatus(error: unknown): number {
   if (error instanceof MiscompareError) return 14;
   if (error instanceof TimeoutError) return 33;
   if (error instanceof TransportError) return 35;
+  if (error instanceof StoppedError) return 36;
   if (error instanceof MalformedError) return MALFORMED;
   const errno = (constants.errno as Record<string, number>)[errorCode(error) ?? ''];
   return errno !== undefined && ERRNO_BASE + errno < MALFORMED ? ERRNO_BASE + errno : OTHER;

@@ -79,6 +79,15 @@ export class MalformedError extends ScsiError {
   }
 }
 
+/** A tool file ended its own run, with its author's message. */
+export class StoppedError extends ScsiError {
+  override readonly name = 'StoppedError';
+
+  constructor(message: string) {
+    super('ECANCELED', message);
+  }
+}
+
 /** The first byte that was read back with another value than was written. */
 export interface Miscompare {
   readonly lba: bigint;

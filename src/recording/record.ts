@@ -6,6 +6,7 @@ import {
   TimeoutError,
   TransportError,
 } from '../protocol/errors.js';
+import { concealed } from '../protocol/secret.js';
 import type { Exchange, Failure, Header } from './format.js';
 
 export interface Recorder {
@@ -30,7 +31,7 @@ export async function recorded(
   async function execute(request: Request): Promise<Outcome> {
     const { cdb, direction, data } = request;
     const add = (received: number, end: Exchange['end']): void => {
-      const moved = direction === 'in' ? data.subarray(0, received) : data;
+      const moved = direction === 'in' ? data.subarray(0, received) : concealed(data);
       recorder.add({ cdb, direction, length: data.length, data: moved, end });
     };
     const outcome = await transport.execute(request).catch((error: unknown) => {

@@ -3,6 +3,7 @@ import type { Outcome, Request, Transport } from '../driver/transport.js';
 import { readTextFile } from '../files/text-file.js';
 import { ScsiError, TimeoutError, TransportError, UsageError } from '../protocol/errors.js';
 import { hexBytes } from '../protocol/hex.js';
+import { concealed } from '../protocol/secret.js';
 import { type Exchange, type Failure, MAX_LOADED, NOT_RECORDED, type Question } from './format.js';
 import { parseRecording } from './parse.js';
 
@@ -20,7 +21,7 @@ export async function openReplay(path: string): Promise<Transport> {
   }
 
   async function execute({ cdb, direction, data }: Request): Promise<Outcome> {
-    const question = { cdb, direction, data, length: data.length };
+    const question = { cdb, direction, data: concealed(data), length: data.length };
     const left = answers.get(keyOf(question)) ?? [];
     const next = left.length > 1 ? left.pop() : left[0];
     if (!next) throw notRecorded(path, question, exchanges);

@@ -43,6 +43,8 @@ export class Bus {
   held = 0;
   /** Parts skip the work of describing themselves while nobody listens. */
   traced = false;
+  /** How many requests with secret data are under way. Meanwhile, listeners see data as zeros. */
+  secrets = 0;
   /** The data as it was driven, which is what the parity line covers. */
   #sent = 0;
   /** By ID: the control lines above the data byte. */
@@ -125,13 +127,15 @@ export class Bus {
 
   #describe(acknowledged: boolean): void {
     const { lines } = this;
-    const parity = lines !== 0 && oddParity(this.#sent);
+    const movesData = (lines & (REQ | ACK)) !== 0 && (lines & (Line.CD | Line.MSG)) === 0;
+    const hidden = this.secrets > 0 && movesData;
+    const parity = lines !== 0 && oddParity(hidden ? 0 : this.#sent);
     const burst = acknowledged ? this.burst.moved : undefined;
     const event = {
       type: 'signals',
       time: this.clock.now,
       lines,
-      data: this.data,
+      data: hidden ? 0 : this.data,
       parity,
       burst,
     } as const;

@@ -2,6 +2,7 @@ import timers from 'node:timers';
 import type { Outcome, Request } from '../../driver/transport.js';
 import { errorMessage, TransportError } from '../../protocol/errors.js';
 import { hexBytes } from '../../protocol/hex.js';
+import { isSecret } from '../../protocol/secret.js';
 import { decodeSense, senseCode } from '../../protocol/sense.js';
 import { Status, statusName } from '../../protocol/status.js';
 import type { Bus } from '../bus/bus.js';
@@ -35,10 +36,13 @@ export class Host implements StateMachineOwner {
   }
 
   execute(address: Address, request: Request): Promise<Outcome> {
-    return new Promise((resolve, reject) => {
+    const outcome = new Promise<Outcome>((resolve, reject) => {
       this.#machine.enqueue(new Transaction(address, request, { resolve, reject }));
       this.#schedule();
     });
+    if (!isSecret(request.data)) return outcome;
+    this.#bus.secrets++;
+    return outcome.finally(() => this.#bus.secrets--);
   }
 
   /** Makes the command in progress on a target end with this error. */

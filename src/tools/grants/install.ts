@@ -43,9 +43,15 @@ export async function install(
     if (tools.some(({ name, text }) => name === tool.name && text !== tool.text)) {
       throw new UsageError(`two different files call their tool "${tool.name}"`);
     }
-    const risk = riskOf(tool.permissions);
+    if (tool.onUnit && !unit) {
+      throw new UsageError(`${tool.name} names its devices by a pattern, which the gate cannot match`, {
+        hint: 'Name one unit with --device, or list the exact products in the file.',
+      });
+    }
+    const permissions = (unit && tool.onUnit?.(unit)) ?? tool.permissions;
+    const risk = riskOf(permissions);
     if (risk) checkRisky(`${tool.name} ${risk}`, device, yes || site.dryRun);
-    const rules = rulesFor(tool, who, unit, risk !== undefined);
+    const rules = rulesFor({ ...tool, permissions }, who, unit, risk !== undefined);
     if (rules.length > 0) return rules;
     throw new UsageError(`${tool.name} is not a tool for ${device?.name}`, {
       hint: 'The same command with --dry-run and no --device shows which devices it is for.',

@@ -32,7 +32,8 @@ function readType(value: Value): number {
 
 function readInquiryText(value: Value, length: number): string {
   const text = value.text();
-  if (text.length <= length && /^[ -~]+$/.test(text)) return text;
+  const counted = value.version > 1 ? text.replaceAll('*', '') : text;
+  if (counted.length <= length && text.length <= 2 * length && /^[ -~]+$/.test(text)) return text;
   value.expected(`at most ${length} ASCII characters`, 'Copy it from `scsi inquiry`.');
 }
 
@@ -43,7 +44,26 @@ export function typesOf(devices: readonly DeviceMatch[]): number[] {
   );
 }
 
-/** Compares as the gate does: exactly, but for the padding. */
+/** Whether the file names a vendor or a product with `*` or `?`, which the gate cannot match. */
+export function hasPatterns({ version, devices }: ToolFile): boolean {
+  return version > 1 && devices.some(({ vendor = '', product = '' }) => /[*?]/.test(vendor + product));
+}
+
+export function isMeantFor({ version, devices }: ToolFile, unit: DeviceMatch): boolean {
+  return devices.some((wanted) =>
+    Object.entries(wanted).every(([key, value]) => {
+      const actual = unit[key as keyof DeviceMatch];
+      return version > 1 && typeof value === 'string' ? fitsPattern(value, String(actual ?? '')) : actual === value;
+    }),
+  );
+}
+
+function fitsPattern(pattern: string, text: string): boolean {
+  const source = pattern.replace(/[^\w *?]/g, '\\$&').replaceAll('?', '.').replace(/\*+/g, '.*');
+  return new RegExp(`^${source}$`, 's').test(text);
+}
+
+/** Padding is ignored, as it is by the gate. */
 export function checkDevice(file: ToolFile, { name, inquiry }: Device): void {
   const trim = (text = ''): string => text.replace(/^[ \0]+|[ \0]+$/g, '');
   const unit: DeviceMatch = {
@@ -52,9 +72,7 @@ export function checkDevice(file: ToolFile, { name, inquiry }: Device): void {
     vendor: trim(inquiry.vendor),
     product: trim(inquiry.product),
   };
-  const matches = (wanted: DeviceMatch): boolean =>
-    Object.entries(wanted).every(([key, value]) => unit[key as keyof DeviceMatch] === value);
-  if (file.devices.some(matches)) return;
+  if (isMeantFor(file, unit)) return;
   throw new UsageError(`${file.name} is not meant for ${name} (${describeDevice(unit)})`, {
     hint: `None of its steps was sent. It is for: ${describeDevices(file.devices)}.`,
   });

@@ -12,6 +12,8 @@ export interface Tool {
   readonly permissions: readonly Permission[];
   /** Of a tool file. */
   readonly text?: string;
+  /** If it has this, the tool can be granted for one unit only, with these permissions. */
+  onUnit?(unit: DeviceMatch): readonly Permission[];
 }
 
 /** A verb's name, or the path of a tool file. */
@@ -27,14 +29,18 @@ export async function findTool(word: string): Promise<Tool> {
       hint: `Name a tool file, or one of these: ${[...grants.keys()].join(', ')}.`,
     });
   }
-  const { loadToolFile, toolFileRules } = await import('./index.js');
+  const { hasPatterns, isMeantFor, loadToolFile, toolFileRules } = await import('./index.js');
   const file = await loadToolFile(word);
   if (grants.has(file.name) || file.name === 'raw') {
     throw new UsageError(`${word} calls its tool "${file.name}", as one of scsi's own is called`, {
       hint: 'Change the name in the file.',
     });
   }
-  return { name: file.name, text: file.text, permissions: withOpening(toolFileRules(file)) };
+  const tool = { name: file.name, text: file.text, permissions: withOpening(toolFileRules(file)) };
+  if (!hasPatterns(file)) return tool;
+  const onUnit = (unit: DeviceMatch): Permission[] =>
+    isMeantFor(file, unit) ? withOpening(toolFileRules({ ...file, devices: [unit] })) : [];
+  return { ...tool, onUnit };
 }
 
 /** An installed tool is known by its name, even when its file has gone. */

@@ -1,8 +1,9 @@
 import { readTextFile } from '../../files/text-file.js';
 import { type Effect, stricter } from '../../protocol/effect.js';
 import { readDevices, typesOf } from './devices.js';
-import type { Parameter, StepCommand, ToolFile } from './model.js';
-import { readParameter } from './parameters.js';
+import type { Parameter, ReplyField, ToolFile } from './model.js';
+import { isPayload, readParameter } from './parameters.js';
+import { Scope } from './scope.js';
 import { parseSource } from './source.js';
 import { readStep } from './step.js';
 
@@ -22,10 +23,11 @@ export function parseToolFile(path: string, text: string): ToolFile {
   const version = root
     .entries(0, Number.POSITIVE_INFINITY)
     .find(({ label }) => label === 'version');
-  if (version && version.text() !== '1') {
-    const later = Number(version.text()) > 1;
-    version.expected('1', later ? 'This file needs a later release of scsi-toolkit.' : undefined);
+  if (version && !['1', '2'].includes(version.text())) {
+    const later = Number(version.text()) > 2;
+    version.expected('1 or 2', later ? 'This file needs a later release of scsi-toolkit.' : undefined);
   }
+  root.version = Number(version?.text() ?? 1);
   const given = root.keys(
     ['version', 'name', 'devices', 'steps'],
     ['description', 'parameters', '$schema'],
@@ -36,17 +38,32 @@ export function parseToolFile(path: string, text: string): ToolFile {
   const devices = readDevices(given.devices);
   const declared = given.parameters?.entries(0, MAX_PARAMETERS) ?? [];
   const parameters = declared.map(readParameter);
-  const context = { parameters, types: typesOf(devices), replyNames: new Set<string>() };
-  const steps = given.steps.list(1, MAX_STEPS).map((step, index) => readStep(step, index, context));
+  const types = typesOf(devices);
+  const replies = new Map<string, ReplyField>();
+  const used = new Set<string>();
+  const steps = given.steps.list(1, MAX_STEPS).map((entry, index) => {
+    const scope = new Scope(parameters, replies);
+    const step = readStep(entry, index, scope, types);
+    for (const parameter of scope.used) used.add(parameter.name);
+    return step;
+  });
+  const payloads = parameters.filter(isPayload).map((parameter) => parameter.name);
+  for (const [index, { lengthOf }] of parameters.entries()) {
+    if (lengthOf !== undefined && !payloads.includes(lengthOf)) {
+      declared[index]?.fail(`length-of must name a parameter of bytes or text, not ${lengthOf}`);
+    }
+  }
 
-  const used = new Set(steps.flatMap(placedParameters).map((parameter) => parameter.name));
   const unused = declared.find(({ label }) => !used.has(label));
   unused?.fail(`no field uses the parameter ${unused.label}`, 'Place it in a step, or remove it.');
   const effect = steps.reduce<Effect>((worst, step) => stricter(worst, step.effect), 'query');
-  return { path, text, name, description, devices, parameters, steps, effect };
+  return {
+    path, text, version: root.version, name, description, devices,
+    parameters: parameters.filter((parameter) => !isDerived(parameter)),
+    derived: parameters.filter(isDerived),
+    steps, effect };
 }
 
-/** One entry for each field, so a parameter may be listed twice. */
-export function placedParameters({ cdb, dataOut }: StepCommand): Parameter[] {
-  return [...cdb.slots, ...(dataOut?.slots ?? [])].map(({ parameter }) => parameter);
+function isDerived({ from, lengthOf }: Parameter): boolean {
+  return (from ?? lengthOf) !== undefined;
 }

@@ -5,6 +5,10 @@ import { quote, suggestion, type Value } from './source.js';
 /** The number that is sent for each parameter. */
 export type Numbers = ReadonlyMap<Parameter, number>;
 
+/** The bytes of each parameter that is bytes or text. */
+export type Payloads = ReadonlyMap<Parameter, Uint8Array>;
+
+export const MAX_DATA_LENGTH = 2 ** 24;
 const MAX_CHOICES = 256;
 const NAME = /^(?=.{1,32}$)[a-z][a-z0-9]*(-[a-z][a-z0-9]*)*$/;
 const CHOICE = /^[A-Za-z0-9][\w.-]{0,31}$/;
@@ -17,6 +21,13 @@ export const reservedNames: readonly string[] = [
   ...['has-own-property', 'is-prototype-of', 'property-is-enumerable'],
 ];
 
+/** What `scsi run` also takes for a file of version 2. */
+const FILE_OPTIONS = /^(force|i|infile|input|o|outfile|output)$|-(hex|file)$/;
+
+export function isPayload({ type }: Parameter): boolean {
+  return type === 'bytes' || type === 'text';
+}
+
 export function readParameter(entry: Value): Parameter {
   const name = entry.label;
   if (!NAME.test(name)) {
@@ -25,22 +36,36 @@ export function readParameter(entry: Value): Parameter {
       'Use lower-case words joined by hyphens, such as first-track, of at most 32 characters.',
     );
   }
-  if (reservedNames.includes(name) || name.startsWith('no-')) {
+  if (reservedNames.includes(name) || name.startsWith('no-') || (entry.version > 1 && FILE_OPTIONS.test(name))) {
     entry.fail(`--${name} already has a meaning to scsi run`, 'Give the parameter another name.');
   }
   const common = ['description', 'default'] as const;
-  const given = entry.keys(['type'], [...common, 'min', 'max', 'choices']);
-  const type = given.type.oneOf(['integer', 'boolean', 'choice']);
+  const given = entry.keys(['type'], [...common, 'min', 'max', 'choices'], ['from', 'length-of', 'length', 'secret']);
+  const type = given.type.oneOf<Parameter['type']>(['integer', 'boolean', 'choice', ...(entry.version > 1 ? (['bytes', 'text'] as const) : [])]);
   const named = { name, type, description: given.description?.text() };
   if (type === 'boolean') {
     entry.keys(['type'], common);
     return { ...named, min: 0, max: 1, default: given.default?.boolean() ?? false };
   }
+  if (type === 'bytes' || type === 'text') {
+    const secret = given.secret?.boolean() ?? false;
+    if (given.length) {
+      entry.keys(['type', 'length'], ['description', 'secret']);
+      const length = given.length.integer(1, MAX_DATA_LENGTH);
+      return { ...named, min: length, max: length, secret };
+    }
+    const bounds = entry.keys(['type', 'max'], ['description', 'secret', 'min']);
+    const max = bounds.max.integer(1, MAX_DATA_LENGTH);
+    return { ...named, min: bounds.min?.integer(0, max) ?? 1, max, secret };
+  }
   if (type === 'integer') {
-    const bounds = entry.keys(['type', 'max'], [...common, 'min']);
+    const bounds = entry.keys(['type', 'max'], [...common, 'min'], ['from', 'length-of']);
+    if ([given.default, given.from, given['length-of']].filter(Boolean).length > 1) {
+      entry.fail(`${name} takes only one of default, from and length-of`);
+    }
     const min = bounds.min?.integer(0, Number.MAX_SAFE_INTEGER) ?? 0;
     const max = bounds.max.integer(min, Number.MAX_SAFE_INTEGER);
-    return { ...named, min, max, default: given.default?.integer(min, max) };
+    return { ...named, min, max, default: given.default?.integer(min, max), from: given.from?.text(), lengthOf: given['length-of']?.text() };
   }
   const choices = readChoices(entry.keys(['type', 'choices'], common).choices);
   return {
@@ -67,7 +92,7 @@ function readChoices(value: Value): Map<string, number> {
 export function resolveParameters(
   parameters: readonly Parameter[],
   given: Readonly<Record<string, ParameterValue | undefined>>,
-): Numbers {
+): { numbers: Numbers; payloads: Payloads } {
   const values = new Map(Object.entries(given));
   const names = parameters.map(({ name }) => name);
   for (const name of values.keys()) {
@@ -75,15 +100,26 @@ export function resolveParameters(
       throw new UsageError(`there is no parameter "${name}"`, { hint: suggestion(name, names) });
     }
   }
-  return new Map(
-    parameters.map((parameter) => {
-      const value = values.get(parameter.name) ?? parameter.default;
-      const number = numberFor(parameter, value);
-      if (number !== undefined) return [parameter, number];
-      const instead = value === undefined ? 'and was not given' : `not ${quote(String(value))}`;
+  const numbers = new Map<Parameter, number>();
+  const payloads = new Map<Parameter, Uint8Array>();
+  for (const parameter of parameters) {
+    const value = values.get(parameter.name) ?? parameter.default;
+    const refuse = (instead: string): never => {
       throw new UsageError(`${parameter.name} must be ${describeValues(parameter)}, ${instead}`);
-    }),
-  );
+    };
+    if (value === undefined) refuse('and was not given');
+    if (!isPayload(parameter)) {
+      numbers.set(parameter, numberFor(parameter, value) ?? refuse(`not ${quote(String(value))}`));
+      continue;
+    }
+    // These errors never quote the value, which may be secret.
+    const bytes = parameter.type === 'text' && typeof value === 'string' ? Buffer.from(value) : value;
+    if (!(bytes instanceof Uint8Array)) return refuse(`not a ${typeof value}`);
+    if (bytes.length > parameter.max) refuse('but is longer');
+    if (bytes.length < parameter.min) refuse('but is shorter');
+    payloads.set(parameter, bytes);
+  }
+  return { numbers, payloads };
 }
 
 function numberFor({ type, min, max, choices }: Parameter, value: unknown): number | undefined {
@@ -95,6 +131,9 @@ function numberFor({ type, min, max, choices }: Parameter, value: unknown): numb
 
 export function describeValues({ type, min, max, choices }: Parameter): string {
   if (type === 'boolean') return 'true or false';
+  const size = `${min === max ? max : `${min} to ${max}`} bytes`;
+  if (type === 'bytes') return size;
+  if (type === 'text') return `text of ${size}`;
   return choices
     ? `one of ${[...choices.keys()].join(', ')}`
     : `a whole number from ${min} to ${max}`;
@@ -115,7 +154,9 @@ export function countCombinations(parameters: readonly Parameter[]): number {
   return parameters.reduce((product, parameter) => product * countNumbers(parameter), 1);
 }
 
-function countNumbers({ min, max, choices }: Parameter): number {
+function countNumbers(parameter: Parameter): number {
+  const { min, max, choices } = parameter;
+  if (isPayload(parameter)) return Number.POSITIVE_INFINITY;
   return choices ? new Set(choices.values()).size : max - min + 1;
 }
 

@@ -3,7 +3,8 @@ import { hexBytes } from '../../protocol/hex.js';
 import { layoutDecoder, text } from '../../protocol/replies/layout.js';
 import type { ReplyField } from './model.js';
 import { quote, type Value } from './source.js';
-import { MAX_DATA_LENGTH, readPlace } from './template.js';
+import { MAX_DATA_LENGTH } from './parameters.js';
+import { readPlace } from './template.js';
 
 const NAME = /^[a-z][a-z0-9_]{0,31}$/;
 
@@ -17,17 +18,18 @@ export function readReplyField(entry: Value, dataIn: number): ReplyField {
       'It becomes a JSON key: use lower-case words joined by underscores, of at most 32 characters.',
     );
   }
-  const { type } = entry.keys(['byte'], ['type', 'bit', 'width', 'length']);
-  const { read, end } = readers[type?.oneOf(['number', 'flag', 'text', 'hex']) ?? 'number'](entry);
+  const given = entry.keys(['byte'], ['type', 'bit', 'width', 'length'], ['endian']);
+  const type = given.type?.oneOf(['number', 'flag', 'text', 'hex']) ?? 'number';
+  const { read, end } = readers[type](entry);
   if (end > dataIn) {
     entry.fail(`${name} ends in byte ${end - 1}, but the step takes in ${dataIn} bytes`);
   }
-  return { name, read };
+  return { name, type, read };
 }
 
 const readers = {
   number(entry: Value): ReplyValueReader {
-    const value = readPlace(entry.keys(['byte'], ['type', 'bit', 'width']));
+    const value = readPlace(entry.keys(['byte'], ['type', 'bit', 'width'], ['endian']));
     const decode = layoutDecoder({ value });
     return { end: fieldEnd(value), read: (reply) => decode(reply).value };
   },

@@ -1,116 +1,215 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { defineCommand } from '../../protocol/define.js';
-import { CheckConditionError, hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
-import type { Sense } from '../../protocol/sense.js';
-import { planRaw, type RawPlan, sendRaw } from '../raw/index.js';
+import { type OutputOptions, type Sink, writeOutput } from '../../files/output-file.js';
+import { CheckConditionError, MalformedError, StoppedError, TimeoutError, UsageError } from '../../protocol/errors.js';
+import { type Sense, senseCode } from '../../protocol/sense.js';
+import { type RawPlan, sendRaw } from '../raw/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
-import { checkDevice } from './devices.js';
+import { isSense } from './conditions.js';
 import { mayRunUnlocked } from './former-queries.js';
-import type { ParameterValue, ReplyValue, Step, ToolFile } from './model.js';
-import { resolveParameters } from './parameters.js';
-import { fill } from './template.js';
+import { type Input, openInput } from './input.js';
+import type { Condition, Facts, Parameter, Repeat, ReplyValue, Step, ToolFile } from './model.js';
+import { describeValues } from './parameters.js';
+import { atStep, fillStep, numberOf, planStep, planToolFile, resolveValues, type ToolArguments, type Values } from './plan.js';
 
-export type ToolArguments = Readonly<Record<string, ParameterValue | undefined>>;
-
-/** A step with its parameters in place. */
-export interface FilledStep {
-  step: Step;
-  cdb: Uint8Array;
-  data: Uint8Array | undefined;
+export interface ToolOptions extends OutputOptions {
+  /** The path of the file that a step repeats over. */
+  input?: string;
+  /** A path or a function, for the data of the steps that save. */
+  output?: string | Sink;
+  /** For `repeat`, in the units of its range; for `until`, milliseconds of its deadline. */
+  onProgress?(progress: { step: string; loop: 'repeat' | 'until'; done: number; total: number }): void;
 }
 
 export interface StepResult {
   name: string;
+  /** The last that a loop sent. Empty if the step sent nothing. */
   cdb: Uint8Array;
-  /** What came in, from a step that asks for data. */
+  /** What came in, from a step that asks for data and does not save it. */
   data?: Uint8Array;
   /** The sense that the step ended with, and tolerates. */
   tolerated?: Sense;
+  skipped?: boolean;
+  /** How many commands a loop sent. */
+  rounds?: number;
 }
 
 export interface ToolResult {
   steps: StepResult[];
   /** The reply fields of all steps. Those that did not arrive are absent. */
   reply: Record<string, ReplyValue>;
+  /** The bytes that went to the output, if the file saves any. */
+  saved?: number;
 }
 
-export function fillSteps(file: ToolFile, values: ToolArguments): FilledStep[] {
-  const numbers = resolveParameters(file.parameters, values);
-  return file.steps.map((step) => ({
-    step,
-    cdb: fill(step.cdb, numbers),
-    data: step.dataOut && fill(step.dataOut, numbers),
-  }));
-}
-
-/** Checks the device, and every step against it. It sends nothing. */
-export function planToolFile(
-  device: Device,
-  file: ToolFile,
-  values: ToolArguments,
-): { step: Step; plan: RawPlan }[] {
-  checkDevice(file, device);
-  return fillSteps(file, values).map(({ step, cdb, data }) => {
-    try {
-      const plan = planRaw(device, { cdb, receive: step.dataIn, send: data });
-      const { name, direction, transferLength = 0 } = plan;
-      if (direction === 'in' && transferLength > step.dataIn) {
-        throw new UsageError(
-          `${name} returns ${transferLength} bytes, but the step takes in ${step.dataIn}`,
-        );
-      }
-      return { step, plan };
-    } catch (error) {
-      // Its hints speak of the flags of `scsi raw`.
-      if (error instanceof ScsiError) error.hint = 'None of the steps was sent.';
-      throw atStep(error, file, step);
-    }
-  });
-}
+type Outcome = Omit<StepResult, 'name'>;
 
 /** Runs the steps in order, under one lock unless all are standard queries. A failure ends the run. */
 export async function runToolFile(
   device: Device,
   file: ToolFile,
   values: ToolArguments = {},
+  options: ToolOptions = {},
 ): Promise<ToolResult> {
   const planned = planToolFile(device, file, values);
-  let begun = false;
-  const runSteps = async (): Promise<ToolResult> => {
-    begun = true;
-    const result: ToolResult = { steps: [], reply: {} };
-    for (const { step, plan } of planned) {
-      const outcome = await runStep(device, step, plan).catch((error) => {
-        throw atStep(error, file, step);
-      });
-      result.steps.push({ name: step.name, cdb: plan.cdb, ...outcome });
-      for (const { name, read } of step.reply) {
-        const value = outcome.data && read(outcome.data);
-        if (value !== undefined) result.reply[name] = value;
-      }
-      if (step.waitMs > 0) await sleep(step.waitMs);
-    }
-    return result;
+  const { output } = options;
+  const saves = file.steps.some(({ save }) => save);
+  if (saves !== (output !== undefined)) {
+    throw new UsageError(`${file.name} ${saves ? 'needs an' : 'takes no'} output file`);
+  }
+  const input = await openInput(file, options.input);
+  const job = (write?: Sink): Promise<ToolResult> => {
+    let begun = false;
+    const runSteps = (): Promise<ToolResult> => {
+      begun = true;
+      return new Run(device, resolveValues(file, values), options, input, write).all(file);
+    };
+    if (file.effect === 'query') return runSteps();
+    return inCommandMode(device, runSteps).catch((error) =>
+      !begun && file.version === 1 && mayRunUnlocked(planned, error) ? runSteps() : Promise.reject(error),
+    );
   };
-  if (file.effect === 'query') return runSteps();
-  return inCommandMode(device, runSteps).catch((error) =>
-    !begun && mayRunUnlocked(planned, error) ? runSteps() : Promise.reject(error),
-  );
+  try {
+    return await (output === undefined ? job() : writeOutput(output, options, job));
+  } finally {
+    await input?.close();
+  }
 }
 
-async function runStep(
-  device: Device,
-  step: Step,
-  plan: RawPlan,
-): Promise<Pick<StepResult, 'data' | 'tolerated'>> {
+class Run implements Facts {
+  readonly numbers: Map<Parameter, number>;
+  readonly payloads: Map<Parameter, Uint8Array>;
+  // With no prototype, a field called "constructor" is absent until it arrives.
+  readonly reply: Record<string, ReplyValue> = Object.create(null);
+  sense: Sense | undefined;
+  readonly #device: Device;
+  readonly #options: ToolOptions;
+  readonly #input: Input | undefined;
+  readonly #write: Sink | undefined;
+  #saved = 0;
+
+  constructor(device: Device, values: Values, options: ToolOptions, input?: Input, write?: Sink) {
+    this.numbers = new Map(values.numbers);
+    this.payloads = new Map(values.payloads);
+    this.#device = device;
+    this.#options = options;
+    this.#input = input;
+    this.#write = write;
+  }
+
+  async all(file: ToolFile): Promise<ToolResult> {
+    const steps: StepResult[] = [];
+    for (const step of file.steps) {
+      const outcome = await this.#step(step).catch((error) => {
+        throw atStep(error, file, step);
+      });
+      steps.push({ name: step.name, ...outcome });
+    }
+    return { steps, reply: { ...this.reply }, ...(this.#write && { saved: this.#saved }) };
+  }
+
+  async #step(step: Step): Promise<Outcome> {
+    if (step.skip && this.#holds(step.skip)) return { cdb: new Uint8Array(0), skipped: true };
+    for (const parameter of step.needs) this.#takeFromReply(parameter);
+    let outcome: Outcome;
+    if (step.repeat) outcome = await this.#repeat(step, step.repeat);
+    else if (step.until) outcome = await this.#poll(step, step.until);
+    else outcome = await this.#once(step);
+    if (step.waitMs > 0) await this.#pause(step.waitMs);
+    return outcome;
+  }
+
+  #takeFromReply(parameter: Parameter): void {
+    const { name, from, min, max } = parameter;
+    if (from === undefined) return;
+    const value = this.reply[from];
+    if (value === undefined) throw new MalformedError(`${name} comes from ${from}, which did not arrive`);
+    if (Number(value) < min || Number(value) > max) {
+      throw new MalformedError(`the device gave ${value} as ${from}, but ${name} must be ${describeValues(parameter)}`);
+    }
+    this.numbers.set(parameter, Number(value));
+  }
+
+  #holds(condition: Condition): boolean {
+    const answer = condition.holds(this);
+    if (answer !== undefined) return answer;
+    throw new MalformedError(`cannot tell whether ${condition.text}: that field did not arrive`);
+  }
+
+  async #repeat(step: Step, repeat: Repeat): Promise<Outcome> {
+    const input = repeat.data && this.#input;
+    const from = numberOf(repeat.from, this.numbers);
+    const to = input?.size ?? numberOf(repeat.to, this.numbers);
+    const by = numberOf(repeat.by, this.numbers);
+    if (from > to) throw new UsageError(`the range runs backwards, from ${from} to ${to}`);
+    let last: Outcome = { cdb: new Uint8Array(0) };
+    let tolerated: Sense | undefined;
+    let rounds = 0;
+    for (let at = from; at < to; at += by, rounds++) {
+      const length = Math.min(by, to - at);
+      this.numbers.set(repeat.at, at).set(repeat.length, length);
+      if (repeat.data && input) this.payloads.set(repeat.data, await input.read(at, length));
+      last = await this.#once(step);
+      tolerated = last.tolerated ?? tolerated;
+      this.#options.onProgress?.({ step: step.name, loop: 'repeat', done: at + length - from, total: to - from });
+    }
+    return { ...last, ...(tolerated && { tolerated }), rounds };
+  }
+
+  async #poll(step: Step, { condition, everyMs, deadlineMs }: NonNullable<Step['until']>): Promise<Outcome> {
+    const start = performance.now();
+    for (let rounds = 1; ; rounds++) {
+      const outcome = await this.#once(step);
+      if (condition.holds(this)) return { ...outcome, rounds };
+      const done = performance.now() - start;
+      if (done >= deadlineMs) {
+        const last = this.sense ? `; the last answer was ${this.sense.description} (${senseCode(this.sense)})` : '';
+        throw new TimeoutError(`waited ${deadlineMs / 1000} s in vain until ${condition.text}${last}`);
+      }
+      this.#options.onProgress?.({ step: step.name, loop: 'until', done, total: deadlineMs });
+      await this.#pause(Math.min(everyMs, deadlineMs - done));
+    }
+  }
+
+  async #once(step: Step): Promise<Outcome> {
+    this.#options.signal?.throwIfAborted();
+    const plan = planStep(this.#device, fillStep(step, this));
+    const { data, tolerated } = await exchange(this.#device, step, plan);
+    this.sense = tolerated;
+    for (const { name, read } of step.reply) {
+      const value = data && read(data);
+      if (value === undefined) delete this.reply[name];
+      else this.reply[name] = value;
+    }
+    for (const { condition, message } of step.stops) {
+      // While a polled unit answers with a sense, its reply has yet to come.
+      const holds = step.until && tolerated ? condition.holds(this) : this.#holds(condition);
+      if (holds) throw new StoppedError(message);
+    }
+    if (!step.save || !data) return { cdb: plan.cdb, ...(data && { data }), ...(tolerated && { tolerated }) };
+    // A short piece would move all that follows it to the wrong place.
+    if (step.repeat && data.length < plan.length) {
+      throw new MalformedError(`only ${data.length} of ${plan.length} bytes came, at ${this.numbers.get(step.repeat.at)}`);
+    }
+    await this.#write?.(data);
+    this.#saved += data.length;
+    return { cdb: plan.cdb };
+  }
+
+  async #pause(ms: number): Promise<void> {
+    const { signal } = this.#options;
+    await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
+  }
+}
+
+async function exchange(device: Device, step: Step, plan: RawPlan): Promise<Pick<StepResult, 'data' | 'tolerated'>> {
   try {
     const data = await send(device, step, plan);
     return step.dataIn > 0 ? { data } : {};
   } catch (error) {
     const sense = error instanceof CheckConditionError && error.sense;
-    if (sense && step.tolerate.some((code) => hasSense(error, ...code)))
-      return { tolerated: sense };
+    if (sense && step.tolerate.some((code) => isSense(sense, code))) return { tolerated: sense };
     throw error;
   }
 }
@@ -134,9 +233,4 @@ async function send(device: Device, step: Step, plan: RawPlan): Promise<Uint8Arr
     [data ? 'dataOut' : 'dataIn']: () => length,
   });
   return device.send(command({}, data), { unlocked: true });
-}
-
-function atStep(error: unknown, { path }: ToolFile, { line, name }: Step): unknown {
-  if (error instanceof ScsiError) error.message = `${path}:${line}: ${name}: ${error.message}`;
-  return error;
 }

@@ -8,6 +8,7 @@ import { nearest } from '../shared/nearest.js';
 interface Origin {
   path: string;
   lines: LineCounter;
+  version: number;
 }
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
@@ -21,7 +22,7 @@ export function parseSource(path: string, text: string): Value {
     uniqueKeys: false,
   });
   const at = (node: unknown, offset: number): Value =>
-    new Value({ path, lines }, node, 'the file', offset);
+    new Value({ path, lines, version: 1 }, node, 'the file', offset);
   const [error] = errors;
   if (error) {
     const reason = error.code === 'MULTIPLE_DOCS' ? 'a second document starts' : error.message;
@@ -57,6 +58,15 @@ export class Value {
 
   get line(): number {
     return this.#origin.lines.linePos(this.#offset).line;
+  }
+
+  /** Of the whole file. */
+  get version(): number {
+    return this.#origin.version;
+  }
+
+  set version(version: number) {
+    this.#origin.version = version;
   }
 
   get isText(): boolean {
@@ -127,6 +137,11 @@ export class Value {
     return node.items.map((item) => this.#child(item, `an entry of ${this.label}`, item));
   }
 
+  /** A list, or one value that stands for a list of it. */
+  oneOrMore(max: number): Value[] {
+    return isSeq(this.#node) ? this.list(1, max) : [this];
+  }
+
   /** A mapping whose keys the author chooses. Each value is labelled with its key. */
   entries(min: number, max: number): Value[] {
     const node = this.#node;
@@ -143,17 +158,18 @@ export class Value {
     return [...found.values()];
   }
 
-  /** A mapping with these keys and no others. */
+  /** A mapping with these keys and no others. Those in `second` need version 2. */
   keys<Needed extends string, Optional extends string>(
     needed: readonly Needed[],
     optional: readonly Optional[],
+    second: readonly Optional[] = [],
   ): Record<Needed, Value> & Partial<Record<Optional, Value>> {
-    const known: readonly string[] = [...needed, ...optional];
+    const known: readonly string[] = [...needed, ...optional, ...(this.version > 1 ? second : [])];
     const entries = this.entries(0, Number.POSITIVE_INFINITY);
     for (const entry of entries.filter(({ label }) => !known.includes(label))) {
       entry.fail(
         `unknown key ${quote(entry.label)} in ${this.label}`,
-        suggestion(entry.label, known) ?? `The keys here are ${known.join(', ')}.`,
+        second.some((key) => key === entry.label) ? 'It needs "version: 2".' : (suggestion(entry.label, known) ?? `The keys here are ${known.join(', ')}.`),
       );
     }
     const values = Object.fromEntries(entries.map((entry) => [entry.label, entry]));

@@ -1,39 +1,50 @@
 import { DEFAULT_TIMEOUT_MS } from '../../protocol/define.js';
 import { type Effect, effects, stricter } from '../../protocol/effect.js';
-import type { Parameter, Step, StepCommand } from './model.js';
+import { conditionKeys, readCondition, readSense } from './conditions.js';
+import { HOUR_MS, readRepeat, readUntil } from './loops.js';
+import type { Step, StepCommand } from './model.js';
+import { MAX_DATA_LENGTH } from './parameters.js';
 import { readReplyField } from './reply.js';
+import { most, type Scope } from './scope.js';
 import type { Value } from './source.js';
 import { survey } from './survey.js';
-import { MAX_DATA_LENGTH, readTemplate } from './template.js';
+import { readBytes, readTemplate } from './template.js';
 
-const HOUR_MS = 3_600_000;
 const MAX_SENSES = 32;
+const MAX_STOPS = 32;
 const MAX_REPLY_FIELDS = 256;
 
-/** What the steps of one file share. */
-export interface StepContext {
-  parameters: readonly Parameter[];
-  types: readonly number[];
-  /** Those of earlier steps; each step adds its own. */
-  replyNames: Set<string>;
-}
-
-export function readStep(entry: Value, index: number, context: StepContext): Step {
-  const { parameters, types, replyNames } = context;
+export function readStep(entry: Value, index: number, scope: Scope, types: readonly number[]): Step {
   const given = entry.keys(
     ['cdb'],
     ['name', 'fields', 'data', 'timeout', 'effect', 'tolerate', 'wait', 'reply'],
+    ['repeat', 'until', 'skip', 'stop', 'save'],
   );
+  if (given.repeat) given.until?.fail('a step takes "repeat" or "until", not both');
+  const skip = given.skip && readCondition(given.skip, given.skip.keys([], conditionKeys), scope);
+  const repeat = given.repeat && readRepeat(given.repeat, scope);
   const command = {
-    cdb: readTemplate('CDB', given.cdb, given.fields, parameters),
-    ...readData(given.data, parameters),
+    cdb: readTemplate('CDB', readBytes('CDB', given.cdb), given.fields, scope),
+    ...readData(given.data, scope),
   };
-  const effect = readEffect(given, command, types);
-  const reply = (given.reply?.entries(0, MAX_REPLY_FIELDS) ?? []).map((field) => {
-    if (replyNames.has(field.label)) field.fail(`an earlier step already shows ${field.label}`);
-    replyNames.add(field.label);
-    return readReplyField(field, command.dataIn);
+  if (repeat?.data && !scope.used.has(repeat.data)) {
+    entry.fail('the step does not send its input', 'Place repeat.data in a field of its data.');
+  }
+  const needs = [...scope.used];
+  // Only the way that commands take under the lock keeps a secret out of traces and recordings.
+  const floor = needs.some(({ secret }) => secret) ? 'control' : 'query';
+  const effect = stricter(readEffect(given, command, types), floor);
+  const reply = (given.reply?.entries(0, MAX_REPLY_FIELDS) ?? []).map((value) => {
+    if (scope.replies.has(value.label)) value.fail(`an earlier step already shows ${value.label}`);
+    const field = readReplyField(value, command.dataIn);
+    scope.replies.set(field.name, field);
+    return field;
   });
+  const save = given.save?.boolean() ?? false;
+  if (save && command.dataIn === 0) entry.fail('the step takes in no data to save');
+  if (save && (given.tolerate || given.until)) {
+    entry.fail('a step that saves takes neither "tolerate" nor "until"', 'Its output could have gaps or repeats.');
+  }
   return {
     ...command,
     name: given.name?.text() ?? `step ${index + 1}`,
@@ -44,20 +55,36 @@ export function readStep(entry: Value, index: number, context: StepContext): Ste
     tolerate: given.tolerate?.list(0, MAX_SENSES).map(readSense) ?? [],
     waitMs: given.wait?.milliseconds(0, HOUR_MS) ?? 0,
     reply,
+    needs,
+    save,
+    repeat,
+    until: given.until && readUntil(given.until, scope),
+    skip,
+    stops: (given.stop?.oneOrMore(MAX_STOPS) ?? []).map((stop) => {
+      const keys = stop.keys(['message'], conditionKeys);
+      return { condition: readCondition(stop, keys, scope), message: keys.message.text() };
+    }),
   };
 }
 
-function readData(
-  value: Value | undefined,
-  parameters: readonly Parameter[],
-): Omit<StepCommand, 'cdb'> {
+function readData(value: Value | undefined, scope: Scope): Omit<StepCommand, 'cdb'> {
   if (!value) return { dataIn: 0, dataOut: undefined };
-  const { in: length, out, fields } = value.keys([], ['in', 'out', 'fields']);
-  if (out && !length) return { dataIn: 0, dataOut: readTemplate('data', out, fields, parameters) };
-  if (out || !length)
-    return value.fail('data needs either "in" or "out": a command moves data one way');
-  fields?.fail('only data that goes out has fields', 'Name the parts of a reply under "reply".');
-  return { dataIn: length.integer(1, MAX_DATA_LENGTH), dataOut: undefined };
+  const given = value.keys([], ['in', 'out', 'fields'], ['length']);
+  if (Boolean(given.in) === Boolean(given.out ?? given.length)) {
+    value.fail('data needs either "in" or "out": a command moves data one way');
+  }
+  const size = given.in ?? given.length;
+  const amount = size && scope.amount(size, 1, MAX_DATA_LENGTH);
+  const length = typeof amount === 'object' ? amount : undefined;
+  if (given.in && amount) {
+    given.fields?.fail('only data that goes out has fields', 'Name the parts of a reply under "reply".');
+    return { dataIn: most(amount), dataOut: undefined, length };
+  }
+  const start = given.out ? readBytes('data', given.out) : [];
+  const bytes = new Uint8Array(amount ? most(amount) : start.length);
+  if (start.length > bytes.length) value.fail(`"out" has ${start.length} bytes, more than "length"`);
+  bytes.set(start);
+  return { dataIn: 0, dataOut: readTemplate('data', bytes, given.fields, scope), length };
 }
 
 function readEffect(
@@ -80,15 +107,4 @@ function readEffect(
     );
   }
   return stricter(effect, declared);
-}
-
-function readSense(value: Value): Step['tolerate'][number] {
-  if (!/^0?[0-9a-f](\/[0-9a-f]{2}){0,2}$/i.test(value.text())) {
-    value.expected('a sense in hex as KEY, KEY/ASC or KEY/ASC/ASCQ, such as 05/53/02');
-  }
-  const [key = 0, asc, ascq] = value
-    .text()
-    .split('/')
-    .map((code) => Number.parseInt(code, 16));
-  return [key, asc, ascq];
 }

@@ -9,7 +9,7 @@ import { UsageError } from '../../protocol/errors.js';
 import { fieldEnd } from '../../protocol/fields.js';
 import { classify, type StandardCommand } from '../../protocol/standards/index.js';
 import type { Parameter, StepCommand, Template } from './model.js';
-import { combinations, countCombinations, type Numbers } from './parameters.js';
+import { combinations, countCombinations, isPayload, type Numbers } from './parameters.js';
 import { fill } from './template.js';
 
 /** For one step, over all its device types. */
@@ -36,11 +36,13 @@ export function survey(step: StepCommand, types: readonly number[]): Survey {
     }
     for (const numbers of combinations(parameters)) {
       const cdb = watched(step.cdb, numbers, deciding);
-      const data = step.dataOut && watched(step.dataOut, numbers, deciding);
+      const size = step.length ? (numbers.get(step.length) ?? step.length.min) : (step.dataOut?.bytes.length ?? step.dataIn);
+      const data = step.dataOut && watched(step.dataOut, numbers, deciding).subarray(0, size);
       for (const type of types) {
         const standard = classify(cdb, type, data);
         checkCdbLength(cdb, standard);
-        if (standard) checkData(step, standard, numbers);
+        if (standard && step.length) deciding.add(step.length);
+        if (standard) checkData(step, size, standard, numbers);
         found.vendor ||= !standard;
         found.effect = stricter(found.effect, standard?.effect ?? 'control');
       }
@@ -51,16 +53,18 @@ export function survey(step: StepCommand, types: readonly number[]): Survey {
 
 /** Lengths in blocks are checked once the device is known. */
 function checkData(
-  { dataIn, dataOut }: StepCommand,
+  { dataOut }: StepCommand,
+  size: number,
   standard: StandardCommand,
   numbers: Numbers,
 ): void {
   const { name, direction } = standard;
+  const [dataIn, sent] = dataOut ? [0, size] : [size, 0];
   const length = standard.transferLength(undefined);
   const refuse = (reason: string): never => {
     const values = [...numbers].map(([parameter, number]) => `${parameter.name} is ${number}`);
     const when = values.length > 0 ? `when ${values.join(' and ')}, ` : '';
-    const has = dataOut ? `sends ${dataOut.bytes.length}` : `takes in ${dataIn}`;
+    const has = dataOut ? `sends ${sent}` : `takes in ${dataIn}`;
     throw new UsageError(
       `${when}${name} ${reason}, but the step ${dataOut || dataIn ? has : 'has no "data"'}`,
     );
@@ -69,7 +73,6 @@ function checkData(
   if (direction === 'none' && (dataIn || dataOut)) refuse('moves no data');
   if (direction === 'in' && (dataOut || dataIn < (length ?? 1))) refuse(`returns ${amount}`);
   if (direction === 'out') {
-    const sent = dataOut?.bytes.length ?? 0;
     if (dataIn || (length === undefined ? sent === 0 : sent !== length)) refuse(`takes ${amount}`);
   }
 }
@@ -96,6 +99,8 @@ function watched(template: Template, numbers: Numbers, read: Set<Parameter>): Ui
         return typeof value === 'function' ? value.bind(view) : value;
       },
     });
-  const bytes = fill(template, numbers);
+  // Copying a long payload for every trial would be slow.
+  const plain = template.slots.every(({ parameter }) => isPayload(parameter));
+  const bytes = plain ? template.bytes : fill(template, numbers);
   return unseen.length > 0 ? watch(bytes) : bytes;
 }

@@ -5,20 +5,21 @@ import {
   bits,
   type Field,
   fieldEnd,
+  littleEndian,
   readField,
   uint64,
   writeField,
 } from '../../protocol/fields.js';
-import type { Parameter, Template } from './model.js';
-import type { Numbers } from './parameters.js';
-import { quote, suggestion, type Value } from './source.js';
+import type { Template } from './model.js';
+import { isPayload, MAX_DATA_LENGTH, type Numbers, type Payloads } from './parameters.js';
+import type { Scope } from './scope.js';
+import { quote, type Value } from './source.js';
 
-export const MAX_DATA_LENGTH = 2 ** 24;
 const MAX_FIELDS = 64;
 const LONG_DATA_CHARACTERS = 1024;
 
 /** `bit` alone is one bit; `byte` alone is a whole byte. */
-export function readPlace(place: { byte: Value; bit?: Value; width?: Value }): Field {
+export function readPlace(place: { byte: Value; bit?: Value; width?: Value; endian?: Value }): Field {
   const byte = place.byte.integer(0, MAX_DATA_LENGTH - 1);
   const highest = place.bit?.integer(0, 7) ?? 7;
   const width = place.width?.integer(1, 64) ?? (place.bit ? 1 : 8);
@@ -28,22 +29,38 @@ export function readPlace(place: { byte: Value; bit?: Value; width?: Value }): F
       `The width counts bits. For ${width} bytes, write ${width * 8}.`,
     );
   }
-  if (width === 64 && highest === 7) return uint64(byte);
-  return (place.width ?? place.byte).blame(() => bits(byte, highest, width));
+  const field: Field<number | bigint> =
+    width === 64 && highest === 7 ? uint64(byte) : (place.width ?? place.byte).blame(() => bits(byte, highest, width));
+  if (place.endian?.oneOf(['big', 'little']) !== 'little') return field;
+  if (highest !== 7 || width % 8 !== 0) place.endian.fail('a little-endian field must be whole bytes');
+  return littleEndian(field);
 }
 
-export function readTemplate(
-  kind: 'CDB' | 'data',
-  hex: Value,
-  fields: Value | undefined,
-  parameters: readonly Parameter[],
-): Template {
+export function readBytes(kind: 'CDB' | 'data', hex: Value): Uint8Array {
   const bytes = hex.blame(() => (kind === 'CDB' ? parseCdb(hex.text()) : parseData(hex.text())));
   if (bytes.length === 0) hex.fail(`the ${kind} has no bytes`);
+  return bytes;
+}
+
+/** Writes the constant fields into `bytes`. */
+export function readTemplate(
+  kind: 'CDB' | 'data',
+  bytes: Uint8Array,
+  fields: Value | undefined,
+  scope: Scope,
+): Template {
   const taken = new Uint8Array(bytes.length);
   const slots = (fields?.list(0, MAX_FIELDS) ?? []).flatMap((entry: Value) => {
-    const given = entry.keys(['byte'], ['bit', 'width', 'parameter', 'value']);
-    const field = readPlace(given);
+    const given = entry.keys(['byte'], ['bit', 'width', 'parameter', 'value'], ['endian']);
+    const parameter = given.parameter && scope.parameter(given.parameter);
+    const payload = parameter && isPayload(parameter);
+    if (payload) {
+      if (kind === 'CDB') entry.fail(`${parameter.name} is ${parameter.type}, so it can go only in the data`);
+      entry.keys(['byte', 'parameter'], []);
+    }
+    const field = { ...readPlace(given), ...(payload && { width: parameter.max * 8 }) };
+    const isSet = (within: Uint8Array): boolean =>
+      payload ? within.subarray(field.offset / 8, fieldEnd(field)).some(Boolean) : Boolean(readField(within, field));
     if (kind === 'CDB' && field.offset < 8) {
       entry.fail('a field may not touch byte 0, the opcode', 'Write one step for each command.');
     }
@@ -52,12 +69,16 @@ export function readTemplate(
         `the field ends in byte ${fieldEnd(field) - 1}, but the ${kind} ends in byte ${bytes.length - 1}`,
       );
     }
-    if (readField(taken, field)) entry.fail('the field overlaps an earlier one');
-    if (readField(bytes, field)) {
+    if (isSet(taken)) entry.fail('the field overlaps an earlier one');
+    if (isSet(bytes)) {
       entry.fail(
         `the field covers bits that are set in the ${kind}`,
         'Write zeros where a field goes.',
       );
+    }
+    if (payload) {
+      taken.fill(0xff, field.offset / 8, fieldEnd(field));
+      return [{ parameter, field }];
     }
     writeField(taken, field, field.max);
 
@@ -66,8 +87,7 @@ export function readTemplate(
       writeField(bytes, field, given.value.integer(0, largest));
       return [];
     }
-    if (given.value || !given.parameter) entry.fail('a field needs either "parameter" or "value"');
-    const parameter = findParameter(given.parameter, parameters);
+    if (given.value || !parameter) entry.fail('a field needs either "parameter" or "value"');
     if (parameter.max > largest) {
       entry.fail(
         `${parameter.name} can be ${parameter.max}, but its field holds at most ${largest}`,
@@ -76,15 +96,6 @@ export function readTemplate(
     return [{ parameter, field }];
   });
   return { bytes, slots };
-}
-
-function findParameter(value: Value, parameters: readonly Parameter[]): Parameter {
-  const text = value.text();
-  const names = parameters.map(({ name }) => name);
-  return (
-    parameters[names.indexOf(text)] ??
-    value.fail(`there is no parameter ${quote(text)}`, suggestion(text, names))
-  );
 }
 
 /** Typed as a CDB is, except that data too long for one must be plain pairs of digits. */
@@ -102,11 +113,12 @@ function parseData(text: string): Uint8Array {
   }
 }
 
-/** A parameter that `numbers` leaves out takes its least value. */
-export function fill({ bytes, slots }: Template, numbers: Numbers): Uint8Array {
+/** A parameter that `numbers` leaves out takes its least value, and absent bytes stay zero. */
+export function fill({ bytes, slots }: Template, numbers: Numbers, payloads?: Payloads): Uint8Array {
   const filled = bytes.slice();
   for (const { parameter, field } of slots) {
-    writeField(filled, field, numbers.get(parameter) ?? parameter.min);
+    if (isPayload(parameter)) filled.set(payloads?.get(parameter) ?? [], field.offset / 8);
+    else writeField(filled, field, numbers.get(parameter) ?? parameter.min);
   }
   return filled;
 }

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadToolFile } from '../../../src/index.js';
 import { parseToolFile } from '../../../src/tools/tool-file/load.js';
-import { fillSteps } from '../../../src/tools/tool-file/run.js';
+import { fillSteps } from '../../../src/tools/tool-file/plan.js';
 import { hex, scratch } from '../../support/index.js';
 import { fixture, tool } from './support.js';
 
@@ -31,7 +31,7 @@ test('version 1 keeps its meaning', async () => {
 
 // Each mistake is on the line that its replacement ends on.
 test.each([
-  ['version: 1', 'version: 2', 'version must be 1'],
+  ['version: 1', 'version: 3', 'version must be 1 or 2'],
   ['timeout: 1.5m', 'timout: 1.5m', 'unknown key "timout"'],
   ['timeout: 1.5m', 'timeout: soon', 'must be a time'],
   ['wait: 1ms', 'wait: 1ms\n    wait: 2ms', 'given twice'],

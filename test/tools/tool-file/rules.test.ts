@@ -5,7 +5,7 @@ import { formatPolicy, parsePolicy } from '../../../src/gate/policy-file.js';
 import { stricter } from '../../../src/protocol/effect.js';
 import { classify } from '../../../src/protocol/standards/index.js';
 import { loadToolFile, toolFileRules } from '../../../src/tools/tool-file/index.js';
-import { fillSteps } from '../../../src/tools/tool-file/run.js';
+import { fillSteps } from '../../../src/tools/tool-file/plan.js';
 import { bytes, hex } from '../../support/index.js';
 import { example, tool } from './support.js';
 

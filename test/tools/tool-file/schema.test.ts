@@ -10,8 +10,8 @@ import { root } from '../../support/index.js';
 import { document, fixture } from './support.js';
 
 const read = (path) => readFileSync(path, 'utf8');
-const schema = JSON.parse(read(join(root, 'schema/tool-file-v1.json')));
-const valid = new Ajv({ strictTypes: false }).compile(schema);
+const [valid, validV2] = [1, 2].map((version) => new Ajv({ strictTypes: false }).compile(JSON.parse(read(join(root, `schema/tool-file-v${version}.json`)))));
+const fixtureV2 = fixture.replace('v1.yaml', 'v2.yaml');
 const examples = join(root, 'examples/tools');
 
 function loads(value) {
@@ -22,12 +22,13 @@ function loads(value) {
     throw error;
   }
 }
-const verdicts = (value) => ({ schema: valid(value), loader: loads(value) });
+const verdicts = (value) => ({ schema: (value.version === 2 ? validV2 : valid)(value), loader: loads(value) });
 const both = (verdict) => ({ schema: verdict, loader: verdict });
 
 test('both accept the fixture, the examples and the file in the manual', () => {
   const texts = [
     read(fixture),
+    read(fixtureV2),
     ...readdirSync(examples).map((name) => read(join(examples, name))),
     /```yaml\n(.*?)```/s.exec(read(join(root, 'docs/tool-files.md')))[1],
   ];
@@ -48,7 +49,7 @@ const isMapping = (node) => typeof node === 'object' && !Array.isArray(node);
 
 test('both refuse a strange key, or a value of the wrong shape, anywhere', () => {
   const spoil = (node) => (isMapping(node) ? [{ ...node, 'Not known': 1 }, 'x'] : [[[]], '']);
-  const copies = [...changed(parse(read(fixture)), spoil)];
+  const copies = [fixture, fixtureV2].flatMap((path) => [...changed(parse(read(path)), spoil)]);
   expect(copies.length).toBeGreaterThan(150);
   for (const copy of copies) expect(verdicts(copy), JSON.stringify(copy)).toEqual(both(false));
 });
