@@ -260,7 +260,8 @@ export {
   type ToolFile,
   type ToolResult,
 } from './tools/tool-file/index.js';
-export type { ToolArguments } from './tools/tool-file/run.js';
+export type { ToolArguments } from './tools/tool-file/plan.js';
+export type { ToolOptions } from './tools/tool-file/run.js';
 export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray/index.js';
 export type { PowerSetting, SpinOptions, SpinWay } from './tools/tray/spin.js';
 export { readVpd, type VpdOptions } from './tools/vpd/index.js';

@@ -1,6 +1,8 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { device, yes } from '../../src/cli/options.js';
+import { type ProgressLine, withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
+import { namesStdout, writeOut } from '../../src/cli/stdout.js';
 import { printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
@@ -8,14 +10,12 @@ import { DeviceType } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { describeDevices } from '../../src/tools/tool-file/devices.js';
 import { loadToolFile, runToolFile, type ToolFile } from '../../src/tools/tool-file/index.js';
-import { fillSteps, planToolFile, type ToolArguments } from '../../src/tools/tool-file/plan.js';
 import { openInput } from '../../src/tools/tool-file/input.js';
 import { isPayload } from '../../src/tools/tool-file/parameters.js';
+import { fillSteps, planToolFile, type ToolArguments } from '../../src/tools/tool-file/plan.js';
 import type { ToolOptions } from '../../src/tools/tool-file/run.js';
-import { type ProgressLine, withProgress } from '../../src/cli/progress.js';
-import { namesStdout, writeOut } from '../../src/cli/stdout.js';
-import { readPayloads } from './tool-payloads.js';
 import { checkFlags, dryRunReport, parameterOptions, resultReport } from './tool-file.js';
+import { readPayloads } from './tool-payloads.js';
 
 const command = 'run <file> [device]';
 const positionals = {
@@ -88,7 +88,11 @@ export default defineVerb({
 });
 
 /** Checks -i and -o before anything is asked or opened. A dry run needs neither. */
-async function fileOptions(file: ToolFile, args: Record<string, unknown>, { json }: Session): Promise<ToolOptions> {
+async function fileOptions(
+  file: ToolFile,
+  args: Record<string, unknown>,
+  { json }: Session,
+): Promise<ToolOptions> {
   const { input, output, force } = args as { input?: string; output?: string; force?: boolean };
   const dry = args['dry-run'];
   if (!dry || input !== undefined) await (await openInput(file, input))?.close();
@@ -97,14 +101,20 @@ async function fileOptions(file: ToolFile, args: Record<string, unknown>, { json
   }
   if (!namesStdout(output)) return { input, output, force };
   if (json || process.stdout.isTTY) {
-    throw new UsageError(`the data cannot go to stdout ${json ? 'with --json' : 'at a terminal'}`, { hint: 'Name a file with -o.' });
+    throw new UsageError(`the data cannot go to stdout ${json ? 'with --json' : 'at a terminal'}`, {
+      hint: 'Name a file with -o.',
+    });
   }
   return { input, output: writeOut };
 }
 
 function showOn(line: ProgressLine): ToolOptions['onProgress'] {
   return ({ step, loop, done, total }) =>
-    line.show(loop === 'repeat' ? `${step}: ${done} of ${total} (${Math.floor((100 * done) / total)}%)` : `${step}: waited ${Math.floor(done / 1000)} of at most ${total / 1000} s`);
+    line.show(
+      loop === 'repeat'
+        ? `${step}: ${done} of ${total} (${Math.floor((100 * done) / total)}%)`
+        : `${step}: waited ${Math.floor(done / 1000)} of at most ${total / 1000} s`,
+    );
 }
 
 function openFor(file: ToolFile, name: string | undefined, session: Session): Promise<Device> {

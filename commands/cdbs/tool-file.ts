@@ -5,12 +5,12 @@ import type { Report } from '../../src/cli/output.js';
 import { hexDump, printable, properties, words } from '../../src/cli/text.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { hexBytes } from '../../src/protocol/hex.js';
+import { isSecret } from '../../src/protocol/secret.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import type { RawPlan } from '../../src/tools/raw/index.js';
+import { inputLimit } from '../../src/tools/tool-file/input.js';
 import type { Amount, Parameter, Step, ToolFile } from '../../src/tools/tool-file/model.js';
 import { describeValues, isPayload } from '../../src/tools/tool-file/parameters.js';
-import { isSecret } from '../../src/protocol/secret.js';
-import { inputLimit } from '../../src/tools/tool-file/input.js';
 import type { FilledStep } from '../../src/tools/tool-file/plan.js';
 import type { ToolResult } from '../../src/tools/tool-file/run.js';
 import { payloadOptions } from './tool-payloads.js';
@@ -18,7 +18,8 @@ import { payloadOptions } from './tool-payloads.js';
 export function parameterOptions(file: ToolFile): Record<string, Options> {
   const options: Record<string, Options> = {};
   for (const parameter of file.parameters) {
-    if (isPayload(parameter)) Object.assign(options, payloadOptions(parameter, describeParameter(parameter)));
+    if (isPayload(parameter))
+      Object.assign(options, payloadOptions(parameter, describeParameter(parameter)));
     else {
       options[parameter.name] = {
         ...parameterOption(parameter),
@@ -91,7 +92,10 @@ export function dryRunReport(
       Command: step.command,
       CDB: hexBytes(step.cdb),
       Effect: step.effect,
-      Data: step.direction === 'none' ? 'none' : `${step.length} bytes ${step.direction}${step.secret ? ', secret' : ''}${step.save ? ', saved' : ''}`,
+      Data:
+        step.direction === 'none'
+          ? 'none'
+          : `${step.length} bytes ${step.direction}${step.secret ? ', secret' : ''}${step.save ? ', saved' : ''}`,
       Skip: step.skip,
       Repeat: step.repeat,
       Until: step.until,
@@ -109,23 +113,40 @@ export function dryRunReport(
 
 /** What one CDB cannot show: a step's loop, its conditions, and the values that only a run gives. */
 function describeFlow({ repeat, until, skip, stops, save, needs }: Step): {
-  skip?: string; repeat?: string; until?: string; varies?: string[]; stop?: string[]; save?: boolean;
+  skip?: string;
+  repeat?: string;
+  until?: string;
+  varies?: string[];
+  stop?: string[];
+  save?: boolean;
 } {
-  const named = (amount: Amount): string => (typeof amount === 'number' ? `${amount}` : amount.name);
+  const named = (amount: Amount): string =>
+    typeof amount === 'number' ? `${amount}` : amount.name;
   const varies = needs
     .filter((each) => each.from !== undefined || each === repeat?.at || each === repeat?.length)
     .map(({ name, from, min, max }) => `${name} ${min} to ${max}${from ? `, from ${from}` : ''}`);
   return {
     skip: skip && `if ${skip.text}`,
-    repeat: repeat && `${repeat.data ? 'over the input, of at most' : `from ${named(repeat.from)} to`} ${named(repeat.to)}, by ${named(repeat.by)}`,
-    until: until && `${until.condition.text}, every ${until.everyMs / 1000} s for at most ${until.deadlineMs / 1000} s`,
+    repeat:
+      repeat &&
+      `${repeat.data ? 'over the input, of at most' : `from ${named(repeat.from)} to`} ${named(repeat.to)}, by ${named(repeat.by)}`,
+    until:
+      until &&
+      `${until.condition.text}, every ${until.everyMs / 1000} s for at most ${until.deadlineMs / 1000} s`,
     varies: varies.length > 0 ? varies : undefined,
-    stop: stops.length > 0 ? stops.map(({ condition, message }) => `if ${condition.text}: ${message}`) : undefined,
+    stop:
+      stops.length > 0
+        ? stops.map(({ condition, message }) => `if ${condition.text}: ${message}`)
+        : undefined,
     save: save || undefined,
   };
 }
 
-export function resultReport(file: ToolFile, device: string, { steps, reply, saved }: ToolResult): Report {
+export function resultReport(
+  file: ToolFile,
+  device: string,
+  { steps, reply, saved }: ToolResult,
+): Report {
   // A file that names no reply field has its data shown as it came.
   const unnamed = file.steps.every((step) => step.reply.length === 0);
   const text = (): string => {

@@ -1,13 +1,16 @@
 // Parameters of bytes or text on the command line: as a value, a file, standard input or a prompt.
-import type { OptionTable } from '../../src/cli/verb.js';
+
 import { readInput } from '../../src/cli/files.js';
 import { valueOption } from '../../src/cli/options.js';
+import type { OptionTable } from '../../src/cli/verb.js';
 import { errorCode, ScsiError, UsageError } from '../../src/protocol/errors.js';
 import type { Parameter } from '../../src/tools/tool-file/model.js';
 import { describeValues } from '../../src/tools/tool-file/parameters.js';
 
 function flagsOf({ name, type }: Parameter): { file: string; value: string } {
-  return type === 'bytes' ? { file: name, value: `${name}-hex` } : { file: `${name}-file`, value: name };
+  return type === 'bytes'
+    ? { file: name, value: `${name}-hex` }
+    : { file: `${name}-file`, value: name };
 }
 
 /** A secret has no flag for its value, since other users can read a command line. */
@@ -19,7 +22,10 @@ export function payloadOptions(parameter: Parameter, describe: string): OptionTa
   const asked = parameter.secret ? '; else it is asked for' : '';
   return {
     ...option(file, `${describe}, from a file or - for standard input${asked}`, 'FILE'),
-    ...(!parameter.secret && (parameter.type === 'bytes' ? option(value, 'The same in hex', 'HEX') : option(value, 'The same as text'))),
+    ...(!parameter.secret &&
+      (parameter.type === 'bytes'
+        ? option(value, 'The same in hex', 'HEX')
+        : option(value, 'The same as text'))),
   };
 }
 
@@ -35,7 +41,10 @@ export async function readPayloads(
   return payloads;
 }
 
-async function readPayload(parameter: Parameter, args: Record<string, unknown>): Promise<Uint8Array> {
+async function readPayload(
+  parameter: Parameter,
+  args: Record<string, unknown>,
+): Promise<Uint8Array> {
   const { name, type, secret, max } = parameter;
   const flags = flagsOf(parameter);
   const path = args[flags.file] as string | undefined;

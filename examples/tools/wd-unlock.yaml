@@ -19,7 +19,11 @@ steps:
       key_length: { byte: 6, width: 16 }
     stop:
       - { reply: signature, is-not: 0x45, message: the reply is not an encryption status }
-      - { reply: state_before, is: 6, message: the disk takes no more tries until it is plugged in again }
+      - {
+          reply: state_before,
+          is: 6,
+          message: the disk takes no more tries until it is plugged in again,
+        }
       - { reply: state_before, is-not: [0, 1, 2], message: the disk is in no state to be unlocked }
       - { reply: key_length, is-not: 32, message: the disk does not take a key of 32 bytes }
   - name: unlock

@@ -44,9 +44,12 @@ export async function install(
       throw new UsageError(`two different files call their tool "${tool.name}"`);
     }
     if (tool.onUnit && !unit) {
-      throw new UsageError(`${tool.name} names its devices by a pattern, which the gate cannot match`, {
-        hint: 'Name one unit with --device, or list the exact products in the file.',
-      });
+      throw new UsageError(
+        `${tool.name} names its devices by a pattern, which the gate cannot match`,
+        {
+          hint: 'Name one unit with --device, or list the exact products in the file.',
+        },
+      );
     }
     const permissions = (unit && tool.onUnit?.(unit)) ?? tool.permissions;
     const risk = riskOf(permissions);

@@ -28,13 +28,19 @@ export function readCondition(entry: Value, given: Given, scope: Scope): Conditi
   if (reply) {
     const field =
       scope.replies.get(name) ??
-      subject.fail(`no step has read ${quote(name)} by then`, suggestion(name, [...scope.replies.keys()]));
+      subject.fail(
+        `no step has read ${quote(name)} by then`,
+        suggestion(name, [...scope.replies.keys()]),
+      );
     const wanted = values.map((value) => readExpected(value, field));
     return { text, holds: (facts) => among(wanted, facts.reply[name]) };
   }
   const found = scope.parameter(subject);
   if (isPayload(found) || found.from !== undefined) {
-    subject.fail(`a condition cannot test ${name}`, 'Test a reply field, or a number, boolean or choice that the user gives.');
+    subject.fail(
+      `a condition cannot test ${name}`,
+      'Test a reply field, or a number, boolean or choice that the user gives.',
+    );
   }
   const { type, choices, min, max } = found;
   const wanted = values.map((value) => {
@@ -58,11 +64,15 @@ function readSenseCondition(value: Value): Condition {
   const codes = values.map((each) => (each.text() === 'none' ? undefined : readSense(each)));
   return {
     text: `the sense is ${values.map((each) => each.text()).join(' or ')}`,
-    holds: ({ sense }) => codes.some((code) => (code && sense ? isSense(sense, code) : !code && !sense)),
+    holds: ({ sense }) =>
+      codes.some((code) => (code && sense ? isSense(sense, code) : !code && !sense)),
   };
 }
 
-export function isSense(sense: Sense, [key, asc = sense.asc, ascq = sense.ascq]: SenseCode): boolean {
+export function isSense(
+  sense: Sense,
+  [key, asc = sense.asc, ascq = sense.ascq]: SenseCode,
+): boolean {
   return sense.key === key && sense.asc === asc && sense.ascq === ascq;
 }
 

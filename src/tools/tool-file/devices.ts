@@ -46,20 +46,27 @@ export function typesOf(devices: readonly DeviceMatch[]): number[] {
 
 /** Whether the file names a vendor or a product with `*` or `?`, which the gate cannot match. */
 export function hasPatterns({ version, devices }: ToolFile): boolean {
-  return version > 1 && devices.some(({ vendor = '', product = '' }) => /[*?]/.test(vendor + product));
+  return (
+    version > 1 && devices.some(({ vendor = '', product = '' }) => /[*?]/.test(vendor + product))
+  );
 }
 
 export function isMeantFor({ version, devices }: ToolFile, unit: DeviceMatch): boolean {
   return devices.some((wanted) =>
     Object.entries(wanted).every(([key, value]) => {
       const actual = unit[key as keyof DeviceMatch];
-      return version > 1 && typeof value === 'string' ? fitsPattern(value, String(actual ?? '')) : actual === value;
+      return version > 1 && typeof value === 'string'
+        ? fitsPattern(value, String(actual ?? ''))
+        : actual === value;
     }),
   );
 }
 
 function fitsPattern(pattern: string, text: string): boolean {
-  const source = pattern.replace(/[^\w *?]/g, '\\$&').replaceAll('?', '.').replace(/\*+/g, '.*');
+  const source = pattern
+    .replace(/[^\w *?]/g, '\\$&')
+    .replaceAll('?', '.')
+    .replace(/\*+/g, '.*');
   return new RegExp(`^${source}$`, 's').test(text);
 }
 

@@ -38,7 +38,7 @@ export async function findTool(word: string): Promise<Tool> {
   }
   const tool = { name: file.name, text: file.text, permissions: withOpening(toolFileRules(file)) };
   if (!hasPatterns(file)) return tool;
-  const onUnit = (unit: DeviceMatch): Permission[] =>
+  const onUnit = ({ serial: _serial, wwn: _wwn, ...unit }: DeviceMatch): Permission[] =>
     isMeantFor(file, unit) ? withOpening(toolFileRules({ ...file, devices: [unit] })) : [];
   return { ...tool, onUnit };
 }

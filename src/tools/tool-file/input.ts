@@ -18,7 +18,10 @@ export function inputLimit({ steps }: ToolFile): number | undefined {
 }
 
 /** It takes no pipe: half an upload can ruin a device, so the size is checked before the first piece. */
-export async function openInput(file: ToolFile, path: string | undefined): Promise<Input | undefined> {
+export async function openInput(
+  file: ToolFile,
+  path: string | undefined,
+): Promise<Input | undefined> {
   const limit = inputLimit(file);
   if ((limit === undefined) !== (path === undefined)) {
     throw new UsageError(`${file.name} ${limit ? 'needs an' : 'takes no'} input file`);
@@ -28,7 +31,8 @@ export async function openInput(file: ToolFile, path: string | undefined): Promi
     throw fileError(error, `read ${path}`);
   };
   const found = path === '-' ? undefined : await stat(path).catch(fail);
-  if (!found?.isFile()) throw new UsageError(`the input must be a regular file, and ${path} is not`);
+  if (!found?.isFile())
+    throw new UsageError(`the input must be a regular file, and ${path} is not`);
   const { size } = found;
   if (size === 0 || size > limit) {
     throw new UsageError(`${path} has ${size} bytes, but ${file.name} takes 1 to ${limit}`);

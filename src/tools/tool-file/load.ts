@@ -25,7 +25,10 @@ export function parseToolFile(path: string, text: string): ToolFile {
     .find(({ label }) => label === 'version');
   if (version && !['1', '2'].includes(version.text())) {
     const later = Number(version.text()) > 2;
-    version.expected('1 or 2', later ? 'This file needs a later release of scsi-toolkit.' : undefined);
+    version.expected(
+      '1 or 2',
+      later ? 'This file needs a later release of scsi-toolkit.' : undefined,
+    );
   }
   root.version = Number(version?.text() ?? 1);
   const given = root.keys(
@@ -58,10 +61,17 @@ export function parseToolFile(path: string, text: string): ToolFile {
   unused?.fail(`no field uses the parameter ${unused.label}`, 'Place it in a step, or remove it.');
   const effect = steps.reduce<Effect>((worst, step) => stricter(worst, step.effect), 'query');
   return {
-    path, text, version: root.version, name, description, devices,
+    path,
+    text,
+    version: root.version,
+    name,
+    description,
+    devices,
     parameters: parameters.filter((parameter) => !isDerived(parameter)),
     derived: parameters.filter(isDerived),
-    steps, effect };
+    steps,
+    effect,
+  };
 }
 
 function isDerived({ from, lengthOf }: Parameter): boolean {

@@ -15,12 +15,14 @@ export function readRepeat(entry: Value, scope: Scope): Repeat {
   if (!end || (given.input && (given.to || given.from))) {
     entry.fail('repeat needs either "to" (and perhaps "from") or "input"');
   }
-  if (given.input && !given.by) entry.fail('repeat needs "by", the bytes in one piece of the input');
+  if (given.input && !given.by)
+    entry.fail('repeat needs "by", the bytes in one piece of the input');
   const from = given.from ? scope.amount(given.from, 0, LARGEST) : 0;
   const to = given.input ? end.integer(1, LARGEST) : scope.amount(end, 0, LARGEST);
   const by = given.by ? scope.amount(given.by, 1, MAX_DATA_LENGTH) : 1;
   const span = most(to) - least(from);
-  if (span < 1) entry.fail('the range is always empty', '"to" is the first number after the range.');
+  if (span < 1)
+    entry.fail('the range is always empty', '"to" is the first number after the range.');
   const rounds = Math.ceil(span / least(by));
   if (rounds > MAX_ROUNDS) {
     entry.fail(`the step could repeat ${rounds} times, and the limit is ${MAX_ROUNDS}`);

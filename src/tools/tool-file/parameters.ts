@@ -36,12 +36,25 @@ export function readParameter(entry: Value): Parameter {
       'Use lower-case words joined by hyphens, such as first-track, of at most 32 characters.',
     );
   }
-  if (reservedNames.includes(name) || name.startsWith('no-') || (entry.version > 1 && FILE_OPTIONS.test(name))) {
+  if (
+    reservedNames.includes(name) ||
+    name.startsWith('no-') ||
+    (entry.version > 1 && FILE_OPTIONS.test(name))
+  ) {
     entry.fail(`--${name} already has a meaning to scsi run`, 'Give the parameter another name.');
   }
   const common = ['description', 'default'] as const;
-  const given = entry.keys(['type'], [...common, 'min', 'max', 'choices'], ['from', 'length-of', 'length', 'secret']);
-  const type = given.type.oneOf<Parameter['type']>(['integer', 'boolean', 'choice', ...(entry.version > 1 ? (['bytes', 'text'] as const) : [])]);
+  const given = entry.keys(
+    ['type'],
+    [...common, 'min', 'max', 'choices'],
+    ['from', 'length-of', 'length', 'secret'],
+  );
+  const type = given.type.oneOf<Parameter['type']>([
+    'integer',
+    'boolean',
+    'choice',
+    ...(entry.version > 1 ? (['bytes', 'text'] as const) : []),
+  ]);
   const named = { name, type, description: given.description?.text() };
   if (type === 'boolean') {
     entry.keys(['type'], common);
@@ -65,7 +78,14 @@ export function readParameter(entry: Value): Parameter {
     }
     const min = bounds.min?.integer(0, Number.MAX_SAFE_INTEGER) ?? 0;
     const max = bounds.max.integer(min, Number.MAX_SAFE_INTEGER);
-    return { ...named, min, max, default: given.default?.integer(min, max), from: given.from?.text(), lengthOf: given['length-of']?.text() };
+    return {
+      ...named,
+      min,
+      max,
+      default: given.default?.integer(min, max),
+      from: given.from?.text(),
+      lengthOf: given['length-of']?.text(),
+    };
   }
   const choices = readChoices(entry.keys(['type', 'choices'], common).choices);
   return {
@@ -113,7 +133,8 @@ export function resolveParameters(
       continue;
     }
     // These errors never quote the value, which may be secret.
-    const bytes = parameter.type === 'text' && typeof value === 'string' ? Buffer.from(value) : value;
+    const bytes =
+      parameter.type === 'text' && typeof value === 'string' ? Buffer.from(value) : value;
     if (!(bytes instanceof Uint8Array)) return refuse(`not a ${typeof value}`);
     if (bytes.length > parameter.max) refuse('but is longer');
     if (bytes.length < parameter.min) refuse('but is shorter');

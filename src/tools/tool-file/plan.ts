@@ -75,7 +75,9 @@ export function planStep(device: Device, { cdb, data, dataIn }: FilledStep): Raw
     const plan = planRaw(device, { cdb, receive: dataIn, send: data });
     const { name, direction, transferLength = 0 } = plan;
     if (direction === 'in' && transferLength > dataIn) {
-      throw new UsageError(`${name} returns ${transferLength} bytes, but the step takes in ${dataIn}`);
+      throw new UsageError(
+        `${name} returns ${transferLength} bytes, but the step takes in ${dataIn}`,
+      );
     }
     return plan;
   } catch (error) {
@@ -86,7 +88,11 @@ export function planStep(device: Device, { cdb, data, dataIn }: FilledStep): Raw
 }
 
 /** Checks the device, and every step against it. It sends nothing. */
-export function planToolFile(device: Device, file: ToolFile, values: ToolArguments): { step: Step; plan: RawPlan }[] {
+export function planToolFile(
+  device: Device,
+  file: ToolFile,
+  values: ToolArguments,
+): { step: Step; plan: RawPlan }[] {
   checkDevice(file, device);
   return fillSteps(file, values).map((filled) => {
     try {

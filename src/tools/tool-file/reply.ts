@@ -2,8 +2,8 @@ import { fieldEnd } from '../../protocol/fields.js';
 import { hexBytes } from '../../protocol/hex.js';
 import { layoutDecoder, text } from '../../protocol/replies/layout.js';
 import type { ReplyField } from './model.js';
-import { quote, type Value } from './source.js';
 import { MAX_DATA_LENGTH } from './parameters.js';
+import { quote, type Value } from './source.js';
 import { readPlace } from './template.js';
 
 const NAME = /^[a-z][a-z0-9_]{0,31}$/;

@@ -20,7 +20,9 @@ export function toolFileRules(file: ToolFile): Omit<Rule, 'who'>[] {
       );
     };
     // A range can neither skip values nor keep two fields equal, so those get a rule for each value.
-    const placed = [...step.cdb.slots, ...(step.dataOut?.slots ?? [])].map(({ parameter }) => parameter).filter((parameter) => !isPayload(parameter));
+    const placed = [...step.cdb.slots, ...(step.dataOut?.slots ?? [])]
+      .map(({ parameter }) => parameter)
+      .filter((parameter) => !isPayload(parameter));
     const listed = [...new Set(placed)].filter(
       (parameter) =>
         hasGaps(parameter) || placed.indexOf(parameter) !== placed.lastIndexOf(parameter),
@@ -29,7 +31,10 @@ export function toolFileRules(file: ToolFile): Omit<Rule, 'who'>[] {
     const data = dataOut && !isAllPayload(dataOut) ? dataOut : undefined;
     const ways = [...cdb.slots, ...(data?.slots ?? [])]
       .filter(({ parameter }) => !listed.includes(parameter) && !isPayload(parameter))
-      .reduce((count, { parameter, field }) => count * rangesFor(parameter, field).length, countCombinations(listed));
+      .reduce(
+        (count, { parameter, field }) => count * rangesFor(parameter, field).length,
+        countCombinations(listed),
+      );
     if (rules.length + ways * file.devices.length > MAX_RULES) {
       refuse(`the file's devices, choices and repeated parameters need over ${MAX_RULES} rules`);
     }
@@ -45,7 +50,11 @@ export function toolFileRules(file: ToolFile): Omit<Rule, 'who'>[] {
           if (Math.max(cdbPattern.ranges.length, dataPattern?.ranges.length ?? 0) > MAX_RANGES) {
             refuse(`the gate checks at most ${MAX_RANGES} ranges in a CDB or in its data`);
           }
-          const command = { ...terms(step), cdb: cdbPattern, ...(dataPattern && { data: dataPattern }) };
+          const command = {
+            ...terms(step),
+            cdb: cdbPattern,
+            ...(dataPattern && { data: dataPattern }),
+          };
           rules.push(...file.devices.map((device) => ({ tool: file.name, device, ...command })));
         }
       }
@@ -101,8 +110,12 @@ function byteByByte(range: BitRange): BitRange[][] {
   if (width === 0) return [[range]];
   const size = 1n << BigInt(width);
   const part = (from: bigint, to: bigint): BitRange[][] =>
-    from > to ? [] : byteByByte({ offset, width, min: from % size, max: to % size }).map((lower) => [
-      ...lower, { offset: offset + width, width: 8, min: from / size, max: to / size }]);
+    from > to
+      ? []
+      : byteByByte({ offset, width, min: from % size, max: to % size }).map((lower) => [
+          ...lower,
+          { offset: offset + width, width: 8, min: from / size, max: to / size },
+        ]);
   if (min / size === max / size) return part(min, max);
   // Between these two, the lower bytes take every value.
   const start = ((min + size - 1n) / size) * size;

@@ -1,8 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
-import { defineCommand } from '../../protocol/define.js';
 import { type OutputOptions, type Sink, writeOutput } from '../../files/output-file.js';
-import { CheckConditionError, MalformedError, StoppedError, TimeoutError, UsageError } from '../../protocol/errors.js';
+import { defineCommand } from '../../protocol/define.js';
+import {
+  CheckConditionError,
+  MalformedError,
+  StoppedError,
+  TimeoutError,
+  UsageError,
+} from '../../protocol/errors.js';
 import { type Sense, senseCode } from '../../protocol/sense.js';
 import { type RawPlan, sendRaw } from '../raw/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
@@ -11,7 +17,16 @@ import { mayRunUnlocked } from './former-queries.js';
 import { type Input, openInput } from './input.js';
 import type { Condition, Facts, Parameter, Repeat, ReplyValue, Step, ToolFile } from './model.js';
 import { describeValues } from './parameters.js';
-import { atStep, fillStep, numberOf, planStep, planToolFile, resolveValues, type ToolArguments, type Values } from './plan.js';
+import {
+  atStep,
+  fillStep,
+  numberOf,
+  planStep,
+  planToolFile,
+  resolveValues,
+  type ToolArguments,
+  type Values,
+} from './plan.js';
 
 export interface ToolOptions extends OutputOptions {
   /** The path of the file that a step repeats over. */
@@ -19,7 +34,12 @@ export interface ToolOptions extends OutputOptions {
   /** A path or a function, for the data of the steps that save. */
   output?: string | Sink;
   /** For `repeat`, in the units of its range; for `until`, milliseconds of its deadline. */
-  onProgress?(progress: { step: string; loop: 'repeat' | 'until'; done: number; total: number }): void;
+  onProgress?(progress: {
+    step: string;
+    loop: 'repeat' | 'until';
+    done: number;
+    total: number;
+  }): void;
 }
 
 export interface StepResult {
@@ -67,7 +87,9 @@ export async function runToolFile(
     };
     if (file.effect === 'query') return runSteps();
     return inCommandMode(device, runSteps).catch((error) =>
-      !begun && file.version === 1 && mayRunUnlocked(planned, error) ? runSteps() : Promise.reject(error),
+      !begun && file.version === 1 && mayRunUnlocked(planned, error)
+        ? runSteps()
+        : Promise.reject(error),
     );
   };
   try {
@@ -124,9 +146,12 @@ class Run implements Facts {
     const { name, from, min, max } = parameter;
     if (from === undefined) return;
     const value = this.reply[from];
-    if (value === undefined) throw new MalformedError(`${name} comes from ${from}, which did not arrive`);
+    if (value === undefined)
+      throw new MalformedError(`${name} comes from ${from}, which did not arrive`);
     if (Number(value) < min || Number(value) > max) {
-      throw new MalformedError(`the device gave ${value} as ${from}, but ${name} must be ${describeValues(parameter)}`);
+      throw new MalformedError(
+        `the device gave ${value} as ${from}, but ${name} must be ${describeValues(parameter)}`,
+      );
     }
     this.numbers.set(parameter, Number(value));
   }
@@ -152,20 +177,32 @@ class Run implements Facts {
       if (repeat.data && input) this.payloads.set(repeat.data, await input.read(at, length));
       last = await this.#once(step);
       tolerated = last.tolerated ?? tolerated;
-      this.#options.onProgress?.({ step: step.name, loop: 'repeat', done: at + length - from, total: to - from });
+      this.#options.onProgress?.({
+        step: step.name,
+        loop: 'repeat',
+        done: at + length - from,
+        total: to - from,
+      });
     }
     return { ...last, ...(tolerated && { tolerated }), rounds };
   }
 
-  async #poll(step: Step, { condition, everyMs, deadlineMs }: NonNullable<Step['until']>): Promise<Outcome> {
+  async #poll(
+    step: Step,
+    { condition, everyMs, deadlineMs }: NonNullable<Step['until']>,
+  ): Promise<Outcome> {
     const start = performance.now();
     for (let rounds = 1; ; rounds++) {
       const outcome = await this.#once(step);
       if (condition.holds(this)) return { ...outcome, rounds };
       const done = performance.now() - start;
       if (done >= deadlineMs) {
-        const last = this.sense ? `; the last answer was ${this.sense.description} (${senseCode(this.sense)})` : '';
-        throw new TimeoutError(`waited ${deadlineMs / 1000} s in vain until ${condition.text}${last}`);
+        const last = this.sense
+          ? `; the last answer was ${this.sense.description} (${senseCode(this.sense)})`
+          : '';
+        throw new TimeoutError(
+          `waited ${deadlineMs / 1000} s in vain until ${condition.text}${last}`,
+        );
       }
       this.#options.onProgress?.({ step: step.name, loop: 'until', done, total: deadlineMs });
       await this.#pause(Math.min(everyMs, deadlineMs - done));
@@ -187,10 +224,13 @@ class Run implements Facts {
       const holds = step.until && tolerated ? condition.holds(this) : this.#holds(condition);
       if (holds) throw new StoppedError(message);
     }
-    if (!step.save || !data) return { cdb: plan.cdb, ...(data && { data }), ...(tolerated && { tolerated }) };
+    if (!step.save || !data)
+      return { cdb: plan.cdb, ...(data && { data }), ...(tolerated && { tolerated }) };
     // A short piece would move all that follows it to the wrong place.
     if (step.repeat && data.length < plan.length) {
-      throw new MalformedError(`only ${data.length} of ${plan.length} bytes came, at ${this.numbers.get(step.repeat.at)}`);
+      throw new MalformedError(
+        `only ${data.length} of ${plan.length} bytes came, at ${this.numbers.get(step.repeat.at)}`,
+      );
     }
     await this.#write?.(data);
     this.#saved += data.length;
@@ -203,7 +243,11 @@ class Run implements Facts {
   }
 }
 
-async function exchange(device: Device, step: Step, plan: RawPlan): Promise<Pick<StepResult, 'data' | 'tolerated'>> {
+async function exchange(
+  device: Device,
+  step: Step,
+  plan: RawPlan,
+): Promise<Pick<StepResult, 'data' | 'tolerated'>> {
   try {
     const data = await send(device, step, plan);
     return step.dataIn > 0 ? { data } : {};

@@ -32,7 +32,10 @@ export class Scope {
     if (value.version === 1 || !/^[a-z]/.test(value.text())) return value.integer(min, max);
     const found = this.parameter(value);
     if (isPayload(found) || found.min < min || found.max > max) {
-      value.fail(`${value.label} needs a number from ${min} to ${max}, which ${found.name} may not be`, 'Narrow its min and max.');
+      value.fail(
+        `${value.label} needs a number from ${min} to ${max}, which ${found.name} may not be`,
+        'Narrow its min and max.',
+      );
     }
     return found;
   }

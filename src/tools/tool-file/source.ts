@@ -169,7 +169,9 @@ export class Value {
     for (const entry of entries.filter(({ label }) => !known.includes(label))) {
       entry.fail(
         `unknown key ${quote(entry.label)} in ${this.label}`,
-        second.some((key) => key === entry.label) ? 'It needs "version: 2".' : (suggestion(entry.label, known) ?? `The keys here are ${known.join(', ')}.`),
+        second.some((key) => key === entry.label)
+          ? 'It needs "version: 2".'
+          : (suggestion(entry.label, known) ?? `The keys here are ${known.join(', ')}.`),
       );
     }
     const values = Object.fromEntries(entries.map((entry) => [entry.label, entry]));

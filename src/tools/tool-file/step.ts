@@ -14,7 +14,12 @@ const MAX_SENSES = 32;
 const MAX_STOPS = 32;
 const MAX_REPLY_FIELDS = 256;
 
-export function readStep(entry: Value, index: number, scope: Scope, types: readonly number[]): Step {
+export function readStep(
+  entry: Value,
+  index: number,
+  scope: Scope,
+  types: readonly number[],
+): Step {
   const given = entry.keys(
     ['cdb'],
     ['name', 'fields', 'data', 'timeout', 'effect', 'tolerate', 'wait', 'reply'],
@@ -43,7 +48,10 @@ export function readStep(entry: Value, index: number, scope: Scope, types: reado
   const save = given.save?.boolean() ?? false;
   if (save && command.dataIn === 0) entry.fail('the step takes in no data to save');
   if (save && (given.tolerate || given.until)) {
-    entry.fail('a step that saves takes neither "tolerate" nor "until"', 'Its output could have gaps or repeats.');
+    entry.fail(
+      'a step that saves takes neither "tolerate" nor "until"',
+      'Its output could have gaps or repeats.',
+    );
   }
   return {
     ...command,
@@ -77,12 +85,16 @@ function readData(value: Value | undefined, scope: Scope): Omit<StepCommand, 'cd
   const amount = size && scope.amount(size, 1, MAX_DATA_LENGTH);
   const length = typeof amount === 'object' ? amount : undefined;
   if (given.in && amount) {
-    given.fields?.fail('only data that goes out has fields', 'Name the parts of a reply under "reply".');
+    given.fields?.fail(
+      'only data that goes out has fields',
+      'Name the parts of a reply under "reply".',
+    );
     return { dataIn: most(amount), dataOut: undefined, length };
   }
   const start = given.out ? readBytes('data', given.out) : [];
   const bytes = new Uint8Array(amount ? most(amount) : start.length);
-  if (start.length > bytes.length) value.fail(`"out" has ${start.length} bytes, more than "length"`);
+  if (start.length > bytes.length)
+    value.fail(`"out" has ${start.length} bytes, more than "length"`);
   bytes.set(start);
   return { dataIn: 0, dataOut: readTemplate('data', bytes, given.fields, scope), length };
 }

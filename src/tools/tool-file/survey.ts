@@ -36,7 +36,9 @@ export function survey(step: StepCommand, types: readonly number[]): Survey {
     }
     for (const numbers of combinations(parameters)) {
       const cdb = watched(step.cdb, numbers, deciding);
-      const size = step.length ? (numbers.get(step.length) ?? step.length.min) : (step.dataOut?.bytes.length ?? step.dataIn);
+      const size = step.length
+        ? (numbers.get(step.length) ?? step.length.min)
+        : (step.dataOut?.bytes.length ?? step.dataIn);
       const data = step.dataOut && watched(step.dataOut, numbers, deciding).subarray(0, size);
       for (const type of types) {
         const standard = classify(cdb, type, data);

@@ -19,7 +19,12 @@ const MAX_FIELDS = 64;
 const LONG_DATA_CHARACTERS = 1024;
 
 /** `bit` alone is one bit; `byte` alone is a whole byte. */
-export function readPlace(place: { byte: Value; bit?: Value; width?: Value; endian?: Value }): Field {
+export function readPlace(place: {
+  byte: Value;
+  bit?: Value;
+  width?: Value;
+  endian?: Value;
+}): Field {
   const byte = place.byte.integer(0, MAX_DATA_LENGTH - 1);
   const highest = place.bit?.integer(0, 7) ?? 7;
   const width = place.width?.integer(1, 64) ?? (place.bit ? 1 : 8);
@@ -30,9 +35,12 @@ export function readPlace(place: { byte: Value; bit?: Value; width?: Value; endi
     );
   }
   const field: Field<number | bigint> =
-    width === 64 && highest === 7 ? uint64(byte) : (place.width ?? place.byte).blame(() => bits(byte, highest, width));
+    width === 64 && highest === 7
+      ? uint64(byte)
+      : (place.width ?? place.byte).blame(() => bits(byte, highest, width));
   if (place.endian?.oneOf(['big', 'little']) !== 'little') return field;
-  if (highest !== 7 || width % 8 !== 0) place.endian.fail('a little-endian field must be whole bytes');
+  if (highest !== 7 || width % 8 !== 0)
+    place.endian.fail('a little-endian field must be whole bytes');
   return littleEndian(field);
 }
 
@@ -55,12 +63,15 @@ export function readTemplate(
     const parameter = given.parameter && scope.parameter(given.parameter);
     const payload = parameter && isPayload(parameter);
     if (payload) {
-      if (kind === 'CDB') entry.fail(`${parameter.name} is ${parameter.type}, so it can go only in the data`);
+      if (kind === 'CDB')
+        entry.fail(`${parameter.name} is ${parameter.type}, so it can go only in the data`);
       entry.keys(['byte', 'parameter'], []);
     }
     const field = { ...readPlace(given), ...(payload && { width: parameter.max * 8 }) };
     const isSet = (within: Uint8Array): boolean =>
-      payload ? within.subarray(field.offset / 8, fieldEnd(field)).some(Boolean) : Boolean(readField(within, field));
+      payload
+        ? within.subarray(field.offset / 8, fieldEnd(field)).some(Boolean)
+        : Boolean(readField(within, field));
     if (kind === 'CDB' && field.offset < 8) {
       entry.fail('a field may not touch byte 0, the opcode', 'Write one step for each command.');
     }
@@ -114,7 +125,11 @@ function parseData(text: string): Uint8Array {
 }
 
 /** A parameter that `numbers` leaves out takes its least value, and absent bytes stay zero. */
-export function fill({ bytes, slots }: Template, numbers: Numbers, payloads?: Payloads): Uint8Array {
+export function fill(
+  { bytes, slots }: Template,
+  numbers: Numbers,
+  payloads?: Payloads,
+): Uint8Array {
   const filled = bytes.slice();
   for (const { parameter, field } of slots) {
     if (isPayload(parameter)) filled.set(payloads?.get(parameter) ?? [], field.offset / 8);

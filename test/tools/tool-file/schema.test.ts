@@ -10,7 +10,11 @@ import { root } from '../../support/index.js';
 import { document, fixture } from './support.js';
 
 const read = (path) => readFileSync(path, 'utf8');
-const [valid, validV2] = [1, 2].map((version) => new Ajv({ strictTypes: false }).compile(JSON.parse(read(join(root, `schema/tool-file-v${version}.json`)))));
+const [valid, validV2] = [1, 2].map((version) =>
+  new Ajv({ strictTypes: false }).compile(
+    JSON.parse(read(join(root, `schema/tool-file-v${version}.json`))),
+  ),
+);
 const fixtureV2 = fixture.replace('v1.yaml', 'v2.yaml');
 const examples = join(root, 'examples/tools');
 
@@ -22,7 +26,10 @@ function loads(value) {
     throw error;
   }
 }
-const verdicts = (value) => ({ schema: (value.version === 2 ? validV2 : valid)(value), loader: loads(value) });
+const verdicts = (value) => ({
+  schema: (value.version === 2 ? validV2 : valid)(value),
+  loader: loads(value),
+});
 const both = (verdict) => ({ schema: verdict, loader: verdict });
 
 test('both accept the fixture, the examples and the file in the manual', () => {
