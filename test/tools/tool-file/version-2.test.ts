@@ -100,7 +100,7 @@ test('a secret is in no trace, result or recording, and the recording replays', 
       { key: bytes },
     );
     expect(events.some(({ phase }) => phase === 'DATA OUT')).toBe(true);
-    return [events, result];
+    return [[...events], result];
   };
   expect(await traceOf(key)).toEqual(await traceOf(Buffer.alloc(32, 3)));
 
