@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { MemoryMachine } from '../../../src/emulator/memory-machine.js';
 import { matchesRequest } from '../../../src/gate/match.js';
 import { formatPolicy } from '../../../src/gate/policy-file.js';
 import {
@@ -9,6 +10,7 @@ import {
   handle,
   loadToolFile,
   open,
+  openTransport,
   passOn,
   refuse,
   runToolFile,
@@ -36,6 +38,12 @@ const vendor = (opcode, length, more) =>
 const unit = (overrides, options, product = 'My Passport 0820') => {
   const machine = createMachine();
   machine.attach('wd', { type: 'disk', vendor: 'WD', product, overrides });
+  // A machine's own open does not record.
+  if (options?.record) {
+    const bare = new MemoryMachine(1, 2);
+    bare.attach('wd', { type: 'disk', vendor: 'WD', product, overrides });
+    return openTransport('wd', bare.connect('wd', {}), options);
+  }
   return machine.open('wd', options);
 };
 const key = Buffer.alloc(32, 0xa7);
