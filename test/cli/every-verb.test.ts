@@ -62,6 +62,8 @@ test('a flag has one type and one set of aliases, and an alias one meaning', () 
       if (name !== 'raw' && name !== 'dmesg') facts.push([`aliases of ${flag}`, aliases.join()]);
       for (const [key, value] of facts) {
         if (name === 'raw' && key === 't') continue;
+        // A job waits to its end, but a unit may never be ready, so that wait takes a time.
+        if (name === 'ready' && key === '--wait') continue;
         expect(value, `${key} of ${name}`).toBe(seen.get(key) ?? value);
         seen.set(key, value);
       }
