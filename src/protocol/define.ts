@@ -30,6 +30,8 @@ export interface Declaration<F extends Fields = Fields, Reply = unknown> {
   /** Bytes that always have one value, by index. Other bits outside the fields are zero. */
   readonly constants?: Readonly<Record<number, number>>;
   readonly fields: F;
+  /** @internal Fields of less than a byte that choose what a destructive command does. */
+  readonly selectors?: readonly string[];
   /**
    * It works on a range of blocks and cannot change the capacity. The driver then has a current
    * block size before sending it, and need not read the capacity again afterwards.

@@ -5,6 +5,7 @@ import { complete } from '../../src/cli/completion/complete.js';
 import { open } from '../../src/open.js';
 import { planCommand, sendCommand } from '../../src/tools/send/index.js';
 import { bytes, hex, scratch, scsi } from '../support/index.js';
+import { checkCondition, scripted } from '../support/scripted.js';
 
 const block = Buffer.alloc(512, 'ab');
 
@@ -29,6 +30,7 @@ test('what is written is read back', () => {
 test.each([
   ['write-same-16 emu:disk --lba 0 --no-data --yes', 'needs --blocks'],
   ['write-same-16 emu:disk --lba 9 --blocks 0 --no-data', 'from LBA 9 to the end of the medium'],
+  ['write-buffer emu:disk --buffer-id 0 --offset 0 --yes', 'needs --mode'],
   ['write-same16 emu:disk', 'did you mean send write-same-16'],
   ['read-16 emu:disk --lba 18446744073709551616', 'from 0 to 18446744073709551615'],
 ])('send %s is refused', (line, reason) => {
@@ -39,6 +41,7 @@ test.each([
 test.each([
   ['write-10', { fields: { blocks: 1 }, data: block }, 'no default for lba'],
   ['write-10', { fields: { lba: 0, blocks: 2 }, data: block }, 'call for 1024 bytes'],
+  ['write-buffer', { fields: { bufferId: 0, offset: 0 }, data: block }, 'no default for mode'],
   ['unmap', {}, 'needs data'],
   ['move-medium', {}, 'whose type is disk'],
   ['hitachi-eject', {}, 'may mean something else'],
@@ -63,6 +66,17 @@ test('a query works on a unit in use, and a control command does not', async () 
   expect((await send('read-capacity-10')).count).toBe(8);
   await expect(send('start-stop-unit')).rejects.toMatchObject({ code: 'EBUSY' });
   await Promise.all([device.close(), other.close()]);
+});
+
+test.each([
+  ['read-10', { fields: { lba: 0, blocks: 1 } }, 0x28],
+  ['log-select', { fields: { reset: true } }, 0x4c],
+  ['write-same-16', { fields: { lba: 0, blocks: 1 }, data: block }, 0x93],
+])('%s is sent once, though it meets a unit attention', async (name, input, opcode) => {
+  const { device, sent } = await scripted({ [opcode]: [checkCondition('06/29/00'), {}] });
+  const plan = planCommand(device, name, input);
+  await expect(sendCommand(device, plan)).rejects.toMatchObject({ sense: { key: 6, asc: 0x29 } });
+  expect(sent.filter((cdb) => cdb === hex(plan.cdb))).toHaveLength(1);
 });
 
 test('the list, the help, the manual and completions have the commands', async () => {

@@ -45,6 +45,7 @@ export const writeBuffer = defineCommand({
   length: 10,
   effect: 'destructive',
   fields: { ...modes, bufferId: uint(2), offset: uint(3, 3), parameterListLength: uint(6, 3) },
+  selectors: ['mode'],
   dataOut: (fields) => fields.parameterListLength,
   timeoutMs: 300_000,
 });

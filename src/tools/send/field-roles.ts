@@ -19,10 +19,13 @@ export function lengthField(
 /**
  * The fields that have no default when the command is destructive. Any number of a byte or more
  * could be an address, a count or an element, for which 0 is a real place or may mean all.
+ * The declaration names any narrower ones.
  */
 export function aimingFields(declaration: Declaration): string[] {
   const length = lengthField(declaration);
   return Object.entries(declaration.fields)
-    .filter(([name, { width }]) => width >= 8 && name !== length)
+    .filter(([name, { width }]) =>
+      width >= 8 ? name !== length : declaration.selectors?.includes(name),
+    )
     .map(([name]) => name);
 }
