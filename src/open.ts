@@ -16,6 +16,8 @@ export interface OpenOptions {
   trace?: TraceListener;
   /** A new file in which to save every command and its answer, to be opened as `replay:FILE`. */
   record?: string;
+  /** @internal For the TEST UNIT READY that opening sends. */
+  readyTimeoutMs?: number;
 }
 
 /** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, an `emu:` unit, or `replay:FILE`. */
@@ -67,7 +69,7 @@ export async function openWith(
   if (startRecorder)
     transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
   if (trace) transport = (await import('./driver/tracing.js')).traced(name, transport, trace);
-  return attach(name, transport);
+  return attach(name, transport, options.readyTimeoutMs);
 }
 
 // Each transport is loaded only when a name calls for it.

@@ -5,7 +5,7 @@ import { withProgress } from '../../src/cli/progress.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { testUnitReady } from '../../src/protocol/commands/primary.js';
-import { waitUntilReady } from '../../src/tools/inquiry/ready.js';
+import { timeoutWithin, waitUntilReady } from '../../src/tools/inquiry/ready.js';
 
 const WEEK_SECONDS = 7 * 24 * 3600;
 
@@ -19,7 +19,8 @@ export default defineVerb({
     ['scsi ready emu:disk --wait 2m', 'Wait for a disk to spin up or finish a format'],
   ],
   async run(args, session) {
-    const unit = await session.open(args.device);
+    const timeoutMs = args.wait === undefined ? undefined : timeoutWithin(args.wait * 1000);
+    const unit = await session.open(args.device, timeoutMs);
     await (args.wait === undefined ? unit.send(testUnitReady()) : wait(unit, args.wait));
     return { json: { ready: true }, text: () => 'Ready.' };
   },

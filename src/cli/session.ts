@@ -47,11 +47,12 @@ export class Session {
   }
 
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
-  async open(name: string | undefined): Promise<Device> {
+  async open(name: string | undefined, readyTimeoutMs?: number): Promise<Device> {
     const chosen = deviceName(name);
     const device = await open(chosen, {
       trace: this.tracer.listenerFor(chosen),
       record: this.record,
+      readyTimeoutMs,
     });
     this.#devices.push(device);
     return device;

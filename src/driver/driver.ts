@@ -8,6 +8,7 @@ import {
   MalformedError,
   ScsiError,
   StatusError,
+  TimeoutError,
   UsageError,
 } from '../protocol/errors.js';
 import { readFields } from '../protocol/fields.js';
@@ -36,10 +37,14 @@ const NO_UNIT = 3;
 const always = (): boolean => true;
 
 /** Probes the unit behind a transport. The device then owns the transport, also on failure. */
-export async function attach(name: string, transport: Transport): Promise<Device> {
+export async function attach(
+  name: string,
+  transport: Transport,
+  readyTimeoutMs?: number,
+): Promise<Device> {
   const driver = new Driver(name, transport);
   try {
-    await driver.probe();
+    await driver.probe(readyTimeoutMs);
     return driver;
   } catch (error) {
     await transport.close();
@@ -76,8 +81,15 @@ class Driver implements Device {
     return [...this.#channel.exceptions.values()];
   }
 
-  async probe(): Promise<void> {
-    await retryOnce(() => this.#send(testUnitReady()).catch(ignoreRefusal));
+  async probe(readyTimeoutMs?: number): Promise<void> {
+    const look = (): Promise<unknown> =>
+      this.#send(testUnitReady(), { timeoutMs: readyTimeoutMs }).catch(ignoreRefusal);
+    await look().catch((error: unknown) => {
+      // A second try would double the caller's limit.
+      const outOfTime = readyTimeoutMs !== undefined && error instanceof TimeoutError;
+      if (outOfTime || !isTransient(error)) throw error;
+      return look();
+    });
     const identity = await retryOnce(() => this.#send(inquiry()));
     const { deviceType, qualifier } = identity;
     if (deviceType === undefined)

@@ -30,6 +30,29 @@ test('waiting outlasts BUSY, a reset and a format, and gives the progress', asyn
   expect(seen.at(-1)).toMatchObject({ progress: 0.5, needsMedium: false });
 });
 
+test.each([
+  [0, 2000, 2000],
+  [10_000, 2001, 10_000],
+  [600_000, 30_000, 30_000],
+])('a wait of %i ms gives a hung unit %i to %i ms to answer', async (timeoutMs, least, most) => {
+  let given = 0;
+  const { device } = await scripted({
+    0: (request) => {
+      given = request.timeoutMs;
+      return {};
+    },
+  });
+  await waitUntilReady(device, { timeoutMs });
+  expect(given).toBeGreaterThanOrEqual(least);
+  expect(given).toBeLessThanOrEqual(most);
+});
+
+test('ready --wait does not give a unit that hangs on opening its usual 30 s', () => {
+  expect(scsi('emu fault emu:disk never-reselect --opcode 00 --once').status).toBe(0);
+  const { status, stderr } = scsi('ready emu:disk --wait 1');
+  expect([status, stderr]).toEqual([33, expect.stringContaining('timed out after 2 s')]);
+});
+
 test('a signal ends the wait', async () => {
   const { device } = await answering([checkCondition('02/04/01')]);
   const stop = new AbortController();

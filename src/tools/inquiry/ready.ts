@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
+import { DEFAULT_TIMEOUT_MS } from '../../protocol/define.js';
 import { CheckConditionError, hasSense, StatusError, UsageError } from '../../protocol/errors.js';
 import { NO_MEDIUM, SenseKey } from '../../protocol/sense-key.js';
 import { Status } from '../../protocol/status.js';
@@ -22,6 +23,8 @@ export interface WaitUntilReadyOptions {
   pollMs?: number | undefined;
 }
 
+/** Even the last look gets this long, since a host may reset a unit whose command times out. */
+const SHORTEST_TIMEOUT_MS = 2000;
 const NOT_READY = 0x04;
 const NOT_YET_CONFIGURED = 0x3e;
 /** The qualifiers of 04 that pass by themselves, such as becoming ready, format and sanitize. */
@@ -42,16 +45,27 @@ export async function waitUntilReady(
   const deadline = performance.now() + timeoutMs;
   for (;;) {
     signal?.throwIfAborted();
-    const refusal = await device.send(testUnitReady()).then(() => undefined, worthWaitingFor);
+    const refusal = await device
+      .send(testUnitReady(), endingBy(deadline))
+      .then(() => undefined, worthWaitingFor);
     if (!refusal) return;
     const left = deadline - performance.now();
     if (left <= 0) {
       refusal.message = `still not ready after ${timeoutMs / 1000} s: ${refusal.message}`;
       throw refusal;
     }
-    if (onProgress) onProgress(await stateOf(device, refusal));
+    if (onProgress) onProgress(await stateOf(device, refusal, deadline));
     await sleep(Math.min(pollMs, left), undefined, signal && { signal }).catch(() => {});
   }
+}
+
+/** How long the unit may take over one command, with this much of the wait left. */
+export function timeoutWithin(leftMs: number): number {
+  return Math.min(Math.max(Math.ceil(leftMs), SHORTEST_TIMEOUT_MS), DEFAULT_TIMEOUT_MS);
+}
+
+function endingBy(deadline: number): { timeoutMs: number } {
+  return { timeoutMs: timeoutWithin(deadline - performance.now()) };
 }
 
 function worthWaitingFor(error: unknown): CheckConditionError | StatusError {
@@ -73,12 +87,14 @@ function worthWaitingFor(error: unknown): CheckConditionError | StatusError {
 async function stateOf(
   device: Device,
   refusal: CheckConditionError | StatusError,
+  deadline: number,
 ): Promise<NotReady> {
   const sense = refusal instanceof CheckConditionError ? refusal.sense : null;
   let progress = sense?.progress;
   if (progress === undefined && hasSense(refusal, SenseKey.notReady, NOT_READY)) {
     // Some drives give their progress only to REQUEST SENSE. The next poll reports any failure.
-    progress = (await device.send(requestSense()).catch(() => undefined))?.progress;
+    progress = (await device.send(requestSense(), endingBy(deadline)).catch(() => undefined))
+      ?.progress;
   }
   return {
     reason: sense?.description ?? 'Busy',
