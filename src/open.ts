@@ -41,7 +41,7 @@ export async function openTransport(
 
 type StartRecorder = (header: Header) => Recorder;
 
-async function recorderFor(
+export async function recorderFor(
   name: string,
   { record }: OpenOptions,
 ): Promise<StartRecorder | undefined> {

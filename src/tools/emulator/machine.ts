@@ -1,9 +1,8 @@
 import type { Device } from '../../driver/device.js';
-import { attach } from '../../driver/driver.js';
 import { traced } from '../../driver/tracing.js';
 import { MemoryMachine, type UnitOptions } from '../../emulator/memory-machine.js';
 import type { Fault, FaultKind } from '../../emulator/targets/faults/kinds.js';
-import type { OpenOptions } from '../../open.js';
+import { type OpenOptions, openWith, recorderFor } from '../../open.js';
 import type { TraceListener } from '../../protocol/trace.js';
 
 export interface MachineOptions {
@@ -18,7 +17,7 @@ export interface MachineOptions {
 /** A throwaway emulated machine, in memory. It starts with no units. */
 export interface Machine {
   attach(name: string, options: UnitOptions): void;
-  open(name: string, options?: Omit<OpenOptions, 'record'>): Promise<Device>;
+  open(name: string, options?: OpenOptions): Promise<Device>;
   faults(name: string): {
     add(fault: Fault): void;
     list(): Fault[];
@@ -38,10 +37,10 @@ export function createMachine({ seed = 1, dmaChannels = 2, trace }: MachineOptio
   return {
     attach: (name, options) => machine.attach(name, options),
     async open(name, options = {}) {
-      let transport = machine.connect(name, options);
-      for (const listener of [trace, options.trace])
-        if (listener) transport = traced(name, transport, listener);
-      return attach(name, transport);
+      return openWith(name, options, await recorderFor(name, options), async () => {
+        const transport = machine.connect(name, options);
+        return trace ? traced(name, transport, trace) : transport;
+      });
     },
     faults: (name) => machine.find(name).faults,
     messages: () => [...machine.messages],
