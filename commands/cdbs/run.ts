@@ -7,7 +7,7 @@ import { printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { DeviceType } from '../../src/protocol/device-type.js';
-import { UsageError } from '../../src/protocol/errors.js';
+import { errorCode, ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { describeDevices } from '../../src/tools/tool-file/devices.js';
 import { loadToolFile, runToolFile, type ToolFile } from '../../src/tools/tool-file/index.js';
 import { openInput } from '../../src/tools/tool-file/input.js';
@@ -105,7 +105,19 @@ async function fileOptions(
       hint: 'Name a file with -o.',
     });
   }
-  return { input, output: writeOut };
+  return { input, output: file.effect === 'query' ? writeOut : writeOrFail };
+}
+
+/** A closed pipe ends most verbs quietly. Here it leaves the unit midway through the steps. */
+async function writeOrFail(data: Uint8Array): Promise<void> {
+  try {
+    await writeOut(data);
+  } catch (cause) {
+    if (errorCode(cause) !== 'EPIPE') throw cause;
+    throw new ScsiError('EPIPE', 'standard output was closed, so the run did not finish', {
+      cause,
+    });
+  }
 }
 
 function showOn(line: ProgressLine): ToolOptions['onProgress'] {

@@ -1,7 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { MemoryMachine } from '../../../src/emulator/memory-machine.js';
 import { matchesRequest } from '../../../src/gate/match.js';
 import { formatPolicy } from '../../../src/gate/policy-file.js';
 import {
@@ -10,7 +9,6 @@ import {
   handle,
   loadToolFile,
   open,
-  openTransport,
   passOn,
   refuse,
   runToolFile,
@@ -38,12 +36,6 @@ const vendor = (opcode, length, more) =>
 const unit = (overrides, options, product = 'My Passport 0820') => {
   const machine = createMachine();
   machine.attach('wd', { type: 'disk', vendor: 'WD', product, overrides });
-  // A machine's own open does not record.
-  if (options?.record) {
-    const bare = new MemoryMachine(1, 2);
-    bare.attach('wd', { type: 'disk', vendor: 'WD', product, overrides });
-    return openTransport('wd', bare.connect('wd', {}), options);
-  }
   return machine.open('wd', options);
 };
 const key = Buffer.alloc(32, 0xa7);
@@ -332,4 +324,19 @@ test('version 1 knows no pattern and no loop', async () => {
   expect(() => v2({ steps: [{ ...step, repeat: { to: 2 ** 24 + 1 } }] })).toThrow(
     'the limit is 16777216',
   );
+});
+
+test('a closed pipe fails a run that is more than queries', () => {
+  const path = scratch('piped.json');
+  const step = { cdb: '12 00 00 00 24 00', effect: 'control', data: { in: 36 }, save: true };
+  const steps = [{ ...step, repeat: { to: 100000 } }];
+  writeFileSync(path, JSON.stringify({ version: 2, name: 'piped', devices: 'any', steps }));
+  const script = 'set -o pipefail; node bin/scsi.js run "$0" emu:disk -o - | true';
+  const { status, stderr } = spawnSync('bash', ['-c', script, path], {
+    cwd: root,
+    env: { ...process.env, SCSI_EMU_HOME: scratch('piped') },
+    encoding: 'utf8',
+  });
+  expect(stderr).toContain('standard output was closed, so the run did not finish');
+  expect(status).toBe(82);
 });
