@@ -86,6 +86,31 @@ test('a tool file is granted on one unit, within its range, and never while moun
   expect(await run(install)).toEqual(busy);
 });
 
+test('a version 2 grant allows a loop over its bounds, and no further', async () => {
+  await change(
+    `cat >sweep.yaml <<END
+version: 2
+name: sweep
+devices: [{ type: disk, vendor: "*" }]
+parameters: { end: { type: integer, min: 1, max: 4 } }
+steps:
+  - repeat: { to: end }
+    cdb: 28 00 00 00 00 00 00 00 01 00
+    fields: [{ byte: 2, width: 32, parameter: repeat.at }]
+    data: { in: 512 }
+    save: true
+END
+     sed 's/max: 4/max: 5/' sweep.yaml >further.yaml
+     PATH=$PWD/quick:$PATH scsi install sweep.yaml --user outsider --device $BLK_DEBUG --yes`,
+    'scsi uninstall sweep; rm -f sweep.yaml further.yaml swept',
+  );
+  expect((await as('outsider', 'scsi-sweep $SG_DEBUG --end 4 -o - >swept')).status).toBe(0);
+  await guest.check('head -c 2048 $BLK_DEBUG | cmp - swept');
+  expect(await as('outsider', 'scsi run further.yaml $SG_DEBUG --end 5 -o - >swept')).toEqual(
+    denied('28 00 00 00 00 04'),
+  );
+});
+
 test('a grant that lists commands as queries still runs them, though they are not', async () => {
   const file = new URL('../tools/tool-file/former-queries.yaml', import.meta.url);
   await copyFile(file, guest.shared('former-queries.yaml'));
