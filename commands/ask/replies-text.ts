@@ -6,22 +6,29 @@ import type { Capacity } from '../../src/driver/capacity.js';
 import type { Identity } from '../../src/driver/device.js';
 import { deviceTypeName } from '../../src/protocol/device-type.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
+import { descriptorName, standardName } from '../../src/protocol/replies/versions.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import { statusName } from '../../src/protocol/status.js';
 import type { PartialSense } from '../../src/tools/decode/logged-senses.js';
 
-export function inquiryReport(identity: Identity): Report {
+export function inquiryReport(identity: Identity & { serial?: string }): Report {
   const typeName = deviceTypeName(identity.deviceType) ?? 'unknown';
+  const standard = identity.version === undefined ? undefined : standardName(identity.version);
+  const versionDescriptorNames = identity.versionDescriptors?.map(descriptorName);
   return {
-    json: { ...identity, deviceTypeName: typeName },
+    json: { ...identity, deviceTypeName: typeName, standard, versionDescriptorNames },
     text: () =>
       properties({
         Vendor: identity.vendor,
         Product: identity.product,
         Revision: identity.revision,
+        'Serial number': identity.serial,
         Type: `${typeName} (${identity.deviceType})`,
         Removable: identity.removable,
-        'SCSI version': identity.version,
+        Standard: standard,
+        'Also claims':
+          [...new Set(versionDescriptorNames)].filter((name) => name !== standard).join(', ') ||
+          undefined,
       }),
   };
 }
@@ -33,9 +40,10 @@ export function capacityReport(capacity: Capacity): Report {
     text: () =>
       properties({
         Blocks: blocks,
-        'Block size': blockSize,
+        'Block size': `${blockSize} bytes`,
         Bytes: `${bytes} (${byteSize(bytes)})`,
-        'Physical block size': exponent === undefined ? undefined : blockSize * 2 ** exponent,
+        'Physical block size':
+          exponent === undefined ? undefined : `${blockSize * 2 ** exponent} bytes`,
         'Lowest aligned LBA': capacity.lowestAlignedLba || undefined,
         Protection: capacity.protectionEnabled
           ? `type ${(capacity.protectionType ?? 0) + 1}`

@@ -121,12 +121,11 @@ async function writeOrFail(data: Uint8Array): Promise<void> {
 }
 
 function showOn(line: ProgressLine): ToolOptions['onProgress'] {
-  return ({ step, loop, done, total }) =>
-    line.show(
-      loop === 'repeat'
-        ? `${step}: ${done} of ${total} (${Math.floor((100 * done) / total)}%)`
-        : `${step}: waited ${Math.floor(done / 1000)} of at most ${total / 1000} s`,
-    );
+  return ({ step, loop, done, total }) => {
+    const percent = `${Math.floor((100 * done) / total)}%`;
+    if (loop === 'repeat') line.show(`${step}: ${done} of ${total} (${percent})`, percent);
+    else line.show(`${step}: waited ${Math.floor(done / 1000)} of at most ${total / 1000} s`);
+  };
 }
 
 function openFor(file: ToolFile, name: string | undefined, session: Session): Promise<Device> {

@@ -1,5 +1,6 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { dialect } from '../../src/cli/dialect.js';
+import { fieldsText } from '../../src/cli/fields-text.js';
 import { device, namedDevice, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import type { Session } from '../../src/cli/session.js';
@@ -17,7 +18,6 @@ import {
   planCommand,
   sendCommand,
 } from '../../src/tools/send/index.js';
-import { replyText } from './reply-text.js';
 import { fieldFlags } from './send-flags.js';
 import {
   destination,
@@ -115,7 +115,7 @@ async function send(
     },
     text() {
       if (binary && file === undefined) return received;
-      if (decoded) return replyText(decoded);
+      if (decoded) return fieldsText(decoded, plan.declaration.terms) || 'The reply is empty.';
       if (shown) return hexDump(received);
       if (direction === 'none') return 'GOOD.';
       return `GOOD, ${count} bytes ${direction === 'out' ? 'sent' : 'received'}.`;

@@ -1,9 +1,11 @@
 // Mode pages on the command line, from a device or from a file.
 
+import { amount } from '../../src/cli/fields-text.js';
 import type { Report } from '../../src/cli/output.js';
 import { pageHeading } from '../../src/cli/pages.js';
 import { type Cell, columns, hexDump, properties } from '../../src/cli/text.js';
 import { hexNumber } from '../../src/protocol/hex.js';
+import { findField } from '../../src/protocol/pages/modes/catalog.js';
 import {
   type DecodedModePage,
   type ModeField,
@@ -48,7 +50,7 @@ export function fieldTable(fields: readonly ModeField[]): string {
   const rows = fields.map((field) => [
     field.name,
     ...kinds.map((kind) =>
-      kind === 'changeable' ? maskCell(field[kind]) : valueCell(field[kind]),
+      kind === 'changeable' ? maskCell(field[kind]) : valueCell(field.name, field[kind]),
     ),
     field.description,
   ]);
@@ -59,9 +61,12 @@ function maskCell(mask: number | bigint | undefined): Cell {
   return mask === undefined ? undefined : mask > 0;
 }
 
-/** Only addresses are wide enough to be bigints. */
-function valueCell(value: number | bigint | undefined): Cell {
-  return typeof value === 'bigint' ? hexNumber(value) : value;
+function valueCell(name: string, value: number | bigint | undefined): Cell {
+  // Only addresses are wide enough to be bigints.
+  if (typeof value === 'bigint') return hexNumber(value);
+  const { layout, place } = findField(name);
+  // Zero and all ones are mostly codes, for "the default" and "no limit".
+  return !value || value === place.max ? value : amount(value, layout.terms?.[name]);
 }
 
 function headerText({

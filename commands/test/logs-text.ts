@@ -1,11 +1,11 @@
 import type { Report } from '../../src/cli/output.js';
 import { pagesReport } from '../../src/cli/pages.js';
 import { hexNumber } from '../../src/protocol/hex.js';
-import type { LogFields } from '../../src/protocol/pages/logs/index.js';
+import { type LogFields, logPages } from '../../src/protocol/pages/logs/index.js';
 import type { Page } from '../../src/protocol/pages/page.js';
 
 export function logsReport(pages: readonly Page[]): Report {
-  return { json: pagesReport(pages).json, text: pagesReport(pages.map(asMenu)).text };
+  return { json: pagesReport(pages).json, text: pagesReport(pages.map(asMenu), logPages).text };
 }
 
 /** People read a list of pages as what `--page` takes, one to a line. */

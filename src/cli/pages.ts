@@ -1,9 +1,11 @@
 // Pages on the command line, from a device or from a file.
+
 import { UsageError } from '../protocol/errors.js';
 import { hexBytes, hexNumber } from '../protocol/hex.js';
-import type { Page, PageFields, PageValue } from '../protocol/pages/page.js';
+import type { Page, PageName } from '../protocol/pages/page.js';
+import { fieldsText } from './fields-text.js';
 import type { Report } from './output.js';
-import { type Cell, columns, hexDump, words } from './text.js';
+import { hexDump } from './text.js';
 
 export const pageOption = {
   type: 'string',
@@ -36,9 +38,9 @@ export function hexReport(
   return { json: {}, text: () => lines.join('\n') };
 }
 
-export function pagesReport(pages: readonly Page[]): Report {
+export function pagesReport(pages: readonly Page[], known: readonly PageName[] = []): Report {
   const json = { pages: pages.map(({ bytes, ...page }) => ({ ...page, data: bytes })) };
-  return { json, text: () => pages.map(pageText).join('\n\n') };
+  return { json, text: () => pages.map((page) => pageText(page, known)).join('\n\n') };
 }
 
 export function pageHeading({ page, subpage, title = 'Unknown page', truncated }: Page): string {
@@ -46,26 +48,8 @@ export function pageHeading({ page, subpage, title = 'Unknown page', truncated }
   return `${title} [${code}]${truncated ? ', cut short' : ''}`;
 }
 
-function pageText(page: Page): string {
-  const body = page.fields ? columns(rowsOf(page.fields, '')) : hexDump(page.bytes);
+function pageText(page: Page, known: readonly PageName[]): string {
+  const terms = known.find(({ name }) => name === page.name)?.terms;
+  const body = page.fields ? fieldsText(page.fields, terms) : hexDump(page.bytes);
   return `${pageHeading(page)}\n${body.replace(/^(?=.)/gm, '  ')}`.trimEnd();
-}
-
-function rowsOf(fields: PageFields, indent: string): Cell[][] {
-  return Object.entries(fields).flatMap(([name, value]) =>
-    valueRows(`${indent}${words(name)}`, value, `${indent}  `),
-  );
-}
-
-function singular(label: string): string {
-  return label.replace(/ies$/, 'y').replace(/(?<=ss|us)es$|(?<![su])s$/, '');
-}
-
-function valueRows(label: string, value: PageValue, indent: string): Cell[][] {
-  if (value === undefined) return [];
-  if (value instanceof Uint8Array) return [[label, hexBytes(value)]];
-  if (typeof value !== 'object') return [[label, value]];
-  if (!Array.isArray(value)) return [[label, ''], ...rowsOf(value as PageFields, indent)];
-  if (value.every((item) => typeof item !== 'object')) return [[label, value.join(', ') || 'none']];
-  return value.flatMap((item, index) => valueRows(`${singular(label)} ${index + 1}`, item, indent));
 }

@@ -32,18 +32,27 @@ export class ProgressLine {
     const elapsed = this.#now() - this.#first.time;
     const rate = elapsed < SETTLE_MS ? 0 : ((done - this.#first.done) * 1000) / elapsed;
     const part = total > 0 ? Math.min(1, done / total) : 1;
+    const percent = `${Math.floor(part * 100)}%`;
+    const speed = rate > 0 ? `  ${unit(rate)}/s` : '';
+    const left = rate > 0 ? `  ${minutes((total - done) / rate)} left` : '';
     const cells = '#'.repeat(Math.floor(part * BAR_CELLS)).padEnd(BAR_CELLS, '-');
-    const pace = rate > 0 ? `  ${unit(rate)}/s  ${minutes((total - done) / rate)} left` : '';
-    this.show(`${label} [${cells}] ${Math.floor(part * 100)}%${pace}`);
+    this.show(
+      `${label} [${cells}] ${percent}${speed}${left}`,
+      `${label} ${percent}${speed}${left}`,
+      `${label} ${percent}${left}`,
+      `${label} ${percent}`,
+      percent,
+    );
   }
 
-  show(text: string): void {
+  /** Draws the first wording that fits, or else as much of the last as does. */
+  show(...wordings: [string, ...string[]]): void {
     if (!this.#screen.isTTY || this.#now() - this.#drawnAt < REDRAW_MS) return;
     this.#drawnAt = this.#now();
     // A line that wraps cannot be drawn over.
-    const line = printable(text)
-      .padEnd(this.#width)
-      .slice(0, (this.#screen.columns || 80) - 1);
+    const room = (this.#screen.columns || 80) - 1;
+    const text = wordings.map(printable).reduce((best, next) => (best.length > room ? next : best));
+    const line = text.padEnd(this.#width).slice(0, room);
     this.#width = line.length;
     this.#screen.write(`\r${line}`);
   }

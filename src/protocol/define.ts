@@ -10,6 +10,7 @@ import {
   writeField,
   writeFields,
 } from './fields.js';
+import type { Terms } from './terms.js';
 
 export const MIN_CDB_LENGTH = 6;
 export const MAX_CDB_LENGTH = 32;
@@ -44,6 +45,8 @@ export interface Declaration<F extends Fields = Fields, Reply = unknown> {
   dataOut?(fields: FieldValues<F>, blockSize: number): number | undefined;
   /** Left out, `send` resolves to the bytes that came. */
   decode?(reply: Uint8Array, fields: FieldValues<F>): Reply;
+  /** @internal How the decoded reply reads to a person. */
+  terms?: Terms;
   /** 30 s unless given. */
   readonly timeoutMs?: number;
 }

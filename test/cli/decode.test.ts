@@ -77,10 +77,10 @@ test.each([
   ['logs', 'logs'],
 ])('%s --hex decodes to what the verb shows', (verb, kind) => {
   const input = scsi(`${verb} emu:disk --hex`).stdout;
-  expect(scsi(`decode ${kind}`, { input })).toMatchObject({
-    status: 0,
-    stdout: scsi(`${verb} emu:disk`).stdout,
-  });
+  // Standard INQUIRY data holds no serial number, whose label also sets the column's width.
+  const shown = (text) => text.replace(/^Serial number.*\n/m, '').replace(/ {2,}/g, '  ');
+  const { status, stdout } = scsi(`decode ${kind}`, { input });
+  expect([status, shown(stdout)]).toEqual([0, shown(scsi(`${verb} emu:disk`).stdout)]);
 });
 
 test('--page picks from a file of several', () => {

@@ -24,7 +24,13 @@ test('a terminal sees the rate and the time left, and then a blank line', () =>
     `\r${' '.repeat(55)}\r`,
   ]));
 
-test('the line never wraps', () =>
-  expect(drawn({ isTTY: true, columns: 12 })[1]).toBe('\rTrack 1 [##'));
+test.each([
+  [40, 'Track 1 25%  25 MiB/s  0:06 left'],
+  [30, 'Track 1 25%  0:06 left'],
+  [12, 'Track 1 25%'],
+  [4, '25%'],
+])('%i columns keep the percentage, and do not wrap', (columns, text) =>
+  expect(drawn({ isTTY: true, columns })[1].trimEnd()).toBe(`\r${text}`),
+);
 
 test('a pipe sees nothing', () => expect(drawn({})).toEqual([]));

@@ -15,7 +15,7 @@ test('a query is decoded, without root', () => {
     cdb: '120000002400',
     reply: { device_type: 0 },
   });
-  expect(scsi('send get-lba-status emu:disk --lba 0x800', { env }).stdout).toMatch(/lba +2048/);
+  expect(scsi('send get-lba-status emu:disk --lba 0x800', { env }).stdout).toMatch(/LBA +2048/);
   expect(scsi('send start-stop-unit emu:disk', { env }).status).toBe(51);
 });
 

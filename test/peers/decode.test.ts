@@ -12,7 +12,7 @@ function saved(data) {
 }
 
 test('sg_inq reads our --hex, and we read each form of its own', () => {
-  const ours = scsi('inquiry emu:disk --json').json;
+  const { serial: _, ...ours } = scsi('inquiry emu:disk --json').json;
   const file = saved(scsi('inquiry emu:disk --hex').stdout);
   expect(peer('sg_inq', `--inhex=${file}`)).toContain(`Product identification: ${ours.product}`);
   for (const form of ['-H', '-HHH']) {

@@ -67,9 +67,7 @@ test('the grant of logs covers it', () =>
   expectGranted('logs', 'emu:disk', (disk) => readLogs(disk)));
 
 test('the command prints text and JSON', () => {
-  expect(scsi('logs emu:disk').stdout).toMatch(
-    /^ {2}0x0d +temperature$.*^ {2}current celsius +\d+$/ms,
-  );
+  expect(scsi('logs emu:disk').stdout).toMatch(/^ {2}0x0d +temperature$.*^ {2}current +\d+ °C$/ms);
   expect(scsi('logs emu:disk -p temp --json').json.pages).toMatchObject([
     { page: 13, subpage: 0, name: 'temperature', fields: { current_celsius: expect.any(Number) } },
   ]);

@@ -12,7 +12,7 @@ import {
   summary,
 } from './catalog.js';
 import { notAVerb } from './mistakes.js';
-import { globalFlagsLine, verbHelp } from './verb-help.js';
+import { globalFlagsLine, hanging, helpWidth, verbHelp } from './verb-help.js';
 
 export { explainRefusal } from './mistakes.js';
 
@@ -64,18 +64,25 @@ function versionReport({ version }: Program): Report {
 
 function overview(jobs: readonly Job[]): string {
   const width = Math.max(...jobs.map(({ title }) => title.length));
+  const usage = 'Usage: scsi VERB [DEVICE] [FLAGS]';
+  const trial = 'Try: scsi inquiry emu:disk';
   return [
-    `${summary}.`,
+    ...hanging('', `${summary}.`),
     '',
-    'Usage: scsi VERB [DEVICE] [FLAGS]       Try: scsi inquiry emu:disk',
+    ...(usage.length + 7 + trial.length <= helpWidth()
+      ? [`${usage}       ${trial}`]
+      : [usage, trial]),
     '',
-    ...jobs.map(
-      ({ title, verbs }) => `  ${title.padEnd(width)}  ${verbs.map(({ name }) => name).join(', ')}`,
+    ...jobs.flatMap(({ title, verbs }) =>
+      hanging(`  ${title.padEnd(width)}  `, verbs.map(({ name }) => name).join(', ')),
     ),
     '',
-    'Devices: /dev/sgN, /dev/srN, /dev/sdX, emu:NAME, replay:FILE (see `scsi scan`)',
-    `Flags:   ${globalFlagsLine}`,
+    ...hanging(
+      'Devices: ',
+      '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME, replay:FILE (see `scsi scan`)',
+    ),
+    ...hanging('Flags:   ', globalFlagsLine),
     '',
-    '`scsi VERB --help` explains a verb, with examples. `man scsi` has them all.',
+    ...hanging('', '`scsi VERB --help` explains a verb, with examples. `man scsi` has them all.'),
   ].join('\n');
 }

@@ -10,8 +10,23 @@ import {
 
 type Row = readonly [term: string, meaning: string];
 
-const WIDTH = 80;
-const MAX_TERM = 28;
+const MIN_WIDTH = 40;
+const MAX_WIDTH = 80;
+/** The share of a line that the column of terms may take. */
+const TERM_SHARE = 0.35;
+
+/** The terminal's width, within what reads well. A pipe gets the widest, unless COLUMNS is set. */
+export function helpWidth(): number {
+  const columns = Number(process.env.COLUMNS) || process.stdout.columns || MAX_WIDTH;
+  return Math.max(MIN_WIDTH, Math.min(MAX_WIDTH, Math.floor(columns)));
+}
+
+/** `text` after `lead`, with its later lines indented as far. */
+export function hanging(lead: string, text: string): string[] {
+  return wrap(text, helpWidth() - lead.length).map(
+    (line, at) => (at === 0 ? lead : ' '.repeat(lead.length)) + line,
+  );
+}
 
 export const globalFlagsLine = globalFlags
   .map((flag) => withValue(`--${flag.name}`, flag))
@@ -24,25 +39,41 @@ export function verbHelp(entry: Entry): string {
     meaning(flag, flag.required),
   ];
   const examples = entry.examples.flatMap(({ command, description }) => [
-    // Never wrapped, so that it can be pasted.
-    `  ${command}`,
-    ...wrap(description, WIDTH - 6).map((line) => `      ${line}`),
+    ...exampleLines(command),
+    ...hanging('      ', description),
   ]);
   return [
-    [`Usage: ${entry.usage}`],
-    wrap(entry.description, WIDTH),
+    hanging('Usage: ', entry.usage),
+    wrap(entry.description, helpWidth()),
     entry.aliases.map((alias) => `Also called ${alias}.`),
     section('Verbs:', rows(entry.verbs.map(({ name, description }) => [name, description]))),
     section('Arguments:', rows(entry.arguments.map((each) => [each.name, meaning(each, false)]))),
     ...[...new Set(entry.flags.map(groupOf))].map((title) =>
       section(title, rows(entry.flags.filter((flag) => groupOf(flag) === title).map(flagRow))),
     ),
-    [`Global: ${globalFlagsLine}`],
+    hanging('Global: ', globalFlagsLine),
     section('Examples:', examples),
   ]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join('\n'))
     .join('\n\n');
+}
+
+/** Breaks only between the shell's words, and with a backslash, so that it can be pasted. */
+function exampleLines(command: string): string[] {
+  const width = helpWidth();
+  if (command.length + 2 <= width) return [`  ${command}`];
+  const [first, ...rest] = command.match(/#.*|(?:'[^']*'|"(?:\\.|[^"\\])*"|\\.|\S)+/g) ?? [];
+  const lines: string[] = [];
+  let line = `  ${first}`;
+  for (const word of rest) {
+    if (`${line} ${word} \\`.length > width) {
+      lines.push(`${line} \\`);
+      line = '   ';
+    }
+    line += ` ${word}`;
+  }
+  return [...lines, line];
 }
 
 function withValue(spelling: string, flag: Flag): string {
@@ -67,9 +98,12 @@ function section(title: string, lines: readonly string[]): string[] {
 }
 
 function rows(items: readonly Row[]): string[] {
-  const width = Math.min(MAX_TERM, Math.max(0, ...items.map(([term]) => term.length)));
+  const width = Math.min(
+    Math.round(helpWidth() * TERM_SHARE),
+    Math.max(0, ...items.map(([term]) => term.length)),
+  );
   return items.flatMap(([term, text]) => {
-    const lines = wrap(text, WIDTH - width - 4);
+    const lines = wrap(text, helpWidth() - width - 4);
     if (term.length > width) lines.unshift('');
     return lines.map((line, at) => `  ${(at === 0 ? term : '').padEnd(width)}  ${line}`.trimEnd());
   });

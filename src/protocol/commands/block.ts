@@ -90,6 +90,7 @@ export const readCapacity10 = defineCommand({
   fields: { lba: uint(2, 4), partialMedium: bit(8, 0) },
   dataIn: () => 8,
   decode: decodeCapacity10,
+  terms: { blockSize: { unit: 'bytes' }, bytes: { label: 'capacity', unit: 'bytes' } },
 });
 
 export const readCapacity16 = defineCommand({
@@ -102,6 +103,7 @@ export const readCapacity16 = defineCommand({
   fields: { allocationLength: uint(10, 4, { default: 32 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeCapacity16,
+  terms: { blockSize: { unit: 'bytes' }, bytes: { label: 'capacity', unit: 'bytes' } },
 });
 
 export const formatUnit = defineCommand({

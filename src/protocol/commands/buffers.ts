@@ -21,6 +21,7 @@ export const readBuffer10 = defineCommand({
   },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeBuffer,
+  terms: { capacity: { unit: 'bytes' } },
 });
 
 export const readBuffer16 = defineCommand({
@@ -36,6 +37,7 @@ export const readBuffer16 = defineCommand({
   },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeBuffer,
+  terms: { capacity: { unit: 'bytes' } },
 });
 
 /** Destructive in every mode: some replace the firmware, and a buffer's ID is the maker's to define. */

@@ -2,6 +2,16 @@ import { defineCommand } from '../define.js';
 import { DeviceType, type DeviceTypeName } from '../device-type.js';
 import { bit, bits, uint } from '../fields.js';
 import { decodeCommandList, decodeCommandUsage } from '../replies/opcodes.js';
+import type { Terms } from '../terms.js';
+
+const terms: Terms = {
+  opcode: { hex: true },
+  serviceAction: { hex: true },
+  cdbLength: { unit: 'bytes' },
+  size: { unit: 'bytes' },
+  nominalTimeout: { unit: 's' },
+  recommendedTimeout: { unit: 's' },
+};
 
 const shared = {
   name: 'REPORT SUPPORTED OPERATION CODES',
@@ -21,6 +31,7 @@ export const reportOpcodes = defineCommand({
   ...shared,
   fields: { timeouts: bit(2, 7), allocationLength: uint(6, 4, { default: 8192 }) },
   decode: decodeCommandList,
+  terms: terms,
 });
 
 /** One command, with the bits of its CDB that the unit reads. */
@@ -35,4 +46,5 @@ export const reportOneOpcode = defineCommand({
     allocationLength: uint(6, 4, { default: 512 }),
   },
   decode: decodeCommandUsage,
+  terms: terms,
 });

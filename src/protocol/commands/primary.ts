@@ -4,6 +4,7 @@ import { decodeInquiry } from '../replies/inquiry.js';
 import { decodeLuns } from '../replies/luns.js';
 import { decodeModeData } from '../replies/mode.js';
 import { decodeSense } from '../sense.js';
+import type { Terms } from '../terms.js';
 
 export const testUnitReady = defineCommand({
   name: 'TEST UNIT READY',
@@ -21,6 +22,7 @@ export const requestSense = defineCommand({
   fields: { descriptor: bit(1, 0), allocationLength: uint(4, 1, { default: 252 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeSense,
+  terms: { asc: { hex: true }, ascq: { hex: true } },
 });
 
 /** Standard INQUIRY data. It asks for 36 bytes unless told, since some USB bridges hang on more. */
@@ -32,6 +34,7 @@ export const inquiry = defineCommand({
   fields: { allocationLength: uint(3, 2, { default: 36 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeInquiry,
+  terms: { additionalLength: { unit: 'bytes' }, versionDescriptors: { hex: true } },
 });
 
 /** INQUIRY for a page of vital product data. */
@@ -44,6 +47,13 @@ export const inquiryVpd = defineCommand({
   fields: { page: uint(2), allocationLength: uint(3, 2, { default: 252 }) },
   dataIn: (fields) => fields.allocationLength,
 });
+
+const modeTerms: Terms = {
+  length: { unit: 'bytes' },
+  blockSize: { unit: 'bytes' },
+  page: { hex: true },
+  subpage: { hex: true },
+};
 
 const modePage = {
   disableBlockDescriptors: bit(1, 3),
@@ -61,6 +71,7 @@ export const modeSense6 = defineCommand({
   fields: { ...modePage, allocationLength: uint(4, 1, { default: 252 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: (reply) => decodeModeData(reply, 6),
+  terms: modeTerms,
 });
 
 export const modeSense10 = defineCommand({
@@ -75,6 +86,7 @@ export const modeSense10 = defineCommand({
   },
   dataIn: (fields) => fields.allocationLength,
   decode: (reply) => decodeModeData(reply, 10),
+  terms: modeTerms,
 });
 
 // The standards raise a MODE SELECT's effect by what its data changes.

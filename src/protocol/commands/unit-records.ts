@@ -19,6 +19,10 @@ export const reportTimestamp = defineCommand({
   fields: { allocationLength: uint(6, 4, { default: 12 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeTimestamp,
+  terms: {
+    milliseconds: { label: 'timestamp', unit: 'ms' },
+    origin: { codes: { 0: 'power-on or reset', 2: 'SET TIMESTAMP', 3: 'other' } },
+  },
 });
 
 /** The data is 12 bytes, with the milliseconds in bytes 4 to 9. */
@@ -46,6 +50,7 @@ export const reportIdentifyingInformation = defineCommand({
   fields: { allocationLength: uint(6, 4, { default: 4 + 512 }), informationType },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeIdentifier,
+  terms: { length: { unit: 'bytes' } },
 });
 
 /** With no data, it clears the information. */
@@ -69,4 +74,5 @@ export const readMediaSerialNumber = defineCommand({
   fields: { allocationLength: uint(6, 4, { default: 4096 }) },
   dataIn: (fields) => fields.allocationLength,
   decode: decodeIdentifier,
+  terms: { length: { unit: 'bytes' } },
 });

@@ -1,5 +1,7 @@
 // What VPD, log and mode pages have in common.
+
 import { UsageError } from '../errors.js';
+import type { Terms } from '../terms.js';
 
 /** The codes that ask for every mode or log page, and for every subpage. */
 export const ALL_PAGES = 0x3f;
@@ -28,6 +30,8 @@ export interface PageName extends PageCode {
   /** Other words for it, such as those of sg3_utils and sdparm. */
   readonly aliases?: readonly string[];
   readonly title: string;
+  /** @internal */
+  readonly terms?: Terms;
 }
 
 /** A page that we do not know has only its code and its bytes. */

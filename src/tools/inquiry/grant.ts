@@ -1,5 +1,11 @@
 import { readCapacity10, readCapacity16 } from '../../protocol/commands/block.js';
-import { inquiry, requestSense, testUnitReady } from '../../protocol/commands/primary.js';
+import {
+  inquiry,
+  inquiryVpd,
+  requestSense,
+  testUnitReady,
+} from '../../protocol/commands/primary.js';
+import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { allow, grant } from '../grants/declare.js';
 
 const capacity = [allow(readCapacity10), allow(readCapacity16)];
@@ -8,7 +14,12 @@ const capacity = [allow(readCapacity10), allow(readCapacity16)];
 export const opening = [allow(testUnitReady), allow(inquiry), ...capacity];
 
 export const queryGrants = {
-  inquiry: grant({ commands: [allow(inquiry, { allocationLength: { min: 37, max: 255 } })] }),
+  inquiry: grant({
+    commands: [
+      allow(inquiry, { allocationLength: { min: 37, max: 255 } }),
+      allow(inquiryVpd, { page: SERIAL_PAGE }),
+    ],
+  }),
   'read-capacity': grant({ commands: capacity }),
   ready: grant({ commands: [testUnitReady, requestSense] }),
   sense: grant({ commands: [requestSense] }),

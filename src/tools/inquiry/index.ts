@@ -1,11 +1,19 @@
 import type { Device, Identity } from '../../driver/device.js';
 import { inquiry } from '../../protocol/commands/primary.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { askSerial } from './serial.js';
 
 const FIRST_ASKED = 36;
 
+/** A unit's standard INQUIRY data, and its serial number where that is safe to ask for. */
+export async function identify(device: Device): Promise<Identity & { serial?: string }> {
+  const identity = await standardData(device);
+  const serial = await askSerial(device);
+  return serial ? { ...identity, serial } : identity;
+}
+
 /** All of a unit's standard INQUIRY data. It asks again only for what the unit says it has. */
-export async function identify(device: Device): Promise<Identity> {
+async function standardData(device: Device): Promise<Identity> {
   // Before SPC-3 the allocation length was one byte.
   const allocationLength = Math.min(255, (device.inquiry.additionalLength ?? 0) + 5);
   if (allocationLength <= FIRST_ASKED) return device.inquiry;

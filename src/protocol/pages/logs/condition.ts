@@ -1,5 +1,7 @@
 // What a device has found out about its own condition.
+
 import { bits, uint, uint64 } from '../../fields.js';
+import type { Terms } from '../../terms.js';
 import {
   absentAt,
   group,
@@ -129,6 +131,17 @@ const exception = shaped(
   }),
 );
 
+const terms: Terms = {
+  powerOnHours: { label: 'power-on time', unit: 'h' },
+  powerOnMinutes: { label: 'power-on time', unit: 'min' },
+  percentUsed: { label: 'endurance used', unit: '%' },
+  progressPercent: { label: 'progress', unit: '%' },
+  temperatureCelsius: { label: 'temperature', unit: '°C' },
+  senseKey: { hex: true },
+  asc: { hex: true },
+  ascq: { hex: true },
+};
+
 export const conditionPages = [
   {
     page: 0x10,
@@ -136,6 +149,7 @@ export const conditionPages = [
     name: 'self-test',
     aliases: ['str'],
     title: 'Self-test results',
+    terms,
     decode: parameters({ results: list(1, 20, selfTest) }),
   },
   {
@@ -144,6 +158,7 @@ export const conditionPages = [
     name: 'solid-state',
     aliases: ['ssm'],
     title: 'Solid-state media',
+    terms,
     blockDevicesOnly: true,
     decode: parameters({ percentUsed: one(1, single(uint(7))) }),
   },
@@ -153,6 +168,7 @@ export const conditionPages = [
     name: 'background-scan',
     aliases: ['bsr'],
     title: 'Background scan',
+    terms,
     blockDevicesOnly: true,
     decode: parameters({ scan: one(0, scanStatus), results: list(1, 0x800, scanResult) }),
   },
@@ -162,6 +178,7 @@ export const conditionPages = [
     name: 'pending-defects',
     aliases: ['pd'],
     title: 'Pending defects',
+    terms,
     blockDevicesOnly: true,
     decode: parameters({
       count: one(0, single(uint(4, 4))),
@@ -178,6 +195,7 @@ export const conditionPages = [
     name: 'exceptions',
     aliases: ['ie'],
     title: 'Informational exceptions',
+    terms,
     decode: parameters({ general: one(0, exception) }),
   },
 ] as const satisfies LogTable[];

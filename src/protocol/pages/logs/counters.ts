@@ -1,6 +1,8 @@
 // Pages of counts: errors, cycles and traffic.
+
 import { uint, uint64 } from '../../fields.js';
 import { decodeText, text } from '../../replies/layout.js';
+import { measured } from '../../terms.js';
 import {
   absentAt,
   counter,
@@ -25,6 +27,8 @@ const errors = parameters({
   bytesProcessed: one(5, counter),
   totalUncorrected: one(6, counter),
 });
+
+const errorTerms = measured('bytes', ['bytesProcessed'], { label: 'processed' });
 
 /** A date that was never set is blank. */
 const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }) => {
@@ -53,6 +57,7 @@ export const counterPages = [
     name: 'write-errors',
     aliases: ['we'],
     title: 'Write errors',
+    terms: errorTerms,
     decode: errors,
   },
   {
@@ -61,6 +66,7 @@ export const counterPages = [
     name: 'read-errors',
     aliases: ['re'],
     title: 'Read errors',
+    terms: errorTerms,
     decode: errors,
   },
   {
@@ -69,6 +75,7 @@ export const counterPages = [
     name: 'read-reverse-errors',
     aliases: ['rre'],
     title: 'Read reverse errors',
+    terms: errorTerms,
     decode: errors,
   },
   {
@@ -77,6 +84,7 @@ export const counterPages = [
     name: 'verify-errors',
     aliases: ['ve'],
     title: 'Verify errors',
+    terms: errorTerms,
     decode: errors,
   },
   {
@@ -101,6 +109,7 @@ export const counterPages = [
     name: 'format-status',
     aliases: ['fs'],
     title: 'Format status',
+    terms: { minutesSinceFormat: { label: 'power-on time since format', unit: 'min' } },
     blockDevicesOnly: true,
     decode: parameters({
       defectsInCertification: one(1, formatCounter),
@@ -130,6 +139,7 @@ export const counterPages = [
     name: 'statistics',
     aliases: ['gsp'],
     title: 'General statistics and performance',
+    terms: { interval: { meaning: 'One interval is integer × 10^-exponent s' } },
     decode: parameters({
       access: one(
         1,
@@ -168,6 +178,13 @@ export const counterPages = [
     name: 'power-transitions',
     aliases: ['pct'],
     title: 'Power condition transitions',
+    terms: {
+      toIdleA: { label: 'to IDLE_A' },
+      toIdleB: { label: 'to IDLE_B' },
+      toIdleC: { label: 'to IDLE_C' },
+      toStandbyY: { label: 'to STANDBY_Y' },
+      toStandbyZ: { label: 'to STANDBY_Z' },
+    },
     decode: parameters({
       toActive: one(1, counter),
       toIdleA: one(2, counter),

@@ -1,5 +1,7 @@
 // Temperature in degrees Celsius, and relative humidity in percent.
+
 import { bits, type Field, readField, uint } from '../../fields.js';
+import type { Terms } from '../../terms.js';
 import {
   absentAt,
   type LogTable,
@@ -62,6 +64,15 @@ function readings<Name extends string>(
 const otherValid = bits(4, 1, 2);
 const degrees = single(absentAt(uint(5), 0xff));
 
+const terms: Terms = {
+  currentCelsius: { label: 'current', unit: '°C' },
+  referenceCelsius: { label: 'reference', unit: '°C' },
+  temperatureCelsius: { label: 'temperature', unit: '°C' },
+  humidityPercent: { label: 'humidity', unit: '%' },
+  // A sensor's number does not take the unit of its readings.
+  sensor: {},
+};
+
 export const environmentPages = [
   {
     page: 0x0d,
@@ -69,6 +80,7 @@ export const environmentPages = [
     name: 'temperature',
     aliases: ['temp'],
     title: 'Temperature',
+    terms,
     decode: parameters({ currentCelsius: one(0, degrees), referenceCelsius: one(1, degrees) }),
   },
   {
@@ -77,6 +89,7 @@ export const environmentPages = [
     name: 'environment',
     aliases: ['enr'],
     title: 'Environmental reporting',
+    terms,
     decode: parameters({
       temperatureCelsius: list(0, 0xff, readings(report, celsius)),
       humidityPercent: list(0x100, 0x1ff, readings(report, percent)),
@@ -88,6 +101,7 @@ export const environmentPages = [
     name: 'environment-limits',
     aliases: ['enl'],
     title: 'Environmental limits',
+    terms,
     decode: parameters({
       temperatureCelsius: list(0, 0xff, readings(limits, celsius)),
       humidityPercent: list(0x100, 0x1ff, readings(limits, percent)),

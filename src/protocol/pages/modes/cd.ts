@@ -35,6 +35,7 @@ export const cdPages: readonly ModeLayout[] = [
       ['PACK_S', 10, 7, 32, 'Blocks in a packet'],
       ['APL', 14, 7, 16, 'Blocks of pause before audio'],
     ],
+    terms: { LINK_S: { unit: 'blocks' }, PACK_S: { unit: 'blocks' }, APL: { unit: 'blocks' } },
   },
   {
     name: 'cd-parameters',
@@ -84,6 +85,7 @@ export const cdPages: readonly ModeLayout[] = [
       ['G1MT', 6, 7, 16, 'Shortest timeout of group 1, in seconds'],
       ['G2MT', 8, 7, 16, 'Shortest timeout of group 2, in seconds'],
     ],
+    terms: { G1MT: { unit: 's' }, G2MT: { unit: 's' } },
   },
   {
     name: 'cd-capabilities',
@@ -142,5 +144,6 @@ export const cdPages: readonly ModeLayout[] = [
       ['RCS', 27, 1, 2, 'Kind of speed control'],
       ['CWSS', 28, 7, 16, 'Writing speed, in kB/s'],
     ],
+    terms: { MRSS: { unit: 'kB/s' }, BSS: { unit: 'KiB' }, CWSS: { unit: 'kB/s' } },
   },
 ];

@@ -27,6 +27,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['ERWS', 9, 7, 24, 'Blocks in the error window', ['cdrom']],
       ['RTL', 10, 7, 16, 'Longest recovery, in ms', [...diskTypes, 'tape']],
     ],
+    terms: { COR_S: { unit: 'bits' }, ERWS: { unit: 'blocks' }, RTL: { unit: 'ms' } },
   },
   {
     name: 'disconnect',
@@ -47,6 +48,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['DTDC', 12, 2, 3, 'Limits on disconnecting amid data'],
       ['FBS', 14, 7, 16, 'Longest first burst, in 512 bytes'],
     ],
+    terms: { MBS: { unit: 'bytes', step: 512 }, FBS: { unit: 'bytes', step: 512 } },
   },
   {
     name: 'control',
@@ -77,6 +79,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['BTP', 8, 7, 16, 'Longest time busy, in 100 ms'],
       ['ESTCT', 10, 7, 16, 'Seconds for an extended self-test'],
     ],
+    terms: { BTP: { unit: 'ms', step: 100 }, ESTCT: { unit: 's' } },
   },
   {
     name: 'control-extension',
@@ -94,6 +97,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['NSQCC', 7, 7, 8, 'Commands that are not sequestered'],
       ['SQCO', 8, 7, 8, 'Order of sequestered commands'],
     ],
+    terms: { MSDL: { unit: 'bytes' } },
   },
   {
     name: 'power',
@@ -117,6 +121,13 @@ export const commonPages: readonly ModeLayout[] = [
       ['CCF_STAND', 39, 5, 2, 'Report waking from standby'],
       ['CCF_STOPP', 39, 3, 2, 'Report waking from a stop'],
     ],
+    terms: {
+      IACT: { unit: 'ms', step: 100 },
+      SZCT: { unit: 'ms', step: 100 },
+      IBCT: { unit: 'ms', step: 100 },
+      ICCT: { unit: 'ms', step: 100 },
+      SYCT: { unit: 'ms', step: 100 },
+    },
   },
   {
     name: 'power-consumption',
@@ -147,6 +158,7 @@ export const commonPages: readonly ModeLayout[] = [
       ['INTT', 4, 7, 32, 'Time between reports, in 100 ms'],
       ['REPC', 8, 7, 32, 'Most reports of one exception'],
     ],
+    terms: { INTT: { unit: 'ms', step: 100 } },
   },
   {
     name: 'element-addresses',

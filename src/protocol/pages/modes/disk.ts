@@ -23,6 +23,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['RMB', 20, 5, 1, 'The medium comes out'],
       ['SURF', 20, 4, 1, 'Blocks fill a surface before the next'],
     ],
+    terms: { DBPPS: { unit: 'bytes' } },
   },
   {
     name: 'geometry',
@@ -42,6 +43,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['ROTO', 18, 7, 8, 'Lag behind the master spindle'],
       ['MRR', 20, 7, 16, 'Revolutions a minute'],
     ],
+    terms: { DSR: { unit: 'ns', step: 100 }, MRR: { unit: 'rpm' } },
   },
   {
     name: 'verify-recovery',
@@ -59,6 +61,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['V_COR_S', 4, 7, 8, 'Longest burst to correct, in bits'],
       ['V_RTL', 10, 7, 16, 'Longest recovery, in ms'],
     ],
+    terms: { V_COR_S: { unit: 'bits' }, V_RTL: { unit: 'ms' } },
   },
   {
     name: 'caching',
@@ -89,6 +92,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['NCS', 13, 7, 8, 'Segments in the cache'],
       ['CSS', 14, 7, 16, 'Size of a segment'],
     ],
+    terms: { MAPFC: { unit: 'blocks' } },
   },
   {
     name: 'old-power',
@@ -103,6 +107,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['ICT-OLD', 4, 7, 32, 'Wait before idle, in 100 ms'],
       ['SCT-OLD', 8, 7, 32, 'Wait before standby, in 100 ms'],
     ],
+    terms: { 'ICT-OLD': { unit: 'ms', step: 100 }, 'SCT-OLD': { unit: 'ms', step: 100 } },
   },
   {
     name: 'background',
@@ -121,5 +126,6 @@ export const diskPages: readonly ModeLayout[] = [
       ['MIN_IDLE', 10, 7, 16, 'Idle time before scanning, in ms'],
       ['MAX_SUSP', 12, 7, 16, 'Longest delay to a command, in ms'],
     ],
+    terms: { MIN_IDLE: { unit: 'ms' }, MAX_SUSP: { unit: 'ms' } },
   },
 ];

@@ -18,6 +18,7 @@ export const portPages: readonly ModeLayout[] = [
       ['RTOL', 8, 7, 16, 'Wait after a rejected open, in 10 us'],
       ['MAXR', 10, 7, 8, 'Most XFER_RDY frames outstanding'],
     ],
+    terms: { ITNLT: { unit: 'ms' }, IRT: { unit: 'ms' }, RTOL: { unit: 'µs', step: 10 } },
   },
   {
     name: 'port',
@@ -90,5 +91,6 @@ export const portPages: readonly ModeLayout[] = [
       ['1PHY', 10, 0, 1, 'Ports of one phy'],
       ['PMCDT', 11, 7, 8, 'Delay of a change of port mode, in seconds'],
     ],
+    terms: { PLT: { unit: 'ms' }, PGRATO: { unit: 's' }, PMCDT: { unit: 's' } },
   },
 ];

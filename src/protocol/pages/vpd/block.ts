@@ -1,5 +1,7 @@
 // The pages of SBC and ZBC. Lengths are in blocks.
+
 import { bit, bits, uint, uint64 } from '../../fields.js';
+import { abbreviated, measured } from '../../terms.js';
 import { designator } from './designators.js';
 import { descriptors, fields, undecoded, type VpdPage } from './layout.js';
 
@@ -77,13 +79,58 @@ const provisioning = fields(
   { provisioningType: ['full or not reported', 'resource', 'thin'] },
 );
 
+const unmapCodes = { 0: 'not supported', [2 ** 32 - 1]: 'no limit' };
+
 const pages: readonly VpdPage[] = [
-  { page: 0xb0, name: 'block-limits', aliases: ['bl'], title: 'Block limits', decode: limits },
+  {
+    page: 0xb0,
+    name: 'block-limits',
+    aliases: ['bl'],
+    title: 'Block limits',
+    terms: {
+      ...abbreviated({ wsnz: 'WRITE SAME refuses a length of 0' }),
+      ...measured(
+        'blocks',
+        [
+          'optimalTransferLengthGranularity',
+          'maximumTransferLength',
+          'optimalTransferLength',
+          'maximumPrefetchLength',
+          'optimalUnmapGranularity',
+          'maximumWriteSameLength',
+        ],
+        { codes: { 0: 'not reported' } },
+      ),
+      ...measured('blocks', ['maximumCompareAndWriteLength'], { codes: { 0: 'not supported' } }),
+      ...measured('blocks', [
+        'unmapGranularityAlignment',
+        'maximumAtomicTransferLength',
+        'atomicAlignment',
+        'atomicTransferLengthGranularity',
+        'maximumAtomicTransferLengthWithAtomicBoundary',
+        'maximumAtomicBoundarySize',
+      ]),
+      maximumUnmapLbaCount: { unit: 'blocks', codes: unmapCodes },
+      maximumUnmapBlockDescriptorCount: { codes: unmapCodes },
+    },
+    decode: limits,
+  },
   {
     page: 0xb1,
     name: 'characteristics',
     aliases: ['bdc'],
     title: 'Block device characteristics',
+    terms: {
+      ...abbreviated({
+        wabereq: 'What a read gives after a block erase',
+        wacereq: 'What a read gives after a cryptographic erase',
+        rbwz: 'REASSIGN BLOCKS writes zeros',
+        bocs: 'Background operations can be controlled',
+        fuab: 'FUA and cache flushes follow SBC-3 or later',
+        vbuls: 'VERIFY checks the bytes of unmapped blocks',
+      }),
+      depopulationSeconds: { label: 'depopulation time', unit: 's', codes: { 0: 'not reported' } },
+    },
     decode(page) {
       const { rotationRate, ...rest } = characteristics(page);
       if (typeof rotationRate !== 'number') return {};
@@ -95,6 +142,19 @@ const pages: readonly VpdPage[] = [
     name: 'provisioning',
     aliases: ['lbpv'],
     title: 'Logical block provisioning',
+    terms: {
+      ...abbreviated({
+        lbpu: 'UNMAP is supported',
+        lbpws: 'WRITE SAME(16) can unmap',
+        lbpws10: 'WRITE SAME(10) can unmap',
+        lbprz: 'At 1, unmapped blocks read as zeros',
+        ancSup: 'Blocks can be anchored',
+        dp: 'A provisioning group follows',
+      }),
+      ...measured('%', ['minimumPercentage', 'thresholdPercentage'], {
+        codes: { 0: 'not reported' },
+      }),
+    },
     decode(page) {
       const flags = provisioning(page);
       if (!flags.dp) return flags;
@@ -112,6 +172,7 @@ const pages: readonly VpdPage[] = [
     name: 'referrals',
     aliases: ['ref'],
     title: 'Referrals',
+    terms: measured('blocks', ['segmentSize']),
     decode: fields({ segmentSize: uint(8, 4), segmentMultiplier: uint(12, 4) }),
   },
   {
@@ -119,6 +180,7 @@ const pages: readonly VpdPage[] = [
     name: 'characteristics-extension',
     aliases: ['bdce'],
     title: 'Block device characteristics extension',
+    terms: { utilizationA: { label: 'utilization A' }, utilizationB: { label: 'utilization B' } },
     decode: fields({
       utilizationType: uint(5),
       utilizationUnits: uint(6),
@@ -132,6 +194,7 @@ const pages: readonly VpdPage[] = [
     name: 'zoned',
     aliases: ['zbdch', 'zbdc'],
     title: 'Zoned block device characteristics',
+    terms: abbreviated({ urswrz: "Reads may pass a zone's write pointer" }),
     decode: fields({
       urswrz: bit(4, 0),
       optimalOpenSequentialZones: uint(8, 4),
@@ -144,6 +207,11 @@ const pages: readonly VpdPage[] = [
     name: 'block-limits-extension',
     aliases: ['ble'],
     title: 'Block limits extension',
+    terms: measured('blocks', [
+      'optimalStreamWriteSize',
+      'maximumScatteredRangeLength',
+      'maximumScatteredLength',
+    ]),
     decode: fields({
       maximumStreams: uint(6, 2),
       optimalStreamWriteSize: uint(8, 2),

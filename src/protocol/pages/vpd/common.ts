@@ -1,7 +1,9 @@
 // The pages of SPC and SAT, which any kind of unit may have.
+
 import { bit, bits, uint } from '../../fields.js';
 import { hexBytes } from '../../hex.js';
 import { decodeText, records, text } from '../../replies/layout.js';
+import { abbreviated, measured, type Term } from '../../terms.js';
 import type { PageFields } from '../page.js';
 import { associations, designators, identification } from './designators.js';
 import { descriptors, fields, HEADER, list, undecoded, type VpdPage } from './layout.js';
@@ -65,6 +67,12 @@ const powerCondition = fields({
   idleARecoveryMs: uint(12, 2),
   idleBRecoveryMs: uint(14, 2),
   idleCRecoveryMs: uint(16, 2),
+});
+
+const recovery = (state: string): Term => ({
+  label: `${state} recovery time`,
+  unit: 'ms',
+  codes: { 0: 'not reported', 65535: 'over 65534 ms' },
 });
 
 const translator = fields(
@@ -188,6 +196,56 @@ export const commonPages: readonly VpdPage[] = [
     name: 'extended-inquiry',
     aliases: ['ei'],
     title: 'Extended INQUIRY data',
+    terms: {
+      ...abbreviated({
+        spt: 'The types of protection that are supported',
+        grdChk: 'Checks the guard of protection information',
+        appChk: 'Checks its application tag',
+        refChk: 'Checks its reference tag',
+        uaskSup: 'Unit attentions have sense-key specific data',
+        groupSup: 'Commands can be grouped',
+        priorSup: 'Commands can have priorities',
+        headsup: 'Takes HEAD OF QUEUE tasks',
+        ordsup: 'Takes ORDERED tasks',
+        simpsup: 'Takes SIMPLE tasks',
+        wuSup: 'WRITE LONG can mark a block uncorrectable',
+        crdSup: 'WRITE LONG can disable correction',
+        nvSup: 'Has a non-volatile cache',
+        vSup: 'Has a volatile cache',
+        noPiChk: 'Protection information goes unchecked',
+        luiclr: 'A unit attention clears for all units at once',
+        luCollType: 'The type of logical unit collection',
+        rSup: 'Referrals are supported',
+        rtdSup: 'Can revert to its defaults',
+        hssrelef: 'A reset releases the history snapshot',
+        poaSup: 'Power-on activates new microcode',
+        hraSup: 'A hard reset activates new microcode',
+        vsaSup: "A vendor's event activates new microcode",
+        dmsValid: 'The DM_MD bits are valid',
+        ibs: 'Implicit bind is supported',
+        ias: 'Implicit affiliation is supported',
+        sac: 'SET AFFILIATION is supported',
+        nrd1: 'No redirect one is supported',
+        nrd0: 'No redirect zero is supported',
+      }),
+      piiSup: { label: 'P_I_I_SUP', meaning: 'Protection intervals are supported' },
+      cbcs: { label: 'CBCS', meaning: 'Has capability-based command security' },
+      ...Object.fromEntries(
+        [...'4567DEF'].map((mode) => [
+          `dmMd${mode}`,
+          {
+            label: `DM_MD_${mode}`,
+            meaning: `Takes microcode by WRITE BUFFER mode 0x0${mode.toLowerCase()}`,
+          },
+        ]),
+      ),
+      extendedSelfTestMinutes: {
+        label: 'extended self-test time',
+        unit: 'min',
+        codes: { 0: 'not reported' },
+      },
+      ...measured('bytes', ['maximumSenseLength'], { codes: { 0: 'not reported' } }),
+    },
     decode: extendedInquiry,
   },
   {
@@ -195,6 +253,7 @@ export const commonPages: readonly VpdPage[] = [
     name: 'mode-policy',
     aliases: ['mpp'],
     title: 'Mode page policy',
+    terms: { page: { hex: true }, subpage: { hex: true } },
     decode: (page) => list('policies', page.subarray(HEADER), 4, modePolicy),
   },
   {
@@ -210,6 +269,19 @@ export const commonPages: readonly VpdPage[] = [
     name: 'power-condition',
     aliases: ['pc', 'po'],
     title: 'Power condition',
+    terms: {
+      standbyY: { label: 'STANDBY_Y' },
+      standbyZ: { label: 'STANDBY_Z' },
+      idleA: { label: 'IDLE_A' },
+      idleB: { label: 'IDLE_B' },
+      idleC: { label: 'IDLE_C' },
+      stoppedRecoveryMs: recovery('stopped'),
+      standbyYRecoveryMs: recovery('STANDBY_Y'),
+      standbyZRecoveryMs: recovery('STANDBY_Z'),
+      idleARecoveryMs: recovery('IDLE_A'),
+      idleBRecoveryMs: recovery('IDLE_B'),
+      idleCRecoveryMs: recovery('IDLE_C'),
+    },
     decode: powerCondition,
   },
   {

@@ -1,5 +1,7 @@
 // The pages of SSC.
+
 import { bit } from '../../fields.js';
+import { abbreviated } from '../../terms.js';
 import { serialNumber } from './common.js';
 import { fields, type VpdPage } from './layout.js';
 
@@ -11,6 +13,10 @@ export const tapePages: readonly VpdPage[] = [
     name: 'tape-capabilities',
     aliases: ['sad'],
     title: 'Sequential access device capabilities',
+    terms: abbreviated({
+      tsmc: 'Tape stream mirroring is supported',
+      worm: 'Write-once media are supported',
+    }),
     deviceTypes,
     decode: fields({ tsmc: bit(4, 1), worm: bit(4, 0) }),
   },
