@@ -2,7 +2,7 @@
 
 import { uint, uint64 } from '../../fields.js';
 import { decodeText, text } from '../../replies/layout.js';
-import { measured } from '../../terms.js';
+import type { Terms } from '../../terms.js';
 import {
   absentAt,
   counter,
@@ -28,7 +28,43 @@ const errors = parameters({
   totalUncorrected: one(6, counter),
 });
 
-const errorTerms = measured('bytes', ['bytesProcessed'], { label: 'processed' });
+const terms: Terms = {
+bytesProcessed: {label: 'processed', unit: 'bytes'},
+minutesSinceFormat: { label: 'power-on time since format', unit: 'min' } },
+    blockDevicesOnly: true,
+    decode: parameters({
+      defectsInCertification: one(1, formatCounter),
+      reassignedInFormat: one(2, formatCounter),
+      reassignedSinceFormat: one(3, formatCounter),
+      minutesSinceFormat: one(4, formatCounter),
+    }),
+  },
+  {
+    page: 0x0e,
+    subpage: 0,
+    name: 'start-stop',
+    aliases: ['sscc'],
+    title: 'Start-stop cycles',
+    decode: parameters(
+      manufactured: one(1, date),
+      accountingDate: one(2, date),
+      specifiedStartStopCycles: one(3, cycles),
+      startStopCycles: one(4, cycles),
+      specifiedLoadUnloadCycles: one(5, cycles),
+      loadUnloadCycles: one(6, cycles),),
+  },
+  {
+    page: 0x19,
+    subpage: 0,
+    name: 'statistics',
+    aliases: ['gsp'],
+    title: 'General statistics and performance',
+    terms: meaning: 'One interval is integer × 10^-exponent s' ,
+toIdleA: label: 'to IDLE_A' ,
+      toIdleB: label: 'to IDLE_B' ,
+      toIdleC: label: 'to IDLE_C' ,
+      toStandbyY: label: 'to STANDBY_Y' ,
+      toStandbyZ: label: 'to STANDBY_Z' ;
 
 /** A date that was never set is blank. */
 const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }) => {
@@ -57,7 +93,7 @@ export const counterPages = [
     name: 'write-errors',
     aliases: ['we'],
     title: 'Write errors',
-    terms: errorTerms,
+    terms,
     decode: errors,
   },
   {
@@ -66,7 +102,7 @@ export const counterPages = [
     name: 'read-errors',
     aliases: ['re'],
     title: 'Read errors',
-    terms: errorTerms,
+    terms,
     decode: errors,
   },
   {
@@ -75,7 +111,7 @@ export const counterPages = [
     name: 'read-reverse-errors',
     aliases: ['rre'],
     title: 'Read reverse errors',
-    terms: errorTerms,
+    terms,
     decode: errors,
   },
   {
@@ -84,7 +120,7 @@ export const counterPages = [
     name: 'verify-errors',
     aliases: ['ve'],
     title: 'Verify errors',
-    terms: errorTerms,
+    terms,
     decode: errors,
   },
   {
@@ -109,37 +145,7 @@ export const counterPages = [
     name: 'format-status',
     aliases: ['fs'],
     title: 'Format status',
-    terms: { minutesSinceFormat: { label: 'power-on time since format', unit: 'min' } },
-    blockDevicesOnly: true,
-    decode: parameters({
-      defectsInCertification: one(1, formatCounter),
-      reassignedInFormat: one(2, formatCounter),
-      reassignedSinceFormat: one(3, formatCounter),
-      minutesSinceFormat: one(4, formatCounter),
-    }),
-  },
-  {
-    page: 0x0e,
-    subpage: 0,
-    name: 'start-stop',
-    aliases: ['sscc'],
-    title: 'Start-stop cycles',
-    decode: parameters({
-      manufactured: one(1, date),
-      accountingDate: one(2, date),
-      specifiedStartStopCycles: one(3, cycles),
-      startStopCycles: one(4, cycles),
-      specifiedLoadUnloadCycles: one(5, cycles),
-      loadUnloadCycles: one(6, cycles),
-    }),
-  },
-  {
-    page: 0x19,
-    subpage: 0,
-    name: 'statistics',
-    aliases: ['gsp'],
-    title: 'General statistics and performance',
-    terms: { interval: { meaning: 'One interval is integer × 10^-exponent s' } },
+    terms,
     decode: parameters({
       access: one(
         1,
@@ -178,13 +184,7 @@ export const counterPages = [
     name: 'power-transitions',
     aliases: ['pct'],
     title: 'Power condition transitions',
-    terms: {
-      toIdleA: { label: 'to IDLE_A' },
-      toIdleB: { label: 'to IDLE_B' },
-      toIdleC: { label: 'to IDLE_C' },
-      toStandbyY: { label: 'to STANDBY_Y' },
-      toStandbyZ: { label: 'to STANDBY_Z' },
-    },
+    terms,
     decode: parameters({
       toActive: one(1, counter),
       toIdleA: one(2, counter),
