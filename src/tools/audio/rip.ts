@@ -1,4 +1,5 @@
 import { mkdir, stat } from 'node:fs/promises';
+import { extname } from 'node:path';
 import type { Device } from '../../driver/device.js';
 import {
   cannotWrite,
@@ -8,6 +9,7 @@ import {
   writeOutput,
 } from '../../files/output-file.js';
 import { SECTOR_BYTES } from '../../protocol/cd-sector.js';
+import { UsageError } from '../../protocol/errors.js';
 import type { DialectOption } from '../shared/dialect.js';
 import { audioSpan } from './gaps.js';
 import { digitalContents, readSpan, requireSameDisc, type Span, twoDigits } from './sectors.js';
@@ -50,6 +52,7 @@ export async function rip(
   for (const track of tracks) spans.push(await audioSpan(device, toc, track));
 
   const folder = typeof output === 'string' ? await asFolder(output) : undefined;
+  if (typeof output === 'string' && !folder) refuseOtherFormat(output);
   const parts = folder
     ? spans.map((span) => ({
         to: `${folder}track${twoDigits(span.track.number)}.wav`,
@@ -71,6 +74,19 @@ export async function rip(
   const firstTrack = tracks[0].number;
   const lastTrack = firstTrack + tracks.length - 1;
   return { firstTrack, lastTrack, sectors: bytesIn(spans) / SECTOR_BYTES, files };
+}
+
+const OTHER_FORMATS =
+  /^\.(flac?|mp[234]|og[ga]|opus|spx|m4[ab]|aac|alac|ac3|dts|wma|ape|wv|tta|tak|shn|mpc|mka|webm|aif[fc]?|au|caf|w64)$/i;
+
+/** Players and people trust a file's name. */
+function refuseOtherFormat(path: string): void {
+  const extension = extname(path);
+  if (!OTHER_FORMATS.test(extension)) return;
+  const encoder = /flac/i.test(extension) ? 'flac -o NAME.flac -' : `ffmpeg -i - NAME${extension}`;
+  throw new UsageError(`rip writes WAV, but the name ${path} promises another format`, {
+    hint: `End the name in .wav, or pipe into an encoder: scsi rip -o - | ${encoder}`,
+  });
 }
 
 /** Copies spans of one disc, and counts them towards `total`. */
