@@ -38,7 +38,13 @@ function notice(title, text) {
 
 function packageNotice(folder) {
   const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  return notice(`${name} ${version}`, licenceIn(folder));
+  const own = notice(`${name} ${version}`, licenceIn(folder));
+  // Its licence file leaves out the terms of the C libraries that it is compiled from.
+  if (name !== 'libflacjs') return own;
+  return (
+    own +
+    notice('libFLAC and libogg', readFileSync(new URL('xiph-licence.txt', import.meta.url), 'utf8'))
+  );
 }
 
 function licenceIn(folder) {

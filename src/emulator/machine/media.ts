@@ -79,7 +79,7 @@ export function openWormImage(place: MediaPlace, medium: Medium, unitBlockSize: 
 
 /** The reader of CD images brings large encoding tables, so it is loaded only for an image. */
 export async function openDiscImage(path: string): Promise<Disc> {
-  return (await import('../media/cd/index.js')).openDisc(path);
+  return (await import('../media/cd/index.js')).loadDisc(path);
 }
 
 export async function openStoredDisc({ home }: MediaPlace, medium: Medium): Promise<Disc> {

@@ -74,7 +74,7 @@ describe('audio files', () => {
     [wav(samples, { format: CD_FORMAT.replace(/^01/, '55') }), /compressed/],
     [wav(samples).subarray(0, 5000), /cut short/],
     [wav(samples).subarray(0, 30), /a\.wav is/],
-    [samples, /no WAV or AIFF header/],
+    [samples, /no WAV, AIFF or FLAC header/],
   ])('are refused unless they are whole CD audio: %#', (bytes, cause) => {
     expect(refusal({ 'd.cue': sheet('a.wav WAVE'), 'a.wav': bytes })).toMatch(cause);
   });

@@ -94,7 +94,7 @@ describe('the same disc', () => {
   test('by the exact name, among others', () =>
     expectPlain({ 'd.cue': plain(), 'a.bin': a, 'A.BIN': b }));
   test('once its FLAC is unpacked', () =>
-    expectPlain({ 'd.cue': plain('a.flac'), 'a.flac': 'fLaC', 'a.wav': wav(a) }));
+    expectPlain({ 'd.cue': plain('a.flac'), 'a.wav': wav(a) }));
   test('from a sheet with another extension', () => expectPlain({ 'd.txt': plain(), 'a.bin': a }));
   test('by the name of its BIN', () => expectPlain({ 'a.bin': a, 'a.cue': plain() }));
 });
@@ -199,7 +199,7 @@ describe('refusals', () => {
   });
 
   test.each([
-    ['a.wav', 'a.flac', 'fLaC', /line 1: .*FLAC.*flac -d/],
+    ['a.wav', 'a.flac', 'fLaC', /line 1: .*no FLAC STREAMINFO/],
     ['a.wav', 'a.wav', 'fLaC', /FLAC/],
     ['a.ape', 'a.ape', 'MAC ', /APE.*ffmpeg/],
     ['a.mp3', 'a.mp3', 'ID3', /MP3.*ffmpeg/],

@@ -1,6 +1,7 @@
 import { MalformedError } from '../../../protocol/errors.js';
+import { FlacSamples, readFlacHeader } from './flac-file.js';
 import { conversion, TO_WAV } from './foreign.js';
-import type { DiscImageFile, SectorSource } from './image-file.js';
+import { type DiscImageFile, type SectorSource, wholeFile } from './image-file.js';
 
 interface Samples {
   readonly pcm: boolean;
@@ -19,10 +20,11 @@ const MAX_CHUNKS = 1000;
 /** A program that writes to a pipe cannot go back to put in the size: it leaves 0, or this or more. */
 const UNKNOWN_SIZE = 0x7f00_0000;
 
-/** The samples of a WAV or AIFF file; undefined if it is neither. */
+/** The samples of a WAV, AIFF or FLAC file; undefined if it is none of these. */
 export function audioSource(file: DiscImageFile): SectorSource | undefined {
   const base = id3Bytes(file);
   const head = file.text(base, 12);
+  if (head.startsWith('fLaC')) return flacSource(file, base);
   const wave = /^(RIFF|RIFX|RF64).{4}WAVE/s.test(head);
   if (!wave && !/^FORM.{4}AIF[FC]/s.test(head)) return undefined;
   const bigEndian = !wave || head.startsWith('RIFX');
@@ -44,10 +46,17 @@ export function audioSource(file: DiscImageFile): SectorSource | undefined {
   return { file, start: Math.min(start + skipped, end), end, bigEndian: samples.bigEndian };
 }
 
+function flacSource(file: DiscImageFile, base: number): SectorSource {
+  const header = readFlacHeader(file, base);
+  checkSamples(file, { ...header, pcm: true, bigEndian: false });
+  return wholeFile(new FlacSamples(file, header));
+}
+
 /** Some taggers put an ID3 tag in front of any file. */
 function id3Bytes(file: DiscImageFile): number {
   if (file.text(0, 3) !== 'ID3') return 0;
-  return 10 + file.peek(6, 4).reduce((size, byte) => size * 128 + byte, 0);
+  const hasFooter = (file.peek(5, 1)[0] ?? 0) & 0x10;
+  return (hasFooter ? 20 : 10) + file.peek(6, 4).reduce((size, byte) => size * 128 + byte, 0);
 }
 
 function findChunk(file: DiscImageFile, first: number, id: string, bigEndian: boolean): RiffChunk {

@@ -30,7 +30,8 @@ export function layOutBare(file: DiscImageFile): DiscLayout {
 
 function detectFormat(file: DiscImageFile): SectorFormat {
   refuseForeign(file);
-  if (hasAudioName(file.path)) throw new MalformedError(`${file.path} has no WAV or AIFF header`);
+  if (hasAudioName(file.path))
+    throw new MalformedError(`${file.path} has no WAV, AIFF or FLAC header`);
   const format = evidentFormat(file) ?? assumedFormat(file);
   const spare = file.size % format.bytes;
   if (spare === 0) return format;

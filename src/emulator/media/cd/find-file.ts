@@ -3,9 +3,11 @@ import { dirname, join, parse } from 'node:path';
 import { MalformedError, ScsiError } from '../../../protocol/errors.js';
 import { extensionOf, hasForeignName } from './foreign.js';
 
-const AUDIO = ['wav', 'wave', 'aif', 'aiff', 'aifc'];
+const AUDIO = ['wav', 'wave', 'aif', 'aiff', 'aifc', 'flac'];
 
 export const hasAudioName = (path: string): boolean => AUDIO.includes(extensionOf(path));
+
+export const hasFlacName = (path: string): boolean => extensionOf(path) === 'flac';
 
 const fold = (name: string): string => name.trim().normalize('NFC').toLowerCase();
 
@@ -40,7 +42,8 @@ export class FileFinder {
     if (named.length > 0 && !hasForeignName(name)) return named;
     const kin = this.#search(name, (folder, last) => this.#converted(folder, last));
     const readable = kin.filter((path) => !hasForeignName(path));
-    return [readable, named].find((paths) => paths.length > 0) ?? kin.slice(0, 1);
+    const unpacked = readable.filter((path) => !hasFlacName(path));
+    return [unpacked, readable, named].find((paths) => paths.length > 0) ?? kin.slice(0, 1);
   }
 
   /** Tries the whole path, then less and less of it, down to the last part beside the sheet. */
@@ -81,7 +84,7 @@ export class FileFinder {
     return this.#list(folder)
       .filter((entry) => {
         const entryStem = fold(parse(entry).name);
-        if (hasForeignName(entry) && entryStem === whole) return true;
+        if ((hasForeignName(entry) || hasFlacName(entry)) && entryStem === whole) return true;
         return isAudio && entryStem === stem && (hasAudioName(entry) || hasForeignName(entry));
       })
       .map((entry) => join(folder, entry));

@@ -14,8 +14,8 @@ interface Foreign {
 
 export const TO_WAV = 'ffmpeg -i IN -ar 44100 -ac 2 -c:a pcm_s16le OUT.wav';
 
-function audio(name: string, extensions: string, magic?: RegExp, convert = TO_WAV): Foreign {
-  return other(`compressed audio (${name})`, extensions, convert, magic);
+function audio(name: string, extensions: string, magic?: RegExp): Foreign {
+  return other(`compressed audio (${name})`, extensions, TO_WAV, magic);
 }
 
 function other(name: string, extensions: string, convert: string, magic?: RegExp): Foreign {
@@ -23,7 +23,6 @@ function other(name: string, extensions: string, convert: string, magic?: RegExp
 }
 
 const formats: readonly Foreign[] = [
-  audio('FLAC', 'flac', /^fLaC/, 'flac -d IN'),
   audio("APE, Monkey's Audio", 'ape', /^MAC /),
   audio('WavPack', 'wv', /^wvpk/),
   audio('TTA', 'tta', /^TTA1/),

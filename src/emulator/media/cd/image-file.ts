@@ -1,13 +1,33 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { errorCode, MalformedError, ScsiError } from '../../../protocol/errors.js';
 
+/** What a file holds, as stored or decoded. */
+export abstract class ImageBytes {
+  abstract readonly path: string;
+  abstract readonly size: number;
+
+  abstract read(position: number, into: Uint8Array): void;
+
+  /** Up to `length` bytes: fewer at the end of the file. */
+  peek(position: number, length: number): Buffer {
+    const bytes = Buffer.alloc(Math.max(0, Math.min(length, this.size - position)));
+    this.read(position, bytes);
+    return bytes;
+  }
+
+  text(position: number, length: number): string {
+    return this.peek(position, length).toString('latin1');
+  }
+}
+
 /** A file that is read in place. */
-export class DiscImageFile {
+export class DiscImageFile extends ImageBytes {
   readonly path: string;
   readonly size: number;
   #fd: number | undefined;
 
   constructor(path: string) {
+    super();
     this.path = path;
     this.#fd = open(path);
     const stats = fstatSync(this.#fd);
@@ -32,17 +52,6 @@ export class DiscImageFile {
     }
   }
 
-  /** Up to `length` bytes: fewer at the end of the file. */
-  peek(position: number, length: number): Buffer {
-    const bytes = Buffer.alloc(Math.max(0, Math.min(length, this.size - position)));
-    this.read(position, bytes);
-    return bytes;
-  }
-
-  text(position: number, length: number): string {
-    return this.peek(position, length).toString('latin1');
-  }
-
   close(): void {
     if (this.#fd !== undefined) closeSync(this.#fd);
     this.#fd = undefined;
@@ -51,14 +60,14 @@ export class DiscImageFile {
 
 /** The part of a file that holds sectors. */
 export interface SectorSource {
-  readonly file: DiscImageFile;
+  readonly file: ImageBytes;
   readonly start: number;
   readonly end: number;
   /** Of its audio samples. */
   readonly bigEndian: boolean;
 }
 
-export function wholeFile(file: DiscImageFile, bigEndian = false): SectorSource {
+export function wholeFile(file: ImageBytes, bigEndian = false): SectorSource {
   return { file, start: 0, end: file.size, bigEndian };
 }
 

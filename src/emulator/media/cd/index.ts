@@ -4,7 +4,8 @@ import { MalformedError } from '../../../protocol/errors.js';
 import type { Disc } from '../disc.js';
 import { audioSource } from './audio-file.js';
 import { layOutBare } from './bare-image.js';
-import { FileFinder, hasAudioName, listFolder } from './find-file.js';
+import { FileFinder, hasAudioName, hasFlacName, listFolder } from './find-file.js';
+import { FlacDecoderNeeded, loadFlacDecoder } from './flac-frame.js';
 import { extensionOf, hasForeignName, refuseForeign } from './foreign.js';
 import { imageDisc } from './image-disc.js';
 import { DiscImageFile, type SectorSource, wholeFile } from './image-file.js';
@@ -14,7 +15,18 @@ import { atLine, type SheetFile } from './sheet.js';
 
 type Opener = (path: string) => DiscImageFile;
 
-/** Opens a CUE sheet, an ISO, a raw image, or a WAV or AIFF file. The caller closes the disc. */
+/** As `openDisc`, but loads the FLAC decoder if one of the files turns out to need it. */
+export async function loadDisc(path: string): Promise<Disc> {
+  try {
+    return openDisc(path);
+  } catch (error) {
+    if (!(error instanceof FlacDecoderNeeded)) throw error;
+  }
+  await loadFlacDecoder();
+  return openDisc(path);
+}
+
+/** Opens a CUE sheet, an ISO, a raw image, or a WAV, AIFF or FLAC file. The caller closes the disc. */
 export function openDisc(path: string): Disc {
   const files: DiscImageFile[] = [];
   const open: Opener = (each) => {
@@ -37,7 +49,9 @@ export function openDisc(path: string): Disc {
 
 function isSheet(file: DiscImageFile): boolean {
   if (extensionOf(file.path) === 'cue') return true;
-  if (file.size > MAX_SHEET_BYTES || hasForeignName(file.path)) return false;
+  // A compressed file may have a whole sheet among its tags.
+  if (hasForeignName(file.path) || hasFlacName(file.path)) return false;
+  if (file.size > MAX_SHEET_BYTES) return false;
   const text = file.text(0, 65536).replaceAll('\0', '');
   return /^[ \t]*TRACK[ \t]+\d+[ \t]+(AUDIO|MODE|CD)/im.test(text) && /\bINDEX\s+\d/i.test(text);
 }
@@ -73,7 +87,7 @@ function sourceOf(file: DiscImageFile, { type }: SheetFile): SectorSource {
     const audio = audioSource(file);
     if (audio) return audio;
     refuseForeign(file);
-    if (!rawType && !rawName) throw new MalformedError(`${path} has no WAV or AIFF header`);
+    if (!rawType && !rawName) throw new MalformedError(`${path} has no WAV, AIFF or FLAC header`);
   }
   return wholeFile(file, type === 'MOTOROLA');
 }
