@@ -29,42 +29,15 @@ const errors = parameters({
 });
 
 const terms: Terms = {
-bytesProcessed: {label: 'processed', unit: 'bytes'},
-minutesSinceFormat: { label: 'power-on time since format', unit: 'min' } },
-    blockDevicesOnly: true,
-    decode: parameters({
-      defectsInCertification: one(1, formatCounter),
-      reassignedInFormat: one(2, formatCounter),
-      reassignedSinceFormat: one(3, formatCounter),
-      minutesSinceFormat: one(4, formatCounter),
-    }),
-  },
-  {
-    page: 0x0e,
-    subpage: 0,
-    name: 'start-stop',
-    aliases: ['sscc'],
-    title: 'Start-stop cycles',
-    decode: parameters(
-      manufactured: one(1, date),
-      accountingDate: one(2, date),
-      specifiedStartStopCycles: one(3, cycles),
-      startStopCycles: one(4, cycles),
-      specifiedLoadUnloadCycles: one(5, cycles),
-      loadUnloadCycles: one(6, cycles),),
-  },
-  {
-    page: 0x19,
-    subpage: 0,
-    name: 'statistics',
-    aliases: ['gsp'],
-    title: 'General statistics and performance',
-    terms: meaning: 'One interval is integer × 10^-exponent s' ,
-toIdleA: label: 'to IDLE_A' ,
-      toIdleB: label: 'to IDLE_B' ,
-      toIdleC: label: 'to IDLE_C' ,
-      toStandbyY: label: 'to STANDBY_Y' ,
-      toStandbyZ: label: 'to STANDBY_Z' ;
+  bytesProcessed: { label: 'processed', unit: 'bytes' },
+  minutesSinceFormat: { label: 'power-on time since format', unit: 'min' },
+  interval: { meaning: 'One interval is integer × 10^-exponent s' },
+  toIdleA: { label: 'to IDLE_A' },
+  toIdleB: { label: 'to IDLE_B' },
+  toIdleC: { label: 'to IDLE_C' },
+  toStandbyY: { label: 'to STANDBY_Y' },
+  toStandbyZ: { label: 'to STANDBY_Z' },
+};
 
 /** A date that was never set is blank. */
 const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }) => {
@@ -145,6 +118,36 @@ export const counterPages = [
     name: 'format-status',
     aliases: ['fs'],
     title: 'Format status',
+    terms,
+    blockDevicesOnly: true,
+    decode: parameters({
+      defectsInCertification: one(1, formatCounter),
+      reassignedInFormat: one(2, formatCounter),
+      reassignedSinceFormat: one(3, formatCounter),
+      minutesSinceFormat: one(4, formatCounter),
+    }),
+  },
+  {
+    page: 0x0e,
+    subpage: 0,
+    name: 'start-stop',
+    aliases: ['sscc'],
+    title: 'Start-stop cycles',
+    decode: parameters({
+      manufactured: one(1, date),
+      accountingDate: one(2, date),
+      specifiedStartStopCycles: one(3, cycles),
+      startStopCycles: one(4, cycles),
+      specifiedLoadUnloadCycles: one(5, cycles),
+      loadUnloadCycles: one(6, cycles),
+    }),
+  },
+  {
+    page: 0x19,
+    subpage: 0,
+    name: 'statistics',
+    aliases: ['gsp'],
+    title: 'General statistics and performance',
     terms,
     decode: parameters({
       access: one(
