@@ -3,6 +3,8 @@ import { dirname, join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { loadFlacDecoder } from '../../../src/emulator/media/cd/flac-frame.js';
 import { open, rip } from '../../../src/index.js';
+import { scsi } from '../../support/index.js';
+import { Initiator, startServer, target } from '../iscsi/initiator.js';
 import { sawtooth } from './flac-samples.js';
 import { cue, load, RAW, read, refusal, slice, toc, write } from './support.js';
 
@@ -65,4 +67,14 @@ test.each(['a.flac', 'a.MP3', 'a.ogg', 'a.aiff'])('rip writes no WAV named %s', 
   onTestFinished(() => drive.close());
   await expect(rip(drive, path)).rejects.toThrow(/rip writes WAV, but the name/);
   expect(existsSync(path)).toBe(false);
+});
+
+test('a served drive gives the samples, and a medium error where they are cut off', async () => {
+  const path = write({ 'd.cue': sheet('a.flac'), 'a.flac': flac.subarray(0, -1) });
+  expect(scsi(`emu insert emu:cdrom ${path}`).stderr).toBe('');
+  const initiator = await Initiator.ready(await startServer(), { TargetName: target(1) });
+  const readCd = (lba) =>
+    initiator.command(Buffer.of(0xbe, 0, 0, 0, 0, lba, 0, 0, 1, 0x10, 0, 0), { read: RAW });
+  expect((await readCd(5)).data.equals(slice(audio, 5))).toBe(true);
+  expect((await readCd(8)).sense).toBe('031100');
 });
