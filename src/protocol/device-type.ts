@@ -22,6 +22,14 @@ export const DeviceType = {
 
 export type DeviceTypeName = keyof typeof DeviceType;
 
+/**
+ * The types for which opcodes A3 and A4 are MAINTENANCE IN and OUT. To a CD drive they are SEND KEY and
+ * REPORT KEY, and our table cannot rule that out for a well-known LUN.
+ */
+export const maintenanceTypes: DeviceTypeName[] = (
+  Object.keys(DeviceType) as DeviceTypeName[]
+).filter((type) => type !== 'cdrom' && type !== 'well-known-lun');
+
 /** The types whose medium is an array of blocks. */
 export const blockTypes: readonly DeviceTypeName[] = [
   'disk',

@@ -124,7 +124,9 @@ test('every verb is in the help, with examples', async () => {
   for (const name of Object.values(jobs).flat()) {
     const verb = await loadVerb(name);
     expect(help.split(/[\s,]+/)).toContain(verb.command.split(' ')[0]);
-    for (const { examples } of verb.verbs ?? [verb]) expect(examples.length).toBeGreaterThan(0);
+    // The members of `send` are made from declarations, and share its examples.
+    const members = verb.list ? [verb.list] : (verb.verbs ?? [verb]);
+    for (const { examples } of members) expect(examples.length, name).toBeGreaterThan(0);
   }
   expect(scsi('play --help').stdout).toContain('scsi play -t 3 -n 2');
 });

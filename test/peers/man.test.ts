@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { root, scsi } from '../support/index.js';
+import { jobs, loadVerb } from '../../commands/program.js';
+import { scsi } from '../support/index.js';
 
 test('man renders the page with no warning, and each verb with its flags and examples', async () => {
   const { status, stdout, stderr } = spawnSync('man', ['--warnings=w', '-l', '-'], {
@@ -15,11 +14,10 @@ test('man renders the page with no warning, and each verb with its flags and exa
   for (const flag of ['--json', '--record', '--trace', '--trace-vcd', '--help', '--version'])
     expect(sections[0]).toContain(flag);
 
-  const files = readdirSync(join(root, 'commands')).filter((file) => /(?<!^index)\.ts$/.test(file));
-  expect(files).toContain('eject.ts');
-  for (const file of files) {
-    const { default: top } = await import(join(root, 'commands', file));
-    for (const verb of top.verbs ?? [top]) {
+  for (const name of Object.values(jobs).flat()) {
+    const top = await loadVerb(name);
+    // The page has one section for `send`, and not one for each command.
+    for (const verb of top.list ? [] : (top.verbs ?? [top])) {
       const usage = `scsi ${top.verbs ? `${top.command} ` : ''}${verb.command} `;
       const section = sections.find((text) => text.startsWith(usage));
       expect(section, usage).toContain(verb.describe);

@@ -1,5 +1,5 @@
 import { defineCommand } from '../define.js';
-import { DeviceType, type DeviceTypeName } from '../device-type.js';
+import { maintenanceTypes } from '../device-type.js';
 import { bit, bits, uint } from '../fields.js';
 import { decodeCommandList, decodeCommandUsage } from '../replies/opcodes.js';
 import type { Terms } from '../terms.js';
@@ -18,10 +18,7 @@ const shared = {
   opcode: 0xa3,
   serviceAction: 0x0c,
   length: 12,
-  // To a CD drive, this opcode is SEND KEY, and our table cannot rule that out for a well-known LUN.
-  deviceTypes: (Object.keys(DeviceType) as DeviceTypeName[]).filter(
-    (type) => type !== 'cdrom' && type !== 'well-known-lun',
-  ),
+  deviceTypes: maintenanceTypes,
   effect: 'query',
   dataIn: (fields: { allocationLength: number }) => fields.allocationLength,
 } as const;

@@ -1,13 +1,10 @@
 // A unit's clock, the label that its owner gave it, and its medium's serial number.
 import { defineCommand } from '../define.js';
-import { DeviceType, type DeviceTypeName } from '../device-type.js';
+import { maintenanceTypes } from '../device-type.js';
 import { bits, uint } from '../fields.js';
 import { decodeIdentifier, decodeTimestamp } from '../replies/unit-records.js';
 
-// To a CD drive, opcodes A3 and A4 are SEND KEY and REPORT KEY.
-const deviceTypes = (Object.keys(DeviceType) as DeviceTypeName[]).filter(
-  (type) => type !== 'cdrom',
-);
+const deviceTypes = maintenanceTypes;
 
 export const reportTimestamp = defineCommand({
   name: 'REPORT TIMESTAMP',

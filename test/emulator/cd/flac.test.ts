@@ -11,7 +11,7 @@ import { cue, load, RAW, read, refusal, slice, toc, write } from './support.js';
 beforeAll(loadFlacDecoder);
 
 // Five frames of 1000 samples.
-const flac = readFileSync(new URL('../../fixtures/sawtooth.flac', import.meta.url));
+const flac = readFileSync(new URL('sawtooth.flac', import.meta.url));
 const audio = Buffer.concat([sawtooth(5000)], 9 * RAW);
 const sheet = (name) =>
   cue(
