@@ -144,6 +144,8 @@ export {
   exchangeCartridges,
   type MoveOptions,
   moveCartridge,
+  type SlotStep,
+  stepCartridge,
   type UnloadOptions,
   unloadCartridge,
 } from './tools/changer/moves.js';
@@ -262,7 +264,15 @@ export {
 } from './tools/tool-file/index.js';
 export type { ToolArguments } from './tools/tool-file/plan.js';
 export type { ToolOptions } from './tools/tool-file/run.js';
-export { type EjectOptions, eject, load, lock, spin, unlock } from './tools/tray/index.js';
+export {
+  type EjectOptions,
+  eject,
+  load,
+  lock,
+  spin,
+  toggleTray,
+  unlock,
+} from './tools/tray/index.js';
 export type { PowerSetting, SpinOptions, SpinWay } from './tools/tray/spin.js';
 export { readVpd, type VpdOptions } from './tools/vpd/index.js';
 export * from './vendors/hitachi/exports.js';

@@ -1,14 +1,18 @@
 import { device } from '../../src/cli/options.js';
 import { hexOption, hexReport, pageHeading, pageNames, pageOption } from '../../src/cli/pages.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { UsageError } from '../../src/protocol/errors.js';
 import { vpdPages } from '../../src/protocol/pages/vpd/index.js';
 import { readVpd } from '../../src/tools/vpd/index.js';
 import { vpdReport } from './vpd-text.js';
 
 export default defineVerb({
-  command: 'vpd [device]',
+  command: 'vpd [device] [page-name]',
   describe: 'Show vital product data: serial number, WWN, limits',
-  positionals: { device },
+  positionals: {
+    device,
+    'page-name': { type: 'string', suggest: pageNames(vpdPages), describe: 'The same as --page' },
+  },
   options: {
     page: {
       ...pageOption,
@@ -22,7 +26,10 @@ export default defineVerb({
     ['scsi vpd /dev/sg0 --page identification --json', 'Its names, for a script'],
   ],
   async run(args, session) {
-    const pages = await readVpd(await session.open(args.device), { page: args.page });
+    if (args.page !== undefined && args['page-name'] !== undefined)
+      throw new UsageError('the page was given twice: as an argument, and with --page');
+    const page = args.page ?? args['page-name'];
+    const pages = await readVpd(await session.open(args.device), { page });
     if (!args.hex) return vpdReport(pages);
     const replies = pages.map((page) => ({ comment: pageHeading(page), bytes: page.bytes }));
     return hexReport(replies, session.json);

@@ -53,12 +53,26 @@ export function saving<Result extends RawResult>(
   });
 }
 
-export async function readData(device: Device, path: string, length?: number): Promise<Uint8Array> {
+export async function readData(
+  device: Device,
+  path: string,
+  length?: number,
+  skip = 0,
+  mayBeEmpty = false,
+): Promise<Uint8Array> {
+  if (length === 0) return new Uint8Array();
+  if (path === '-' && process.stdin.isTTY) {
+    throw new UsageError('the command needs data to send, and standard input is a terminal', {
+      hint: 'Name a file with -i FILE, or pipe the data in.',
+    });
+  }
   const source = path === '-' ? 'standard input' : path;
   const data = await readInput(
     path,
     Math.min(length ?? Number.POSITIVE_INFINITY, device.maxTransfer + 1),
+    skip,
   );
+  if (mayBeEmpty && data.length === 0) return data;
   if (data.length > device.maxTransfer) {
     throw new UsageError(
       `${source} has more than the ${device.maxTransfer} bytes that ${device.name} takes in one command`,
@@ -68,7 +82,10 @@ export async function readData(device: Device, path: string, length?: number): P
     );
   }
   if (length !== undefined && data.length < length) {
-    throw new UsageError(`-s asks for ${length} bytes, but ${source} has only ${data.length}`);
+    const after = skip > 0 ? ` after the ${skip} skipped` : '';
+    throw new UsageError(
+      `-s asks for ${length} bytes, but ${source} has only ${data.length}${after}`,
+    );
   }
   return data;
 }
@@ -99,7 +116,7 @@ export function planReport({
         CDB: hexBytes(cdb),
         Effect: effect ?? 'unknown',
         Covers: covers,
-        Data: direction === 'none' ? 'none' : `${length} bytes ${direction}`,
+        Data: direction === 'none' ? 'none' : `${length || 'some'} bytes ${direction}`,
         ...Object.fromEntries(
           Object.entries(fields).map(([field, value]) => [`  ${words(field)}`, value]),
         ),

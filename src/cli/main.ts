@@ -36,13 +36,14 @@ function refuseSetuid(): void {
 }
 
 /** Only the verb that is called is loaded, and the help only when no verb is to run. */
-async function dispatch(args: string[], program: Program, json: boolean): Promise<void> {
-  const name = args[skipGlobalFlags(args)] ?? '';
+async function dispatch(typed: string[], program: Program, json: boolean): Promise<void> {
+  const name = typed[skipGlobalFlags(typed)] ?? '';
   if (!Object.values(program.jobs).some((names) => names.includes(name))) {
-    const answer = await (await loadHelp()).withoutVerb(args, program, json);
+    const answer = await (await loadHelp()).withoutVerb(typed, program, json);
     return Array.isArray(answer) ? dispatch(answer, program, json) : printReport(answer, json);
   }
-  const verb = await withFile(name, orList(await program.loadVerb(name), args), args);
+  const verb = await withFile(name, orList(await program.loadVerb(name), typed), typed);
+  const args = ('respell' in verb && verb.respell?.(typed)) || typed;
   if (json && args.some((arg) => /^(-h|--help|--version)$/.test(arg)))
     return printReport((await loadHelp()).aboutVerb(verb, args, program), json);
   // With a callback, yargs prints nothing. It has output only if help or the version was asked for.
@@ -130,6 +131,7 @@ function addVerbs(
         (args) => {
           refuseDroppedWords(words);
           refuseSwitchValues(verb, words);
+          refuseNegatedValues(verb, args);
           return run(verb, args, program);
         },
       );
@@ -166,6 +168,13 @@ function refuseSwitchValues(verb: Verb, words: readonly string[]): void {
         hint: `Write ${flag} alone to turn it on.`,
       });
     }
+  }
+}
+
+/** yargs reads `--no-NAME` as false even where NAME takes a value. */
+function refuseNegatedValues(verb: Verb, args: Record<string, unknown>): void {
+  for (const [name, { type, negatable }] of Object.entries({ ...globalOptions, ...verb.options })) {
+    if (type !== 'boolean' && !negatable && args[name] === false) throw new ParserRefusal();
   }
 }
 

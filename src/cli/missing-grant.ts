@@ -17,6 +17,8 @@ async function grantOf(
   words: readonly string[],
   args: Record<string, unknown>,
 ): Promise<string | undefined> {
+  if (words[0] === 'eject' && args.trayclose) return 'load';
+  if (words[0] === 'eject' && args.traytoggle) return 'eject load';
   const { grants } = await import('../tools/grants/index.js');
   const called = [...grants].findLast(([name, { verb = [name] }]) =>
     verb.every((word, at) => (word.startsWith('--') ? args[word.slice(2)] : word === words[at])),

@@ -100,7 +100,8 @@ export function sizeOption(flag: string, describe: string): ValueOption<number> 
     describe,
     'a size such as 512, 0x200, 64k or 1m',
     (text) => {
-      const [, digits, prefix, unit] = /^(\d+|0x[0-9a-f]+)(?:([kmgt])(ib|b)?)?$/i.exec(text) ?? [];
+      const spelt = text.replace(/^([0-9a-f]+)h$/i, '0x$1');
+      const [, digits, prefix, unit] = /^(\d+|0x[0-9a-f]+)(?:([kmgt])(ib|b)?)?$/i.exec(spelt) ?? [];
       const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
       return within(
         Number(digits) * (unit?.length === 1 ? 1000 : 1024) ** power,

@@ -12,6 +12,8 @@ export interface Traits {
   suggest?: readonly string[];
   /** The flag is on unless `--no-NAME` is given. `default: true` implies this. */
   negatable?: boolean;
+  /** A required argument that follows an optional one. yargs cannot demand it, so the verb does. */
+  needed?: boolean;
 }
 
 export type OptionTable = Record<string, Options & Traits>;
@@ -34,6 +36,8 @@ export interface Verb<
    * for the unit. Needed only where a device alone would not do, or would take long.
    */
   trial?: string;
+  /** Rewrites the words before they are parsed, for spellings that yargs cannot read. */
+  respell?(words: readonly string[]): string[];
   /** If the first argument is a file that adds options, returns the verb with those options. */
   forFile?(path: string, words: readonly string[]): Promise<Verb>;
   run(

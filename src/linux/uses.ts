@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { ScsiError } from '../protocol/errors.js';
-import { parseMountinfo, parseSwaps } from './proc-tables.js';
+import { type Mount, parseMountinfo, parseSwaps } from './proc-tables.js';
 import { attribute, deviceNumber, ifReadable, type KnownNode, namesIn } from './sysfs.js';
 import { overlap, unitIdentity, volumeAt, wholeDiskOf } from './volumes.js';
 
@@ -44,13 +44,8 @@ export function surveyUses(sysfs = '/sys', proc = '/proc'): UsesOf {
       note(use, [...slavesOf(disk), ...backingOf(disk, sysfs)]);
     }
   };
-  for (const { number, source, point } of parseMountinfo(attribute(proc, 'self/mountinfo') ?? '')) {
-    // Btrfs reports a number of its own, with a major of 0, and names only one member.
-    const volumes = number.startsWith('0:')
-      ? volumesNamed(source, sysfs).flatMap((volume) => btrfsMembers(volume, sysfs))
-      : volumesAt([`${sysfs}/dev/block/${number}`]);
-    note({ kind: 'mount', name: point }, volumes);
-  }
+  for (const mount of parseMountinfo(attribute(proc, 'self/mountinfo') ?? ''))
+    note({ kind: 'mount', name: mount.point }, volumesOfMount(mount, sysfs));
   for (const name of parseSwaps(attribute(proc, 'swaps') ?? ''))
     note({ kind: 'swap', name }, volumesNamed(name, sysfs));
   for (const stacked of volumesIn(`${sysfs}/devices/virtual/block`)) {
@@ -71,6 +66,13 @@ export function surveyUses(sysfs = '/sys', proc = '/proc'): UsesOf {
       .filter((found) => first(found.use) === found)
       .map(({ use, isOwn, through }) => (isOwn ? use : { ...use, through }));
   };
+}
+
+export function volumesOfMount({ number, source }: Mount, sysfs = '/sys'): KnownNode[] {
+  // Btrfs reports a number of its own, with a major of 0, and names only one member.
+  return number.startsWith('0:')
+    ? volumesNamed(source, sysfs).flatMap((volume) => btrfsMembers(volume, sysfs))
+    : volumesAt([`${sysfs}/dev/block/${number}`]);
 }
 
 export function describeUse({ kind, name, through }: Use): string {

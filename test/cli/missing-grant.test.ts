@@ -5,6 +5,9 @@ import { MissingGrantError } from '../../src/protocol/missing-grant.js';
 
 test.each([
   [{ _: ['eject'] }, /^Run `scsi install eject --user \S+`\.$/],
+  [{ _: ['eject'], trayclose: true }, /install load --user/],
+  [{ _: ['eject'], traytoggle: true }, /install eject load --user/],
+  [{ _: ['changer', 'next'] }, /install changer --user/],
   [{ _: ['exercise'] }, /install exercise --user/],
   [{ _: ['exercise'], write: true }, /install exercise-write --user/],
   [{ _: ['changer', 'status'] }, /install changer-status --user/],

@@ -76,6 +76,28 @@ test('eject refuses a mounted disc and names the mount point', async () => {
   expect(await guest.tray('CD')).toEqual({ open: false, locked: true });
 });
 
+test('eject --unmount ejects only once every mount is gone', async () => {
+  await change(
+    'mkdir -p "/run/my disc" /run/again; mount -r $BLK_CD "/run/my disc"; mount -r $BLK_CD /run/again',
+    'umount /run/again; umount "/run/my disc"; true',
+  );
+  const busy = await guest.run('cd /run/again; scsi eject $SG_CD --unmount');
+  expect([busy.status, busy.stderr]).toEqual([
+    66,
+    expect.stringContaining('cannot unmount /run/again'),
+  ]);
+  expect(await guest.tray('CD')).toEqual({ open: false, locked: true });
+  const covered = await guest.run(
+    'mount -t tmpfs none /run/again; scsi eject $SG_CD --unmount; umount /run/again',
+  );
+  expect(covered.stderr).toContain('another file system is mounted over');
+  await guest.check('scsi eject $SG_CD --unmount');
+  expect(await guest.check('cat /proc/mounts')).not.toMatch(/run.(my|again)/);
+  expect((await guest.tray('CD')).open).toBe(true);
+  expect((await guest.run('scsi eject -T $SG_CD --json')).json.loaded).toBe(true);
+  expect((await guest.tray('CD')).open).toBe(false);
+});
+
 describe('an ordinary user', () => {
   const user = { uid: ORDINARY_USER };
 

@@ -1,15 +1,15 @@
 import { device } from '../../../src/cli/options.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { exchangeCartridges } from '../../../src/tools/changer/moves.js';
-import { afterDevice, argument, movesReport, parsePlace } from './text.js';
+import { afterDevice, argument, movesReport, needed, parsePlace } from './text.js';
 
 export default defineVerb({
   command: 'exchange [device] [first] [second] [third]',
   describe: 'Swap two cartridges',
   positionals: {
     device,
-    first: argument("A slot's number or drive:N; its cartridge goes to the second (required)"),
-    second: argument('The same; its cartridge goes to the third (required)'),
+    first: needed("A slot's number or drive:N; its cartridge goes to the second"),
+    second: needed('The same; its cartridge goes to the third'),
     third: argument('The same; else the first'),
   },
   trial: 'DEVICE 3 4',

@@ -1,14 +1,14 @@
 import { device } from '../../../src/cli/options.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { moveCartridge } from '../../../src/tools/changer/moves.js';
-import { afterDevice, argument, invert, movesReport, parseNumber } from './text.js';
+import { afterDevice, argument, invert, movesReport, needed, parseNumber } from './text.js';
 
 export default defineVerb({
   command: 'load [device] [slot] [drive]',
   describe: "Put a slot's cartridge in a drive",
   positionals: {
     device,
-    slot: argument('Slots count from 1 (required)'),
+    slot: needed('Slots count from 1'),
     drive: argument('Drives count from 0; else 0'),
   },
   options: { invert },

@@ -1,7 +1,7 @@
 import { device } from '../../../src/cli/options.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { moveCartridge } from '../../../src/tools/changer/moves.js';
-import { afterDevice, argument, invert, movesReport, parsePlace } from './text.js';
+import { afterDevice, invert, movesReport, needed, parsePlace } from './text.js';
 
 export default defineVerb({
   command: 'move [device] [from] [to]',
@@ -9,8 +9,8 @@ export default defineVerb({
   describe: 'Move a cartridge from one slot to another',
   positionals: {
     device,
-    from: argument("A slot's number, drive:N or picker:N (required)"),
-    to: argument('The same (required)'),
+    from: needed("A slot's number, drive:N or picker:N"),
+    to: needed('The same'),
   },
   options: { invert },
   trial: 'DEVICE 2 9',

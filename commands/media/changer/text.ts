@@ -15,6 +15,10 @@ export function argument(describe: string): { type: 'string'; describe: string }
   return { type: 'string', describe };
 }
 
+export function needed(describe: string): { type: 'string'; describe: string; needed: true } {
+  return { ...argument(describe), needed: true };
+}
+
 /** The device may be left to $SCSI_DEVICE, and then every word stands one position early. */
 export function afterDevice(
   ...words: (string | undefined)[]

@@ -1,8 +1,8 @@
 import { pageNames, pageOption } from '../../../src/cli/pages.js';
 import { defineVerb } from '../../../src/cli/verb.js';
-import { pageCode } from '../../../src/protocol/pages/page.js';
 import { decodeVpdPages, vpdPages } from '../../../src/protocol/pages/vpd/index.js';
 import { pickPages } from '../../../src/tools/decode/pick.js';
+import { vpdCandidates } from '../../../src/tools/vpd/choice.js';
 import { vpdReport } from '../../ask/vpd-text.js';
 import { options, positionals, takeBytes } from './input.js';
 
@@ -23,7 +23,9 @@ export default defineVerb({
     ['scsi decode vpd /sys/block/sda/device/vpd_pg83', 'The copy that Linux keeps'],
   ],
   async run(args) {
-    const code = args.page === undefined ? undefined : pageCode(args.page, vpdPages, 0xff);
-    return vpdReport(pickPages(decodeVpdPages(await takeBytes(args)), code));
+    const codes = args.page === undefined ? [] : vpdCandidates(args.page);
+    const pages = decodeVpdPages(await takeBytes(args));
+    const page = codes.find((code) => pages.some((each) => each.page === code)) ?? codes.at(-1);
+    return vpdReport(pickPages(pages, page === undefined ? undefined : { page, subpage: 0 }));
   },
 });

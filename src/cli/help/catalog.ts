@@ -60,10 +60,14 @@ export async function loadEntries(program: Program): Promise<Entry[]> {
 }
 
 export function entryOf(definition: Verb | VerbFamily, family?: string): Entry {
-  const [name = '', ...slots] = definition.command.split(' ');
+  const [name = '', ...written] = definition.command.split(' ');
   const fullName = family ? `${family} ${name}` : name;
   const isFamily = 'verbs' in definition;
   const verb: Partial<Verb> = isFamily ? (definition.list ?? {}) : definition;
+  const slots = written.map((slot) => {
+    const key = slot.slice(1, -1);
+    return verb.positionals?.[key]?.needed ? `<${key}>` : slot;
+  });
   return {
     name,
     fullName,

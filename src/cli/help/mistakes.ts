@@ -15,6 +15,7 @@ import {
   hasList,
   type VerbParameter,
 } from './catalog.js';
+import { adviceFor } from './other-programs.js';
 
 const guess = (names: readonly string[]): string =>
   names.length > 0 ? `; did you mean ${names.join(' or ')}?` : '';
@@ -45,6 +46,8 @@ export function notAVerb(
     return refuse(meant ? `there is no flag ${flag}${meant}` : `a verb must come before ${flag}`);
   }
   if (/^(\/|emu:|replay:)/.test(word)) return refuse(`a verb must come before ${word}`);
+  const advice = family ? undefined : adviceFor(word);
+  if (advice) return refuse(`there is no verb "${word}"; ${advice}`);
   const inner = verbs
     .flatMap((verb) => (hasList(verb) ? [] : verb.verbs))
     .filter(({ name }) => !names.includes(name))
@@ -86,6 +89,8 @@ function misused(
   const given = flags.filter(({ name }) => values[name] !== undefined);
   for (const flag of given) {
     const { name, takesValue, description } = flag;
+    if (takesValue && !flag[declared].negatable && [values[name]].flat().includes(false))
+      return `${fullName} has no flag --no-${name}: give --${name} a value, or leave it out`;
     if (takesValue && [values[name]].flat().includes(''))
       return `--${name} needs a value${about(description)}`;
     const wrong = wrongValue(`--${name}`, flag, values[name]);
@@ -95,7 +100,7 @@ function misused(
   }
   for (const [at, slot] of slots.entries()) {
     const [label, word] = [slot.name.toUpperCase(), values._[at]];
-    if (word === undefined && slot.required)
+    if (word === undefined && slot.required && !slot[declared].needed)
       return `${fullName} needs ${label}${about(slot.description)}`;
     const wrong = word !== undefined && wrongValue(label, slot, word);
     if (wrong) return wrong;

@@ -7,12 +7,15 @@ import {
   readSubChannel,
   stopPlay,
 } from '../../protocol/commands/cdrom.js';
-import { MalformedError } from '../../protocol/errors.js';
+import { hasSense, MalformedError, ScsiError } from '../../protocol/errors.js';
 import { FRAMES_PER_SECOND, spanFields } from '../../protocol/msf.js';
 import { AudioStatus } from '../../protocol/replies/sub-channel.js';
+import { SenseKey } from '../../protocol/sense.js';
 import type { Deck, DeckPosition } from '../../vendors/vendor.js';
 import { type DialectOption, vendorOf } from '../shared/dialect.js';
 import { ifSupported } from '../shared/tolerate.js';
+
+const SEQUENCE_ERROR = 0x2c;
 
 export interface PlayStatus {
   audio: 'playing' | 'paused' | 'completed' | 'idle';
@@ -32,7 +35,14 @@ const states: Record<number, PlayStatus['audio']> = {
 const standard: Deck = {
   play: (device, { start, end }) => device.send(playAudioMsf(spanFields(start, end))),
   pause: (device) => device.send(pauseResume({ resume: false })),
-  resume: (device) => device.send(pauseResume({ resume: true })),
+  resume: (device) =>
+    device.send(pauseResume({ resume: true })).catch((error) => {
+      if (error instanceof ScsiError && hasSense(error, SenseKey.illegalRequest, SEQUENCE_ERROR)) {
+        error.message = `${device.name} is not paused`;
+        error.hint = 'Start it with `scsi play`.';
+      }
+      throw error;
+    }),
   // SCSI-2 drives have no STOP PLAY; stopping the disc ends the play.
   stop: async (device) =>
     (await ifSupported(device.send(stopPlay()))) ?? device.send(startStopUnit()),

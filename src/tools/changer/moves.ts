@@ -57,9 +57,68 @@ export function unloadCartridge(
 ): Promise<CartridgeMove> {
   return withRobot(device, (robot) => {
     const from = robot.find({ drive });
-    const to = robot.find(slot ?? from.sourceSlot ?? freeSlot(robot.status)?.number ?? 1);
-    return move(robot, [from, to], options);
+    return move(robot, [from, robot.find(slot ?? homeSlot(robot, from))], options);
   });
+}
+
+export type SlotStep = 'first' | 'last' | 'next' | 'previous';
+
+/**
+ * Unloads the drive and loads another storage slot, as mtx does. `next` and `previous` pass over empty
+ * slots, and reject with ENOENT when none is left. Makes no move if the slot is already loaded.
+ */
+export function stepCartridge(
+  device: Device,
+  step: SlotStep,
+  { drive: number = 0 }: { drive?: number } = {},
+): Promise<CartridgeMove[]> {
+  return withRobot(device, async (robot) => {
+    const drive = robot.find({ drive: number });
+    const home = drive.full ? robot.find(homeSlot(robot, drive)) : undefined;
+    const target = slotAfter(robot.status, step, home?.number);
+    if (home && home === target && drive.sourceSlot !== undefined) return [];
+    const moves: CartridgeMove[] = [];
+    // mtx unloads even when nothing follows, which is how a loop over `next` leaves the drive empty.
+    if (home && !(step === 'previous' && home.number === 1))
+      moves.push(await move(robot, [drive, home]));
+    try {
+      if (!target) {
+        throw new ScsiError('ENOENT', `${device.name} has no ${step} cartridge`, {
+          hint: `\`scsi changer status ${device.name}\` lists the slots.`,
+        });
+      }
+      return [...moves, await move(robot, [target, drive])];
+    } catch (error) {
+      if (home && moves.length > 0 && error instanceof ScsiError)
+        error.hint =
+          `Drive ${number} was unloaded to ${placeName(home)}. ${error.hint ?? ''}`.trim();
+      throw error;
+    }
+  });
+}
+
+function slotAfter(
+  { slots }: ChangerStatus,
+  step: SlotStep,
+  current: number | undefined,
+): ChangerElement | undefined {
+  const storage = slots.filter(({ kind }) => kind === 'storage');
+  switch (step) {
+    case 'first':
+      return storage[0];
+    case 'last':
+      return storage.at(-1);
+    case 'next':
+      return storage.find(({ full, number }) => full && number > (current ?? 0));
+    case 'previous':
+      return storage.findLast(({ full, number }) => full && number < (current ?? Infinity));
+    default:
+      throw new UsageError(`the step must be first, last, next or previous, not "${step}"`);
+  }
+}
+
+function homeSlot({ status }: Robot, drive: ChangerElement): number {
+  return drive.sourceSlot ?? freeSlot(status)?.number ?? 1;
 }
 
 /** The cartridge in `first` goes to `second`, and the one there to `third`. */

@@ -35,14 +35,7 @@ export interface RawResult {
 
 /** Works out what a CDB would do on this unit, and refuses one that contradicts its data. */
 export function planRaw(device: Device, { cdb, receive, send }: RawCommand): RawPlan {
-  const { deviceType } = device.inquiry;
-  checkCdbLength(cdb, classify(cdb, deviceType));
-  const known = describeCdb(cdb, {
-    deviceType,
-    vendorDeclarations: vendorOf(device)?.declarations,
-    blockSize: device.capacity?.blockSize,
-    data: send,
-  });
+  const known = describeFor(device, cdb, send);
   const { name, transferLength } = known;
   const moves = transferLength === 0 ? 'none' : known.direction;
 
@@ -75,6 +68,30 @@ export function planRaw(device: Device, { cdb, receive, send }: RawCommand): Raw
     );
   }
   return { ...known, cdb, direction: length === 0 ? 'none' : send ? 'out' : 'in', length, send };
+}
+
+/** `planRaw` for a dry run that has no data to send, at most its length. The plan cannot be sent. */
+export function previewRaw(device: Device, command: RawCommand, sendLength?: number): RawPlan {
+  const { cdb } = command;
+  const known = describeFor(device, cdb);
+  const takesData = known.direction === 'out' && known.transferLength !== 0;
+  if (!sendLength && (!takesData || command.receive)) return planRaw(device, command);
+  const length = sendLength ?? known.transferLength ?? 0;
+  // Zeros stand in for the data only to check its length: they must not decide the effect.
+  if (sendLength)
+    planRaw(device, { cdb, send: new Uint8Array(Math.min(length, device.maxTransfer + 1)) });
+  return { ...known, cdb, direction: 'out', length };
+}
+
+function describeFor(device: Device, cdb: Uint8Array, data?: Uint8Array): CdbDescription {
+  const { deviceType } = device.inquiry;
+  checkCdbLength(cdb, classify(cdb, deviceType));
+  return describeCdb(cdb, {
+    deviceType,
+    vendorDeclarations: vendorOf(device)?.declarations,
+    blockSize: device.capacity?.blockSize,
+    data,
+  });
 }
 
 /** Sends a planned CDB exactly once, by the ioctl path. */

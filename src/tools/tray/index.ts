@@ -1,18 +1,32 @@
 import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
-import { preventAllow } from '../../protocol/commands/primary.js';
-import { CheckConditionError, UsageError } from '../../protocol/errors.js';
+import { getEventStatus } from '../../protocol/commands/cd-status.js';
+import { preventAllow, testUnitReady } from '../../protocol/commands/primary.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import { CheckConditionError, hasSense, UsageError } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { type DialectOption, vendorOf } from '../shared/dialect.js';
+import { ifAvailable } from '../shared/tolerate.js';
 
 export { spin } from './spin.js';
+
+const NO_MEDIUM = 0x3a;
+const TRAY_CLOSED = 1;
+const TRAY_OPEN = 2;
 
 export interface EjectOptions extends DialectOption {
   /** False leaves a locked tray locked, so the eject fails. */
   unlock?: boolean;
+  /** Runs `umount` first on each file system of the medium, with the caller's own rights. */
+  unmount?: boolean;
 }
 
-export function eject(device: Device, options: EjectOptions = {}): Promise<void> {
+export async function eject(device: Device, options: EjectOptions = {}): Promise<void> {
+  if (options.unmount && !/^(emu|replay):/.test(device.name)) {
+    requireRemovable(device);
+    await (await import('../../linux/unmount.js')).unmountUnit(device.name);
+  }
   return withTray(device, async () => {
     const vendor = vendorOf(device, options);
     if (options.unlock ?? true) {
@@ -29,6 +43,31 @@ export function load(device: Device): Promise<void> {
   return withTray(device, () => device.send(startStopUnit({ loadEject: true, start: true })));
 }
 
+/** Closes an open tray, and opens a closed one. */
+export async function toggleTray(
+  device: Device,
+  options: EjectOptions = {},
+): Promise<'ejected' | 'loaded'> {
+  const wasOpen = await isTrayOpen(device);
+  await (wasOpen ? load(device) : eject(device, options));
+  return wasOpen ? 'loaded' : 'ejected';
+}
+
+/** An empty drive that does not say where its tray is counts as open. */
+async function isTrayOpen(device: Device): Promise<boolean> {
+  try {
+    await device.send(testUnitReady());
+    return false;
+  } catch (error) {
+    if (!(error instanceof CheckConditionError)) throw error;
+    if (!hasSense(error, SenseKey.notReady, NO_MEDIUM)) return false;
+    const qualifier = error.sense.ascq;
+    if (qualifier === TRAY_OPEN || qualifier === TRAY_CLOSED) return qualifier === TRAY_OPEN;
+  }
+  if (device.inquiry.deviceType !== DeviceType.cdrom) return true;
+  return (await ifAvailable(device.send(getEventStatus())))?.trayOpen ?? true;
+}
+
 /** Prevents removal of the medium until `unlock`, `eject` or a reset. */
 export function lock(device: Device): Promise<void> {
   return withTray(device, () => device.send(preventAllow({ prevent: true })));
@@ -40,12 +79,15 @@ export function unlock(device: Device): Promise<void> {
 
 function withTray(device: Device, job: () => Promise<unknown>): Promise<void> {
   return inCommandMode(device, async () => {
-    // A fixed disk may take an eject as an order to spin down.
-    if (!device.inquiry.removable) {
-      throw new UsageError(`the medium of ${device.name} is not removable`, {
-        hint: `To stop it, use \`scsi spin down ${device.name}\`.`,
-      });
-    }
+    requireRemovable(device);
     await job();
+  });
+}
+
+/** A fixed disk may take an eject as an order to spin down. */
+function requireRemovable(device: Device): void {
+  if (device.inquiry.removable) return;
+  throw new UsageError(`the medium of ${device.name} is not removable`, {
+    hint: `To stop it, use \`scsi spin down ${device.name}\`.`,
   });
 }

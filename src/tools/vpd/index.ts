@@ -1,22 +1,13 @@
 import type { Device } from '../../driver/device.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
-import {
-  CheckConditionError,
-  hasSense,
-  MalformedError,
-  UsageError,
-} from '../../protocol/errors.js';
+import { CheckConditionError, hasSense, MalformedError } from '../../protocol/errors.js';
 import { hexNumber } from '../../protocol/hex.js';
-import { MAX_ASKED, type Page, pageCode } from '../../protocol/pages/page.js';
-import {
-  decodeVpdPage,
-  isStandardInquiry,
-  vpdPageSize,
-  vpdPages,
-} from '../../protocol/pages/vpd/index.js';
+import { MAX_ASKED, type Page } from '../../protocol/pages/page.js';
+import { decodeVpdPage, isStandardInquiry, vpdPageSize } from '../../protocol/pages/vpd/index.js';
 import { HEADER } from '../../protocol/pages/vpd/layout.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { vpdCandidates } from './choice.js';
 
 export interface VpdOptions {
   /** A name or a number. Without it, every page that the device lists. */
@@ -30,7 +21,7 @@ const NO_PAGES =
 export async function readVpd(device: Device, { page }: VpdOptions = {}): Promise<Page[]> {
   try {
     if (page === undefined) return await readAll(device);
-    return [await requirePage(device, chosenCode(String(page), device.inquiry.deviceType))];
+    return [await readChosen(device, page)];
   } catch (error) {
     if (error instanceof CheckConditionError && hasSense(error, SenseKey.illegalRequest)) {
       error.hint =
@@ -42,18 +33,10 @@ export async function readVpd(device: Device, { page }: VpdOptions = {}): Promis
   }
 }
 
-function chosenCode(choice: string, deviceType: number): number {
-  const { page, subpage } = pageCode(choice, vpdPages, 0xff);
-  if (subpage !== 0)
-    throw new UsageError(`there is no page "${choice}": VPD pages have no subpages`);
-  const word = choice.trim().toLowerCase();
-  const named = vpdPages.find(({ name, aliases }) => name === word || aliases?.includes(word));
-  if (named?.deviceTypes?.includes(deviceType) === false) {
-    throw new UsageError(`the page "${choice}" belongs to another type of device`, {
-      hint: `Use --page ${hexNumber(page)} for what this device has under that number.`,
-    });
-  }
-  return page;
+async function readChosen(device: Device, choice: string | number): Promise<Page> {
+  const [code, other] = vpdCandidates(String(choice), device.inquiry.deviceType);
+  if (other === undefined || typeof choice === 'number') return requirePage(device, code);
+  return (await ifSupported(readPage(device, code))) ?? requirePage(device, other);
 }
 
 async function readAll(device: Device): Promise<Page[]> {
