@@ -91,8 +91,8 @@ test('every verb that another program points to exists', async () => {
   for (const verb of new Set(Object.values(otherPrograms).flat())) {
     const words = verb.split(' ');
     const { entry, rest } = descend([entryOf(await loadVerb(words[0]))], words);
-    const choices = entry.arguments[0]?.choices ?? [];
-    if (!rest.every((word) => choices.includes(word) || entry.name === 'spin')) missing.push(verb);
+    const choices = entry.arguments.flatMap((each) => each.choices ?? []);
+    if (!rest.every((word) => choices.includes(word))) missing.push(verb);
   }
   expect(missing).toEqual([]);
 });

@@ -82,7 +82,7 @@ export const otherPrograms: Readonly<Record<string, readonly string[]>> = {
   sg_write_long: ['send write-long-10'],
   sg_write_same: ['send write-same-10'],
   sg_write_verify: ['send write-and-verify-10'],
-  sg_write_x: ['send write-16', 'send orwrite-16'],
+  sg_write_x: ['send write-16'],
   sg_xcopy: ['raw'],
   sg_z_act_query: ['raw'],
   sg_zone: ['raw'],

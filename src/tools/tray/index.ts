@@ -61,7 +61,7 @@ async function isTrayOpen(device: Device): Promise<boolean> {
   } catch (error) {
     if (!(error instanceof CheckConditionError)) throw error;
     if (!hasSense(error, SenseKey.notReady, NO_MEDIUM)) return false;
-    const qualifier = error.sense.ascq;
+    const qualifier = error.sense?.ascq;
     if (qualifier === TRAY_OPEN || qualifier === TRAY_CLOSED) return qualifier === TRAY_OPEN;
   }
   if (device.inquiry.deviceType !== DeviceType.cdrom) return true;
