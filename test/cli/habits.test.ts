@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { readData } from '../../commands/cdbs/transfer.js';
 import { loadVerb } from '../../commands/program.js';
-import { descend, entryOf } from '../../src/cli/help/catalog.js';
+import { declared, descend, entryOf } from '../../src/cli/help/catalog.js';
 import { explainRefusal, notAVerb } from '../../src/cli/help/mistakes.js';
 import { otherPrograms } from '../../src/cli/help/other-programs.js';
 import { open, readVpd, stepCartridge } from '../../src/index.js';
@@ -91,7 +91,7 @@ test('every verb that another program points to exists', async () => {
   for (const verb of new Set(Object.values(otherPrograms).flat())) {
     const words = verb.split(' ');
     const { entry, rest } = descend([entryOf(await loadVerb(words[0]))], words);
-    const choices = entry.arguments.flatMap((each) => each.choices ?? []);
+    const choices = entry.arguments.flatMap((each) => each[declared].suggest ?? []);
     if (!rest.every((word) => choices.includes(word))) missing.push(verb);
   }
   expect(missing).toEqual([]);
