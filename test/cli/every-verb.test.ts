@@ -61,7 +61,9 @@ test('a flag has one type and one set of aliases, and an alias one meaning', () 
       // raw has sg_raw's letters, and dmesg has dmesg's.
       if (name !== 'raw' && name !== 'dmesg') facts.push([`aliases of ${flag}`, aliases.join()]);
       for (const [key, value] of facts) {
-        if (name === 'raw' && key === 't') continue;
+        if (name === 'raw' && ['t', 'n', 'c', 'w', 'e', 'k'].includes(key)) continue;
+        // eject has util-linux's letter.
+        if (name === 'eject' && key === 't') continue;
         // A job waits to its end, but a unit may never be ready, so that wait takes a time.
         if (name === 'ready' && key === '--wait') continue;
         expect(value, `${key} of ${name}`).toBe(seen.get(key) ?? value);

@@ -13,7 +13,7 @@ export default defineVerb({
     to: needed('The same'),
   },
   options: { invert },
-  trial: 'DEVICE 2 9',
+  trial: 'DEVICE 2 8',
   examples: [['scsi changer move emu:changer 2 9', 'From slot 2 to the mail slot']],
   async run(args, session) {
     const [name, fromWord, toWord] = afterDevice(args.device, args.from, args.to);

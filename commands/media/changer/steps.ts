@@ -23,7 +23,7 @@ function stepVerb(step: SlotStep, slot: string): Verb {
 
 export default [
   stepVerb('first', 'the first slot'),
-  stepVerb('last', 'the last storage slot'),
   stepVerb('next', 'the next full slot'),
   stepVerb('previous', 'the previous full slot'),
+  stepVerb('last', 'the last storage slot'),
 ];
