@@ -19,7 +19,7 @@ const folders = {
     verbs: ['health', 'logs', 'self-test', 'check', 'exercise', 'bench'],
   },
   cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'send', 'run'] },
-  offline: { title: 'Work offline', verbs: ['decode', 'snapshot'] },
+  offline: { title: 'Work offline', verbs: ['explain', 'decode', 'snapshot'] },
   grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },
   emulator: { title: 'Manage the emulator', verbs: ['emu', 'dmesg'] },
   shell: { title: 'Set up your shell', verbs: ['completion', 'man'] },

@@ -167,9 +167,6 @@ export type { Input } from './tools/copy/source.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
 export { type DecodedCdb, decodeCdb } from './tools/decode/cdb.js';
 export { parseHex } from './tools/decode/hex-text.js';
-export type { LogPlace } from './tools/decode/kernel-log.js';
-export { type LoggedCdb, loggedCdbs } from './tools/decode/logged-cdbs.js';
-export { loggedSenses, type PartialSense } from './tools/decode/logged-senses.js';
 export { decodeCapacityReply, decodeInquiryReply } from './tools/decode/replies.js';
 export {
   addFault,
@@ -192,6 +189,17 @@ export {
   resetMachine,
 } from './tools/emulator/units.js';
 export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
+export type { Cause, LogPlace } from './tools/explain/event.js';
+export {
+  type ExplainedDevice,
+  type ExplainedEvent,
+  type Explanation,
+  explainLogs,
+  type LogSource,
+} from './tools/explain/explain.js';
+export type { LoggedBlocks } from './tools/explain/judge.js';
+export { type LoggedCdb, loggedCdbs, loggedSenses } from './tools/explain/logged.js';
+export type { PartialSense } from './tools/explain/sense-words.js';
 export { type FormatOptions, format } from './tools/format/index.js';
 export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
 export { type Geometry, geometry } from './tools/geometry/index.js';

@@ -9,7 +9,7 @@ import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
 import { descriptorName, standardName } from '../../src/protocol/replies/versions.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import { statusName } from '../../src/protocol/status.js';
-import type { PartialSense } from '../../src/tools/decode/logged-senses.js';
+import type { PartialSense } from '../../src/tools/explain/sense-words.js';
 
 export function inquiryReport(identity: Identity & { serial?: string }): Report {
   const typeName = deviceTypeName(identity.deviceType) ?? 'unknown';

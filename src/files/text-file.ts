@@ -55,8 +55,8 @@ function decode(bytes: Buffer): string | undefined {
   return body.toString(isUtf8(body) ? 'utf8' : 'latin1');
 }
 
-/** Without a mark, UTF-16 shows in the zero half of each ASCII character. */
-function utf16Order(bytes: Buffer): 'big' | 'little' | undefined {
+/** @internal Without a mark, UTF-16 shows in the zero half of each ASCII character. */
+export function utf16Order(bytes: Buffer): 'big' | 'little' | undefined {
   const mark = bytes.toString('hex', 0, 2);
   if (mark === 'feff') return 'big';
   if (mark === 'fffe') return 'little';

@@ -152,3 +152,23 @@ test.each([
     new RegExp(`undecoded +${body}$`, 'm'),
   );
 });
+
+const ESXI =
+  'Cmd(0x45a0) 0x1a, CmdSN 0x9 to dev "naa.6001" failed H:0x0 D:0x2 P:0x0 Valid sense data: 0x5 0x24 0x0.\n';
+
+test("decode takes a bare triple, another system's log, and a log of any size", () => {
+  expect(scsi('decode sense 05/24/00 --json').json).toMatchObject({ key: 5, asc: 0x24, ascq: 0 });
+  expect(scsi('decode cdb --json', { input: ESXI }).json.command).toBe('MODE SENSE(6)');
+  const long = saved(`${'nothing of note\n'.repeat(6000)}${ESXI}`.repeat(100));
+  expect(scsi(['decode', 'sense', long, '--json']).json.entries).toMatchObject([
+    { key: 5, count: 100, line: 6001 },
+  ]);
+});
+
+test.each([
+  ['all is well\n', 0, /^No storage errors were found in 1 line\.$/m],
+  [ESXI, 0, /naa.6001: harmless/],
+  [ESXI.replace('0x5 0x24', '0x3 0x11'), 36, /likeliest cause: medium/],
+])('explain of %j exits with %i', (input, status, text) => {
+  expect(scsi('explain', { input })).toMatchObject({ status, stdout: expect.stringMatching(text) });
+});

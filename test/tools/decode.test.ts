@@ -7,13 +7,12 @@ import { ScsiError } from '../../src/protocol/errors.js';
 import { captureCapacity, captureInquiry } from '../../src/tools/decode/capture.js';
 import { decodeCdb } from '../../src/tools/decode/cdb.js';
 import { parseHex } from '../../src/tools/decode/hex-text.js';
-import { loggedCdbs } from '../../src/tools/decode/logged-cdbs.js';
-import { loggedSenses } from '../../src/tools/decode/logged-senses.js';
 import {
   decodeCapacityReply,
   decodeInquiryReply,
   savedSense,
 } from '../../src/tools/decode/replies.js';
+import { loggedCdbs, loggedSenses } from '../../src/tools/explain/logged.js';
 import { bytes, hex } from '../support/index.js';
 import { inquiryData, scripted } from '../support/scripted.js';
 

@@ -6,8 +6,10 @@ import { deviceTypeName } from '../../../src/protocol/device-type.js';
 import { MalformedError, UsageError } from '../../../src/protocol/errors.js';
 import { hexBytes } from '../../../src/protocol/hex.js';
 import { type DecodedCdb, decodeCdb } from '../../../src/tools/decode/cdb.js';
-import { loggedCdbs } from '../../../src/tools/decode/logged-cdbs.js';
-import { bytesOf, logReport, options, positionals, refuseLog, takeInput } from './input.js';
+import { commandOf } from '../../../src/tools/explain/judge.js';
+import { cdbIn } from '../../../src/tools/explain/logged.js';
+import { options, positionals } from './input.js';
+import { decodeLogOrBytes } from './log.js';
 import { type } from './type.js';
 
 export default defineVerb({
@@ -25,7 +27,6 @@ export default defineVerb({
     ['dmesg | scsi decode cdb', "Every command in the kernel's log"],
   ],
   async run(args) {
-    const input = await takeInput(args);
     const report = (bytes: Uint8Array, deviceType?: number): Report =>
       cdbReport(
         decodeCdb(bytes, {
@@ -33,19 +34,32 @@ export default defineVerb({
           dialect: args.dialect,
         }),
       );
-    const entries = loggedCdbs(input.text ?? '').map(({ place, bytes, deviceType }) => {
-      try {
-        return { place, report: report(Uint8Array.from(bytes), deviceType) };
-      } catch (error) {
-        if (!(error instanceof UsageError)) throw error;
-        throw new MalformedError(`${input.source}, line ${place.line}: ${error.message}`, {
-          hint: 'The line may have been cut or wrapped in copying.',
-        });
-      }
+    return decodeLogOrBytes(args, {
+      wanted: 'CDB',
+      ofBytes: report,
+      ofEvent(event, source) {
+        const found = cdbIn(event);
+        if (!found) {
+          // Some systems log the command's name or opcode, and no more of it.
+          const command = commandOf({ ...event, deviceType: args.type ?? event.deviceType });
+          if (!command) return undefined;
+          return {
+            place: event.place,
+            isPartial: true,
+            report: { json: { command }, text: () => properties({ Command: command }) },
+          };
+        }
+        const { place, bytes, deviceType } = found;
+        try {
+          return { place, report: report(Uint8Array.from(bytes), deviceType) };
+        } catch (error) {
+          if (!(error instanceof UsageError)) throw error;
+          throw new MalformedError(`${source}, line ${place.line}: ${error.message}`, {
+            hint: 'The line may have been cut or wrapped in copying.',
+          });
+        }
+      },
     });
-    if (entries.length > 0) return logReport(entries);
-    refuseLog(input, 'CDB');
-    return report(bytesOf(input));
   },
 });
 

@@ -1,11 +1,11 @@
 // Where every `decode` verb gets its bytes.
 import { existsSync } from 'node:fs';
 import { readInput } from '../../../src/cli/files.js';
-import { notice, type Report } from '../../../src/cli/output.js';
+import { notice } from '../../../src/cli/output.js';
 import { decodeText, readTextFile } from '../../../src/files/text-file.js';
+import { type ByteStream, peek, unpackedBytes } from '../../../src/files/text-stream.js';
 import { MalformedError, UsageError } from '../../../src/protocol/errors.js';
 import { MAX_BYTES, parseHex } from '../../../src/tools/decode/hex-text.js';
-import type { LogPlace } from '../../../src/tools/decode/kernel-log.js';
 
 const MAX_TEXT_BYTES = 8 << 20;
 const ARGUMENTS = 'the arguments';
@@ -29,7 +29,7 @@ export const options = {
   infile: { type: 'string', value: 'FILE', requiresArg: true, describe: 'A binary file' },
 } as const;
 
-interface InputArguments {
+export interface InputArguments {
   input?: string | readonly string[] | undefined;
   inhex?: string | undefined;
   infile?: string | undefined;
@@ -40,11 +40,17 @@ export type DecodeInput = { source: string } & (
   | { text?: undefined; bytes: Uint8Array }
 );
 
+/** Too long to hold, so it can only be a log. */
+interface LongInput {
+  source: string;
+  stream: ByteStream;
+}
+
 export async function takeInput({
   input = [],
   inhex,
   infile,
-}: InputArguments): Promise<DecodeInput> {
+}: InputArguments): Promise<DecodeInput | LongInput> {
   const words = [input].flat();
   if ([words[0], inhex, infile].filter((given) => given !== undefined).length > 1) {
     throw new UsageError('give only one of arguments, --inhex and --infile');
@@ -56,9 +62,16 @@ export async function takeInput({
   const [first = '-'] = words;
   if (words.length > 1 || !isPath(first))
     return { source: ARGUMENTS, text: withLineFeeds(words.join(' ')) };
-  const bytes = await read(first, MAX_TEXT_BYTES);
+  const source = nameOf(first);
+  promptIfTerminal(first);
+  const unpacked = unpackedBytes(first === '-' ? process.stdin : first, source);
+  const { head: bytes, whole } = await peek(unpacked, MAX_TEXT_BYTES + 1);
+  if (bytes.length > MAX_TEXT_BYTES) {
+    if (bytes.includes('\n') || bytes.includes('\r')) return { source, stream: whole };
+    throw tooLarge(source, MAX_TEXT_BYTES);
+  }
   const text = asText(bytes);
-  return { source: nameOf(first), ...(text === undefined ? { bytes } : { text }) };
+  return { source, ...(text === undefined ? { bytes } : { text }) };
 }
 
 export function bytesOf({ source, text, bytes }: DecodeInput): Uint8Array {
@@ -76,40 +89,29 @@ export function bytesOf({ source, text, bytes }: DecodeInput): Uint8Array {
 }
 
 export async function takeBytes(args: InputArguments): Promise<Uint8Array> {
-  return bytesOf(await takeInput(args));
-}
-
-/** Says why a log in which nothing was found is not hex either. */
-export function refuseLog({ source, text = '' }: DecodeInput, wanted: string): void {
-  if (!/^[^#\n]*(\b\d+:\d+:\d+:\d+: |\[ *\d+\.\d+\] |kernel: )/m.test(text.slice(0, 4096))) return;
-  throw new MalformedError(`the log in ${source} has no ${wanted}`, {
-    hint: '`decode sense` reads the "Sense Key" and "Add. Sense" lines, and `decode cdb` the "CDB" lines.',
-  });
-}
-
-/** The first entry's keys are at the top, so a script reads one line as it reads bytes. */
-export function logReport(entries: readonly { place: LogPlace; report: Report }[]): Report {
-  const json = entries.map(({ place, report }) => ({ ...report.json, ...place }));
-  const heading = ({ line, address, device }: LogPlace): string =>
-    entries.length > 1 ? `${[`Line ${line}`, address, device].filter(Boolean).join(', ')}\n` : '';
-  return {
-    json: { ...json[0], entries: json },
-    text: () => entries.map(({ place, report }) => heading(place) + report.text()).join('\n\n'),
-  };
+  const input = await takeInput(args);
+  if ('stream' in input) throw tooLarge(input.source, MAX_TEXT_BYTES);
+  return bytesOf(input);
 }
 
 function isPath(word: string): boolean {
   if (word === '-') return true;
   if (/^[\da-fx\s,:]*$/i.test(word)) return false;
-  return existsSync(word) || /^\S*[./]\S*$/.test(word);
+  if (existsSync(word)) return true;
+  // `05/24/00` is a sense.
+  return !/^[\da-fxh]{1,4}(\/[\da-fxh]{1,4}){2}$/i.test(word) && /^\S*[./]\S*$/.test(word);
 }
 
 function nameOf(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
-async function read(path: string, limit: number): Promise<Uint8Array> {
+function promptIfTerminal(path: string): void {
   if (path === '-' && process.stdin.isTTY) notice('paste the text, then press Ctrl-D');
+}
+
+async function read(path: string, limit: number): Promise<Uint8Array> {
+  promptIfTerminal(path);
   const bytes = await readInput(path, limit + 1);
   if (bytes.length > limit) throw tooLarge(nameOf(path), limit);
   return bytes;
@@ -117,7 +119,7 @@ async function read(path: string, limit: number): Promise<Uint8Array> {
 
 function tooLarge(source: string, limit: number): MalformedError {
   return new MalformedError(`${source} is over the limit of ${limit} bytes`, {
-    hint: 'Check that it is what you meant. Of a long log, give only the lines that matter.',
+    hint: 'Check that it is what you meant.',
   });
 }
 
