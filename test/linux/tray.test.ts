@@ -79,7 +79,7 @@ test('eject refuses a mounted disc and names the mount point', async () => {
 test('eject --unmount ejects only once every mount is gone', async () => {
   await change(
     'mkdir -p "/run/my disc" /run/again; mount -r $BLK_CD "/run/my disc"; mount -r $BLK_CD /run/again',
-    'umount /run/again; umount "/run/my disc"; true',
+    'umount /run/again "/run/my disc" || true',
   );
   const busy = await guest.run('cd /run/again; scsi eject $SG_CD --unmount');
   expect([busy.status, busy.stderr]).toEqual([
