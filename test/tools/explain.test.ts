@@ -20,7 +20,82 @@ ${SD} CDB: Read(10) 28 00 00 00 20 00 00 00 08 00
 I/O error, dev sdc, sector 8195 op 0x0:(READ)
 `;
 
+const PATH =
+  'NMP: nmp_ThrottleLogForDevice:1: Cmd 0x28 (0x45a0, 0) to dev "naa.6001" on path "vmhba1:C0:T0:L0" Failed:';
+const DEVICE = 'ScsiDeviceIO: 2: Cmd(0x45a0) 0x28, CmdSN 0x9 from world 0 to dev "naa.6001" failed';
+const BAD_BLOCK = 'H:0x0 D:0x2 P:0x0 Valid sense data: 0x3 0x11 0x0.';
+const ataResult = (opcode, registers, mask) =>
+  `ata2.00: cmd ${opcode}/08:00:00:20:00/00:00:00:00:00/40 tag 0\n res ${registers}:00:00:00:00/00:00:00:00:00/40 Emask ${mask}`;
+const says = (words) => ({ description: expect.stringContaining(words), harmless: false });
+
 const rows = [
+  ...[
+    `${PATH} ${BAD_BLOCK}\n${DEVICE} ${BAD_BLOCK}`,
+    `${PATH}\nNMP: nmp_ThrottleLogForDevice:2: ${BAD_BLOCK}\n${DEVICE} ${BAD_BLOCK}`,
+    `Command 0x28 (0x45a0) to NMP device "naa.6001" failed on physical path "vmhba1:C0:T0:L0" ${BAD_BLOCK}`,
+  ].map((text) => [text, 'naa.6001', 'medium', { command: 'READ(10)', ...sense(3, 0x11, 0) }]),
+  [
+    `(ada1:ahcich1:0:0:0): READ_FPDMA_QUEUED. ACB: 60 08 00 20 00 40 01 00 00 00 00 00
+(ada1:ahcich1:0:0:0): CAM status: ATA Status Error
+(ada1:ahcich1:0:0:0): ATA status: 41 (DRDY ERR), error: 40 (UNC )
+(ada1:ahcich1:0:0:0): RES: 41 40 03 20 00 40 01 00 00 00 00`,
+    'ada1',
+    'medium',
+    { lba: 0x1002003 },
+  ],
+  [ataResult('60', '40/00', '0x4 (timeout)'), 'ata2.00', 'link', says('timed out')],
+  [ataResult('61', '40/00', '0x10 (ATA bus error)'), 'ata2.00', 'link', says('ATA bus error')],
+  [ataResult('60', '40/00', '0x2 (HSM violation)'), 'ata2.00', 'link', says('HSM')],
+  [
+    ataResult('c5', '51/04', '0x1 (device error)'),
+    'ata2.00',
+    'request',
+    { ...says('aborted'), command: 'WRITE MULTIPLE' },
+  ],
+  ['ata2: SError: { UnrecovData 10B8B BadCRC }', 'ata2', 'link', says('transmission')],
+  ['ata2: COMRESET failed (errno=-16)', 'ata2', 'link', says('COMRESET')],
+  ['ata2: hard resetting link', 'ata2', 'notice', { harmless: true }],
+  [`${SD} UNKNOWN(0x2003) Result: hostbyte=0x0f driverbyte=0x00`, 'sdc', 'link', says('FAILFAST')],
+  [`${SD} UNKNOWN(0x2003) Result: hostbyte=0x10 driverbyte=0x08`, 'sdc', 'notice', says('failed')],
+  [`${SD} UNKNOWN(0x2003) Result: hostbyte=0x13 driverbyte=0x08`, 'sdc', 'medium', says('Medium')],
+  [`${SD} FAILED Result: hostbyte=DID_TARGET_FAILURE`, 'sdc', 'notice', says('failed')],
+  [`${SD} uas_eh_abort_handler 0 uas-tag 1 inflight: CMD IN`, 'sdc', 'link', says('USB')],
+  [`${SD} timing out command, waited 180s`, 'sdc', 'link', says('timing out')],
+  ['critical medium error, dev sdd, sector 64', 'sdd', 'medium', { sectors: [64] }],
+  ['recoverable transport error, dev sdd, sector 64', 'sdd', 'link', says('Transport')],
+  ['reservation conflict error, dev sdd, sector 64', 'sdd', 'request', says('Reservation')],
+  ['Predictive failure: PD 07(e0x20/s7)', 'PD 07(e0x20/s7)', 'drive', says('predicts')],
+  ['Puncturing bad block on PD 07(e0x20/s7) at 2003', 'PD 07(e0x20/s7)', 'medium', says('lost')],
+  ...[
+    ['SMART Failure: HARDWARE IMPENDING FAILURE', 'drive', 'health check'],
+    ['Failed SMART usage Attribute: 184 End-to-End_Error.', 'drive', 'End-to-End_Error is'],
+    ['Self-Test Log error count increased from 0 to 1', 'drive', 'self-test'],
+    ['ATA error count increased from 0 to 4', 'notice', 'new errors'],
+    ['3 Total offline uncorrectable sectors', 'medium', 'cannot read'],
+  ].map(([text, cause, words]) => [
+    `smartd[7]: Device: /dev/sdf, ${text}`,
+    'sdf',
+    cause,
+    says(words),
+  ]),
+  ...[
+    [
+      '184 End-to-End_Error 0x0032 090 090 099 Old_age Always FAILING_NOW 10',
+      'drive',
+      'End-to-End',
+    ],
+    ['  5 Reallocated_Sector_Ct   PO--CK   001   001   005    NOW  2000', 'drive', 'Reallocated'],
+    ['197 Current_Pending_Sector  -O--CK   200   200   000    -    8', 'medium', 'cannot read'],
+    ['# 1  Short offline       Fatal or unknown error        90%   4100   -', 'drive', 'self-test'],
+    ['# 2  Short offline       Completed: handling damage??  90%   4100   0', 'drive', 'self-test'],
+    ['  40 51 00 03 20 00 00  Error: WP at LBA = 0x00002003 = 8195', 'notice', 'WP'],
+  ].map(([text, cause, words]) => [text, 'unknown', cause, says(words)]),
+  [
+    '# 1  Background long   Failed in segment -->       7    4100      8195 [0x3 0x11 0x0]',
+    'unknown',
+    'medium',
+    { lba: 8195, ...sense(3, 0x11, 0) },
+  ],
   ...['05/24/00', '5/24/0', '05-24-00', '0x5 0x24 0x0'].map((text) => [
     text,
     'unknown',
@@ -153,6 +228,22 @@ test('50 MB with one error 11,000 times has one entry', async () => {
   expect(devices).toMatchObject([{ events: [{ count: 11_000, firstLine: 93 }] }]);
 }, 30_000);
 
+test('ESXi commands that reuse an address are counted apart', async () => {
+  const refused = 'H:0x0 D:0x2 P:0x0 Valid sense data: 0x5 0x24 0x0.';
+  const { devices } = await explain(
+    `${PATH} ${BAD_BLOCK}\n${DEVICE} ${BAD_BLOCK}\n`.repeat(2),
+    `${PATH} ${BAD_BLOCK}\n${DEVICE} ${refused}`,
+  );
+  expect(devices).toMatchObject([
+    {
+      events: [
+        { cause: 'medium', count: 3 },
+        { ...invalid, count: 1 },
+      ],
+    },
+  ]);
+});
+
 test('a port stays apart from a disk that failed at another address', async () => {
   const { devices } = await explain(`${ATA}\n${UNREADABLE.replace('00 20 00', '00 30 00')}`);
   expect(devices.map(({ device }) => device).sort()).toEqual(['ata2.00', 'sdc']);
@@ -191,6 +282,7 @@ test('a healthy machine has no errors', async () => {
 sd 0:0:0:0: [sda] Mode Sense: 00 3a 00 00
 01/02/03
 SMART Health Status: OK
+Device: /dev/sda [SAT], SMART Usage Attribute: 197 Current_Pending_Sector changed from 100 to 200
 197 Current_Pending_Sector  0x0032   200   200   000    Old_age   Always       -       0`);
   expect(devices).toEqual([]);
 });

@@ -24,9 +24,15 @@ export const harmless = (cause: Cause, description: string): Finding => ({
 
 export const TIMED_OUT = fault('link', 'The command timed out, which a stalled drive also causes');
 
-/** Linux's host bytes by number. ESXi's first nine are the same. */
+/** The host bytes, by number, that Linux and ESXi share. */
 export const hostBytes =
   'OK NO_CONNECT BUS_BUSY TIME_OUT BAD_TARGET ABORT PARITY ERROR RESET'.split(' ');
+
+export const linuxHostBytes = [
+  ...hostBytes,
+  ...'BAD_INTR PASSTHROUGH SOFT_ERROR IMM_RETRY REQUEUE TRANSPORT_DISRUPTED'.split(' '),
+  ...'TRANSPORT_FAILFAST TARGET_FAILURE NEXUS_FAILURE ALLOC_FAILURE MEDIUM_ERROR'.split(' '),
+];
 
 export function hostFinding(name: string): Finding | undefined {
   if (name === 'OK') return undefined;

@@ -1,7 +1,15 @@
 // The formats that we read. A format is one entry of the table at the end.
 import { DeviceType } from '../../protocol/device-type.js';
 import { hexNumber } from '../../protocol/hex.js';
-import { ataFinding, fault, harmless, hostBytes, hostFinding, TIMED_OUT } from './causes.js';
+import {
+  ataFinding,
+  fault,
+  harmless,
+  hostBytes,
+  hostFinding,
+  linuxHostBytes,
+  TIMED_OUT,
+} from './causes.js';
 import { type Clue, type Finding, Step } from './event.js';
 import { codesOf, keyNames } from './sense-words.js';
 
@@ -71,14 +79,21 @@ const ataCommands = new Map([
   [0x20, 'READ SECTORS'],
   [0x24, 'READ SECTORS EXT'],
   [0x25, 'READ DMA EXT'],
+  [0x29, 'READ MULTIPLE EXT'],
   [0x30, 'WRITE SECTORS'],
   [0x34, 'WRITE SECTORS EXT'],
   [0x35, 'WRITE DMA EXT'],
+  [0x39, 'WRITE MULTIPLE EXT'],
+  [0x3d, 'WRITE DMA FUA EXT'],
   [0x60, 'READ FPDMA QUEUED'],
   [0x61, 'WRITE FPDMA QUEUED'],
+  [0x64, 'SEND FPDMA QUEUED'],
   [0xb0, 'SMART'],
+  [0xc4, 'READ MULTIPLE'],
+  [0xc5, 'WRITE MULTIPLE'],
   [0xc8, 'READ DMA'],
   [0xca, 'WRITE DMA'],
+  [0xce, 'WRITE MULTIPLE FUA EXT'],
   [0xe7, 'FLUSH CACHE'],
   [0xea, 'FLUSH CACHE EXT'],
   [0xec, 'IDENTIFY DEVICE'],
@@ -140,6 +155,7 @@ function statusFinding(status: number): Finding | undefined {
 
 function blockFinding(words: string): Finding {
   if (words === 'critical medium') return fault('medium', 'Medium error');
+  if (words === 'reservation conflict') return fault('request', 'Reservation conflict');
   if (words === 'recoverable transport') return fault('link', 'Transport error');
   return words === 'timeout' ? TIMED_OUT : fault('notice', `Failed request: ${words} error`);
 }
@@ -198,18 +214,31 @@ const freeBsd: Format = {
   ],
 };
 
+const ESXI_COMMAND =
+  /\b(?:Cmd|Command)(?:\((0x[\da-f]+)\))? 0x([\da-f]{1,2})\b(?: \((0x[\da-f]+))?/;
+
+/**
+ * The path layer logs a failure, on one line or two, and then the device layer logs it again, as
+ * `Cmd(ADDRESS)`. The command's address in memory joins them.
+ */
 const esxi: Format = {
   name: 'ESXi',
-  hint: /H:0x/,
+  hint: /H:0x|to.dev.\\?["“]/,
   unit(text) {
-    const [, device] = /\bto dev(?:ice)? \\?["'“]?([\w.:-]{1,200})/.exec(text) ?? [];
-    return device && text.includes('H:0x') ? { device } : undefined;
+    const [, device] = /\bto (?:NMP )?dev(?:ice)? \\?["'“]?([\w.:-]{1,200})/.exec(text) ?? [];
+    const [command, before, opcode, after] = ESXI_COMMAND.exec(text) ?? [];
+    if (!device || !(command || text.includes('H:0x'))) return undefined;
+    return { device, tag: `${before ?? after} ${opcode}` };
   },
   rules: [
     [
+      /\bCmd 0x([\da-f]{1,2}) .{0,400} Failed:$/,
+      ([, opcode]) => ({ step: Step.sent, opcode: hex(opcode) }),
+    ],
+    [
       /\bH:0x([\da-f]{1,2}) D:0x([\da-f]{1,2}) P:0x([\da-f]{1,2})/,
       ([, host, status, plugin], text) => {
-        const [, opcode] = /\bCmd(?:\(0x[\da-f]+\))? 0x([\da-f]{1,2})\b/.exec(text) ?? [];
+        const [, ofDeviceLayer, opcode] = ESXI_COMMAND.exec(text) ?? [];
         // After "Possible" or "Invalid", the three bytes are left over from something else.
         const [, key, asc = '', ascq = ''] =
           /\bValid sense data: 0x([\da-f]) 0x([\da-f]{1,2}) 0x([\da-f]{1,2})/.exec(text) ?? [];
@@ -219,7 +248,7 @@ const esxi: Format = {
         return {
           ...(key && codes(hex(key), asc, ascq)),
           ...(opcode && { opcode: hex(opcode) }),
-          alone: true,
+          step: ofDeviceLayer ? Step.additional : Step.result,
           finding: hostFinding(hostBytes[hex(host)] ?? `0x${host}`) ?? (key ? undefined : other),
         };
       },
@@ -250,10 +279,12 @@ const libiscsi: Format = {
 
 const megaRaid: Format = {
   name: 'MegaRAID',
-  hint: /sense|Predictive/,
+  hint: /sense|Predictive|Puncturing/,
   unit(text) {
     const [, device] =
-      /(?:sense|failure): (?:Encl )?(PD \w{1,4}(?:\(\w{1,6}\/\w{1,6}\))?)/.exec(text) ?? [];
+      /(?:sense:|failure:|bad block on) (?:Encl )?(PD \w{1,4}(?:\(\w{1,6}\/\w{1,6}\))?)/.exec(
+        text,
+      ) ?? [];
     return device ? { device } : undefined;
   },
   rules: [
@@ -266,6 +297,10 @@ const megaRaid: Format = {
       }),
     ],
     [/Predictive failure: PD/, () => alone(fault('drive', 'The drive predicts its own failure'))],
+    [
+      /Puncturing bad block on PD/,
+      () => alone(fault('medium', 'The controller gave up a block as lost')),
+    ],
   ],
 };
 
@@ -286,7 +321,7 @@ const OVERFLOWED_LBA = 0x0fffffff;
 
 const smartmontools: Format = {
   name: 'smartctl and smartd',
-  hint: /sense|Error:|SMART|failure|FAILING_NOW|_Sector|ncorrectable|\(pending|scsi.error/,
+  hint: /sense|Error:|SMART|failure|NOW|_Sector|ncorrectable|Completed[:,]|Failed.in|Fatal.or|error.count|\(pending|scsi.error/,
   isProgram: true,
   rules: [
     [
@@ -294,15 +329,15 @@ const smartmontools: Format = {
       ([, key, asc, ascq]) => ({ ...codes(hex(key), asc, ascq), alone: true }),
     ],
     [
-      /\bError: ((?:UNC|ICRC|IDNF|ABRT)[A-Z, ]{0,30})(?:\d+ sectors )?(?:at LBA = 0x[\da-f]+ = (\d{1,15}))?/,
+      /\bError: ((?:UNC|ICRC|IDNF|ABRT|(?:AMNF|WP)\b)[A-Z, ]{0,30})(?:\d+ sectors )?(?:at LBA = 0x[\da-f]+ = (\d{1,15}))?/,
       ([, names, lba]) => ({
         alone: true,
-        finding: namedAtaError(names),
+        finding: namedAtaError(names) ?? fault('notice', `ATA error (${names.trim()})`),
         ...(lba && Number(lba) !== OVERFLOWED_LBA && { lba: Number(lba) }),
       }),
     ],
     [
-      /self-assessment test result: FAILED|FAILED SMART self-check|SMART Health Status: (?!OK)/,
+      /self-assessment test result: FAILED|FAILED SMART self-check|, SMART Failure: |SMART Health Status: (?!OK)/,
       (_, text) => {
         const [, asc, ascq = ''] = /asc=([\da-f]{1,2}), ascq=([\da-f]{1,2})/.exec(text) ?? [];
         return {
@@ -321,11 +356,22 @@ const smartmontools: Format = {
       }),
     ],
     [
-      /\b(\w{1,40}) 0x[\da-f]{4} .{0,50}FAILING_NOW/,
-      ([, name]) => alone(fault('drive', `${name} is past its threshold`)),
+      /# ?\d+ .{1,30} (?:Completed: handling damage|Fatal or unknown error|Completed, segment failed|Failed in (?:first |second )?segment)(?:.{0,50}? (\d{1,15}|-) \[0x([\da-f]) 0x([\da-f]{1,2}) 0x([\da-f]{1,2})\])?/,
+      ([, lba, key, asc, ascq]) => ({
+        ...(key && codes(hex(key), asc, ascq)),
+        ...alone(fault('drive', 'A self-test failed')),
+        ...(/\d/.test(lba) && { lba: Number(lba) }),
+      }),
+    ],
+    [/Self-Test Log error count increased/, () => alone(fault('drive', 'A self-test failed'))],
+    [/ATA error count increased/, () => alone(fault('notice', 'The drive logged new errors'))],
+    [
+      // The table of `-A`, that of `-x`, and smartd's line.
+      /\d ([\w/-]{1,40}) (?:0x[\da-f]{4} .{0,50}FAILING_NOW|[POSRCK-]{6}\+? [\d -]{11} NOW )|Failed SMART usage Attribute: \d+ ([\w/-]{1,40})/,
+      ([, name, ofSmartd]) => alone(fault('drive', `${name || ofSmartd} is past its threshold`)),
     ],
     [
-      /(?:Current_Pending_Sector|Offline_Uncorrectable) .{0,70} [1-9]\d*$|\d (?:Currently unreadable \(pending\)|Offline uncorrectable) sectors/,
+      /(?:Current_Pending_Sector|Offline_Uncorrectable) (?:0x[\da-f]{4}|[POSRCK-]{6}).{0,70} [1-9]\d*$|\d (?:(?:Currently|Total) unreadable \(pending\)|(?:Total o|O)ffline uncorrectable) sectors/,
       () => alone(fault('medium', 'The drive counts sectors that it cannot read')),
     ],
     [
@@ -401,11 +447,12 @@ const linux: Format = {
       /\bhostbyte=(?:DID_(\w{1,30})|0x([\da-f]{2}))/,
       ([, name, code]) => ({
         step: Step.result,
-        finding: hostFinding(name || (hostBytes[hex(code)] ?? `0x${code}`)),
+        finding: hostFinding(name || (linuxHostBytes[hex(code)] ?? `0x${code}`)),
       }),
     ],
     [
-      /\bFAILED Result: hostbyte=(?:DID_OK|0x00)/,
+      // A kernel without CONFIG_SCSI_CONSTANTS has only the number for FAILED.
+      /\b(?:FAILED|UNKNOWN\(0x2003\)) Result: hostbyte=/,
       () => ({ finding: fault('notice', 'The command failed') }),
     ],
     [
@@ -437,7 +484,7 @@ const linux: Format = {
     [/\(in hex\)(?:, sb_len=\d+[^:]{0,40})?:$/, () => ({ senseBytes: [] })],
     [/\bCDB:/, (_, text) => ({ step: Step.cdb, cdb: trailingBytes(text) })],
     [
-      /\b(I\/O|critical [a-z ]{1,20}|recoverable transport|timeout|protection|device offline) error, dev (?!fd\d|loop)[\w-]{1,32}, sector (\d{1,15})/,
+      /\b(I\/O|critical [a-z ]{1,20}|recoverable transport|timeout|protection|device offline|reservation conflict) error, dev (?!fd\d|loop)[\w-]{1,32}, sector (\d{1,15})/,
       ([, words, sector]) => ({
         step: Step.block,
         sector: Number(sector),

@@ -21,7 +21,7 @@ export interface Judgement extends Finding {
 
 /** Opcodes that stand for several commands, told apart by a service action. */
 const SHARED_OPCODES = [0x48, 0x5e, 0x5f, 0x7f, 0x83, 0x84, 0x94, 0x95, 0x9e, 0x9f, 0xa3, 0xa4];
-const MOVES_USER_DATA = /^(?:READ|WRITE) ?(?:\(?\d|DMA|FPDMA|SECTORS)|^FLUSH/;
+const MOVES_USER_DATA = /^(?:READ|WRITE) ?(?:\(?\d|DMA|FPDMA|MULTIPLE|SECTORS)|^FLUSH/;
 
 export function commandOf({
   command,

@@ -130,7 +130,8 @@ export class LogReader {
     const place = { line, ...(address && { address }), ...(device && { device }) };
     const thread = step === Step.block ? this.#threadOfBlockError(unit) : threadOf(unit);
     let open = this.#open.get(thread);
-    if (!open || alone || (step !== undefined && step <= open.step)) {
+    const stepsBack = open && step !== undefined && step <= open.step;
+    if (!open || alone || stepsBack || contradicts(open.event.sense, sense)) {
       if (step === undefined && !alone) return;
       if (open) this.#take(open.event);
       const count = Number(/message repeated (\d{1,9}) times/.exec(text)?.[1] ?? 1);
@@ -206,6 +207,12 @@ function cluesIn(text: string, { rules }: Format): Clue[] {
     if (clue) clues.push(clue);
   }
   return clues;
+}
+
+/** One command has one sense, so another sense is another command with the same tag. */
+function contradicts(known: Clue['sense'], told: Clue['sense']): boolean {
+  if (known?.asc === undefined || told?.asc === undefined) return false;
+  return known.key !== told.key || known.asc !== told.asc || known.ascq !== told.ascq;
 }
 
 function worse(first?: Finding, second?: Finding): Finding | undefined {
