@@ -61,6 +61,7 @@ const rows = [
   [`${SD} FAILED Result: hostbyte=DID_TARGET_FAILURE`, 'sdc', 'notice', says('failed')],
   [`${SD} uas_eh_abort_handler 0 uas-tag 1 inflight: CMD IN`, 'sdc', 'link', says('USB')],
   [`${SD} timing out command, waited 180s`, 'sdc', 'link', says('timing out')],
+  [`${SD} timing out command, waited 9s\n${SD} FAILED Result: hostbyte=DID_OK`, 'sdc', 'link', {}],
   ['critical medium error, dev sdd, sector 64', 'sdd', 'medium', { sectors: [64] }],
   ['recoverable transport error, dev sdd, sector 64', 'sdd', 'link', says('Transport')],
   ['reservation conflict error, dev sdd, sector 64', 'sdd', 'request', says('Reservation')],

@@ -492,9 +492,9 @@ const linux: Format = {
       }),
     ],
     [
-      /: (rejecting I\/O to offline device|Device offlined|timing out command|attempting task abort)|(uas_eh_abort_handler)/,
+      /[:\]\d] (rejecting I\/O to offline device|Device offlined|timing out command|attempting task abort)|(uas_eh_abort_handler)/,
       ([, words, usb]) => ({
-        step: Step.result,
+        step: Step.sent,
         finding: fault('link', usb ? 'A USB command was aborted' : words),
       }),
     ],
