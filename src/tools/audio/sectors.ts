@@ -78,8 +78,12 @@ export async function readSector(
       if (attempt < ATTEMPTS) continue;
       const place = lba < track.start ? 'the pregap of' : `${msfText(lba - track.start)} into`;
       error.message = `cannot read sector ${lba} (${place} track ${track.number}) in ${ATTEMPTS} tries: ${error.message}`;
-      if (hasSense(error, SenseKey.mediumError))
-        error.hint = 'Clean the disc, or try another drive. Choose other tracks with -t and -n.';
+      if (hasSense(error, SenseKey.mediumError)) {
+        const remedy = device.name.startsWith('emu:')
+          ? 'Unless you set a fault, a file of the image is damaged or cut short; `flac -t` checks a FLAC file.'
+          : 'Clean the disc, or try another drive.';
+        error.hint = `${remedy} Choose other tracks with -t and -n.`;
+      }
       throw error;
     }
   }

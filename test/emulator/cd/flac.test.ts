@@ -69,6 +69,15 @@ test.each(['a.flac', 'a.MP3', 'a.ogg', 'a.aiff'])('rip writes no WAV named %s', 
   expect(existsSync(path)).toBe(false);
 });
 
+test('a rip of a file that was cut short blames the file, and leaves no WAV', () => {
+  const path = write({ 'd.cue': sheet('a.flac'), 'a.flac': flac.subarray(0, -1) });
+  const output = join(dirname(path), 'out.wav');
+  expect(scsi(`emu insert emu:cdrom ${path}`).stderr).toBe('');
+  const { status, stderr } = scsi(`rip emu:cdrom -o ${output}`);
+  expect(stderr).toMatch(/03\/11\/00.*a file of the image is damaged or cut short/s);
+  expect([status, existsSync(output)]).toEqual([3, false]);
+});
+
 test('a served drive gives the samples, and a medium error where they are cut off', async () => {
   const path = write({ 'd.cue': sheet('a.flac'), 'a.flac': flac.subarray(0, -1) });
   expect(scsi(`emu insert emu:cdrom ${path}`).stderr).toBe('');
