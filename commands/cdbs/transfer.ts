@@ -1,10 +1,12 @@
 // What `raw` and `send` share: the data in and out, and the dry run.
+
+import { fieldLabel } from '../../src/cli/fields-text.js';
 import { readInput } from '../../src/cli/files.js';
 import { input, output, secondsOption, type ValueOption } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import type { Session } from '../../src/cli/session.js';
 import { namesStdout } from '../../src/cli/stdout.js';
-import { properties, words } from '../../src/cli/text.js';
+import { properties } from '../../src/cli/text.js';
 import type { Device } from '../../src/driver/device.js';
 import { MAX_TICKS, TICKS_PER_SECOND } from '../../src/driver/ioctl.js';
 import { writeInPlace } from '../../src/files/output-file.js';
@@ -118,7 +120,7 @@ export function planReport({
         Covers: covers,
         Data: direction === 'none' ? 'none' : `${length || 'some'} bytes ${direction}`,
         ...Object.fromEntries(
-          Object.entries(fields).map(([field, value]) => [`  ${words(field)}`, value]),
+          Object.entries(fields).map(([field, value]) => [`  ${fieldLabel(field)}`, value]),
         ),
         Sent: false,
       }),

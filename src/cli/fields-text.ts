@@ -21,6 +21,11 @@ export function fieldsText(fields: object, terms: Terms = {}): string {
     .join('\n');
 }
 
+/** A field's name in words: `startingLba` is "starting LBA". */
+export function fieldLabel(name: string): string {
+  return words(name).replace(ACRONYMS, (word) => word.toUpperCase());
+}
+
 /** A number with its unit, or with the words for it if it is a code. */
 export function amount(value: number | bigint, { unit, step = 1, codes, hex }: Term = {}): string {
   const code = codes?.[Number(value)];
@@ -39,7 +44,7 @@ function groupRows(group: object, terms: Terms, indent: string, unit?: string): 
     // NAMEText is the words for NAME, and shares its line.
     if (name.endsWith('Text') && values[name.slice(0, -4)] !== undefined) return [];
     const term = terms[name] ?? { unit };
-    const label = term.label ?? words(name).replace(ACRONYMS, (word) => word.toUpperCase());
+    const label = term.label ?? fieldLabel(name);
     const text = values[`${name}Text`];
     if (value === undefined || typeof text !== 'string')
       return valueRows(label, value, term, terms, indent);

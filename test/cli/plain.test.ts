@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { afterEach, expect, test, vi } from 'vitest';
 import { inquiryReport } from '../../commands/ask/replies-text.js';
 import { vpdReport } from '../../commands/ask/vpd-text.js';
+import { planReport } from '../../commands/cdbs/transfer.js';
 import { amount, fieldsText } from '../../src/cli/fields-text.js';
 import { verbHelp } from '../../src/cli/help/verb-help.js';
 import { decodeVpdPages } from '../../src/protocol/pages/vpd/index.js';
@@ -43,6 +44,18 @@ test('a page has its abbreviations, units and codes', () => {
   const text = vpdReport(decodeVpdPages(Buffer.from('00b000080100000800000000', 'hex'))).text();
   expect(text).toMatch(/WSNZ +yes +WRITE SAME refuses/);
   expect(text).toMatch(/granularity +8 blocks\n +maximum transfer length +0 \(not reported\)/);
+});
+
+test("a name's company and vendor parts are in hex, as in the name", () => {
+  const page = Buffer.from('0083000c010300085000c5003011cb2b', 'hex');
+  expect(vpdReport(decodeVpdPages(page)).text()).toMatch(
+    /company ID +0x0?c50\n +vendor ID +0x3011cb2b/,
+  );
+});
+
+test("a CDB's fields have their abbreviations in capitals", () => {
+  const plan = { cdb: Uint8Array.of(8), direction: 'none', fields: { lba: 7 } };
+  expect(planReport(plan).text()).toMatch(/^ {2}LBA +7$/m);
 });
 
 test('amounts and groups', () => {

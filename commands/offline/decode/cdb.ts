@@ -1,6 +1,7 @@
 import { dialect, dialectLegend } from '../../../src/cli/dialect.js';
+import { fieldLabel } from '../../../src/cli/fields-text.js';
 import type { Report } from '../../../src/cli/output.js';
-import { properties, words } from '../../../src/cli/text.js';
+import { properties } from '../../../src/cli/text.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { deviceTypeName } from '../../../src/protocol/device-type.js';
 import { MalformedError, UsageError } from '../../../src/protocol/errors.js';
@@ -77,7 +78,7 @@ function cdbReport(decoded: DecodedCdb): Report {
         Effect: effect,
         Data: length === 0 ? 'none' : moves,
         ...Object.fromEntries(
-          Object.entries(fields).map(([field, value]) => [`  ${words(field)}`, value]),
+          Object.entries(fields).map(([field, value]) => [`  ${fieldLabel(field)}`, value]),
         ),
         'With another --type': otherMeanings.join(', ') || undefined,
       }),

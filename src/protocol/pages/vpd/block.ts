@@ -2,7 +2,7 @@
 
 import { bit, bits, uint, uint64 } from '../../fields.js';
 import { abbreviated, measured } from '../../terms.js';
-import { designator } from './designators.js';
+import { designator, designatorTerms } from './designators.js';
 import { descriptors, fields, undecoded, type VpdPage } from './layout.js';
 
 /** Disk, write-once, optical memory, simplified disk and host-managed zoned disk. */
@@ -151,6 +151,7 @@ const pages: readonly VpdPage[] = [
         ancSup: 'Blocks can be anchored',
         dp: 'A provisioning group follows',
       }),
+      ...designatorTerms,
       ...measured('%', ['minimumPercentage', 'thresholdPercentage'], {
         codes: { 0: 'not reported' },
       }),

@@ -5,7 +5,7 @@ import { hexBytes } from '../../hex.js';
 import { decodeText, records, text } from '../../replies/layout.js';
 import { abbreviated, measured, type Term } from '../../terms.js';
 import type { PageFields } from '../page.js';
-import { associations, designators, identification } from './designators.js';
+import { associations, designators, designatorTerms, identification } from './designators.js';
 import { descriptors, fields, HEADER, list, undecoded, type VpdPage } from './layout.js';
 
 const extendedInquiry = fields({
@@ -171,6 +171,7 @@ export const commonPages: readonly VpdPage[] = [
     name: 'identification',
     aliases: ['di', 'di_asis'],
     title: 'Device identification',
+    terms: designatorTerms,
     decode: identification,
   },
   {
@@ -261,6 +262,7 @@ export const commonPages: readonly VpdPage[] = [
     name: 'ports',
     aliases: ['sp'],
     title: 'SCSI ports',
+    terms: designatorTerms,
     decode: ports,
   },
   { page: 0x89, name: 'ata', aliases: ['ai'], title: 'ATA information', decode: ataInformation },

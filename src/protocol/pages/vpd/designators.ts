@@ -2,6 +2,7 @@
 import { bit, bits, readFields, uint } from '../../fields.js';
 import { hexBytes } from '../../hex.js';
 import { decodeText, text } from '../../replies/layout.js';
+import type { Terms } from '../../terms.js';
 import type { PageFields } from '../page.js';
 import { type Decoder, fields, HEADER, list, type Meanings, meaning } from './layout.js';
 
@@ -20,6 +21,15 @@ const codeSets = { 1: 'binary', 2: 'ASCII', 3: 'UTF-8' };
 const protocols: Meanings = {
   ...['Fibre Channel', 'parallel SCSI', 'SSA', 'IEEE 1394', 'SRP', 'iSCSI', 'SAS', 'ADT'],
   ...{ 8: 'ATA', 9: 'UAS', 10: 'SOP', 11: 'PCIe', 15: 'none' },
+};
+
+/** IEEE lists companies in hex, and so these can be found in the whole name. */
+export const designatorTerms: Terms = {
+  companyId: { hex: true },
+  vendorId: { hex: true },
+  vendorIdA: { label: 'vendor ID A', hex: true },
+  vendorIdB: { label: 'vendor ID B', hex: true },
+  directoryId: { hex: true },
 };
 
 const company = bits(0, 3, 24);
