@@ -104,7 +104,7 @@ test.each([
   ['play emu:cdrom -t x', 1, '--track must be a whole number'],
   ['play emu:cdrom -t 1 -t 2', 1, 'more than once'],
   ['play emu:disk', 1, 'not a CD drive: its type is disk'],
-  ['resume emu:cdrom', 5, '05/2C/00'],
+  ['resume emu:cdrom', 5, 'is not paused'],
   ['eject emu:disk', 1, 'not removable'],
   ['inquiry', 1, 'no device was named'],
   ['inquiry emu:disk --frob', 1, 'frob'],

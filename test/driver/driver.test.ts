@@ -50,16 +50,18 @@ describe('open', () => {
 });
 
 describe('identify', () => {
-  test('never asks a 36-byte device for more', async () => {
+  const serialPage = '12 01 80 00 fc 00';
+
+  test('never asks a 36-byte device for more standard data', async () => {
     const { device, sent } = await scripted();
     expect((await identify(device)).vendor).toBe('ACME');
-    expect(sent).toEqual([]);
+    expect(sent).toEqual([serialPage]);
   });
 
   test('asks for what the device claims, and decodes what came', async () => {
     const { device, sent } = await scripted({ 18: inquiryData({ length: 91 }) });
     expect(await identify(device)).toMatchObject({ vendor: 'ACME', revision: '1.0' });
-    expect(sent).toEqual(['12 00 00 00 60 00']);
+    expect(sent).toEqual(['12 00 00 00 60 00', serialPage]);
   });
 });
 
