@@ -243,7 +243,13 @@ export {
   type RawResult,
   sendRaw,
 } from './tools/raw/index.js';
-export { type ScannedUnit, type ScanOptions, scan } from './tools/scan/index.js';
+export {
+  type ScannedHost,
+  type ScannedUnit,
+  type ScanOptions,
+  scan,
+  scanHosts,
+} from './tools/scan/index.js';
 export {
   abortSelfTest,
   type SelfTestOptions,

@@ -4,7 +4,7 @@ import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
 import type { Transport } from './driver/transport.js';
 import { gatePath } from './gate/paths.js';
-import { UsageError } from './protocol/errors.js';
+import { ScsiError, UsageError } from './protocol/errors.js';
 import type { TraceListener } from './protocol/trace.js';
 import type { Header } from './recording/format.js';
 import type { Recorder } from './recording/record.js';
@@ -20,7 +20,10 @@ export interface OpenOptions {
   readyTimeoutMs?: number;
 }
 
-/** Opens `/dev/sgN`, `/dev/srN`, `/dev/sdX`, a symlink to one, an `emu:` unit, or `replay:FILE`. */
+/**
+ * Opens a node such as `/dev/sg3` or `sda`, an address such as `0:0:1:0`, `serial:TEXT`, `wwn:HEX`,
+ * an `emu:` unit, or `replay:FILE`. A partition opens its disk, for questions only.
+ */
 export async function open(name: string, options: OpenOptions = {}): Promise<Device> {
   return openWith(name, options, await recorderFor(name, options));
 }
@@ -57,7 +60,7 @@ export async function openWith(
   name: string,
   options: OpenOptions,
   startRecorder?: StartRecorder,
-  reach: typeof connect = connect,
+  reach?: typeof connect,
 ): Promise<Device> {
   if (typeof name !== 'string' || name === '') {
     throw new UsageError('open needs the name of a device, such as /dev/sg0 or emu:disk');
@@ -65,11 +68,26 @@ export async function openWith(
   const { trace } = options;
   if (trace !== undefined && typeof trace !== 'function')
     throw new UsageError('the trace option must be a function, which is called with each event');
-  let transport = await reach(name, options);
+  const found = reach ? name : await resolveName(name);
+  let transport = await (reach ?? connect)(found, options);
   if (startRecorder)
     transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
-  if (trace) transport = (await import('./driver/tracing.js')).traced(name, transport, trace);
-  return attach(name, transport, options.readyTimeoutMs);
+  if (trace) transport = (await import('./driver/tracing.js')).traced(found, transport, trace);
+  return attach(found, transport, options.readyTimeoutMs);
+}
+
+/** The path or `emu:` name that a name stands for. It sends nothing to the host's units. */
+export async function resolveName(name: string): Promise<string> {
+  if (/^(emu|replay):/.test(name)) return name;
+  const linux = await import('./linux/names.js');
+  if (!/^(serial|wwn):/.test(name)) return linux.pathOf(name);
+  const wanted = (await import('./protocol/replies/unit-names.js')).normalName(name);
+  const found =
+    linux.unitCalled(wanted) ?? (await (await import('./emulator/names.js')).unitCalled(wanted));
+  if (found) return found;
+  throw new ScsiError('ENOENT', `${name}: no such device`, {
+    hint: '`scsi scan` lists the units. Linux keeps no serial number or WWN of most USB disks: name their nodes.',
+  });
 }
 
 // Each transport is loaded only when a name calls for it.
@@ -78,6 +96,11 @@ async function connect(name: string, options: OpenOptions): Promise<Transport> {
     return (await import('./emulator/index.js')).openEmulated(name, options);
   if (name.startsWith('replay:'))
     return (await import('./recording/replay.js')).openReplay(name.slice('replay:'.length));
+  const { openThroughPartition } = await import('./linux/partition.js');
+  return openThroughPartition(name, openNode);
+}
+
+async function openNode(name: string): Promise<Transport> {
   if (process.geteuid?.() !== 0 && existsSync(gatePath))
     return (await import('./gate/open.js')).openThroughGate(name);
   return (await import('./linux/index.js')).openLinux(name);

@@ -3,25 +3,36 @@ import { notice } from '../../src/cli/output.js';
 import { byteSize, type Cell, columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
-import { type ScannedUnit, scan } from '../../src/tools/scan/index.js';
+import { type ScannedHost, type ScannedUnit, scan, scanHosts } from '../../src/tools/scan/index.js';
 
 export default defineVerb({
   command: 'scan',
   describe: 'List every unit, with its identity, size, nodes and mounts',
   options: {
     emu: { type: 'boolean', describe: 'List the emulated bus' },
+    hosts: { type: 'boolean', describe: 'List the host adapters instead' },
     probe: { type: 'boolean', describe: 'Ask every unit, to see that it answers' },
     timeout: secondsOption('timeout', 'How long units have to answer; else 5 s', 3600),
   },
   examples: [
     ['scsi scan', "This machine's units"],
+    ['scsi scan --hosts', 'Its adapters, and the units on each'],
     ['scsi scan --emu --json', 'The emulated ones, for a script'],
   ],
-  async run({ emu, probe, timeout }, session) {
+  async run({ emu, hosts, probe, timeout }, session) {
     if (session.record !== undefined) {
       throw new UsageError('--record takes one device, and a scan asks many', {
         hint: 'Record each with `scsi snapshot DEVICE -o FILE`, or save the list with --json.',
       });
+    }
+    if (hosts) {
+      if (emu || probe || timeout)
+        throw new UsageError(
+          "--hosts lists Linux's adapters, so takes no --emu, --probe or --timeout",
+        );
+      const found = await scanHosts();
+      if (found.length === 0) notice('this machine has no SCSI host adapters');
+      return { json: { hosts: found }, text: () => hostListing(found) };
     }
     const devices = await scan({
       emulated: emu,
@@ -45,11 +56,13 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
   device: (unit) => unit.device,
   block: (unit) => unit.blockNode,
   type: (unit) => unit.deviceTypeName,
+  transport: (unit) => unit.transport,
   vendor: (unit) => unit.vendor,
-  product: (unit) => unit.product,
-  rev: (unit) => unit.revision,
+  product: (unit) => unit.ata?.model ?? unit.product,
+  rev: (unit) => unit.ata?.firmware ?? unit.revision,
   size: (unit) => unit.bytes && byteSize(unit.bytes),
-  'serial or wwn': (unit) => unit.serial ?? unit.wwn,
+  'serial or wwn': (unit) => unit.ata?.serial ?? unit.serial ?? unit.wwn,
+  'same unit as': (unit) => unit.paths?.filter((path) => path !== unit.device).join(', '),
   mounted: (unit) => unit.mountPoints.join(', '),
   'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),
   error: (unit) => unit.error?.code,
@@ -59,8 +72,23 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
 function listing(units: readonly ScannedUnit[]): string {
   if (units.length === 0) return '';
   const shown = Object.entries(cells).filter(([, cell]) => units.some(cell));
-  const rows = units.map((unit) => shown.map(([, cell]) => cell(unit) || '-'));
+  const rows = pathsTogether(units).map((unit) => shown.map(([, cell]) => cell(unit) || '-'));
   const errors = units.flatMap(({ error }) => (error ? [printable(error.message)] : []));
   const table = columns([shown.map(([title]) => title), ...rows]);
   return errors.length > 0 ? `${table}\n\n${errors.join('\n')}` : table;
+}
+
+/** A unit's other paths follow its first. */
+function pathsTogether(units: readonly ScannedUnit[]): ScannedUnit[] {
+  const place = ({ device, paths }: ScannedUnit): number =>
+    units.findIndex((unit) => unit.device === (paths?.[0] ?? device));
+  return units.toSorted((one, other) => place(one) - place(other));
+}
+
+function hostListing(hosts: readonly ScannedHost[]): string {
+  if (hosts.length === 0) return '';
+  const rows = hosts.map(({ host, driver, transport, state, units }) =>
+    [host, driver, transport, state, units.length].map((cell) => String(cell ?? '-')),
+  );
+  return columns([['host', 'driver', 'transport', 'state', 'units'], ...rows]);
 }

@@ -19,7 +19,7 @@ export interface Identity extends Inquiry {
 
 /** An open unit. */
 export interface Device extends AsyncDisposable {
-  /** As given to `open`. */
+  /** As given to `open`; for a name such as `sda` or `serial:TEXT`, the one that it stands for. */
   readonly name: string;
   readonly inquiry: Identity;
   /** As last read. Undefined for an empty drive, and for a type that has no blocks. */

@@ -1,12 +1,16 @@
 // What the kernel already knows of every unit. Nothing here opens a node or sends a command.
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
-import { attribute, ifReadable, namesIn } from './sysfs.js';
+import { type TransportName, transportOfUnit } from './hosts.js';
+import { ADDRESS, attribute, ifReadable, namesIn, realPath } from './sysfs.js';
 import { surveyUses, type Use, type UsesOf } from './uses.js';
-import { volumeAt } from './volumes.js';
+import { sharedIdentity, volumeAt } from './volumes.js';
 
 export interface ListedUnit {
   /** `host:channel:target:lun`. */
   readonly address: string;
+  /** Equal for the paths to one unit. */
+  readonly identity: string;
+  readonly transport: TransportName | undefined;
   /** Such as `running`, `blocked` or `offline`. */
   readonly state: string | undefined;
   readonly sg: string | undefined;
@@ -15,6 +19,7 @@ export interface ListedUnit {
   readonly inquiry: Uint8Array | undefined;
   readonly serialPage: Uint8Array | undefined;
   readonly identificationPage: Uint8Array | undefined;
+  readonly ataPage: Uint8Array | undefined;
   /** As last read, which for a removable medium may be long ago. */
   readonly size: { blocks: bigint; blockSize: number; bytes: bigint } | undefined;
   readonly uses: readonly Use[];
@@ -24,7 +29,6 @@ export interface ListedUnit {
 const page = Buffer.alloc(4096);
 /** The size that the kernel makes up for an empty CD drive. */
 const EMPTY_CD_BYTES = 0x1fffffn * 512n;
-const ADDRESS = /^\d+:\d+:\d+:\d+$/;
 
 /** In order of address. */
 export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
@@ -42,14 +46,18 @@ function readUnit(folder: string, address: string, usesOf: UsesOf): ListedUnit {
   const [sg] = namesIn(`${folder}/scsi_generic`);
   const [block] = namesIn(`${folder}/block`);
   const disk = block ? volumeAt(`${folder}/block/${block}`) : undefined;
+  const place = realPath(folder) ?? folder;
   return {
     address,
+    identity: sharedIdentity(place) ?? place,
+    transport: transportOfUnit(place),
     state: attribute(folder, 'state'),
     sg: sg && `/dev/${sg}`,
     block: block && `/dev/${block}`,
     inquiry: bytesIn(`${folder}/inquiry`),
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
+    ataPage: bytesIn(`${folder}/vpd_pg89`),
     size: disk && sizeOf(disk.folder),
     uses: disk ? usesOf(disk) : [],
   };

@@ -25,6 +25,9 @@ export interface SysfsUnit {
   readonly block: KnownNode | undefined;
 }
 
+/** `host:channel:target:lun`. */
+export const ADDRESS = /^\d+:\d+:\d+:\d+$/;
+
 const sgMajor = 21;
 const cdMajor = 11;
 
@@ -49,11 +52,7 @@ export function findUnit(named: DeviceNode, sysfs = '/sys'): SysfsUnit {
   const folder = realpathSync(device);
   const [sg] = nodesIn(join(folder, 'scsi_generic'), 'char');
   const [block] = nodesIn(join(folder, 'block'), 'block');
-  if (isPartition) {
-    throw new ScsiError('EINVAL', `${path} is a partition, and commands address the whole disk`, {
-      hint: `Name the whole disk: ${block?.path}.`,
-    });
-  }
+  if (isPartition) throw partitionRefusal(path, block?.path);
   if (kind === 'block') return { path, folder, sg, block: { ...named, folder: own } };
   if (sg?.number === number) return { path, folder, sg: { ...named, folder: own }, block };
   throw new ScsiError('ENOTTY', `${path} is neither an sg node nor a block node`, {
@@ -95,6 +94,12 @@ export function namesIn(folder: string): string[] {
 export function notScsi(path: string): ScsiError {
   return new ScsiError('ENOTTY', `${path} is not a SCSI device`, {
     hint: 'Name a node such as /dev/sg0, /dev/sr0 or /dev/sda, or an emulated unit such as emu:cdrom.',
+  });
+}
+
+export function partitionRefusal(path: string, disk: string | undefined): ScsiError {
+  return new ScsiError('EINVAL', `${path} is a partition, and commands address the whole disk`, {
+    hint: `Name the whole disk: ${disk}.`,
   });
 }
 

@@ -30,9 +30,14 @@ export function partitionsOf({ folder }: KnownNode): KnownNode[] {
  * model and serial number count too, and a USB disk never has a second path.
  */
 export function unitIdentity({ folder }: KnownNode): string {
-  const wwid = !/\/usb\d+\//.test(folder) && attribute(folder, 'device/wwid');
-  if (!wwid) return folder;
-  const rest = ['vendor', 'model', 'vpd_pg80'].map((name) => attribute(folder, `device/${name}`));
+  return sharedIdentity(`${folder}/device`) ?? folder;
+}
+
+/** The same, from a unit's folder with its links resolved. Undefined if it can have only one path. */
+export function sharedIdentity(folder: string): string | undefined {
+  const wwid = !/\/usb\d+\//.test(folder) && attribute(folder, 'wwid');
+  if (!wwid) return undefined;
+  const rest = ['vendor', 'model', 'vpd_pg80'].map((name) => attribute(folder, name));
   return JSON.stringify([wwid, ...rest]);
 }
 

@@ -1,5 +1,6 @@
 // What may be typed as the value of an argument or a flag. Nothing here opens a device.
 import { readdirSync } from 'node:fs';
+import { basename } from 'node:path';
 import { machineHome } from '../../emulator/machine/machine.js';
 import { unitNames } from '../../emulator/machine/unit-names.js';
 import { declared, type VerbParameter } from '../help/catalog.js';
@@ -35,14 +36,15 @@ function devices(kind: 'DEVICE' | 'UNIT', typed: string): Offer {
     return offer(emulated.some((name) => name.startsWith(typed)) ? emulated : units);
   if (typed.startsWith('replay:')) return { ...offer([], 'files'), lead: 'replay:' };
   const nodes = /^(\/|$)/.test(typed) ? deviceNodes('/dev') : [];
+  const short = typed.startsWith('s') ? deviceNodes('/dev').map((node) => basename(node)) : [];
   // Any other path may lead to a symlink, such as those in /dev/disk/by-id.
   const isOtherPath = typed.includes('/') && !typed.startsWith('/dev/s');
-  return offer([...nodes, ...emulated], isOtherPath ? 'files' : undefined);
+  return offer([...nodes, ...short, ...emulated], isOtherPath ? 'files' : undefined);
 }
 
 export function deviceNodes(folder: string): string[] {
   return orNone(() => readdirSync(folder))
-    .filter((name) => /^(s[gr]\d+|sd[a-z]+)$/.test(name))
+    .filter((name) => /^((sg|sr|sch)\d+|sd[a-z]+)$/.test(name))
     .map((name) => `${folder}/${name}`);
 }
 

@@ -1,12 +1,16 @@
-// The two names that tell one unit from another, read without decoding the rest of their pages.
+// The names that tell one unit from another, read without decoding the rest of their pages.
 import { numberAt } from '../bytes.js';
+import { UsageError } from '../errors.js';
 import { hexBytes } from '../hex.js';
 import { decodeText } from './layout.js';
 
 export const SERIAL_PAGE = 0x80;
 export const IDENTIFICATION_PAGE = 0x83;
+export const ATA_PAGE = 0x89;
+export const ATA_PAGE_BYTES = 572;
 const EUI_64 = 2;
 const NAA = 3;
+const SCAN_HINT = '`scsi scan --json` lists the serial number and WWN of each unit.';
 
 const endOf = (reply: Uint8Array): number => 4 + numberAt(reply, 2, 2);
 
@@ -28,4 +32,58 @@ export function wwnIn(reply: Uint8Array | undefined): string | undefined {
     if (whole && name.some(Boolean)) return hexBytes(name, '');
   }
   return undefined;
+}
+
+/** What an ATA disk says of itself. INQUIRY has room for only a part, and may name the bridge. */
+export interface AtaNames {
+  model: string;
+  serial?: string | undefined;
+  firmware?: string | undefined;
+  wwn?: string | undefined;
+}
+
+/** From the IDENTIFY data that the ATA information page has at byte 60. */
+export function ataNamesIn(reply: Uint8Array | undefined): AtaNames | undefined {
+  if (reply?.[1] !== ATA_PAGE || Math.min(endOf(reply), reply.length) < ATA_PAGE_BYTES)
+    return undefined;
+  const words = (first: number, count: number): Uint8Array =>
+    Uint8Array.from({ length: count * 2 }, (_, at) => reply[60 + first * 2 + (at ^ 1)] ?? 0);
+  const text = (first: number, count: number): string | undefined =>
+    decodeText(words(first, count)).trim() || undefined;
+  const model = text(27, 20);
+  if (!model) return undefined;
+  // Word 87 is valid if it starts with 01b, and its bit 8 says that there is a WWN.
+  const hasWwn = (numberAt(words(87, 1), 0, 2) & 0xc100) === 0x4100 && words(108, 4).some(Boolean);
+  const wwn = hasWwn ? hexBytes(words(108, 4), '') : undefined;
+  return { model, serial: text(10, 10), firmware: text(23, 4), wwn };
+}
+
+/** All that `serial:` and `wwn:` may call a unit, given its VPD pages. */
+export function namesOf(pages: readonly (Uint8Array | undefined)[]): string[] {
+  return pages.flatMap((page) => {
+    const ata = ataNamesIn(page);
+    const [serial, wwn] = [serialIn(page) ?? ata?.serial, wwnIn(page) ?? ata?.wwn];
+    return [...(serial ? [`serial:${serial.trim()}`] : []), ...(wwn ? [`wwn:${wwn}`] : [])];
+  });
+}
+
+/** A `serial:` or `wwn:` name as `namesOf` spells it. */
+export function normalName(name: string): string {
+  const value = name.slice(name.indexOf(':') + 1).trim();
+  if (name.startsWith('serial:')) {
+    if (value) return `serial:${value}`;
+    throw new UsageError('serial: needs a serial number after it', { hint: SCAN_HINT });
+  }
+  const digits = value.toLowerCase().replace(/^(0x|naa\.|eui\.)|[-: ]/g, '');
+  if (/^([\da-f]{8}){2,4}$/.test(digits)) return `wwn:${digits}`;
+  throw new UsageError(`${name} is not a WWN, which has 16, 24 or 32 hex digits`, {
+    hint: SCAN_HINT,
+  });
+}
+
+/** The refusal for a name that fits different units. */
+export function ambiguous(name: string, units: readonly string[]): UsageError {
+  return new UsageError(`${name} fits ${units.length} different units: ${units.join(', ')}`, {
+    hint: 'Name the one that you mean.',
+  });
 }

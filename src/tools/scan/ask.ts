@@ -6,6 +6,9 @@ import { openAbandonable } from '../../linux/abandonable.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { TimeoutError } from '../../protocol/errors.js';
 import {
+  ATA_PAGE,
+  ATA_PAGE_BYTES,
+  ataNamesIn,
   IDENTIFICATION_PAGE,
   SERIAL_PAGE,
   serialIn,
@@ -23,9 +26,11 @@ export async function askUnit(
 ): Promise<ScannedUnit> {
   const { blocks, blockSize, bytes } = device.capacity ?? {};
   const unit = { ...known, ...identityOf(device.inquiry), blocks, blockSize, bytes };
+  const page = (code: number, fields = {}): Promise<Uint8Array | undefined> =>
+    ifSupported(device.send(inquiryVpd({ page: code, ...fields })));
+  if (names && !unit.ata && unit.vendor === 'ATA')
+    unit.ata = ataNamesIn(await page(ATA_PAGE, { allocationLength: ATA_PAGE_BYTES }));
   if (names && !unit.serial && !unit.wwn) {
-    const page = (code: number): Promise<Uint8Array | undefined> =>
-      ifSupported(device.send(inquiryVpd({ page: code })));
     unit.serial = serialIn(await page(SERIAL_PAGE));
     unit.wwn = wwnIn(await page(IDENTIFICATION_PAGE));
   }

@@ -1,6 +1,8 @@
+import type { TransportName } from '../../linux/hosts.js';
 import { deviceTypeName } from '../../protocol/device-type.js';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
 import type { Inquiry } from '../../protocol/replies/inquiry.js';
+import type { AtaNames } from '../../protocol/replies/unit-names.js';
 
 /** One unit. What nobody could tell is absent. */
 export interface ScannedUnit {
@@ -19,6 +21,11 @@ export interface ScannedUnit {
   bytes?: bigint | undefined;
   serial?: string | undefined;
   wwn?: string | undefined;
+  /** An ATA disk's own identity. `product` stays what INQUIRY says. */
+  ata?: AtaNames | undefined;
+  transport?: TransportName | undefined;
+  /** If the unit has several paths, the `device` of each, this one included. */
+  paths?: string[] | undefined;
   sgNode?: string | undefined;
   blockNode?: string | undefined;
   /** The kernel's word: `running`, `blocked`, `offline`… */

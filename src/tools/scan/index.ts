@@ -1,16 +1,17 @@
+import { listHosts, type ScannedHost } from '../../linux/hosts.js';
 import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
 import { describeUse, mountPointsIn } from '../../linux/uses.js';
 import { open } from '../../open.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
-import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
+import { ataNamesIn, serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
 import { type EmulatedUnit, listUnits } from '../emulator/units.js';
 import { askLinuxUnit, askUnit } from './ask.js';
 import { identityOf, type ScannedUnit, withError } from './entry.js';
 
-export type { ScannedUnit };
+export type { ScannedHost, ScannedUnit };
 
 export interface ScanOptions {
   /** List the emulated bus instead of the host's units. */
@@ -33,8 +34,7 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
     return Promise.all(units.map((unit) => scanEmulated(unit, traceFor?.(unit.device))));
   }
   return Promise.all(
-    listLinuxUnits().map(async (listed) => {
-      const unit = fromKernel(listed);
+    knownUnits().map(async (unit) => {
       const obstacle = stateError(unit);
       if (obstacle) return withError(unit, obstacle);
       if (!probe && (isKnown(unit) || !unit.sgNode)) return unit;
@@ -45,16 +45,36 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
   );
 }
 
-function fromKernel(listed: ListedUnit): ScannedUnit {
+/** Linux's host adapters, in order of number. */
+export async function scanHosts(): Promise<ScannedHost[]> {
+  return listHosts();
+}
+
+/** What the kernel knows of each path to each unit. Nothing is sent. */
+export function knownUnits(): ScannedUnit[] {
+  return listLinuxUnits().map((listed, _, all) => {
+    const paths = all.filter(({ identity }) => identity === listed.identity);
+    return fromKernel(listed, paths.length > 1 ? paths.map(nameOf) : undefined);
+  });
+}
+
+function nameOf({ sg, block, address }: ListedUnit): string {
+  return sg ?? block ?? address;
+}
+
+function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUnit {
   const { address, sg, block, inquiry, uses } = listed;
   const mountPoints = mountPointsIn(uses);
   return {
-    device: sg ?? block ?? address,
+    device: nameOf(listed),
     address,
     ...(inquiry && identityOf(decodeInquiry(inquiry.subarray(0, 36)))),
     ...listed.size,
     serial: serialIn(listed.serialPage),
     wwn: wwnIn(listed.identificationPage),
+    ata: ataNamesIn(listed.ataPage),
+    transport: listed.transport,
+    paths,
     sgNode: sg,
     blockNode: block,
     state: listed.state,
