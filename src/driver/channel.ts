@@ -28,7 +28,11 @@ export class CommandChannel {
   }
 
   /** Sends the request once. `label` names the command in errors. */
-  async exchange(label: string, request: Request): Promise<number> {
+  async exchange(
+    label: string,
+    request: Request,
+    onSense?: (sense: Sense) => void,
+  ): Promise<number> {
     const { maxTransfer } = this.transport;
     if (request.data.length > maxTransfer) {
       throw new ScsiError(
@@ -40,6 +44,7 @@ export class CommandChannel {
     const outcome = await this.transport.execute(request);
     const sense = outcome.sense.length > 0 ? decodeSense(outcome.sense) : null;
     if (sense) this.lastSense = sense;
+    if (sense) onSense?.(sense);
     if (sense && isVolunteered(sense, request)) this.exceptions.set(senseCode(sense), sense);
     if (outcome.status === Status.good || outcome.status === Status.conditionMet)
       return outcome.count;

@@ -235,7 +235,7 @@ class Driver implements Device {
     if (request.effect !== 'query' && !addressesBlocks(command)) this.#capacityReadAt = -1;
     for (let attentions = 0; ; attentions++) {
       try {
-        const count = await this.#channel.exchange(declaration.name, request);
+        const count = await this.#channel.exchange(declaration.name, request, options.onSense);
         const reply = request.data.subarray(0, request.direction === 'in' ? count : 0);
         return declaration.decode
           ? declaration.decode(reply, readFields(cdb, declaration.fields))

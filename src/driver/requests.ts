@@ -5,6 +5,7 @@ import { type Direction, stricter } from '../protocol/effect.js';
 import { ScsiError, UsageError } from '../protocol/errors.js';
 import { extentOf } from '../protocol/extent.js';
 import { hexNumber } from '../protocol/hex.js';
+import type { Sense } from '../protocol/sense.js';
 import { classify } from '../protocol/standards/index.js';
 import type { StoredCommand } from './ioctl.js';
 import type { Request } from './transport.js';
@@ -27,6 +28,8 @@ export interface SendOptions {
   unlocked?: boolean;
   /** @internal A unit attention is reported, and the command is not sent again. */
   once?: boolean;
+  /** @internal Told of this command's sense, which may come with success too. */
+  onSense?(sense: Sense): void;
 }
 
 /** The request for `send`. A reply gets a new buffer. */

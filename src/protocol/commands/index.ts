@@ -1,3 +1,4 @@
+export * from './ata.js';
 export * from './atomic.js';
 export * from './block.js';
 export * from './buffers.js';

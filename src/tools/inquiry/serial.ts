@@ -24,13 +24,13 @@ export async function askSerial(device: Device): Promise<string | undefined> {
  * Some USB bridges hang on a request for VPD. Linux knows which units to spare, so one of its units
  * is asked only if the kernel got the page. For others we follow its rule: SPC-2 or later.
  */
-function takesVpd({ name, inquiry }: Device): boolean {
+export function takesVpd({ name, inquiry }: Device): boolean {
   const folder = kernelFolder(name);
   if (folder) return attribute(folder, 'vpd_pg80') !== undefined;
   return ((inquiry.version ?? 0) & 7) >= SPC_2;
 }
 
-function kernelFolder(name: string): string | undefined {
+export function kernelFolder(name: string): string | undefined {
   try {
     return findUnit(identify(name)).folder;
   } catch {
