@@ -34,8 +34,8 @@ export {
 export type { DataOut, Reply, Unit } from './emulator/targets/unit.js';
 export type { Sink } from './files/output-file.js';
 export { type OpenOptions, open, openTransport } from './open.js';
-export { parseCdb } from './protocol/cdb-text.js';
 export type { AtaIdentity, AtaSecurity } from './protocol/ata/identify.js';
+export { parseCdb } from './protocol/cdb-text.js';
 export * from './protocol/commands/index.js';
 export { type Builder, type Command, type Declaration, defineCommand } from './protocol/define.js';
 export { DeviceType, type DeviceTypeName } from './protocol/device-type.js';
