@@ -20,10 +20,16 @@ import { moUnit, wormUnit } from './targets/disk/optical.js';
 import { Faults, withFaults } from './targets/faults/index.js';
 import type { Handler } from './targets/handler.js';
 import type { UnitSetup } from './targets/primary.js';
+import { sataIdentity } from './targets/sata/identity.js';
+import { sataDiskUnit } from './targets/sata/sata-disk.js';
 import { memoryStore } from './targets/state.js';
 import type { Unit } from './targets/unit.js';
 
 const MAX_MESSAGES = 1000;
+const usualNames: Readonly<Record<string, { vendor: string; product: string }>> = {
+  'legacy-cdrom': legacyIdentity,
+  'sata-disk': sataIdentity,
+};
 
 export type UnitOptions = {
   /** Left out, the first free ID, and LUN 0. */
@@ -34,7 +40,12 @@ export type UnitOptions = {
   /** Made with `handle`. They add commands to the unit, or come before its own. */
   overrides?: readonly Handler[];
 } & (
-  | { type: 'disk' | 'mo' | 'worm'; blocks?: number; blockSize?: number; writeProtected?: boolean }
+  | {
+      type: 'disk' | 'sata-disk' | 'mo' | 'worm';
+      blocks?: number;
+      blockSize?: number;
+      writeProtected?: boolean;
+    }
   | { type: 'cdrom' | 'legacy-cdrom' }
   /** Its drive is NAME-drive, at the next LUN. */
   | { type: 'changer'; slots?: number }
@@ -98,10 +109,10 @@ export class MemoryMachine {
       throw new UsageError(`there is already a unit called ${fullName}`);
     if (slots.has(lun)) throw new UsageError(`there is already a unit at ID ${id}, LUN ${lun}`);
 
-    const legacy = 'type' in options && options.type === 'legacy-cdrom';
+    const usual = 'type' in options ? usualNames[String(options.type)] : undefined;
     const {
-      vendor = legacy ? legacyIdentity.vendor : 'EMULATED',
-      product = legacy ? legacyIdentity.product : fullName.slice(4, 20),
+      vendor = usual?.vendor ?? 'EMULATED',
+      product = usual?.product ?? fullName.slice(4, 20),
     } = options;
     const store = memoryStore();
     const identity = { vendor, product, revision: '1.0', serial: `${id}${lun}` };
@@ -163,6 +174,7 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
   if ('handlers' in options) return customUnit(setup, options);
   switch (options.type) {
     case 'disk':
+    case 'sata-disk':
     case 'mo':
     case 'worm': {
       const { blocks = 2 ** 21, blockSize = 512 } = options;
@@ -170,6 +182,7 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       expectWithin('blockSize', blockSize, 256, 4096);
       const image = memoryImage(blockSize, blocks, options.writeProtected);
       if (options.type === 'disk') return diskUnit(setup, image);
+      if (options.type === 'sata-disk') return sataDiskUnit(setup, image);
       if (options.type === 'mo') return moUnit(setup, () => image);
       const cartridge = writeOnce(image, memoryMap());
       return wormUnit(setup, () => cartridge);
@@ -180,7 +193,7 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       return legacyCdromUnit(setup, demoDisc);
     default:
       throw new UsageError(
-        'a unit needs the type disk, cdrom, legacy-cdrom, mo, worm or changer, or handlers of its own',
+        'a unit needs the type disk, sata-disk, cdrom, legacy-cdrom, mo, worm or changer, or handlers of its own',
       );
   }
 }

@@ -10,11 +10,13 @@ export interface SenseInput {
   progress?: number | undefined;
   fieldPointer?: FieldPointer | undefined;
   deferred?: boolean | undefined;
+  /** @internal One more descriptor, whole. The sense is then in that format, whatever was asked. */
+  descriptor?: readonly number[] | undefined;
 }
 
 /** Sense data as a target sends it. Fixed format leaves out numbers that need more than 32 bits. */
 export function encodeSense(sense: SenseInput, format: 'fixed' | 'descriptor'): Uint8Array {
-  return format === 'fixed' ? encodeFixed(sense) : encodeDescriptors(sense);
+  return format === 'fixed' && !sense.descriptor ? encodeFixed(sense) : encodeDescriptors(sense);
 }
 
 function encodeFixed(sense: SenseInput): Uint8Array {
@@ -38,6 +40,7 @@ function encodeDescriptors(sense: SenseInput): Uint8Array {
     ...(information ? [0x00, 10, 0x80, 0, ...information] : []),
     ...(commandSpecific ? [0x01, 10, 0, 0, ...commandSpecific] : []),
     ...(specific ? [0x02, 6, 0, 0, ...specific, 0] : []),
+    ...(sense.descriptor ?? []),
   ];
   const code = sense.deferred ? 0x73 : 0x72;
   return Uint8Array.of(code, sense.key, sense.asc, sense.ascq, 0, 0, 0, list.length, ...list);

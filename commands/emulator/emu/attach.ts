@@ -17,7 +17,7 @@ export default defineVerb({
   },
   options: {
     type: {
-      choices: ['disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'],
+      choices: ['disk', 'sata-disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'],
       demandOption: true,
       requiresArg: true,
       describe: 'The kind of drive',

@@ -7,7 +7,11 @@ import {
 import { done, type Report } from '../../../src/cli/output.js';
 import { columns } from '../../../src/cli/text.js';
 import { defineVerb } from '../../../src/cli/verb.js';
-import { checkKind, MAX_DELAY_MS } from '../../../src/emulator/targets/faults/check.js';
+import {
+  checkKind,
+  MAX_DELAY_MS,
+  MAX_RAW_VALUE,
+} from '../../../src/emulator/targets/faults/check.js';
 import { type Fault, faultKinds, faultPhases } from '../../../src/emulator/targets/faults/kinds.js';
 import { UsageError } from '../../../src/protocol/errors.js';
 import { hexBytes, hexNumber } from '../../../src/protocol/hex.js';
@@ -42,6 +46,11 @@ const faultOptions = {
     'three hex bytes such as 04/44/00',
     parseSense,
   ),
+  attribute: integerOption('attribute', 'For attribute: its ID', 1, 0xff),
+  value: integerOption('value', "The attribute's normalized value", 0, 0xff),
+  worst: integerOption('worst', "The attribute's worst value", 0, 0xff),
+  threshold: integerOption('threshold', "The attribute's threshold", 0, 0xff),
+  raw: integerOption('raw', "The attribute's raw value", 0, MAX_RAW_VALUE),
 } as const;
 
 const kindHelp = [
@@ -86,7 +95,8 @@ export default defineVerb({
       const times = args.once ? 1 : args.times;
       const delayMs = args.delay && Math.round(args.delay * 1000);
       const fault = { kind, times, lba, blocks, opcode, rate, seed, phase, delayMs, sense };
-      await addFault(device, fault as Fault);
+      const { attribute, value, worst, threshold, raw } = args;
+      await addFault(device, { ...fault, attribute, value, worst, threshold, raw } as Fault);
       return listing(device, await listFaults(device));
     }
 
@@ -131,13 +141,15 @@ function howOften({ times, rate, seed = 0 }: Fault): string {
   return [count, chance].filter(Boolean).join(', ') || 'every time';
 }
 
-function details({ lba, blocks = 1, opcode, phase, delayMs, sense }: Fault): string {
+function details(fault: Fault): string {
+  const { lba, blocks = 1, opcode, phase, delayMs, sense } = fault;
   return [
     lba !== undefined && `LBA ${lba}${blocks > 1 ? ` to ${lba + blocks - 1}` : ''}`,
     opcode !== undefined && `opcode ${hexNumber(opcode)}`,
     phase && `${phase} phase`,
     delayMs && `${delayMs} ms`,
     sense && `sense ${hexBytes([sense.key, sense.asc, sense.ascq], '/').toUpperCase()}`,
+    ...faultKinds.attribute.takes.map((key) => fault[key] !== undefined && `${key} ${fault[key]}`),
   ]
     .filter(Boolean)
     .join(', ');

@@ -67,6 +67,9 @@ const form = v.object({
   clock: v.optional(v.object({ milliseconds: integer(0), since: integer(0) })),
   identifying: v.optional(mapOf(v.array(integer(0, 0xff)))),
   lowPower: v.optional(integer(0, 0xff)),
+  ata: v.optional(
+    v.object({ standby: v.optional(v.boolean()), smartDisabled: v.optional(v.boolean()) }),
+  ),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

@@ -12,6 +12,8 @@ export interface UnitType {
   readonly product: string;
   /** What users may put in it. Without this, `emu attach` and `emu insert` refuse the type. */
   readonly takes?: 'fixed-image' | 'cartridge' | 'disc';
+  /** Left out, any that a disk can be formatted to. */
+  readonly blockSizes?: readonly number[];
   /** Opens such a medium as the unit would, to try it before it goes in. */
   open?(place: MediaPlace, medium: Medium, blockSize: number): Closable | Promise<Closable>;
   /** Loads the type's code on demand, since a run seldom needs more than one type. */

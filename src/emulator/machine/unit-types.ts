@@ -1,6 +1,8 @@
 import * as v from 'valibot';
 import { legacyIdentity } from '../../vendors/hitachi/emulated-identity.js';
+import type { BlockStore } from '../media/block-store.js';
 import type { ImageMedium } from '../media/medium.js';
+import { sataIdentity } from '../targets/sata/identity.js';
 
 import { libraryTypes } from './library.js';
 import {
@@ -15,6 +17,11 @@ import type { UnitType } from './type-definition.js';
 import type { UnitContext } from './unit-context.js';
 import type { UnitSettings } from './unit-settings.js';
 
+const fixed = {
+  form: v.object({ blockSize, medium: imageForm }),
+  takes: 'fixed-image',
+  open: openImage,
+} as const;
 const cd = {
   form: v.object({ blockSize: v.literal(2048), medium: v.nullable(discForm) }),
   takes: 'disc',
@@ -29,18 +36,25 @@ const discIn = (unit: UnitContext) => unit.follow((medium) => openStoredDisc(uni
 const cartridgeIn = (unit: UnitContext, open: typeof openImage) =>
   unit.follow((medium) => open(unit, medium, unit.config.blockSize));
 
+function fixedImageIn(unit: UnitContext): BlockStore {
+  const image = openImage(unit, unit.config.medium as ImageMedium, unit.config.blockSize);
+  unit.defer(image.close);
+  return image;
+}
+
 const table = {
   disk: {
-    form: v.object({ blockSize, medium: imageForm }),
+    ...fixed,
     product: 'DISK',
-    takes: 'fixed-image',
-    open: openImage,
-    async build(unit) {
-      const { diskUnit } = await import('../targets/disk/disk.js');
-      const image = openImage(unit, unit.config.medium as ImageMedium, unit.config.blockSize);
-      unit.defer(image.close);
-      return diskUnit(unit.setup, image);
-    },
+    build: async (unit) =>
+      (await import('../targets/disk/disk.js')).diskUnit(unit.setup, fixedImageIn(unit)),
+  },
+  'sata-disk': {
+    ...fixed,
+    ...sataIdentity,
+    blockSizes: [512, 4096],
+    build: async (unit) =>
+      (await import('../targets/sata/sata-disk.js')).sataDiskUnit(unit.setup, fixedImageIn(unit)),
   },
   cdrom: {
     ...cd,

@@ -21,6 +21,12 @@ export interface Play {
 /** The bodies of changed mode pages, by page code. */
 export type ModeValues = Record<number, number[]>;
 
+/** What only a SATA disk remembers. */
+export interface AtaState {
+  standby?: boolean;
+  smartDisabled?: boolean;
+}
+
 /** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
 export interface UnitState extends OperationsState {
   events: Events;
@@ -49,6 +55,7 @@ export interface UnitState extends OperationsState {
   clock?: { milliseconds: number; since: number };
   /** Identifying information, by its type. */
   identifying?: Record<number, number[]>;
+  ata?: AtaState;
 }
 
 export interface StateStore {

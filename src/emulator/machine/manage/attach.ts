@@ -23,7 +23,7 @@ type BusPosition = Pick<UnitConfig, 'id' | 'lun'>;
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
 export interface AttachOptions extends MediumOptions {
-  type: 'disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer';
+  type: 'disk' | 'sata-disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer';
   /** A changer's storage slots. Its drive is NAME-drive, at the same ID. */
   slots?: number | undefined;
   /** Left out, a CD drive is empty, and any other gets a blank medium in the machine's folder. */

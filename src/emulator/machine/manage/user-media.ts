@@ -36,8 +36,9 @@ export function checkOptions(type: UnitTypeName, options: MediumOptions, usual =
     if (blockSize === undefined || blockSize === CD_BLOCK_SIZE) return CD_BLOCK_SIZE;
     throw new UsageError(`a CD-ROM has ${CD_BLOCK_SIZE}-byte blocks, not ${blockSize}`);
   }
-  if (blockSize === undefined || BLOCK_SIZES.includes(blockSize)) return blockSize ?? usual;
-  throw new UsageError(`the block size must be one of ${BLOCK_SIZES.join(', ')}, not ${blockSize}`);
+  const { blockSizes = BLOCK_SIZES } = unitTypes[type];
+  if (blockSize === undefined || blockSizes.includes(blockSize)) return blockSize ?? usual;
+  throw new UsageError(`the block size must be one of ${blockSizes.join(', ')}, not ${blockSize}`);
 }
 
 export function blocksIn(size: number, blockSize: number): number {

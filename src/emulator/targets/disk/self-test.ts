@@ -4,7 +4,7 @@ import { SenseKey } from '../../../protocol/sense.js';
 import type { BlockSource } from '../../media/block-store.js';
 import { type Handler, handle } from '../handler.js';
 import { abortRun, isRunning } from '../operations/operation.js';
-import { SELF_TEST_IN_PROGRESS } from '../operations/self-test.js';
+import { SELF_TEST_IN_PROGRESS, type SelfTestRecord } from '../operations/self-test.js';
 import { invalidField } from '../senses.js';
 import type { StateStore } from '../state.js';
 import { CheckCondition } from '../unit.js';
@@ -32,19 +32,27 @@ export function selfTestCommand(store: StateStore, medium: () => BlockSource): H
       throw invalidField(layout.selfTestCode);
     }
     if (!selfTest && code === 0) return;
-    const lastsMs = selfTest ? 0 : durationsMs[code];
-    if (lastsMs === undefined) throw invalidField(layout.selfTestCode);
-    const badLba = badRuns(store, medium().blocks)[0]?.start;
-    store.update((state) => {
-      const earlier = state.selfTests ?? [];
-      if (earlier[0] && isRunning(earlier[0])) {
-        throw new CheckCondition({ key: SenseKey.notReady, ...SELF_TEST_IN_PROGRESS });
-      }
-      // The default test is not logged.
-      if (selfTest) return;
-      const test = { code, since: Date.now(), lastsMs, ...(badLba !== undefined && { badLba }) };
-      state.selfTests = [test, ...earlier].slice(0, SELF_TESTS_KEPT);
-    });
+    if (!selfTest && durationsMs[code] === undefined) throw invalidField(layout.selfTestCode);
+    const { lastsMs, badLba } = startSelfTest(store, medium(), code);
     if (lastsMs === 0 && badLba !== undefined) throw new CheckCondition(FAILED);
+  });
+}
+
+/** Code 0 is the default test, which is not logged. */
+export function startSelfTest(
+  store: StateStore,
+  medium: BlockSource,
+  code: number,
+): SelfTestRecord {
+  const badLba = badRuns(store, medium.blocks)[0]?.start;
+  const lastsMs = durationsMs[code] ?? 0;
+  return store.update((state) => {
+    const earlier = state.selfTests ?? [];
+    if (earlier[0] && isRunning(earlier[0])) {
+      throw new CheckCondition({ key: SenseKey.notReady, ...SELF_TEST_IN_PROGRESS });
+    }
+    const test = { code, since: Date.now(), lastsMs, ...(badLba !== undefined && { badLba }) };
+    if (code !== 0) state.selfTests = [test, ...earlier].slice(0, SELF_TESTS_KEPT);
+    return test;
   });
 }

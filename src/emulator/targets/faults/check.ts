@@ -8,6 +8,7 @@ import { MAX_SEED } from '../../../protocol/random.js';
 import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases } from './kinds.js';
 
 export const MAX_DELAY_MS = 24 * 60 * 60 * 1000;
+export const MAX_RAW_VALUE = 2 ** 48 - 1;
 
 type FaultRule = readonly [expected: string, test: (value: unknown) => boolean];
 
@@ -31,6 +32,11 @@ const rules: Record<FaultOption, FaultRule> = {
   seed: whole(0, MAX_SEED),
   phase: [`one of ${faultPhases.join(', ')}`, (value) => faultPhases.some((p) => p === value)],
   delayMs: positive(MAX_DELAY_MS),
+  attribute: whole(1, 0xff),
+  value: whole(0, 0xff),
+  worst: whole(0, 0xff),
+  threshold: whole(0, 0xff),
+  raw: whole(0, MAX_RAW_VALUE),
   sense: [
     'a key from 0 to 15 with an asc and an ascq from 0 to 255',
     (value) => {
@@ -62,7 +68,7 @@ export function checkFault(fault: Fault): void {
   const { kind, ...options } = fault;
   checkKind(kind);
   const { takes, needs } = faultKinds[kind];
-  const hint = `The ${kind} fault takes ${takes.join(', ')}.`;
+  const hint = `The ${kind} fault takes ${takes.join(', ') || 'no options'}.`;
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
     const option = takes.find((each) => each === name);

@@ -33,7 +33,16 @@ export type FaultKind =
   | 'sense'
   | 'bad-block'
   | 'short-transfer'
-  | 'corruption';
+  | 'corruption'
+  | 'attribute'
+  | 'usb-bridge'
+  | 'no-registers'
+  | 'fixed-sense'
+  | 'only-12'
+  | 'only-16'
+  | 'no-pass-through'
+  | 'good-with-zeros'
+  | 'no-start-stop';
 
 /** Something that an emulated unit does wrong: every time, unless `times` or `rate` is given. */
 export interface Fault {
@@ -54,6 +63,12 @@ export interface Fault {
   /** How long a slow seek takes, in virtual time. */
   delayMs?: number;
   sense?: { key: number; asc: number; ascq: number };
+  /** The ID of a SMART attribute. With none of the next four, it falls to its threshold or below. */
+  attribute?: number;
+  value?: number;
+  worst?: number;
+  threshold?: number;
+  raw?: number;
 }
 
 /** A fault as it is stored. `draws` is how far along its sequence a rate is. */
@@ -65,8 +80,8 @@ export type FaultOption = Exclude<keyof Fault, 'kind'>;
 
 export interface KindFacts {
   readonly description: string;
-  /** Who acts it out: the target's bus controller, or `withFaults`. */
-  readonly level: 'bus' | 'unit';
+  /** Who acts it out: the target's bus controller, `withFaults`, or a SATA disk. */
+  readonly level: 'bus' | 'unit' | 'sata';
   readonly takes: readonly FaultOption[];
   readonly needs?: FaultOption;
   /** The commands that it lets pass, unless the fault names their opcode. */
@@ -82,6 +97,8 @@ const byPhase = [...byCommand, 'phase'] as const;
 const identifies = (cdb: Uint8Array): boolean =>
   cdb[0] === inquiry.declaration.opcode || cdb[0] === reportLuns.declaration.opcode;
 const movesNoBlocks = (cdb: Uint8Array): boolean => !extentOf(cdb);
+
+const bridgeQuirk = (description: string): KindFacts => ({ description, level: 'sata', takes: [] });
 
 export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
   'no-selection': { description: 'Does not answer selection', level: 'bus', takes: howOften },
@@ -139,4 +156,18 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
     takes: byCommand,
     spares: movesNoBlocks,
   },
+  attribute: {
+    description: 'A SMART attribute fails, or has chosen values',
+    level: 'sata',
+    takes: ['attribute', 'value', 'worst', 'threshold', 'raw'],
+    needs: 'attribute',
+  },
+  'usb-bridge': bridgeQuirk('The bridge gives its own names in INQUIRY'),
+  'no-registers': bridgeQuirk('The bridge returns no ATA registers'),
+  'fixed-sense': bridgeQuirk('The bridge returns ATA registers in fixed-format sense'),
+  'only-12': bridgeQuirk('The bridge lacks ATA PASS-THROUGH(16)'),
+  'only-16': bridgeQuirk('The bridge lacks ATA PASS-THROUGH(12)'),
+  'no-pass-through': bridgeQuirk('The bridge passes no ATA commands'),
+  'good-with-zeros': bridgeQuirk('The bridge answers ATA commands with GOOD and zeros'),
+  'no-start-stop': bridgeQuirk('The bridge lacks START STOP UNIT'),
 };

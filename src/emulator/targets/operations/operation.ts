@@ -24,7 +24,7 @@ export interface Run {
 }
 
 /** From 0 up to 1 while it runs; undefined once it has ended. */
-function progressOf({ since, lastsMs, abortedBy }: Run): number | undefined {
+export function progressOf({ since, lastsMs, abortedBy }: Run): number | undefined {
   const elapsed = Date.now() - since;
   // A clock that was set back must not leave it running for hours.
   return !abortedBy && elapsed >= 0 && elapsed < lastsMs ? elapsed / lastsMs : undefined;

@@ -1,0 +1,2 @@
+/** A translation layer gives this vendor for every ATA disk. */
+export const sataIdentity = { vendor: 'ATA', product: 'EMULATED SATA' } as const;

@@ -1,0 +1,74 @@
+import { read6, read10, read12, read16, startStopUnit } from '../../../protocol/commands/block.js';
+import { synchronizeCache16 } from '../../../protocol/commands/cache.js';
+import type { BlockStore } from '../../media/block-store.js';
+import * as block from '../block.js';
+import { composeUnit } from '../compose.js';
+import { SUPPORTS_DPO_FUA } from '../disk/disk.js';
+import { cachingPage, errorRecoveryPage, writeCacheIsOn } from '../disk/pages.js';
+import { verifyCommands } from '../disk/verify.js';
+import { type Handler, handle } from '../handler.js';
+import { modeCommands6, modeCommands10 } from '../mode-pages.js';
+import { readiness, type UnitSetup } from '../primary.js';
+import { invalidField, senses } from '../senses.js';
+import { CheckCondition, type Unit } from '../unit.js';
+import type { AtaDisk, AtaHandler } from './command.js';
+import { identifyDevice } from './identify.js';
+import { inquiryCommands } from './inquiry.js';
+import { readLogExt } from './logs.js';
+import { passThroughCommands } from './pass-through.js';
+import { powerCommands, spinDown, spinUp } from './power.js';
+import { smartCommands } from './smart.js';
+import { hasQuirk } from './state.js';
+
+/** The disk aborts any other ATA command. */
+const ataHandlers: readonly AtaHandler[] = [
+  identifyDevice,
+  readLogExt,
+  ...powerCommands,
+  ...smartCommands,
+];
+
+/** An ATA disk behind a layer that, like Linux's, translates little more than block I/O. */
+export function sataDiskUnit({ identity, store, luns }: UnitSetup, image: BlockStore): Unit {
+  const disk = { identity, store, image };
+  const spinning = (): BlockStore => {
+    spinUp(disk);
+    return image;
+  };
+  const modes = {
+    store,
+    pages: [errorRecoveryPage, cachingPage],
+    deviceSpecific: SUPPORTS_DPO_FUA | block.writeProtectBit(image),
+    blocks: image.blocks,
+    blockSize: image.blockSize,
+  };
+  return composeUnit({
+    store,
+    listsOpcodes: false,
+    handlers: [
+      ...inquiryCommands(disk, luns),
+      readiness(() => image),
+      ...modeCommands6(modes),
+      ...modeCommands10(modes),
+      ...block.readCommands(spinning, [read6, read10, read12, read16]),
+      ...block.writeCommands(spinning, () => writeCacheIsOn(store)),
+      block.synchronize(spinning, synchronizeCache16),
+      ...verifyCommands(spinning),
+      block.capacity10(() => image),
+      block.capacity16(() => image),
+      startStop(disk),
+      ...passThroughCommands(disk, ataHandlers),
+    ],
+  });
+}
+
+/** A stop is only standby, so the disk stays ready. */
+function startStop(disk: AtaDisk): Handler {
+  const layout = startStopUnit.declaration.fields;
+  return handle(startStopUnit, ({ powerCondition, loadEject, start }) => {
+    if (hasQuirk(disk.store, 'no-start-stop')) throw new CheckCondition(senses.invalidOpcode);
+    if (powerCondition !== 0) throw invalidField(layout.powerCondition);
+    if (loadEject) throw invalidField(layout.loadEject);
+    return start ? spinUp(disk) : spinDown(disk);
+  });
+}
