@@ -213,7 +213,8 @@ export {
   uninstallTools,
 } from './tools/grants/manage.js';
 export type { GrantSummary } from './tools/grants/words.js';
-export { type Health, type HealthCheck, health } from './tools/health/index.js';
+export { decodeSmart } from './tools/health/ata/saved.js';
+export { type Health, type HealthCheck, type HealthOptions, health } from './tools/health/index.js';
 export { healthMetrics } from './tools/health/metrics.js';
 export { identify } from './tools/inquiry/index.js';
 export {

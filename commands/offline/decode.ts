@@ -5,10 +5,11 @@ import inquiry from './decode/inquiry.js';
 import logs from './decode/logs.js';
 import modes from './decode/modes.js';
 import sense from './decode/sense.js';
+import smart from './decode/smart.js';
 import vpd from './decode/vpd.js';
 
 export default {
   command: 'decode',
   describe: 'Explain saved bytes or kernel log lines, with no device',
-  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity],
+  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity, smart],
 } satisfies VerbFamily;

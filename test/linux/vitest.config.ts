@@ -9,6 +9,7 @@ const byKernel = [
   'read-lanes',
   'scan',
   'sharing',
+  'smart',
   'tray',
 ];
 

@@ -22,6 +22,9 @@ export interface Measurements {
   percentUsed?: number | undefined;
   startStopCycles?: number | undefined;
   loadUnloadCycles?: number | undefined;
+  reallocatedSectors?: number | undefined;
+  /** CRC errors on a SATA link. */
+  linkErrors?: number | undefined;
   pendingSectors?: number | undefined;
   powerOnHours?: number | undefined;
   nonMediumErrors?: bigint | undefined;
@@ -52,10 +55,10 @@ const EXTENDED: readonly unknown[] = [
 /** Critical TapeAlert flags that an operator clears: a protected tape, cleaning, an open door. */
 const OPERATOR_FLAGS = { drive: [9, 16, 20, 22, 23, 41, 43, 45], changer: [12, 16, 18] };
 
-const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
+export const warnIf = (bad: boolean): Verdict => (bad ? 'warning' : 'good');
 
 /** For a count with no rated limit. Healthy devices raise it too, so it never means failing. */
-const goodIfNone = (count: number | bigint): Verdict => (count > 0 ? 'unknown' : 'good');
+export const goodIfNone = (count: number | bigint): Verdict => (count > 0 ? 'unknown' : 'good');
 
 /** The first failing finding or, if none is failing, the first warning. */
 export function worst<F extends HealthFinding>(

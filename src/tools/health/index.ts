@@ -1,49 +1,56 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { isException } from '../../protocol/exceptions.js';
+import { ataLink, isAtaLink, type NoAtaLink } from '../ata/link.js';
+import { powerState } from '../power/index.js';
 import { isWithheld } from '../shared/tolerate.js';
-import {
-  exception,
-  fault,
-  type HealthFinding,
-  type Measurements,
-  type Verdict,
-  worst,
-} from './checks.js';
+import { examineAta } from './ata/examine.js';
+import { exception, fault, type HealthFinding, worst } from './checks.js';
 import { isLost } from './logs.js';
 import { healthProbes, unreadable } from './probes.js';
+import { type Health, type HealthCheck, NOT_REPORTED, summarize } from './report.js';
 
-export interface HealthCheck {
-  name: string;
-  verdict: Verdict;
-  evidence: string;
+export type { Health, HealthCheck };
+
+export interface HealthOptions {
+  /** Checks nothing if the device is asleep, or cannot say whether it is. */
+  noWake?: boolean | undefined;
 }
 
-export interface Health {
-  /** The worst of the checks. Good also needs the device's own prediction, and no failed query. */
-  verdict: Verdict;
-  checks: HealthCheck[];
-  measurements: Measurements;
-}
-
-const NOT_REPORTED: HealthFinding = { verdict: 'unknown', evidence: 'not reported' };
 const PREDICTIONS_OFF: HealthFinding = {
   verdict: 'unknown',
   evidence: 'predictions are switched off (DEXCPT)',
 };
 
-/** Judges a device by its sense, its logs and its defect list. It sends only queries. */
-export async function health(device: Device): Promise<Health> {
+/** Judges a device by its sense, logs and defect list, or by SMART. It sends only queries. */
+export async function health(device: Device, { noWake }: HealthOptions = {}): Promise<Health> {
+  const power = noWake ? await powerState(device) : 'awake';
+  if (power !== 'awake') return undisturbed(power);
+
   const findings = new Map<string, HealthFinding>();
   const failures = new Map<string, ScsiError>();
-  for (const [name, probe] of Object.entries(healthProbes(device))) {
+  const run = async (
+    name: string,
+    probe: () => Promise<HealthFinding | undefined>,
+  ): Promise<void> => {
     const finding = await probe().catch((error: unknown) => {
       if (!(error instanceof ScsiError)) throw error;
       failures.set(name, error);
       return unreadable(error);
     });
     findings.set(name, finding ?? NOT_REPORTED);
-  }
+  };
+  const { ready, ...scsiProbes } = healthProbes(device);
+  // First, since any other command may change the sense that it asks for.
+  await run('ready', ready);
+  const link = await ataLink(device).catch((error: unknown): NoAtaLink => {
+    return { why: 'refused', reason: unreadable(error).evidence, error };
+  });
+  const ata = isAtaLink(link) ? await examineAta(link) : undefined;
+  for (const [name, finding] of Object.entries(ata?.findings ?? {}))
+    findings.set(name, finding ?? NOT_REPORTED);
+  if (!ata) for (const [name, probe] of Object.entries(scsiProbes)) await run(name, probe);
+
   // Any command can report an exception, so judge the exceptions after all probes have run.
   const volunteered = device.exceptions.filter(isException).map(exception);
   const predicted = worst([findings.get('prediction'), ...volunteered]);
@@ -53,15 +60,28 @@ export async function health(device: Device): Promise<Health> {
   requireSomeAnswer(findings, failures);
   if (findings.get('settings')?.predictionsOff && findings.get('prediction')?.verdict === 'good')
     findings.set('prediction', PREDICTIONS_OFF);
+  if (!isAtaLink(link) && link.why !== 'not-ata') {
+    const evidence = `no SMART data: ${link.reason}`;
+    if (findings.get('prediction') === NOT_REPORTED)
+      findings.set('prediction', { verdict: 'unknown', evidence });
+    // The attributes of a disk that is known to have them may hold a fault.
+    else if (device.inquiry.vendor === 'ATA')
+      findings.set('attributes', {
+        verdict: 'unknown',
+        evidence,
+        inDoubt: link.why === 'refused' && !!link.error,
+      });
+  }
+  return { ...summarize(findings), ...ata?.details };
+}
 
-  const all = [...findings.values()];
-  const vouched =
-    findings.get('prediction')?.verdict === 'good' && !all.some(({ inDoubt }) => inDoubt);
-  return {
-    verdict: worst(all)?.verdict ?? (vouched ? 'good' : 'unknown'),
-    checks: [...findings].map(([name, { verdict, evidence }]) => ({ name, verdict, evidence })),
-    measurements: Object.assign({}, ...all.map(({ measured }) => measured)),
-  };
+/** The result for a device that `noWake` left alone. */
+export function undisturbed(power: 'asleep' | 'unknown'): Health {
+  const asleep = power === 'asleep';
+  const evidence = asleep
+    ? 'asleep, so not checked'
+    : 'not checked, since it cannot say whether it is asleep';
+  return { ...summarize([['power', { verdict: 'unknown', evidence }]]), ...(asleep && { asleep }) };
 }
 
 /** If nothing was learned, report a missing grant or a vanished unit instead of "unknown". */

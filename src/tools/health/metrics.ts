@@ -14,7 +14,13 @@ const levels: Readonly<Record<Verdict, number | undefined>> = {
 };
 
 /** A name that ends in `_total` is a counter's. */
-function families({ verdict, checks, measurements }: Health): [string, string, ...Sample[]][] {
+function families(health: Health): [string, string, ...Sample[]][] {
+  const { verdict, checks, measurements, attributes = [] } = health;
+  const ofAttributes = (key: 'value' | 'worst' | 'threshold' | 'raw'): Sample[] =>
+    attributes
+      // A repeated series would make the whole document invalid.
+      .filter(({ id }, at) => attributes.findIndex((each) => each.id === id) === at)
+      .map((each) => [each[key], { id: String(each.id), name: each.name }]);
   const of = (key: Exclude<keyof Measurements, 'tapeAlerts'>, labels: Labels = {}): Sample => [
     measurements[key],
     labels,
@@ -36,6 +42,16 @@ function families({ verdict, checks, measurements }: Health): [string, string, .
       of('uncorrectedReadErrors', { operation: 'read' }),
       of('uncorrectedWriteErrors', { operation: 'write' }),
       of('uncorrectedVerifyErrors', { operation: 'verify' }),
+    ],
+    ['reallocated_sectors', 'Sectors that were replaced by spares.', of('reallocatedSectors')],
+    ['link_errors_total', 'CRC errors on the SATA link.', of('linkErrors')],
+    ['smart_attribute_value', "An attribute's score: lower is worse.", ...ofAttributes('value')],
+    ['smart_attribute_worst', 'Its lowest score so far.', ...ofAttributes('worst')],
+    ['smart_attribute_threshold', 'The score at which it fails.', ...ofAttributes('threshold')],
+    [
+      'smart_attribute_raw',
+      'Its raw value, whose meaning differs by maker.',
+      ...ofAttributes('raw'),
     ],
     ['pending_sectors', 'Blocks that wait to be reassigned.', of('pendingSectors')],
     ['power_on_hours_total', 'Hours with the power on.', of('powerOnHours')],

@@ -39,7 +39,7 @@ const SETTINGS = {
 };
 
 /** In the order in which they are to run. */
-export function healthProbes(device: Device): Record<string, Probe> {
+export function healthProbes(device: Device): Record<string, Probe> & { ready: Probe } {
   const logs = new HealthLogs(device);
   function log<Name extends keyof LogFields>(
     name: Name,

@@ -11,23 +11,19 @@ import {
 import { type LogFields, logFields } from '../../protocol/pages/logs/index.js';
 import { SelfTestCode } from '../../protocol/self-test-code.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { ataLink, isAtaLink } from '../ata/link.js';
 import { readLogs } from '../logs/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { ataTester } from './ata.js';
+import type { SelfTestStatus, Tester } from './status.js';
+
+export type { SelfTestStatus };
 
 export const selfTestKinds = ['short', 'extended', 'default'] as const;
 export type SelfTestKind = (typeof selfTestKinds)[number];
 
 export type SelfTestEntry = NonNullable<LogFields['self-test']['results']>[number];
-
-export interface SelfTestStatus {
-  /** `none`: the log is empty. `unknown`: the device does not say. */
-  state: 'running' | 'passed' | 'failed' | 'aborted' | 'none' | 'unknown';
-  description: string;
-  /** From 0 to 1, while it runs, if the device says. */
-  progress?: number | undefined;
-  firstFailureLba?: bigint | undefined;
-}
 
 export interface SelfTestOptions {
   /** Defaults to short. The default test needs the unit to itself, and cannot be left running. */
@@ -61,18 +57,19 @@ export async function selfTest(
     signal?.throwIfAborted();
     return defaultTest(device).catch(advise);
   }
-  const before = fingerprint(await readResults(device));
+  const tester = await testerOf(device);
+  const before = (await tester.history()) ?? '';
   signal?.throwIfAborted();
-  await device.send(sendDiagnostic({ selfTestCode: codes[kind] })).catch(advise);
+  await tester.start(kind);
   if (!wait) return { state: 'running', description: `the ${kind} self-test has started` };
 
   for (let unseen = 0, seen = false; ; ) {
-    const { status, results } = await look(device);
+    const { status, history } = await tester.look();
     // Do not mistake an earlier result for this test's. A full log of identical results ends up
     // unchanged, so remember any change that was seen while the test ran.
-    seen ||= fingerprint(results) !== before;
+    seen ||= (history ?? '') !== before;
     if (status.state === 'running') onProgress?.(status.progress);
-    else if (results && seen) return status;
+    else if (history !== undefined && seen) return status;
     else if (++unseen === PATIENCE) {
       return { state: 'unknown', description: 'the device took the test, but logged no result' };
     }
@@ -82,19 +79,43 @@ export async function selfTest(
 
 /** The test that is running, or else the last one. */
 export async function selfTestStatus(device: Device): Promise<SelfTestStatus> {
-  return (await look(device)).status;
+  return (await (await testerOf(device)).look()).status;
 }
 
 /** Ends a background test. Resolves to false if the device shows none running. */
 export async function abortSelfTest(device: Device): Promise<boolean> {
-  const { state } = await selfTestStatus(device);
+  return (await testerOf(device)).abort();
+}
+
+async function testerOf(device: Device): Promise<Tester> {
+  const link = await ataLink(device);
+  if (isAtaLink(link)) return ataTester(device.name, link);
+  return {
+    history: async () => fingerprint(await readResults(device)),
+    async look() {
+      const { status, results } = await look(device);
+      return { status, history: fingerprint(results) };
+    },
+    async start(kind) {
+      await device.send(sendDiagnostic({ selfTestCode: codes[kind] })).catch((error: unknown) => {
+        // The missing right to send ATA commands is the cause that the user can mend.
+        const isUntranslated = link.why === 'withheld' && hasSense(error, SenseKey.illegalRequest);
+        return advise(isUntranslated ? link.error : error);
+      });
+    },
+    abort: () => abortBackground(device),
+  };
+}
+
+async function abortBackground(device: Device): Promise<boolean> {
+  const { state } = (await look(device)).status;
   try {
     await device.send(sendDiagnostic({ selfTestCode: SelfTestCode.abortBackground }));
     return state === 'running';
   } catch (error) {
     // This is the standard's answer when no test runs, and one may just have ended.
     const refused = hasSense(error, SenseKey.illegalRequest, 0x24);
-    if (refused && (await selfTestStatus(device)).state !== 'running') return false;
+    if (refused && (await look(device)).status.state !== 'running') return false;
     return advise(error);
   }
 }
@@ -138,8 +159,8 @@ async function readResults(device: Device): Promise<SelfTestEntry[] | undefined>
   }
 }
 
-function fingerprint(results: readonly SelfTestEntry[] = []): string {
-  return results.map((entry) => Object.values(entry).join()).join(';');
+function fingerprint(results: readonly SelfTestEntry[] | undefined): string | undefined {
+  return results?.map((entry) => Object.values(entry).join()).join(';');
 }
 
 async function defaultTest(device: Device): Promise<SelfTestStatus> {

@@ -1,0 +1,36 @@
+// From the findings of the checks to one verdict.
+import type { SmartAttribute } from '../../protocol/ata/smart.js';
+import { type HealthFinding, type Measurements, type Verdict, worst } from './checks.js';
+
+export interface HealthCheck {
+  name: string;
+  verdict: Verdict;
+  evidence: string;
+}
+
+export interface Health {
+  /** The worst of the checks. Good also needs the device's own prediction, and no failed query. */
+  verdict: Verdict;
+  checks: HealthCheck[];
+  measurements: Measurements;
+  /** An ATA disk's own identity, which may differ from its bridge's. */
+  ata?: { model: string; serial: string; firmware: string };
+  /** An ATA disk's SMART attributes. */
+  attributes?: SmartAttribute[];
+  /** With `noWake`: the device was left asleep, so nothing was checked. */
+  asleep?: boolean;
+}
+
+export const NOT_REPORTED: HealthFinding = { verdict: 'unknown', evidence: 'not reported' };
+
+export function summarize(found: Iterable<[string, HealthFinding | undefined]>): Health {
+  const findings = new Map([...found].map(([name, finding]) => [name, finding ?? NOT_REPORTED]));
+  const all = [...findings.values()];
+  const vouched =
+    findings.get('prediction')?.verdict === 'good' && !all.some(({ inDoubt }) => inDoubt);
+  return {
+    verdict: worst(all)?.verdict ?? (vouched ? 'good' : 'unknown'),
+    checks: [...findings].map(([name, { verdict, evidence }]) => ({ name, verdict, evidence })),
+    measurements: Object.assign({}, ...all.map(({ measured }) => measured)),
+  };
+}
