@@ -74,7 +74,10 @@ test('after a timeout nothing more is asked, and the disk is not good', async ()
 
 test('noWake asks a sleeping disk only for its power mode', async () => {
   const { device, asked } = await disk({ e5: registers({ count: '00' }) });
-  expect(await health(device, { noWake: true })).toMatchObject({ verdict: 'unknown', asleep: true });
+  expect(await health(device, { noWake: true })).toMatchObject({
+    verdict: 'unknown',
+    asleep: true,
+  });
   expect(asked).toEqual(['e5']);
 });
 
@@ -87,7 +90,11 @@ test('a self-test is followed to its own result, not to an earlier pass', async 
       return smartSectors(sound, status)[0];
     },
     'd5:6': () =>
-      sector({ 2: '01 00 0100', 508: '01', ...(status === 0x70 && { 26: '02 70 0200 00 09', 508: '02' }) }),
+      sector({
+        2: '01 00 0100',
+        508: '01',
+        ...(status === 0x70 && { 26: '02 70 0200 00 09', 508: '02' }),
+      }),
   });
   const progress = [];
   const onProgress = (part) => progress.push(part);
