@@ -61,7 +61,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   if (findings.get('settings')?.predictionsOff && findings.get('prediction')?.verdict === 'good')
     findings.set('prediction', PREDICTIONS_OFF);
   if (!isAtaLink(link) && link.why !== 'not-ata') {
-    const evidence = `no SMART data: ${link.reason}`;
+    const evidence = `not reported, and no SMART data: ${link.reason}`;
     if (findings.get('prediction') === NOT_REPORTED)
       findings.set('prediction', { verdict: 'unknown', evidence });
     // The attributes of a disk that is known to have them may hold a fault.

@@ -10,6 +10,8 @@ export interface DiskTraits {
 
 /** Almost 14 years. More than this is far likelier to be minutes or seconds. */
 const MOST_HOURS = 120_000;
+/** Some makers keep a rate in attribute 199, which runs into the millions on a sound link. */
+const MOST_CRC_ERRORS = 1_000_000;
 /** Makers of whose disks many count attribute 9 in minutes or seconds. */
 const OTHER_TIME_UNITS = /^(maxtor|fujitsu) /i;
 /** Attributes whose score falls from 100 to 1 as flash wears out. */
@@ -44,7 +46,7 @@ export function figuresOf(
     pendingSectors: larger(statistics.pendingSectors, count(197, 48, sectors)),
     offlineUncorrectable: count(198, 48, sectors),
     uncorrectableErrors: larger(statistics.uncorrectableErrors, count(187, 48, sectors)),
-    crcErrors: larger(statistics.crcErrors, count(199, 48, 2 ** 32)),
+    crcErrors: larger(statistics.crcErrors, count(199, 48, MOST_CRC_ERRORS)),
     powerOnHours:
       statistics.powerOnHours ??
       (OTHER_TIME_UNITS.test(model) ? undefined : count(9, 32, MOST_HOURS)),
