@@ -118,6 +118,7 @@ export {
   type TraceListener,
 } from './protocol/trace.js';
 export { type BlockRange, unmapRanges } from './protocol/unmap-list.js';
+export type { AtaNames } from './tools/ata/names.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export { type DiscIds, discIds } from './tools/audio/disc-id.js';
 export { type ListenOptions, listen } from './tools/audio/listen.js';

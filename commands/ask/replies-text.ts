@@ -9,9 +9,10 @@ import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
 import { descriptorName, standardName } from '../../src/protocol/replies/versions.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import { statusName } from '../../src/protocol/status.js';
+import type { AtaNames } from '../../src/tools/ata/names.js';
 import type { PartialSense } from '../../src/tools/explain/sense-words.js';
 
-export function inquiryReport(identity: Identity & { serial?: string }): Report {
+export function inquiryReport(identity: Identity & { serial?: string; ata?: AtaNames }): Report {
   const typeName = deviceTypeName(identity.deviceType) ?? 'unknown';
   const standard = identity.version === undefined ? undefined : standardName(identity.version);
   const versionDescriptorNames = identity.versionDescriptors?.map(descriptorName);
@@ -23,6 +24,9 @@ export function inquiryReport(identity: Identity & { serial?: string }): Report 
         Product: identity.product,
         Revision: identity.revision,
         'Serial number': identity.serial,
+        'ATA model': identity.ata?.model,
+        'ATA firmware': identity.ata?.firmware,
+        'ATA serial number': identity.ata?.serial,
         Type: `${typeName} (${identity.deviceType})`,
         Removable: identity.removable,
         Standard: standard,

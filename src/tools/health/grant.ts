@@ -1,7 +1,14 @@
+import {
+  ataSmartReadThresholds12,
+  ataSmartReadThresholds16,
+  ataSmartReturnStatus12,
+  ataSmartReturnStatus16,
+} from '../../protocol/commands/ata.js';
 import { readDefectData10, readDefectData12 } from '../../protocol/commands/diagnostics.js';
 import { logSense } from '../../protocol/commands/logs.js';
 import { modeSense6, modeSense10, requestSense } from '../../protocol/commands/primary.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
+import { ataLogs, ataPowerMode, ataProbe, ataSmartData } from '../ata/grant-parts.js';
 import { type Allowance, allow, any, grant } from '../grants/declare.js';
 
 const logPages = (page: number[], subpage: number[] = [0]): Allowance =>
@@ -22,6 +29,15 @@ export const healthGrants = {
       allow(modeSense10, settings),
       allow(readDefectData10, { ...grownList, allocationLength: 4 }),
       allow(readDefectData12, { ...grownList, firstIndex: 0, allocationLength: 8 }),
+      ...ataProbe,
+      ...ataPowerMode,
+      ...ataSmartData,
+      ataSmartReadThresholds16,
+      ataSmartReadThresholds12,
+      ataSmartReturnStatus16,
+      ataSmartReturnStatus12,
+      // The directory, errors, statistics and self-tests, and the phy's counters.
+      ...ataLogs([0x00, 0x01, 0x04, 0x06], [0x00, 0x03, 0x04, 0x07, 0x11]),
     ],
   }),
 };

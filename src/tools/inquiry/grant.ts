@@ -6,6 +6,7 @@ import {
   testUnitReady,
 } from '../../protocol/commands/primary.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
+import { ataProbe } from '../ata/grant-parts.js';
 import { allow, grant } from '../grants/declare.js';
 
 const capacity = [allow(readCapacity10), allow(readCapacity16)];
@@ -18,6 +19,7 @@ export const queryGrants = {
     commands: [
       allow(inquiry, { allocationLength: { min: 37, max: 255 } }),
       allow(inquiryVpd, { page: SERIAL_PAGE }),
+      ...ataProbe,
     ],
   }),
   'read-capacity': grant({ commands: capacity }),

@@ -1,15 +1,19 @@
 import type { Device, Identity } from '../../driver/device.js';
 import { inquiry } from '../../protocol/commands/primary.js';
+import { type AtaNames, ataNames } from '../ata/names.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { askSerial } from './serial.js';
 
 const FIRST_ASKED = 36;
 
-/** A unit's standard INQUIRY data, and its serial number where that is safe to ask for. */
-export async function identify(device: Device): Promise<Identity & { serial?: string }> {
+/** A unit's standard INQUIRY data, and its serial number and ATA names where it is safe to ask. */
+export async function identify(
+  device: Device,
+): Promise<Identity & { serial?: string; ata?: AtaNames }> {
   const identity = await standardData(device);
   const serial = await askSerial(device);
-  return serial ? { ...identity, serial } : identity;
+  const ata = await ataNames(device);
+  return { ...identity, ...(serial && { serial }), ...(ata && { ata }) };
 }
 
 /** All of a unit's standard INQUIRY data. It asks again only for what the unit says it has. */

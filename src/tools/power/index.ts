@@ -3,7 +3,7 @@ import type { Device } from '../../driver/device.js';
 import { attribute } from '../../linux/sysfs.js';
 import { ataCheckPowerMode16 } from '../../protocol/commands/ata.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
-import { CheckConditionError, hasSense } from '../../protocol/errors.js';
+import { CheckConditionError, hasSense, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { objectionToAta } from '../ata/bridge.js';
 import { ataForms, sendAta } from '../ata/link.js';
@@ -24,7 +24,10 @@ const STOPPED = [0x02, 0x11];
 
 /** Ask this first: on some disks even IDENTIFY DEVICE starts the spindle. */
 export async function powerState(device: Device): Promise<PowerState> {
-  return (await ataPowerState(device)) ?? scsiPowerState(device);
+  const ata = await ataPowerState(device);
+  if (ata === 'awake' || ata === 'asleep') return ata;
+  // A bridge may report standby in SCSI's terms, but its silence proves nothing.
+  return (await scsiPowerState(device)) === 'asleep' ? 'asleep' : (ata ?? 'awake');
 }
 
 /** Linux resumes a unit that it has suspended as soon as it is opened, so ask this before `open`. */
@@ -33,22 +36,26 @@ export function isSuspended(name: string): boolean {
   return folder !== undefined && attribute(folder, 'power/runtime_status') === 'suspended';
 }
 
-/** Undefined if the unit passes no ATA commands. */
-async function ataPowerState(device: Device): Promise<PowerState | undefined> {
+/** By CHECK POWER MODE alone. Undefined for a unit that is not taken for an ATA disk. */
+export async function ataPowerState(device: Device): Promise<PowerState | undefined> {
   if (await objectionToAta(device)) return undefined;
   for (const form of ataForms) {
     try {
       const { registers } = await sendAta(device, form, ataCheckPowerMode16());
-      if (registers) return ATA_ASLEEP.includes(registers.count) ? 'asleep' : 'awake';
+      if (!registers) break;
+      return ATA_ASLEEP.includes(registers.count) ? 'asleep' : 'awake';
     } catch (error) {
       if (hasSense(error, SenseKey.illegalRequest)) continue;
-      if (!isWithheld(error) && !(error instanceof CheckConditionError)) throw error;
-      if (isWithheld(error) && device.inquiry.vendor !== 'ATA') return undefined;
+      if (
+        isWithheld(error) ||
+        error instanceof CheckConditionError ||
+        error instanceof TransportError
+      )
+        break;
+      throw error;
     }
-    // A bridge may report standby in SCSI's terms, but its silence proves nothing.
-    return (await scsiPowerState(device)) === 'asleep' ? 'asleep' : 'unknown';
   }
-  return undefined;
+  return 'unknown';
 }
 
 async function scsiPowerState(device: Device): Promise<PowerState> {

@@ -1,5 +1,6 @@
 // Where the standards put serial numbers and world-wide names in replies.
 
+import { carriesIdentify } from '../../protocol/ata-pass-through.js';
 import { numberAt } from '../../protocol/bytes.js';
 import { headerLength, statedPageLength } from '../../protocol/pages/modes/framing.js';
 import { SAS } from '../../protocol/pages/page.js';
@@ -13,8 +14,8 @@ export interface Name {
   swapped?: boolean;
 }
 
-export const ATA_PAGE = 0x89;
-export const IDENTIFY_START = 60;
+const ATA_PAGE = 0x89;
+const IDENTIFY_START = 60;
 const PHY_SIZE = 48;
 const Designator = { vendor: 0, t10: 1, eui: 2, naa: 3, md5: 7, string: 8, uuid: 10 };
 
@@ -29,7 +30,17 @@ export function vpdPageOf(cdb: Uint8Array): number | undefined {
   return cdb[0] === 0x12 && numberAt(cdb, 1) & 1 ? cdb[2] : undefined;
 }
 
+/** The part of a reply that is an ATA disk's IDENTIFY data, as a view. */
+export function identifyDataIn(cdb: Uint8Array, reply: Uint8Array): Uint8Array | undefined {
+  if (carriesIdentify(cdb)) return reply;
+  return vpdPageOf(cdb) === ATA_PAGE && reply[1] === ATA_PAGE
+    ? reply.subarray(IDENTIFY_START)
+    : undefined;
+}
+
 export function namesIn(cdb: Uint8Array, reply: Uint8Array, product: string): Name[] {
+  const identifyData = identifyDataIn(cdb, reply);
+  if (identifyData) return inIdentifyData(identifyData);
   const page = vpdPageOf(cdb);
   // Some bridges answer every INQUIRY with the standard data.
   if (page !== undefined && reply[1] === page) return inVpdPage(page, reply, product);
@@ -54,9 +65,12 @@ function inVpdPage(page: number, reply: Uint8Array, product: string): Name[] {
   if (page === 0x80) return [{ bytes: body, kind: 'text' }];
   if (page === 0x83) return inDesignators(body, product);
   if (page === 0x88) return inPorts(body, product);
-  if (page !== ATA_PAGE) return [];
+  return [];
+}
+
+function inIdentifyData(data: Uint8Array): Name[] {
   const words = (first: number, count: number, kind: Name['kind']): Name => ({
-    bytes: reply.subarray(IDENTIFY_START + 2 * first, IDENTIFY_START + 2 * (first + count)),
+    bytes: data.subarray(2 * first, 2 * (first + count)),
     kind,
     swapped: true,
   });

@@ -19,6 +19,7 @@ import { isTapeAlert, readLastingLogs, readLogs } from '../logs/index.js';
 import { listLuns, lunSelections } from '../luns/index.js';
 import { readModes } from '../modes/read.js';
 import { commandSupport, supportedCommands } from '../opcodes/index.js';
+import { ataPowerState } from '../power/index.js';
 import { selfTestStatus } from '../self-test/index.js';
 import { dialectOf } from '../shared/dialect.js';
 import { ifSupported } from '../shared/tolerate.js';
@@ -31,6 +32,7 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
   // First, since any other command may change the sense.
   await ask(() => device.send(requestSense()));
   await ask(() => device.send(testUnitReady()));
+  await ask(() => ataPowerState(device));
   await ask(() => identify(device));
   await ask(() => readCapacity(device));
   await askVpd(device, ask);

@@ -1,6 +1,8 @@
 // Stand-ins are numbered, not derived from the names, so that nothing can be worked back from them.
+
+import { ATA_SECTOR } from '../../protocol/ata/identify.js';
 import type { Exchange } from '../../recording/format.js';
-import { ATA_PAGE, IDENTIFY_START, latin1, type Name, namesIn, vpdPageOf } from './names.js';
+import { identifyDataIn, latin1, type Name, namesIn, vpdPageOf } from './names.js';
 
 /** Bytes are held as Latin-1 text, to be searched. Both halves have the same length. */
 type Swap = readonly [name: string, standIn: string];
@@ -16,7 +18,6 @@ const SURE_LENGTH = 6;
 const SHORTEST_SOUGHT = 4;
 const SHORT_SERIAL = 8;
 const FIRST_VENDOR_PAGE = 0xc0;
-const IDENTIFY_END = IDENTIFY_START + 512;
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, 'latin1');
 const hexOf = (text: string): string => bytesOf(text).toString('hex');
@@ -44,7 +45,7 @@ export function redact(exchanges: readonly Exchange[], product: string): Exchang
       overwrite(original.subarray(start), inVendorData, data.subarray(start));
     }
     overwrite(original, anywhere, data);
-    if (page === ATA_PAGE) mendChecksum(data);
+    mendChecksum(identifyDataIn(cdb, data));
     if ('sense' in end)
       return { ...exchange, data, end: { ...end, sense: overwrite(end.sense, anywhere) } };
     // A message may name the device by a path that holds its serial number.
@@ -131,8 +132,8 @@ function overwrite(
   return target;
 }
 
-function mendChecksum(page: Uint8Array): void {
-  if (page.length < IDENTIFY_END || page[IDENTIFY_END - 2] !== 0xa5) return;
-  const sum = page.subarray(IDENTIFY_START, IDENTIFY_END - 1).reduce((a, b) => a + b, 0);
-  page[IDENTIFY_END - 1] = -sum & 0xff;
+function mendChecksum(identifyData: Uint8Array | undefined): void {
+  const last = ATA_SECTOR - 1;
+  if (!identifyData || identifyData.length < ATA_SECTOR || identifyData[last - 1] !== 0xa5) return;
+  identifyData[last] = -identifyData.subarray(0, last).reduce((a, b) => a + b, 0) & 0xff;
 }

@@ -1,7 +1,14 @@
+import {
+  ataIdleImmediate12,
+  ataIdleImmediate16,
+  ataStandbyImmediate12,
+  ataStandbyImmediate16,
+} from '../../protocol/commands/ata.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
 import { preventAllow } from '../../protocol/commands/primary.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { PowerCondition } from '../../protocol/power-condition.js';
+import { ataPowerMode, ataProbe } from '../ata/grant-parts.js';
 import { allow, any, grant } from '../grants/declare.js';
 import { vendorCommands } from '../grants/vendors.js';
 
@@ -29,6 +36,12 @@ export const trayGrants = {
         powerModifier: { min: 0, max: 2 },
         noFlush: any,
       }),
+      ...ataProbe,
+      ...ataPowerMode,
+      ataStandbyImmediate16,
+      ataStandbyImmediate12,
+      ataIdleImmediate16,
+      ataIdleImmediate12,
     ],
   }),
 };

@@ -1,7 +1,11 @@
 import type { Device } from '../../driver/device.js';
+import { ataIdleImmediate16, ataStandbyImmediate16 } from '../../protocol/commands/ata.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
-import { UsageError } from '../../protocol/errors.js';
+import { hasSense, UsageError } from '../../protocol/errors.js';
 import { PowerCondition } from '../../protocol/power-condition.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { ataLink, isAtaLink } from '../ata/link.js';
+import { ataPowerState } from '../power/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
 
 export type SpinWay =
@@ -30,6 +34,15 @@ export const spinWays: Readonly<Record<SpinWay, PowerSetting>> = {
   auto: { powerCondition: PowerCondition.unitControl },
 };
 
+/** The ways that an ATA command can stand in for, and the state that each leaves. */
+const ataWays: Partial<Record<SpinWay, 'awake' | 'asleep'>> = {
+  up: 'awake',
+  active: 'awake',
+  idle: 'awake',
+  down: 'asleep',
+  standby: 'asleep',
+};
+
 export function isSpinWay(word: unknown): word is SpinWay {
   return typeof word === 'string' && Object.hasOwn(spinWays, word);
 }
@@ -46,5 +59,25 @@ export async function spin(
   }
   const { powerCondition, powerModifier } = isSpinWay(way) ? spinWays[way] : way;
   const command = startStopUnit({ powerCondition, powerModifier, noFlush, start: way === 'up' });
-  await inCommandMode(device, () => device.send(command));
+  const wanted = isSpinWay(way) ? ataWays[way] : undefined;
+  await inCommandMode(device, async () => {
+    try {
+      await device.send(command);
+    } catch (error) {
+      if (wanted && hasSense(error, SenseKey.illegalRequest) && (await spinByAta(device, wanted)))
+        return;
+      throw error;
+    }
+    // Some bridges answer GOOD and do nothing.
+    const state = wanted && (await ataPowerState(device));
+    if (wanted && state && state !== 'unknown' && state !== wanted) await spinByAta(device, wanted);
+  });
+}
+
+/** False if the unit passes no ATA commands. */
+async function spinByAta(device: Device, wanted: 'awake' | 'asleep'): Promise<boolean> {
+  const link = await ataLink(device);
+  if (!isAtaLink(link)) return false;
+  await link.send(wanted === 'asleep' ? ataStandbyImmediate16() : ataIdleImmediate16());
+  return true;
 }

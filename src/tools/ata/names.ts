@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Device } from '../../driver/device.js';
+import { ifReadable } from '../../linux/sysfs.js';
+import { type AtaIdentity, decodeAtaIdentity } from '../../protocol/ata/identify.js';
+import { ScsiError } from '../../protocol/errors.js';
+import { kernelFolder } from '../inquiry/serial.js';
+import { ataLink, isAtaLink } from './link.js';
+
+export type AtaNames = Pick<AtaIdentity, 'model' | 'serial' | 'firmware' | 'wwn'>;
+
+/** Where the ATA information page has its copy of the IDENTIFY data. */
+const IDENTIFY_START = 60;
+
+/** What the ATA disk behind a unit calls itself, if that can be learned. */
+export async function ataNames(device: Device): Promise<AtaNames | undefined> {
+  const link = await ataLink(device).catch((error: unknown) => {
+    // The unit has still said what it is.
+    if (!(error instanceof ScsiError)) throw error;
+  });
+  if (link && !isAtaLink(link) && link.why === 'not-ata') return undefined;
+  const identity = link && isAtaLink(link) ? link.identity : kernelCopy(device.name);
+  if (!identity) return undefined;
+  const { model, serial, firmware, wwn } = identity;
+  return { model, serial, firmware, ...(wwn && { wwn }) };
+}
+
+/** Any user may read it, whereas the pass-through needs root or a grant. */
+function kernelCopy(name: string): AtaIdentity | undefined {
+  const folder = kernelFolder(name);
+  const page = folder && ifReadable(() => readFileSync(join(folder, 'vpd_pg89')));
+  return page ? decodeAtaIdentity(page.subarray(IDENTIFY_START)) : undefined;
+}
