@@ -11,6 +11,7 @@ import {
   SERIAL_PAGE,
 } from '../protocol/replies/unit-names.js';
 import { openEmulated } from './index.js';
+import { listPath } from './machine/config.js';
 import { machineHome } from './machine/machine.js';
 import { unitNames } from './machine/unit-names.js';
 
@@ -18,7 +19,7 @@ const TIMEOUT_MS = 1000;
 
 /** The emulated unit with a `serial:` or `wwn:` name. A search never makes a machine. */
 export async function unitCalled(name: string): Promise<string | undefined> {
-  if (!existsSync(machineHome())) return undefined;
+  if (!existsSync(listPath(machineHome()))) return undefined;
   const units: string[] = [];
   for (const unit of unitNames(machineHome()).map((short) => `emu:${short}`)) {
     // One that is held or broken cannot say who it is, and must not hide the others.
