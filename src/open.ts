@@ -86,7 +86,7 @@ export async function resolveName(name: string): Promise<string> {
     linux.unitCalled(wanted) ?? (await (await import('./emulator/names.js')).unitCalled(wanted));
   if (found) return found;
   throw new ScsiError('ENOENT', `${name}: no such device`, {
-    hint: '`scsi scan` lists the units. Linux keeps no serial number or WWN of most USB disks: name their nodes.',
+    hint: '`scsi scan` lists the units. If it shows no serial number or WWN for yours, as with many USB disks, name the node.',
   });
 }
 

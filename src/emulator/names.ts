@@ -6,6 +6,7 @@ import {
   ATA_PAGE,
   ATA_PAGE_BYTES,
   ambiguous,
+  ataNamesIn,
   IDENTIFICATION_PAGE,
   namesOf,
   SERIAL_PAGE,
@@ -37,10 +38,11 @@ export async function unitCalled(name: string): Promise<string | undefined> {
 async function namesAt(unit: string): Promise<string[]> {
   const transport = await openEmulated(unit);
   try {
-    const pages = [];
-    for (const page of [SERIAL_PAGE, IDENTIFICATION_PAGE, ATA_PAGE])
-      pages.push(await readPage(transport, page));
-    return namesOf(pages);
+    return namesOf(
+      await readPage(transport, SERIAL_PAGE),
+      await readPage(transport, IDENTIFICATION_PAGE),
+      ataNamesIn(await readPage(transport, ATA_PAGE)),
+    );
   } finally {
     await transport.close();
   }

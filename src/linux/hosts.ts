@@ -28,10 +28,13 @@ export function listHosts(sysfs = '/sys'): ScannedHost[] {
       const byClass = (['sas', 'iscsi', 'fc'] as const).find((kind) =>
         existsSync(`${sysfs}/class/${kind}_host/${name}`),
       );
+      const driver =
+        attribute(folder, 'proc_name')?.replace(/^(\(null\)|<NULL>)$/, '') || undefined;
       return {
         host,
-        driver: attribute(folder, 'proc_name')?.replace(/^(\(null\)|<NULL>)$/, '') || undefined,
-        transport: byClass ?? transportAt(realPath(folder) ?? ''),
+        driver,
+        // An empty port has no link speed to show that it is serial.
+        transport: driver === 'ahci' ? 'sata' : (byClass ?? transportAt(realPath(folder) ?? '')),
         state: attribute(folder, 'state'),
         units: addresses.filter((address) => address.startsWith(`${host}:`)),
       };

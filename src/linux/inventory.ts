@@ -1,7 +1,10 @@
 // What the kernel already knows of every unit. Nothing here opens a node or sends a command.
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import { type AtaNames, ataNamesIn } from '../protocol/replies/unit-names.js';
 import { type TransportName, transportOfUnit } from './hosts.js';
 import { ADDRESS, attribute, ifReadable, namesIn, realPath } from './sysfs.js';
+import { ataNamesFromUdev } from './udev.js';
 import { surveyUses, type Use, type UsesOf } from './uses.js';
 import { sharedIdentity, volumeAt } from './volumes.js';
 
@@ -19,7 +22,7 @@ export interface ListedUnit {
   readonly inquiry: Uint8Array | undefined;
   readonly serialPage: Uint8Array | undefined;
   readonly identificationPage: Uint8Array | undefined;
-  readonly ataPage: Uint8Array | undefined;
+  readonly ata: AtaNames | undefined;
   /** As last read, which for a removable medium may be long ago. */
   readonly size: { blocks: bigint; blockSize: number; bytes: bigint } | undefined;
   readonly uses: readonly Use[];
@@ -33,34 +36,47 @@ const EMPTY_CD_BYTES = 0x1fffffn * 512n;
 /** In order of address. */
 export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
   const parent = `${sysfs}/bus/scsi/devices`;
+  const udev = join(sysfs, '../run/udev/data');
   const usesOf = surveyUses(sysfs, proc);
   return namesIn(parent)
     .filter((name) => ADDRESS.test(name))
     .map((address) => ({ address, key: address.replace(/\d+/g, (n) => n.padStart(20, '0')) }))
     .sort((one, other) => (one.key < other.key ? -1 : 1))
-    .map(({ address }) => readUnit(`${parent}/${address}`, address, usesOf))
+    .map(({ address }) => readUnit(`${parent}/${address}`, address, usesOf, udev))
     .filter(({ address, inquiry }) => inquiry || existsSync(`${parent}/${address}`));
 }
 
-function readUnit(folder: string, address: string, usesOf: UsesOf): ListedUnit {
+function readUnit(folder: string, address: string, usesOf: UsesOf, udev: string): ListedUnit {
   const [sg] = namesIn(`${folder}/scsi_generic`);
   const [block] = namesIn(`${folder}/block`);
   const disk = block ? volumeAt(`${folder}/block/${block}`) : undefined;
   const place = realPath(folder) ?? folder;
+  const transport = transportOfUnit(place);
   return {
     address,
     identity: sharedIdentity(place) ?? place,
-    transport: transportOfUnit(place),
+    transport,
     state: attribute(folder, 'state'),
     sg: sg && `/dev/${sg}`,
     block: block && `/dev/${block}`,
     inquiry: bytesIn(`${folder}/inquiry`),
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
-    ataPage: bytesIn(`${folder}/vpd_pg89`),
+    ata: ataNames(folder, transport, disk && `${udev}/b${disk.number}`),
     size: disk && sizeOf(disk.folder),
     uses: disk ? usesOf(disk) : [],
   };
+}
+
+/** Only a translator's page counts: scsi_debug gives all its disks one made-up ATA identity. */
+function ataNames(
+  folder: string,
+  transport: TransportName | undefined,
+  udevEntry: string | undefined,
+): AtaNames | undefined {
+  if (transport !== 'usb' && attribute(folder, 'vendor') !== 'ATA') return undefined;
+  const kept = ataNamesIn(bytesIn(`${folder}/vpd_pg89`));
+  return kept ?? (udevEntry === undefined ? undefined : ataNamesFromUdev(udevEntry));
 }
 
 function sizeOf(folder: string): ListedUnit['size'] {

@@ -20,7 +20,7 @@ export function pathOf(name: string, sysfs = '/sys'): string {
 /** The node of the unit with a `serial:` or `wwn:` name. Of several paths, the first that is up. */
 export function unitCalled(name: string, sysfs = '/sys'): string | undefined {
   const paths = listLinuxUnits(sysfs).filter((unit) =>
-    namesOf([unit.serialPage, unit.identificationPage, unit.ataPage]).includes(name),
+    namesOf(unit.serialPage, unit.identificationPage, unit.ata).includes(name),
   );
   const units = paths.filter(
     (path) => path === paths.find(({ identity }) => identity === path.identity),

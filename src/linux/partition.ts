@@ -1,7 +1,7 @@
 import { type Transport, wrapped } from '../driver/transport.js';
 import { reachOf } from '../protocol/extent.js';
 import { folderOf } from './names.js';
-import { findUnit, partitionRefusal } from './sysfs.js';
+import { findUnit, type KnownNode, partitionRefusal } from './sysfs.js';
 import { isPartition, volumeAt, wholeDiskOf } from './volumes.js';
 
 /**
@@ -12,10 +12,8 @@ export async function openThroughPartition(
   path: string,
   openNode: (path: string) => Promise<Transport>,
 ): Promise<Transport> {
-  const folder = folderOf(path);
-  const volume = folder && volumeAt(folder);
-  if (!volume || !isPartition(volume)) return openNode(path);
-  const disk = wholeDiskOf(volume);
+  const disk = diskOfPartition(path);
+  if (!disk) return openNode(path);
   // Throws for a partition of anything but a SCSI disk, under the name that was given.
   findUnit({ ...disk, path });
   const transport = await openNode(disk.path);
@@ -26,4 +24,16 @@ export async function openThroughPartition(
   asking.hold = (hold) => (hold === 'shared' ? transport.hold(hold) : refuse());
   asking.refresh = refuse;
   return asking;
+}
+
+/** For what reaches the whole disk though it only asks, such as a grant. */
+export function requireWholeDisk(path: string): void {
+  const disk = diskOfPartition(path);
+  if (disk) throw partitionRefusal(path, disk.path);
+}
+
+function diskOfPartition(path: string): KnownNode | undefined {
+  const folder = folderOf(path);
+  const volume = folder && volumeAt(folder);
+  return volume && isPartition(volume) ? wholeDiskOf(volume) : undefined;
 }

@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
-import { change, guest, ORDINARY_USER } from './harness/index.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { addTwoPaths, change, guest, ORDINARY_USER, removeTwoPaths } from './harness/index.js';
 import { configure, Opts, received } from './scsi-debug.js';
+import { grantWriters, prepareWriters } from './writers/index.js';
 
 const byProduct = (devices) => Object.fromEntries(devices.map((unit) => [unit.product, unit]));
 const scan = async (flags = '', options = {}) =>
@@ -36,6 +37,19 @@ test('scan agrees with lsscsi, sees a mount, and moves no tray; sync works meanw
   expect(units.scsi_debug.wwn).toHaveLength(16);
   expect(units.DISK).toMatchObject({ serial: 'DISK0001', mounted: false });
   expect(units.CD).toMatchObject({ blocks, block_size: 2048, removable: true });
+  const of = (transport) => devices.find((unit) => unit.transport === transport && !unit.removable);
+  const { model_name, serial_number, firmware_version } = JSON.parse(
+    await guest.check('smartctl -ij $BLK_SATA'),
+  );
+  expect(of('sata').ata).toMatchObject({
+    model: model_name,
+    serial: serial_number,
+    firmware: firmware_version,
+  });
+  expect(
+    devices.filter(({ transport }) => transport === 'usb').map((unit) => unit.sg_node),
+  ).toEqual([await guest.check('echo $SG_USB')]);
+  expect(units.scsi_debug).not.toHaveProperty('ata');
   expect(units.EMPTY).not.toHaveProperty('bytes');
   expect(devices.filter(({ error }) => error)).toEqual([]);
 
@@ -45,6 +59,60 @@ test('scan agrees with lsscsi, sees a mount, and moves no tray; sync works meanw
   const seen = await scan('', { uid: ORDINARY_USER });
   expect(seen.map(({ error, ...rest }) => rest)).toEqual(devices);
   expect(byProduct(seen).CD.error.code).toBe('EACCES');
+});
+
+test('every kind of name opens its unit, as root and through the gate', async () => {
+  const env = await addTwoPaths(guest);
+  onTestFinished(() => removeTwoPaths(guest));
+  await prepareWriters(guest);
+  await change(
+    `dd if=$SHARE/new-table of=$BLK_SATA conv=fsync status=none; blockdev --rereadpt $BLK_SATA
+     ${grantWriters(env.SG_ONE)}`,
+    `scsi uninstall --all; dd if=/dev/zero of=$BLK_SATA count=1 conv=fsync status=none
+     blockdev --rereadpt $BLK_SATA`,
+  );
+  const script = `
+    import * as scsi from 'scsi-toolkit';
+    const units = await scsi.scan();
+    const one = units.find((unit) => unit.device === '${env.SG_ONE}');
+    const sata = units.find((unit) => unit.device === process.env.SG_SATA);
+    const use = async (name, job = (device) => device.name) => {
+      let device;
+      try {
+        return await job((device = await scsi.open(name)));
+      } catch ({ code, hint }) {
+        return code + ': ' + hint;
+      } finally {
+        await device?.close();
+      }
+    };
+    const opened = [];
+    for (const name of [one.blockNode.slice(5), one.sgNode.slice(5), one.address, 'serial:abc123', 'wwn:0x' + one.wwn])
+      opened.push(await use(name));
+    const part = sata.blockNode.slice(5) + '1';
+    const refused = [];
+    for (const job of [
+      (device) => device.read(new Uint8Array(512), 0),
+      (device) => device.write(new Uint8Array(512), 0),
+      (device) => device.ioctl(scsi.SIOC_CMD_MODE, 1),
+      (device) => scsi.installTools(['health'], { device, user: '${ORDINARY_USER}' }),
+    ]) refused.push(await use(part, job));
+    console.log(JSON.stringify({
+      opened,
+      refused,
+      paths: one.paths,
+      disk: sata.blockNode,
+      asked: await use(part, (device) => device.inquiry.vendor),
+      hosts: await scsi.scanHosts(),
+    }));`;
+  const { json } = await guest.node(script);
+  expect(json.opened).toEqual([env.BLK_ONE, ...Array(4).fill(env.SG_ONE)]);
+  expect(json.paths).toEqual([env.SG_ONE, env.SG_OTHER]);
+  expect(json.asked).toBe('ATA');
+  expect(json.refused).toEqual(Array(4).fill(`EINVAL: Name the whole disk: ${json.disk}.`));
+  const hosts = (await guest.check('lsscsi -H')).split('\n').map((line) => line.trim().split(/ +/));
+  expect(json.hosts.map(({ host, driver }) => [`[${host}]`, driver])).toEqual(hosts);
+  expect((await guest.node(script, { uid: ORDINARY_USER })).json.opened).toEqual(json.opened);
 });
 
 test('a hung unit and one in command mode hide no others, and the process ends', async () => {

@@ -3,7 +3,9 @@ import { dirname } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import scanVerb from '../../commands/find/scan.js';
 import { addFault, attachUnit, open, SIOC_CMD_MODE, scan } from '../../src/index.js';
+import { pathOf, unitCalled } from '../../src/linux/names.js';
 import { serialIn, wwnIn } from '../../src/protocol/replies/unit-names.js';
+import { distinctUnits, isSameUnit } from '../../src/tools/scan/units.js';
 import { bytes, scratch, scsi } from '../support/index.js';
 import { inquiryData } from '../support/scripted.js';
 
@@ -28,6 +30,70 @@ function unit(address, block, { type = 0, size = 2048, blockSize = 512, state = 
   file(`${folder}/block/${block}/queue/logical_block_size`, `${blockSize}\n`);
   return folder;
 }
+
+describe('names', () => {
+  const serialPage = bytes('00800004 20534e31');
+  const called = (name) => unitCalled(name, scratch('sys'));
+
+  test('a serial number that two units have is refused, but not one on two paths', async () => {
+    const first = unit('1:0:0:0', 'sdzza', { state: 'offline' });
+    unit('2:0:0:1', 'sdzzb');
+    const second = unit('3:0:0:2', 'sdzzc');
+    for (const folder of [first, second]) file(`${folder}/vpd_pg80`, serialPage);
+    expect(() => called('serial:SN1')).toThrow('2 different units: /dev/sdzza, /dev/sdzzc');
+    for (const folder of [first, second]) file(`${folder}/wwid`, 'naa.5000c50012345678');
+    expect(called('serial:SN1')).toBe('/dev/sdzzc');
+    expect(called('serial:SN')).toBeUndefined();
+    expect((await distinctUnits()).map(({ device }) => device)).toEqual([
+      '/dev/sdzzb',
+      '/dev/sdzzc',
+    ]);
+    const report = await scanVerb.run({}, { tracer: { listenerFor() {} } });
+    expect(report.text()).toMatch(/^1:0:0:0 .*sdzzc.*\n3:0:0:2 .*sdzza.*\n2:0:0:1 /m);
+  });
+
+  test("an ATA disk has its own identity, from the kernel's page or else from udev", async () => {
+    const page = Buffer.alloc(572);
+    page.set(bytes('00890238'));
+    page.write('NS2 ', 60 + 20);
+    page.write('OMED L', 60 + 54);
+    page.set(bytes('0041'), 60 + 174);
+    page.set(bytes('0050 00c5 3412 7856'), 60 + 216);
+    const [kept, bridged] = [unit('1:0:0:0', 'sdzza'), unit('2:0:0:1', 'sdzzb')];
+    for (const folder of [kept, bridged]) file(`${folder}/vendor`, 'ATA     \n');
+    file(`${kept}/vpd_pg89`, page);
+    file(
+      'run/udev/data/b8:1',
+      'E:ID_ATA=1\nE:ID_MODEL_ENC=WDC\\x20WD40\\x20\nE:ID_SERIAL_SHORT=WD-1\n',
+    );
+    expect((await scan()).map(({ ata }) => ata)).toEqual([
+      { model: 'MODEL', serial: 'SN 2', wwn: '5000c50012345678' },
+      { model: 'WDC WD40', serial: 'WD-1' },
+    ]);
+    expect(['wwn:5000c50012345678', 'serial:WD-1'].map(called)).toEqual([
+      '/dev/sdzza',
+      '/dev/sdzzb',
+    ]);
+  });
+
+  test('an address gives the sg node, or says that there is no unit', () => {
+    file(`${unit('1:0:0:0', 'sdzza')}/scsi_generic/sg999/dev`, '21:999');
+    expect(pathOf('1:0:0:0', scratch('sys'))).toBe('/dev/sg999');
+    expect(() => pathOf('1:0:0:1', scratch('sys'))).toThrow('1:0:0:1: no such device');
+  });
+
+  test('an emulated unit is found by its serial number and its WWN', async () => {
+    const [{ device, serial, wwn }] = await scan({ emulated: true });
+    const found = await open(`serial:${serial}`);
+    await found.close();
+    expect(found.name).toBe(device);
+    expect(await isSameUnit(`wwn:0x${wwn.toUpperCase()}`, device)).toBe(true);
+    expect(await isSameUnit(`wwn:${wwn}`, 'emu:cdrom')).toBe(false);
+    await expect(open('serial:none')).rejects.toThrow('serial:none: no such device');
+    await expect(open('serial:')).rejects.toThrow('needs a serial number');
+    await expect(open('wwn:12')).rejects.toThrow('16, 24 or 32 hex digits');
+  });
+});
 
 describe('from sysfs', () => {
   test('units come in order of address, with what the kernel kept', async () => {

@@ -58,13 +58,18 @@ export function ataNamesIn(reply: Uint8Array | undefined): AtaNames | undefined 
   return { model, serial: text(10, 10), firmware: text(23, 4), wwn };
 }
 
-/** All that `serial:` and `wwn:` may call a unit, given its VPD pages. */
-export function namesOf(pages: readonly (Uint8Array | undefined)[]): string[] {
-  return pages.flatMap((page) => {
-    const ata = ataNamesIn(page);
-    const [serial, wwn] = [serialIn(page) ?? ata?.serial, wwnIn(page) ?? ata?.wwn];
-    return [...(serial ? [`serial:${serial.trim()}`] : []), ...(wwn ? [`wwn:${wwn}`] : [])];
-  });
+/** All that `serial:` and `wwn:` may call a unit. */
+export function namesOf(
+  serialPage: Uint8Array | undefined,
+  identificationPage: Uint8Array | undefined,
+  ata: AtaNames | undefined,
+): string[] {
+  const named = (kind: string, values: (string | undefined)[]): string[] =>
+    values.flatMap((value) => (value ? [`${kind}:${value.trim()}`] : []));
+  return [
+    ...named('serial', [serialIn(serialPage), ata?.serial]),
+    ...named('wwn', [wwnIn(identificationPage), ata?.wwn]),
+  ];
 }
 
 /** A `serial:` or `wwn:` name as `namesOf` spells it. */

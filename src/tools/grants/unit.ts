@@ -2,6 +2,7 @@
 import type { Device } from '../../driver/device.js';
 import type { DeviceMatch } from '../../gate/rule.js';
 import { identify } from '../../linux/nodes.js';
+import { requireWholeDisk } from '../../linux/partition.js';
 import { findUnit } from '../../linux/sysfs.js';
 import { systemUse } from '../../linux/uses.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
@@ -15,6 +16,7 @@ import {
 import { ifSupported } from '../shared/tolerate.js';
 
 export async function unitMatch(device: Device): Promise<DeviceMatch> {
+  requireWholeDisk(device.name);
   const { deviceType: type, removable, vendor, product } = device.inquiry;
   const model = { type, removable, vendor, product };
   const read = (page: number): Promise<Uint8Array | undefined> =>

@@ -5,7 +5,7 @@ import { open } from '../../open.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
-import { ataNamesIn, serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
+import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
 import { type EmulatedUnit, listUnits } from '../emulator/units.js';
 import { askLinuxUnit, askUnit } from './ask.js';
@@ -72,7 +72,7 @@ function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUni
     ...listed.size,
     serial: serialIn(listed.serialPage),
     wwn: wwnIn(listed.identificationPage),
-    ata: ataNamesIn(listed.ataPage),
+    ata: listed.ata,
     transport: listed.transport,
     paths,
     sgNode: sg,
