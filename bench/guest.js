@@ -11,7 +11,7 @@ export default async function guestRows({ compare, defer }) {
 }
 
 /** The harness is TypeScript, which Node 20 cannot load. */
-async function boot() {
+export async function boot() {
   await build({
     entryPoints: ['test/linux/harness/boot.ts'],
     outfile: 'build/bench/boot.js',

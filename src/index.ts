@@ -225,6 +225,10 @@ export {
 } from './tools/inquiry/ready.js';
 export { type LogOptions, readLogs } from './tools/logs/index.js';
 export { type LunOptions, listLuns } from './tools/luns/index.js';
+export { type AllDevicesOptions, allDevices } from './tools/many/all.js';
+export { type DeviceResult, type EachDeviceOptions, forEachDevice } from './tools/many/index.js';
+export { mergeMetrics } from './tools/many/metrics.js';
+export { changeTogether, type TogetherOptions } from './tools/many/together.js';
 export {
   getModeFields,
   type ReadModesOptions,

@@ -91,7 +91,7 @@ export async function resolveName(name: string): Promise<string> {
 }
 
 // Each transport is loaded only when a name calls for it.
-async function connect(name: string, options: OpenOptions): Promise<Transport> {
+export async function connect(name: string, options: OpenOptions): Promise<Transport> {
   if (name.startsWith('emu:'))
     return (await import('./emulator/index.js')).openEmulated(name, options);
   if (name.startsWith('replay:'))

@@ -1,4 +1,4 @@
-import { device } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { captureInquiry } from '../../src/tools/decode/capture.js';
@@ -6,17 +6,18 @@ import { identify } from '../../src/tools/inquiry/index.js';
 import { inquiryReport } from './replies-text.js';
 
 export default defineVerb({
-  command: 'inquiry [device]',
+  command: 'inquiry [device..]',
   describe: 'Show what a device is',
-  positionals: { device },
-  options: { hex: hexOption },
+  positionals: { device: devices },
+  options: { hex: hexOption , ...severalOptions },
   examples: [
     ['scsi inquiry emu:disk', 'Ask the emulated disk'],
     ['scsi inquiry /dev/sg0 --json', 'Every field, for a script'],
   ],
   async run(args, session) {
-    const unit = await session.open(args.device);
+    return onUnits(args, session, async (unit) => {
     if (args.hex) return hexReport([await captureInquiry(unit)], session.json);
     return inquiryReport(await identify(unit));
+});
   },
 });

@@ -1,4 +1,5 @@
-import { device, hexCodeOption } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { hexCodeOption } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import { columns, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -14,24 +15,27 @@ import {
 const ANSWERED_NO = 36;
 
 export default defineVerb({
-  command: 'opcodes [device]',
+  command: 'opcodes [device..]',
   describe: 'List the commands that a unit supports',
-  positionals: { device },
+  positionals: { device: devices },
   options: {
     opcode: hexCodeOption('opcode', 'Only this command (exits 36 if unsupported)', 0xff),
     'service-action': hexCodeOption('service-action', 'Of that opcode, if it has them', 0xffff),
+    ...severalOptions,
   },
   examples: [
     ['scsi opcodes emu:disk', 'Every command of the emulated disk'],
     ['scsi opcodes emu:disk --opcode 28', 'Which bits of READ(10) it reads'],
   ],
-  async run({ device: name, opcode, 'service-action': serviceAction }, session) {
+  async run(args, session) {
+ const { opcode, 'service-action': serviceAction } = args;
     if (opcode === undefined && serviceAction !== undefined)
       throw new UsageError('--service-action needs --opcode');
-    const unit = await session.open(name);
+    return onUnits(args, session, async (unit) => {
     return opcode === undefined
       ? listReport(await supportedCommands(unit))
       : oneReport(await commandSupport(unit, { opcode, serviceAction }));
+});
   },
 });
 

@@ -1,22 +1,25 @@
-import { device } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { listLuns, lunSelections } from '../../src/tools/luns/index.js';
 
 export default defineVerb({
-  command: 'luns [device]',
+  command: 'luns [device..]',
   describe: "List the logical units of a device's target",
-  positionals: { device },
+  positionals: { device: devices },
   options: {
     select: { choices: lunSelections, requiresArg: true, describe: 'Which; else the ordinary' },
+    ...severalOptions,
   },
   examples: [['scsi luns emu:changer', 'The LUNs of the emulated autochanger']],
   async run(args, session) {
-    const luns = await listLuns(await session.open(args.device), { select: args.select });
+    return onUnits(args, session, async (unit) => {
+    const luns = await listLuns(unit, { select: args.select });
     const rows = luns.map(({ lun, address }) => [lun, address]);
     return {
       json: { luns },
       text: () => (rows.length > 0 ? columns([['lun', 'address'], ...rows]) : 'No such LUNs.'),
     };
+});
   },
 });

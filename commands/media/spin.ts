@@ -1,4 +1,6 @@
-import { device, integerOption } from '../../src/cli/options.js';
+import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
+import { integerOption } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
@@ -7,7 +9,7 @@ import { isSpinWay, spin, spinWays } from '../../src/tools/tray/spin.js';
 const ways = Object.keys(spinWays);
 
 export default defineVerb({
-  command: 'spin [way] [device]',
+  command: 'spin [way] [device..]',
   describe: 'Start or stop the spindle, or set a power condition',
   positionals: {
     way: {
@@ -15,12 +17,13 @@ export default defineVerb({
       suggest: ways,
       describe: `${ways.join(', ')}; before or after the device`,
     },
-    device,
+    device: devices,
   },
   options: {
     pc: integerOption('pc', 'A power condition by number, in place of the word', 1, 15),
     mod: integerOption('mod', 'The modifier of --pc', 0, 15),
     noflush: { type: 'boolean', describe: 'Let the unit keep unwritten data in its cache' },
+    ...severalOptions,
   },
   trial: 'DEVICE up',
   examples: [
@@ -29,10 +32,10 @@ export default defineVerb({
     ['scsi spin standby emu:disk', 'Rest it until the next read or write'],
   ],
   async run({ pc, mod, noflush, ...args }, session) {
-    const words = [args.way, args.device].filter((word) => word !== undefined);
+    const words = [args.way, args.device].flat().filter((word) => word !== undefined);
     const word = words.find(isSpinWay);
     if (pc === undefined && mod !== undefined) throw new UsageError('--mod needs --pc');
-    if (pc !== undefined && (word || words.length > 1)) {
+    if (pc !== undefined && (word || (words.length > 1 && !words.every(looksLikeDevice)))) {
       throw new UsageError(`spin takes --pc or a word, and was given both: "${words.join(' ')}"`);
     }
     const way = pc === undefined ? word : { powerCondition: pc, powerModifier: mod };
@@ -41,7 +44,8 @@ export default defineVerb({
         hint: `Try \`scsi spin down DEVICE\`. The words are ${ways.join(', ')}.`,
       });
     }
-    const unit = await session.open(words[0] === word ? words[1] : words[0]);
+    const device = word ? words.toSpliced(words.indexOf(word), 1) : words;
+    return onUnits({ ...args, device }, session, async (unit) => {
     await spin(unit, way, { noFlush: noflush });
     if (way === 'up' || way === 'down') {
       return done(`Spun ${unit.name} ${way}.`, { device: unit.name, spinning: way === 'up' });
@@ -52,5 +56,6 @@ export default defineVerb({
       power_condition: powerCondition,
       power_modifier: powerModifier,
     });
+}, { types: blockTypes });
   },
 });

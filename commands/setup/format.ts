@@ -1,7 +1,8 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { integerOption, namedDevice, sizeOption, yes } from '../../src/cli/options.js';
 import { done, notice, type Report } from '../../src/cli/output.js';
-import { type ProgressLine, withProgress } from '../../src/cli/progress.js';
+import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
+import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
 import { byteSize } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -12,9 +13,9 @@ import { format } from '../../src/tools/format/index.js';
 import { type FormatStatus, formatStatus } from '../../src/tools/format/status.js';
 
 export default defineVerb({
-  command: 'format <device>',
+  command: 'format <device..>',
   describe: 'Format a disk or an MO cartridge, destroying all that is on it',
-  positionals: { device: namedDevice },
+  positionals: { device: { ...namedDevice, array: true } },
   options: {
     interleave: integerOption(
       'interleave',
@@ -30,6 +31,7 @@ export default defineVerb({
     },
     status: { type: 'boolean', describe: 'Start nothing; rejoin a format that is running' },
     yes,
+    ...eachOptions,
   },
   trial: 'DEVICE --status',
   examples: [
@@ -44,23 +46,38 @@ export default defineVerb({
         '--status starts no format, so it takes no --interleave or --block-size',
       );
     }
-    const unit = await session.open(args.device);
-    const stop = new AbortController();
-    const confirm = async ({ serial }: { serial: string | undefined }): Promise<void> => {
-      notice(identity(unit, serial));
-      const act = `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
-      await confirmDestruction(unit, act, args.yes);
-      // Not before, so that Ctrl-C at the question simply ends the process.
-      leaveOnInterrupt(session, unit, stop);
+    const run = async (
+      unit: Device,
+      progress: typeof withProgress,
+      confirm?: (unit: { serial: string | undefined }) => Promise<void>,
+    ): Promise<Report> => {
+      const stop = new AbortController();
+      if (args.status) leaveOnInterrupt(session, unit, stop);
+      const status = await progress((line) => {
+        const following = { wait, signal: stop.signal, onProgress: drawOn(line) };
+        if (args.status) return formatStatus(unit, following);
+        return format(unit, {
+          ...{ ...following, interleave, blockSize },
+          onBlocking: () => announceBlocking(session, unit),
+          async confirm(held) {
+            await confirm?.(held);
+            // Not before, so that Ctrl-C at the question simply ends the process.
+            leaveOnInterrupt(session, unit, stop);
+          },
+        });
+      });
+      return report(unit.name, status);
     };
-    if (args.status) leaveOnInterrupt(session, unit, stop);
-    const status = await withProgress((line) => {
-      const following = { wait, signal: stop.signal, onProgress: drawOn(line) };
-      if (args.status) return formatStatus(unit, following);
-      const onBlocking = (): void => announceBlocking(session, unit);
-      return format(unit, { ...following, interleave, blockSize, confirm, onBlocking });
-    });
-    return report(unit.name, status);
+    const ask = async (units: { device: Device; serial: string | undefined }[]): Promise<void> => {
+      for (const { device, serial } of units) notice(identity(device, serial));
+      const act = `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
+      await confirmDestruction(units.map(({ device }) => device), act, args.yes);
+    };
+    if (!args.status && isSeveral(args))
+      return (await import('../../src/cli/several-run.js')).runTogether(args, session, run, ask);
+    return onUnits(args, session, (device, progress) =>
+      run(device, progress, ({ serial }) => ask([{ device, serial }])),
+    );
   },
 });
 

@@ -1,20 +1,23 @@
-import { device } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { byteSize, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { type Geometry, geometry } from '../../src/tools/geometry/index.js';
 
 export default defineVerb({
-  command: 'geometry [device]',
+  command: 'geometry [device..]',
   describe: 'Show cylinders, heads and sectors, and a disktab entry',
-  positionals: { device },
+  positionals: { device: devices },
+  options: severalOptions,
   examples: [
     ['scsi geometry emu:disk', 'From the mode pages'],
     ['scsi geometry emu:worm', 'Derived from the capacity, as this drive gives none'],
   ],
   async run(args, session) {
-    const unit = await session.open(args.device);
+    return onUnits(args, session, async (unit) => {
     const found = await geometry(unit);
     return { json: { device: unit.name, ...found }, text: () => describe(found) };
+}, { types: blockTypes.filter((type) => type !== 'cdrom') });
   },
 });
 

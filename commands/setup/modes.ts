@@ -1,5 +1,6 @@
+import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { device, type ValueOption, yes } from '../../src/cli/options.js';
+import { type ValueOption, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import { hexOption, hexReport, pageNames, pageOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
@@ -13,9 +14,9 @@ import { checkedSettings, setModeFields } from '../../src/tools/modes/set.js';
 import { fieldTable, modesReport } from './modes-text.js';
 
 export default defineVerb({
-  command: 'modes [device]',
+  command: 'modes [device..]',
   describe: 'Show mode pages, or get and set their fields',
-  positionals: { device },
+  positionals: { device: devices },
   options: {
     page: { ...pageOption, suggest: pageNames(modeLayouts) },
     hex: hexOption,
@@ -23,6 +24,7 @@ export default defineVerb({
     set: listOption('Fields to change: WCE=0,RCD=1'),
     save: { type: 'boolean', describe: 'Keep what --set changes over a power cycle' },
     yes,
+    ...severalOptions,
   },
   examples: [
     ['scsi modes emu:disk --page caching', 'Current, changeable, default and saved values'],
@@ -34,13 +36,15 @@ export default defineVerb({
     if (second && first !== 'page') throw new UsageError(`--${first} does not go with --${second}`);
     if (args.save && !args.set) throw new UsageError('--save goes with --set');
     if (Array.isArray(args.page)) throw new UsageError('--page was given more than once');
-    if (args.set) return set(session, { ...args, set: args.set });
-    const unit = await session.open(args.device);
+    if (args.set && isSeveral(args)) throw new UsageError('--set takes one device');
+    if (args.set) return set(session, { ...args, device: args.device?.[0], set: args.set });
+    return onUnits(args, session, async (unit) => {
     if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));
     const reply = await readModes(unit, { page: args.page });
     if (!args.hex) return modesReport(reply, { device: unit.name });
     const comment = `MODE SENSE(${reply.form}), current values${reply.form === 6 ? '; give sdparm --six' : ''}`;
     return hexReport([{ comment, bytes: reply.bytes }], session.json);
+});
   },
 });
 

@@ -1,5 +1,5 @@
-import { device } from '../../src/cli/options.js';
-import { withProgress } from '../../src/cli/progress.js';
+import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { byteSize, columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { open } from '../../src/open.js';
@@ -16,12 +16,13 @@ import { durationOption, rangeOptions } from './exercise-text.js';
 const PLOT_CELLS = 40;
 
 export default defineVerb({
-  command: 'bench [device]',
+  command: 'bench [device..]',
   describe: 'Measure the throughput and latency of reads',
-  positionals: { device },
+  positionals: { device: devices },
   options: {
     duration: durationOption(`How long each of the two tests may take; else ${USUAL_SECONDS}s`),
     ...rangeOptions,
+    ...severalOptions,
   },
   trial: 'DEVICE -n 64 --duration 10ms',
   examples: [
@@ -30,11 +31,11 @@ export default defineVerb({
   ],
   async run(args, session) {
     const { lba, count, seed, duration } = args;
-    const device = await session.open(args.device);
+    return onUnits(args, session, async (device, progress) => {
     const clock = device.name.startsWith('emu:') ? busClock() : undefined;
     // Handles in one process share a bus, so a second one hears its clock.
     const listener = clock && (await open(device.name, { trace: clock.trace }));
-    const result = await withProgress((line) => {
+    const result = await progress((line) => {
       // A new bar for each test would need a new line, so the two share one.
       const onProgress: BenchOptions['onProgress'] = ({ test, part }) =>
         line.bar(`Timing ${test} reads`, 50 * (part + Number(test === 'random')), 100, percent);
@@ -45,6 +46,7 @@ export default defineVerb({
       });
     }).finally(() => listener?.close());
     return { json: { device: device.name, ...result }, text: () => summary(device.name, result) };
+}, { types: blockTypes, signal: isSeveral(args) ? session.signal : undefined });
   },
 });
 

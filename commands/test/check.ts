@@ -1,4 +1,5 @@
-import { device } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
@@ -9,15 +10,16 @@ const CHECK_FAILED = 36;
 const words = { pass: 'pass', fail: 'FAIL', 'not-testable': 'not testable' };
 
 export default defineVerb({
-  command: 'check [device]',
+  command: 'check [device..]',
   describe: "Hold a drive to HP's checklists, only reading; exits 36 on a fail",
-  positionals: { device },
+  positionals: { device: devices },
+  options: severalOptions,
   examples: [
     ['scsi check emu:disk', 'Each requirement, with its evidence'],
     ['scsi check emu:cdrom --json', 'The same for a program'],
   ],
   async run(args, session) {
-    const unit = await session.open(args.device);
+    return onUnits(args, session, async (unit) => {
     const report = await (unit.name.startsWith('emu:') ? checkWithTap(unit) : checkDrive(unit));
     // The keys of `health`'s checks.
     const checks = report.checks.map(({ id, result, ...rest }) => ({
@@ -30,6 +32,7 @@ export default defineVerb({
       text: () => screen(unit.name, report),
       exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
     };
+}, { types: blockTypes });
   },
 });
 

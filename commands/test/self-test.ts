@@ -1,6 +1,6 @@
-import { device } from '../../src/cli/options.js';
+import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
+import { driveTypes } from '../../src/tools/many/types.js';
 import { done, type Report } from '../../src/cli/output.js';
-import { withProgress } from '../../src/cli/progress.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import {
@@ -15,7 +15,7 @@ import {
 const exitStatuses = { passed: 0, running: 0, failed: 36, aborted: 11, none: 99, unknown: 99 };
 
 export default defineVerb({
-  command: 'self-test [kind] [device]',
+  command: 'self-test [kind] [device..]',
   describe: 'Start a self-test and follow it; exits 36 if it fails',
   positionals: {
     kind: {
@@ -23,7 +23,7 @@ export default defineVerb({
       suggest: selfTestKinds,
       describe: 'short (unless given), extended or default',
     },
-    device,
+    device: devices,
   },
   options: {
     wait: {
@@ -33,6 +33,7 @@ export default defineVerb({
     },
     status: { type: 'boolean', describe: 'Show the running test, or else the last one' },
     abort: { type: 'boolean', describe: 'End the running test' },
+    ...severalOptions,
   },
   trial: 'DEVICE --no-wait',
   examples: [
@@ -41,19 +42,19 @@ export default defineVerb({
     ['scsi self-test emu:disk --status', 'How far has it got?'],
   ],
   async run(args, session) {
-    const { kind, name } = sortWords([args.kind, args.device]);
+    const { kind, names } = sortWords([args.kind, args.device].flat());
     if ([args.status, args.abort, kind || args.wait !== undefined].filter(Boolean).length > 1) {
       throw new UsageError('give only one of --status, --abort and a test to start');
     }
-    const unit = await session.open(name);
+    const signal = args.status || args.abort || kind === 'default' ? undefined : session.signal;
+    return onUnits({ ...args, device: names }, session, async (unit, progress) => {
     if (args.status) return report(unit.name, await selfTestStatus(unit));
     if (args.abort) {
       const aborted = await abortSelfTest(unit);
       const outcome = aborted ? 'the self-test was aborted' : 'no self-test is running';
       return done(`${unit.name}: ${outcome}`, { device: unit.name, aborted });
     }
-    const signal = kind === 'default' ? undefined : session.signal;
-    const status = await withProgress((line) =>
+    const status = await progress((line) =>
       selfTest(unit, {
         kind,
         wait: args.wait,
@@ -70,16 +71,17 @@ export default defineVerb({
       });
     });
     return report(unit.name, status);
+}, { types: driveTypes, signal });
   },
 });
 
-/** Either word may be left out or come first. A lone word is the device if it could name one. */
-function sortWords(given: (string | undefined)[]): { kind?: SelfTestKind; name?: string } {
+/** The kind may be left out, or come anywhere among the devices. */
+function sortWords(given: (string | undefined)[]): { kind?: SelfTestKind; names: string[] } {
   const words = given.filter((word) => word !== undefined);
   const kind = selfTestKinds.find((each) => words.includes(each));
-  if (kind) return { kind, name: words[1 - words.indexOf(kind)] };
-  const stray = words.find((word) => !/[/:]/.test(word)) ?? words[1];
-  if (stray === undefined) return { name: words[0] };
+  if (kind) return { kind, names: words.toSpliced(words.indexOf(kind), 1) };
+  const stray = words.find((word) => !looksLikeDevice(word));
+  if (stray === undefined) return { names: words };
   throw new UsageError(`a self-test is one of ${selfTestKinds.join(', ')}, not "${stray}"`, {
     hint: 'Give a kind and a device, as in `scsi self-test extended /dev/sg1`.',
   });

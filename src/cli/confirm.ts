@@ -4,16 +4,16 @@ import { byteSize, printable } from './text.js';
 
 /** Lets a destructive act go on only with `--yes`, or a "yes" typed at a terminal. */
 export async function confirmDestruction(
-  device: Device,
+  devices: Device | readonly Device[],
   act: string,
   yes: boolean | undefined,
 ): Promise<void> {
   if (yes) return;
-  const { vendor, product } = device.inquiry;
-  const identity = [vendor, product, device.capacity && byteSize(device.capacity.bytes)]
-    .filter(Boolean)
-    .join(' ');
-  const warning = `${act} is destructive: it can destroy data on ${device.name} (${identity})`;
+  const victims = [devices].flat().map(({ name, inquiry: { vendor, product }, capacity }) => {
+    const identity = [vendor, product, capacity && byteSize(capacity.bytes)];
+    return `${name} (${identity.filter(Boolean).join(' ')})`;
+  });
+  const warning = `${act} is destructive: it can destroy data on ${victims.join(', ')}`;
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new UsageError(warning, { hint: 'Nothing was sent. Add --yes to go ahead.' });
   }

@@ -1,4 +1,5 @@
 // Ctrl-C, SIGTERM and a hang-up.
+import { setMaxListeners } from 'node:events';
 import { ScsiError } from '../protocol/errors.js';
 import { printFailure } from './output.js';
 
@@ -8,6 +9,8 @@ const INTERRUPTED = 130;
 /** Aborts at the first signal, and leaves the next to end the process. */
 export function interruption(exitStatus = INTERRUPTED): AbortSignal {
   const controller = new AbortController();
+  // Each of many units may listen.
+  setMaxListeners(0, controller.signal);
   onFirstSignal(() => {
     // Ctrl-C reaches child processes too, so the job may fail in some other way first.
     process.once('exit', () => {

@@ -8,6 +8,9 @@ import { guardingStdout } from './stdout.js';
 import { ignoreStreamErrors } from './streams.js';
 import type { Program, Verb, VerbFamily } from './verb.js';
 
+/** Time for stderr to drain before a process with a hung unit is ended. */
+const ABANDON_MS = 200;
+
 /** yargs refused the line. Its message is never shown. */
 class ParserRefusal extends Error {}
 
@@ -197,4 +200,5 @@ async function run(verb: Verb, args: Record<string, unknown>, program: Program):
   await session.close();
   session.noteUnused();
   await printReport(report, session.json);
+  if (report.abandoned) setTimeout(() => process.exit(), ABANDON_MS).unref();
 }

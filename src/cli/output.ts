@@ -19,6 +19,8 @@ export interface Report {
   exitStatus?: number;
   /** The verb could not wait until its end, and has printed its result already. */
   printed?: boolean;
+  /** A unit was given up with a command in flight, which must not keep the process alive. */
+  abandoned?: boolean;
 }
 
 /** A line for the person, kept out of the result. */
@@ -36,20 +38,26 @@ export async function printReport(report: Report, json: boolean): Promise<void> 
 }
 
 export async function printFailure(error: unknown, json: boolean): Promise<void> {
-  const code = errorCode(error) ?? 'EUNKNOWN';
   // A reader such as `head` has all that it wants.
-  if (code === 'EPIPE' && !(error instanceof ScsiError)) return;
+  if (errorCode(error) === 'EPIPE' && !(error instanceof ScsiError)) return;
   process.exitCode = exitStatus(error);
+  explainFailure(error);
+  if (json) await writeOut(`${toJson({ error: errorJson(error) })}\n`).catch(() => {});
+}
+
+/** Says on stderr what failed and what to try. */
+export function explainFailure(error: unknown): void {
   const message = errorMessage(error);
   const hint = hintFor(error);
   const lines = `scsi: ${message}${hint ? `\n${hint}` : ''}`.split('\n');
   process.stderr.write(`${lines.map(printable).join('\n')}\n`);
   if (process.env.SCSI_DEBUG === '1') printStacks(error);
-  if (!json) return;
+}
+
+export function errorJson(error: unknown): object {
+  const code = errorCode(error) ?? 'EUNKNOWN';
   const sense = (error instanceof CheckConditionError && error.sense) || undefined;
-  await writeOut(
-    `${toJson({ error: { code, message, hint, sense, ...miscompareKeys(error) } })}\n`,
-  ).catch(() => {});
+  return { code, message: errorMessage(error), hint: hintFor(error), sense, ...miscompareKeys(error) };
 }
 
 function hintFor(error: unknown): string | undefined {

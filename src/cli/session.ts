@@ -1,6 +1,6 @@
 import type { Device } from '../driver/device.js';
 import { listCdDrives } from '../linux/cd-drives.js';
-import { open } from '../open.js';
+import { type OpenOptions, open } from '../open.js';
 import { DeviceType, deviceTypeName } from '../protocol/device-type.js';
 import { UsageError } from '../protocol/errors.js';
 import { answerSignalsInJson, interruption } from './interrupts.js';
@@ -20,6 +20,7 @@ export class Session {
   readonly tracer: Tracer;
   readonly #devices: Device[] = [];
   readonly #leaveSignals: (() => void) | undefined;
+  #opened = false;
   #signal: AbortSignal | undefined;
 
   constructor(options: GlobalOptions) {
@@ -49,13 +50,15 @@ export class Session {
   /** The named device, else `$SCSI_DEVICE`. A destructive verb makes its device a required argument. */
   async open(name: string | undefined, readyTimeoutMs?: number): Promise<Device> {
     const chosen = deviceName(name);
-    const device = await open(chosen, {
-      trace: this.tracer.listenerFor(chosen),
-      record: this.record,
-      readyTimeoutMs,
-    });
+    const device = await open(chosen, this.openOptions(chosen, readyTimeoutMs));
     this.#devices.push(device);
     return device;
+  }
+
+  /** What the global flags ask of an open. */
+  openOptions(name: string, readyTimeoutMs?: number): OpenOptions {
+    this.#opened = true;
+    return { trace: this.tracer.listenerFor(name), record: this.record, readyTimeoutMs };
   }
 
   /** The same, falling back on the machine's only CD drive. */
@@ -79,7 +82,7 @@ export class Session {
   /** Says so if an option had nothing to act on. */
   noteUnused(): void {
     this.tracer.noteUnused();
-    if (this.record !== undefined && this.#devices.length === 0)
+    if (this.record !== undefined && !this.#opened)
       notice(`${this.record} was not written: --record is for verbs that open one device`);
   }
 

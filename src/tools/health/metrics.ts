@@ -92,7 +92,7 @@ export function healthMetrics(
 }
 
 /** The format has three escapes, so other control characters are replaced. */
-function labelList(labels: Labels): string {
+export function labelList(labels: Labels): string {
   const escaped = (value: string): string =>
     value
       .replace(/[\\"]/g, '\\$&')

@@ -1,0 +1,118 @@
+// A run on several devices, and its report. It is loaded only for such a run.
+import type { Device } from '../driver/device.js';
+import { errorMessage, ScsiError, TimeoutError, UsageError } from '../protocol/errors.js';
+import { allDevices } from '../tools/many/all.js';
+import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../tools/many/index.js';
+import { exitStatus } from './exit-status.js';
+import { nameMissingGrant } from './missing-grant.js';
+import { errorJson, explainFailure, type Report } from './output.js';
+import type { withProgress } from './progress.js';
+import { ProgressBoard } from './progress-board.js';
+import { deviceName, type Session } from './session.js';
+import type { SeveralArgs, SeveralTraits, UnitJob } from './several.js';
+import { printable } from './text.js';
+
+const BAD_VERDICT = 36;
+
+export async function runOnEach<R extends Report>(
+  args: SeveralArgs,
+  session: Session,
+  job: UnitJob<R>,
+  { types, signal, readyTimeoutMs, text }: SeveralTraits<R>,
+): Promise<Report> {
+  if (args.hex) throw new UsageError('--hex takes one device, and neither --all nor --each');
+  const named = args.device?.length ? args.device : undefined;
+  const names = args.all
+    ? await allDevices({ types, emulated: args.emu })
+    : (named ?? [deviceName(undefined)]);
+  if (names.length === 0) {
+    throw new ScsiError('ENXIO', '--all found no unit that this applies to', {
+      hint: '`scsi scan` lists the units. For the emulated ones, add --emu.',
+    });
+  }
+  const board = new ProgressBoard();
+  const options = { ...runOptions(names, args, session, readyTimeoutMs), signal };
+  const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
+  return reportOfEach(results, args, text);
+}
+
+/** A destructive job on the named units: see `changeTogether`. `confirm` asks the one question. */
+export async function runTogether(
+  args: SeveralArgs,
+  session: Session,
+  job: (unit: Device, progress: typeof withProgress, ready: () => Promise<void>) => Promise<Report>,
+  confirm: (units: { device: Device; serial: string | undefined }[]) => Promise<void>,
+): Promise<Report> {
+  const { changeTogether } = await import('../tools/many/together.js');
+  const names = args.device ?? [];
+  const board = new ProgressBoard();
+  const results = await changeTogether(
+    names,
+    (unit, ready) => job(unit, board.for(unit.name), ready),
+    { ...runOptions(names, args, session), confirm },
+  );
+  return reportOfEach(results, args);
+}
+
+function runOptions(
+  names: readonly string[],
+  { parallel, timeout }: SeveralArgs,
+  session: Session,
+  readyTimeoutMs?: number,
+): EachDeviceOptions {
+  if (names.length > 1 && session.record !== undefined)
+    throw new UsageError('--record takes one device, and several were named');
+  return {
+    parallel,
+    timeoutMs: timeout && timeout * 1000,
+    openOptions: (name) => session.openOptions(name, readyTimeoutMs),
+  };
+}
+
+async function reportOfEach<R extends Report>(
+  results: DeviceResult<R>[],
+  args: SeveralArgs,
+  text: (results: DeviceResult<R>[]) => string = inTurn,
+): Promise<Report> {
+  const errors = results.flatMap((result) => (result.ok ? [] : [result.error]));
+  for (const error of errors) {
+    await nameMissingGrant(error, { ...args });
+    explainFailure(error);
+  }
+  const devices = results.map((result) =>
+    result.ok
+      ? { device: result.device, ...result.value.json }
+      : { device: result.device, error: errorJson(result.error) },
+  );
+  return {
+    json: { devices },
+    text: () => text(results),
+    exitStatus: statusOfAll(results),
+    abandoned: errors.some((error) => error instanceof TimeoutError),
+  };
+}
+
+/** That of the first unit that would not exit 0, but a bad verdict always wins. */
+function statusOfAll(results: readonly DeviceResult<Report>[]): number {
+  const reports = results.map((result) =>
+    result.ok ? result.value : { json: {}, exitStatus: exitStatus(result.error) },
+  );
+  if (reports.some(({ json, exitStatus }) => exitStatus === BAD_VERDICT && 'verdict' in json))
+    return BAD_VERDICT;
+  return reports.find((report) => report.exitStatus)?.exitStatus ?? 0;
+}
+
+/** A line for each unit, or an indented block under its name if any has more to say. */
+function inTurn(results: readonly DeviceResult<Report>[]): string {
+  const parts = results.map((result) => ({
+    name: printable(result.device),
+    body: result.ok
+      ? String(result.value.text())
+      : `failed: ${printable(errorMessage(result.error))}`,
+  }));
+  if (parts.some(({ body }) => body.includes('\n')))
+    return parts.map(({ name, body }) => `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`).join('\n\n');
+  return parts
+    .map(({ name, body }) => (body.startsWith(`${name}: `) ? body : `${name}: ${body}`))
+    .join('\n');
+}

@@ -1,0 +1,74 @@
+// Verbs that take several devices.
+import type { Device } from '../driver/device.js';
+import type { DeviceTypeName } from '../protocol/device-type.js';
+import { UsageError } from '../protocol/errors.js';
+import type { DeviceResult } from '../tools/many/index.js';
+import { device, integerOption, secondsOption } from './options.js';
+import type { Report } from './output.js';
+import { withProgress } from './progress.js';
+import type { Session } from './session.js';
+
+export const devices = { ...device, array: true } as const;
+
+/** All that a destructive verb takes: it has no `--all`. */
+export const eachOptions = {
+  each: { type: 'boolean', describe: 'Report as for several devices, even for one' },
+  timeout: secondsOption('timeout', 'Of several, give up one silent this long; else 30 s', 3600),
+} as const;
+
+export const severalOptions = {
+  all: { type: 'boolean', describe: 'Every unit that this applies to' },
+  emu: { type: 'boolean', describe: 'With --all, those of the emulated bus' },
+  ...eachOptions,
+  parallel: integerOption('parallel', 'How many units to work on at once; else 64', 1, 1024),
+} as const;
+
+export interface SeveralArgs {
+  device?: readonly string[] | undefined;
+  all?: boolean | undefined;
+  emu?: boolean | undefined;
+  each?: boolean | undefined;
+  timeout?: number | undefined;
+  parallel?: number | undefined;
+  hex?: boolean | undefined;
+}
+
+/** `progress` runs a long job with this unit's progress line. */
+export type UnitJob<R extends Report> = (unit: Device, progress: typeof withProgress) => Promise<R>;
+
+export interface SeveralTraits<R extends Report> {
+  /** What `--all` takes; else every type. */
+  types?: readonly DeviceTypeName[] | undefined;
+  /** For a verb that heeds Ctrl-C, so that no further unit is begun. */
+  signal?: AbortSignal | undefined;
+  readyTimeoutMs?: number | undefined;
+  /** The text for several; else each unit's own in turn. */
+  text?(results: DeviceResult<R>[]): string;
+}
+
+/** Whether the result is the list `devices`. */
+export function isSeveral({ device = [], all, emu, each, timeout }: SeveralArgs): boolean {
+  if (all && device.length > 0) throw new UsageError('give --all or devices, not both');
+  if (emu && !all) throw new UsageError('--emu goes with --all');
+  const several = Boolean(all || each || device.length > 1);
+  if (timeout !== undefined && !several)
+    throw new UsageError('--timeout goes with several devices, --all or --each');
+  return several;
+}
+
+/** Runs `job` on each unit that the arguments choose. One device alone gives the job's own report. */
+export async function onUnits<R extends Report>(
+  args: SeveralArgs,
+  session: Session,
+  job: UnitJob<R>,
+  traits: SeveralTraits<R> = {},
+): Promise<Report> {
+  if (isSeveral(args))
+    return (await import('./several-run.js')).runOnEach(args, session, job, traits);
+  return job(await session.open(args.device?.[0], traits.readyTimeoutMs), withProgress);
+}
+
+/** For verbs that take another word among their devices. */
+export function looksLikeDevice(word: string): boolean {
+  return /[/:]|^(sd[a-z]+\d*|(sg|sr|scd|sch|n?st)\d+)$/.test(word);
+}

@@ -1,0 +1,94 @@
+// Destructive jobs on several drives: all of them start, or none does.
+import type { Device } from '../../driver/device.js';
+import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { checkRun, type DeviceResult, type EachDeviceOptions, onDevice } from './index.js';
+import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js';
+
+export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel'> {
+  /** Called once, with every unit held and none changed. To refuse, throw. */
+  confirm?:
+    | ((units: { device: Device; serial: string | undefined }[]) => void | Promise<void>)
+    | undefined;
+}
+
+/**
+ * Runs a destructive job on every unit at once. Each job holds its unit in command mode, makes its
+ * own checks, and awaits `ready` before it changes anything. A failure up to then, on any unit,
+ * rejects the whole call. After that, each unit has its own result.
+ */
+export async function changeTogether<Value>(
+  names: readonly string[],
+  job: (device: Device, ready: () => Promise<void>) => Promise<Value>,
+  options: TogetherOptions = {},
+): Promise<DeviceResult<Value>[]> {
+  checkRun(names, options);
+  const units: NamedUnit[] = [];
+  let started = false;
+  let refusal: { error: unknown } | undefined;
+  // A hold would keep a second name for the same unit from opening, and hide the cause.
+  const opened = new Barrier(names.length, async () => refuseTwins(units));
+  const held = new Barrier(names.length, async () => {
+    await options.confirm?.(units.map(({ device, serial }) => ({ device, serial })));
+    options.signal?.throwIfAborted();
+    started = refusal === undefined;
+  });
+  const run = async (device: Device, at: number): Promise<Value> => {
+    units[at] = await nameUnit(device);
+    await opened.arrive(at);
+    return job(device, async () => {
+      if (!device.inCommandMode)
+        throw new UsageError(`the job must hold ${device.name} in command mode before it is ready`);
+      await refuseReadOnly(device);
+      await held.arrive(at);
+    });
+  };
+  const results = await Promise.all(
+    names.map(async (name, at) => {
+      const result = await onDevice(name, (device) => run(device, at), options);
+      if (started || refusal) return result;
+      const error = result.ok
+        ? new UsageError(`the job on ${name} ended without awaiting ready()`)
+        : result.error;
+      if (!result.ok && error instanceof ScsiError && !/^Nothing/.test(error.hint ?? ''))
+        error.hint = `No unit was changed. ${error.hint ?? ''}`.trim();
+      refusal = { error };
+      opened.fail(error);
+      held.fail(error);
+      return result;
+    }),
+  );
+  if (refusal) throw refusal.error;
+  return results;
+}
+
+/** Lets all go on once all have arrived and `check` has passed. */
+class Barrier {
+  readonly #arrived = new Set<number>();
+  readonly #passed: Promise<void>;
+  #failed = false;
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
+
+  constructor(
+    private readonly count: number,
+    private readonly check: () => Promise<void>,
+  ) {
+    this.#passed = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    // It may fail with nobody waiting.
+    this.#passed.catch(() => {});
+  }
+
+  arrive(who: number): Promise<void> {
+    const isLast = !this.#arrived.has(who) && this.#arrived.add(who).size === this.count;
+    if (isLast && !this.#failed) this.check().then(this.#resolve, this.#reject);
+    return this.#passed;
+  }
+
+  fail(error: unknown): void {
+    this.#failed = true;
+    this.#reject(error);
+  }
+}
