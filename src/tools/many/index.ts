@@ -1,9 +1,9 @@
 import type { Device } from '../../driver/device.js';
-import { connect, type OpenOptions, openWith, recorderFor } from '../../open.js';
+import { connect, type OpenOptions, openWith, recorderFor, resolveName } from '../../open.js';
 import { UsageError } from '../../protocol/errors.js';
 import { SilenceWatch } from './watch.js';
 
-/** How one unit's job ended. */
+/** How one unit's job ended. `device` is the name that its `Device` has. */
 export type DeviceResult<Value> =
   | { device: string; ok: true; value: Value }
   | { device: string; ok: false; error: unknown };
@@ -49,16 +49,18 @@ export function checkRun(
 
 /** Never rejects. */
 export async function onDevice<Value>(
-  name: string,
+  given: string,
   job: (device: Device) => Promise<Value>,
   { timeoutMs = 30_000, signal, openOptions }: EachDeviceOptions,
 ): Promise<DeviceResult<Value>> {
-  const watch = new SilenceWatch(name, timeoutMs);
+  let name = given;
+  let watch: SilenceWatch | undefined;
   try {
     signal?.throwIfAborted();
+    name = await resolveName(given);
+    watch = new SilenceWatch(name, timeoutMs);
     const options = openOptions?.(name) ?? {};
-    const device = await openWith(name, options, await recorderFor(name, options), (...args) =>
-      watch.connect(connect(...args)),
+    const device = await openWith(name, options, await recorderFor(name, options), watch.around(connect),
     );
     const value = await job(device).catch(async (error: unknown) => {
       // The job's error is the one worth reporting.
@@ -70,6 +72,6 @@ export async function onDevice<Value>(
     if (watch.error) throw watch.error;
     return { device: name, ok: true, value };
   } catch (error) {
-    return { device: name, ok: false, error: watch.error ?? error };
+    return { device: name, ok: false, error: watch?.error ?? error };
   }
 }

@@ -16,7 +16,12 @@ export class SilenceWatch {
     private readonly limitMs: number,
   ) {}
 
-  async connect(connecting: Promise<Transport>): Promise<Transport> {
+  /** `connect`, giving a transport that is watched. */
+  around<Args extends unknown[]>(connect: (...args: Args) => Promise<Transport>): typeof connect {
+    return (...args) => this.#watch(connect(...args));
+  }
+
+  async #watch(connecting: Promise<Transport>): Promise<Transport> {
     const inner = await this.#within(this.limitMs, connecting).catch((error: unknown) => {
       connecting.then((late) => late.close()).catch(() => {});
       throw error;

@@ -1,0 +1,85 @@
+import { expect, test, vi } from 'vitest';
+import { ProgressBoard } from '../../src/cli/progress-board.js';
+import {
+  allDevices,
+  changeTogether,
+  forEachDevice,
+  inCommandMode,
+  open,
+  protectMedium,
+} from '../../src/index.js';
+import { SilenceWatch } from '../../src/tools/many/watch.js';
+import '../support/index.js';
+
+test('results keep their order, a failure is alone, and the bound holds', async () => {
+  let [running, most] = [0, 0];
+  const names = ['emu:disk', 'emu:missing', 'emu:cdrom', 'emu:mo', 'emu:worm'];
+  const job = async ({ inquiry }) => {
+    most = Math.max(most, ++running);
+    await new Promise((resolve) => setTimeout(resolve, 200));
+    running--;
+    return inquiry.deviceType;
+  };
+  const results = await forEachDevice(names, job, { parallel: 2 });
+  expect(results.map((each) => (each.ok ? each.value : each.error.code))).toEqual([0, 'ENXIO', 5, 7, 4]);
+  expect(most).toBe(2);
+  expect(await allDevices({ emulated: true, types: ['optical'] })).toEqual(['emu:mo']);
+});
+
+test('a silent unit is given up, is sent nothing more, and its close is not awaited', async () => {
+  const never = vi.fn(() => new Promise(() => {}));
+  const transport = await new SilenceWatch('sg9', 20).around(async () => ({ execute: never, close: never }))();
+  for (const _ of [1, 2])
+    await expect(transport.execute({ effect: 'query' })).rejects.toThrow('sg9 did not answer within 0.02 s');
+  expect(never).toHaveBeenCalledTimes(1);
+  await transport.close();
+});
+
+function together(names, confirm) {
+  const changed = [];
+  const job = (device, ready) =>
+    inCommandMode(device, async () => {
+      await ready();
+      changed.push(device.name);
+    });
+  return { changed, run: changeTogether(names, job, { confirm }) };
+}
+
+test('all are held at the one question, and then all change', async () => {
+  const confirm = vi.fn((units) => {
+    expect(units.map(({ device }) => device.inCommandMode)).toEqual([true, true]);
+    expect(changed).toEqual([]);
+  });
+  const { changed, run } = together(['emu:disk', 'emu:mo'], confirm);
+  await run;
+  expect([confirm.mock.calls.length, changed.sort()]).toEqual([1, ['emu:disk', 'emu:mo']]);
+});
+
+test.each([
+  ['emu:disk', /are one unit/, async () => {}],
+  ['emu:missing', /emu:missing/, async () => {}],
+  ['emu:mo', /write-protected/, () => protectMedium('emu:mo', true)],
+  ['emu:mo', /emu:mo is .*(open|use)/, () => open('emu:mo')],
+])('%s refuses the whole run: %s', async (other, cause, prepare) => {
+  const held = await prepare();
+  const confirm = vi.fn();
+  const { changed, run } = together(['emu:disk', other], confirm);
+  await expect(run).rejects.toThrow(cause);
+  expect([changed, confirm.mock.calls]).toEqual([[], []]);
+  await held?.close?.();
+});
+
+test('each unit has a progress line, and all are gone at the end', async () => {
+  vi.stubEnv('TERM', 'xterm');
+  const written = [];
+  const board = new ProgressBoard({ isTTY: true, write: (text) => written.push(text) });
+  await Promise.all(
+    ['sda', 'sdb'].map((name) =>
+      board.for(name)(async (line) => {
+        line.show('Testing');
+        await vi.waitUntil(() => written.length > 0);
+      }),
+    ),
+  );
+  expect(written).toEqual(['sda  Testing\nsdb  Testing\n', '\r\x1b[2A\x1b[J']);
+});
