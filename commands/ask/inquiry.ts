@@ -1,5 +1,5 @@
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { captureInquiry } from '../../src/tools/decode/capture.js';
 import { identify } from '../../src/tools/inquiry/index.js';
@@ -9,15 +9,15 @@ export default defineVerb({
   command: 'inquiry [device..]',
   describe: 'Show what a device is',
   positionals: { device: devices },
-  options: { hex: hexOption , ...severalOptions },
+  options: { hex: hexOption, ...severalOptions },
   examples: [
     ['scsi inquiry emu:disk', 'Ask the emulated disk'],
     ['scsi inquiry /dev/sg0 --json', 'Every field, for a script'],
   ],
   async run(args, session) {
     return onUnits(args, session, async (unit) => {
-    if (args.hex) return hexReport([await captureInquiry(unit)], session.json);
-    return inquiryReport(await identify(unit));
-});
+      if (args.hex) return hexReport([await captureInquiry(unit)], session.json);
+      return inquiryReport(await identify(unit));
+    });
   },
 });

@@ -1,6 +1,6 @@
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { hexCodeOption } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
@@ -28,14 +28,14 @@ export default defineVerb({
     ['scsi opcodes emu:disk --opcode 28', 'Which bits of READ(10) it reads'],
   ],
   async run(args, session) {
- const { opcode, 'service-action': serviceAction } = args;
+    const { opcode, 'service-action': serviceAction } = args;
     if (opcode === undefined && serviceAction !== undefined)
       throw new UsageError('--service-action needs --opcode');
     return onUnits(args, session, async (unit) => {
-    return opcode === undefined
-      ? listReport(await supportedCommands(unit))
-      : oneReport(await commandSupport(unit, { opcode, serviceAction }));
-});
+      return opcode === undefined
+        ? listReport(await supportedCommands(unit))
+        : oneReport(await commandSupport(unit, { opcode, serviceAction }));
+    });
   },
 });
 

@@ -1,8 +1,8 @@
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { blockTypes } from '../../src/protocol/device-type.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { readCapacity } from '../../src/driver/capacity.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { captureCapacity } from '../../src/tools/decode/capture.js';
 import { capacityReport } from './replies-text.js';
 
@@ -10,12 +10,17 @@ export default defineVerb({
   command: 'read-capacity [device..]',
   describe: 'Show the number and size of blocks',
   positionals: { device: devices },
-  options: { hex: hexOption , ...severalOptions },
+  options: { hex: hexOption, ...severalOptions },
   examples: [['scsi read-capacity emu:disk', 'The size of the emulated disk']],
   async run(args, session) {
-    return onUnits(args, session, async (unit) => {
-    if (args.hex) return hexReport([await captureCapacity(unit)], session.json);
-    return capacityReport(await readCapacity(unit));
-}, { types: blockTypes });
+    return onUnits(
+      args,
+      session,
+      async (unit) => {
+        if (args.hex) return hexReport([await captureCapacity(unit)], session.json);
+        return capacityReport(await readCapacity(unit));
+      },
+      { types: blockTypes },
+    );
   },
 });

@@ -1,5 +1,5 @@
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { hexOption, hexReport } from '../../src/cli/pages.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { requestSense } from '../../src/protocol/commands/primary.js';
 import { MalformedError } from '../../src/protocol/errors.js';
@@ -10,15 +10,15 @@ export default defineVerb({
   command: 'sense [device..]',
   describe: "Ask for a unit's sense data",
   positionals: { device: devices },
-  options: { hex: hexOption , ...severalOptions },
+  options: { hex: hexOption, ...severalOptions },
   examples: [['scsi sense emu:cdrom', 'Why is the drive not ready?']],
   async run(args, session) {
     return onUnits(args, session, async (unit) => {
-    if (args.hex) return hexReport([await captureSense(unit)], session.json);
-    const sense = await unit.send(requestSense());
-    if (!sense)
-      throw new MalformedError(`the REQUEST SENSE reply of ${unit.name} is not sense data`);
-    return senseReport(sense);
-});
+      if (args.hex) return hexReport([await captureSense(unit)], session.json);
+      const sense = await unit.send(requestSense());
+      if (!sense)
+        throw new MalformedError(`the REQUEST SENSE reply of ${unit.name} is not sense data`);
+      return senseReport(sense);
+    });
   },
 });

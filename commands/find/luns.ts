@@ -14,12 +14,12 @@ export default defineVerb({
   examples: [['scsi luns emu:changer', 'The LUNs of the emulated autochanger']],
   async run(args, session) {
     return onUnits(args, session, async (unit) => {
-    const luns = await listLuns(unit, { select: args.select });
-    const rows = luns.map(({ lun, address }) => [lun, address]);
-    return {
-      json: { luns },
-      text: () => (rows.length > 0 ? columns([['lun', 'address'], ...rows]) : 'No such LUNs.'),
-    };
-});
+      const luns = await listLuns(unit, { select: args.select });
+      const rows = luns.map(({ lun, address }) => [lun, address]);
+      return {
+        json: { luns },
+        text: () => (rows.length > 0 ? columns([['lun', 'address'], ...rows]) : 'No such LUNs.'),
+      };
+    });
   },
 });

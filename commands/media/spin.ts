@@ -1,8 +1,8 @@
-import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
-import { blockTypes } from '../../src/protocol/device-type.js';
 import { integerOption } from '../../src/cli/options.js';
 import { done } from '../../src/cli/output.js';
+import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { isSpinWay, spin, spinWays } from '../../src/tools/tray/spin.js';
 
@@ -45,17 +45,22 @@ export default defineVerb({
       });
     }
     const device = word ? words.toSpliced(words.indexOf(word), 1) : words;
-    return onUnits({ ...args, device }, session, async (unit) => {
-    await spin(unit, way, { noFlush: noflush });
-    if (way === 'up' || way === 'down') {
-      return done(`Spun ${unit.name} ${way}.`, { device: unit.name, spinning: way === 'up' });
-    }
-    const { powerCondition, powerModifier = 0 } = isSpinWay(way) ? spinWays[way] : way;
-    return done(`Set the power condition of ${unit.name} to ${word ?? powerCondition}.`, {
-      device: unit.name,
-      power_condition: powerCondition,
-      power_modifier: powerModifier,
-    });
-}, { types: blockTypes });
+    return onUnits(
+      { ...args, device },
+      session,
+      async (unit) => {
+        await spin(unit, way, { noFlush: noflush });
+        if (way === 'up' || way === 'down') {
+          return done(`Spun ${unit.name} ${way}.`, { device: unit.name, spinning: way === 'up' });
+        }
+        const { powerCondition, powerModifier = 0 } = isSpinWay(way) ? spinWays[way] : way;
+        return done(`Set the power condition of ${unit.name} to ${word ?? powerCondition}.`, {
+          device: unit.name,
+          power_condition: powerCondition,
+          power_modifier: powerModifier,
+        });
+      },
+      { types: blockTypes },
+    );
   },
 });

@@ -1,9 +1,9 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { integerOption, namedDevice, sizeOption, yes } from '../../src/cli/options.js';
 import { done, notice, type Report } from '../../src/cli/output.js';
-import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
 import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
+import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
 import { byteSize } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Capacity } from '../../src/driver/capacity.js';
@@ -71,7 +71,11 @@ export default defineVerb({
     const ask = async (units: { device: Device; serial: string | undefined }[]): Promise<void> => {
       for (const { device, serial } of units) notice(identity(device, serial));
       const act = `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
-      await confirmDestruction(units.map(({ device }) => device), act, args.yes);
+      await confirmDestruction(
+        units.map(({ device }) => device),
+        act,
+        args.yes,
+      );
     };
     if (!args.status && isSeveral(args))
       return (await import('../../src/cli/several-run.js')).runTogether(args, session, run, ask);

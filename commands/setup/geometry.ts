@@ -1,7 +1,7 @@
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { blockTypes } from '../../src/protocol/device-type.js';
 import { byteSize, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { type Geometry, geometry } from '../../src/tools/geometry/index.js';
 
 export default defineVerb({
@@ -14,10 +14,15 @@ export default defineVerb({
     ['scsi geometry emu:worm', 'Derived from the capacity, as this drive gives none'],
   ],
   async run(args, session) {
-    return onUnits(args, session, async (unit) => {
-    const found = await geometry(unit);
-    return { json: { device: unit.name, ...found }, text: () => describe(found) };
-}, { types: blockTypes.filter((type) => type !== 'cdrom') });
+    return onUnits(
+      args,
+      session,
+      async (unit) => {
+        const found = await geometry(unit);
+        return { json: { device: unit.name, ...found }, text: () => describe(found) };
+      },
+      { types: blockTypes.filter((type) => type !== 'cdrom') },
+    );
   },
 });
 

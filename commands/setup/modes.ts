@@ -1,9 +1,9 @@
-import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { type ValueOption, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import { hexOption, hexReport, pageNames, pageOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
+import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
@@ -39,12 +39,12 @@ export default defineVerb({
     if (args.set && isSeveral(args)) throw new UsageError('--set takes one device');
     if (args.set) return set(session, { ...args, device: args.device?.[0], set: args.set });
     return onUnits(args, session, async (unit) => {
-    if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));
-    const reply = await readModes(unit, { page: args.page });
-    if (!args.hex) return modesReport(reply, { device: unit.name });
-    const comment = `MODE SENSE(${reply.form}), current values${reply.form === 6 ? '; give sdparm --six' : ''}`;
-    return hexReport([{ comment, bytes: reply.bytes }], session.json);
-});
+      if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));
+      const reply = await readModes(unit, { page: args.page });
+      if (!args.hex) return modesReport(reply, { device: unit.name });
+      const comment = `MODE SENSE(${reply.form}), current values${reply.form === 6 ? '; give sdparm --six' : ''}`;
+      return hexReport([{ comment, bytes: reply.bytes }], session.json);
+    });
   },
 });
 

@@ -1,8 +1,8 @@
 import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
-import { blockTypes } from '../../src/protocol/device-type.js';
 import { byteSize, columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { open } from '../../src/open.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { busClock } from '../../src/tools/bench/clock.js';
 import {
   type Benchmark,
@@ -31,22 +31,30 @@ export default defineVerb({
   ],
   async run(args, session) {
     const { lba, count, seed, duration } = args;
-    return onUnits(args, session, async (device, progress) => {
-    const clock = device.name.startsWith('emu:') ? busClock() : undefined;
-    // Handles in one process share a bus, so a second one hears its clock.
-    const listener = clock && (await open(device.name, { trace: clock.trace }));
-    const result = await progress((line) => {
-      // A new bar for each test would need a new line, so the two share one.
-      const onProgress: BenchOptions['onProgress'] = ({ test, part }) =>
-        line.bar(`Timing ${test} reads`, 50 * (part + Number(test === 'random')), 100, percent);
-      return bench(device, {
-        ...{ lba, count, seed, duration, clock, onProgress },
-        transferSize: args['transfer-size'],
-        signal: session.signal,
-      });
-    }).finally(() => listener?.close());
-    return { json: { device: device.name, ...result }, text: () => summary(device.name, result) };
-}, { types: blockTypes, signal: isSeveral(args) ? session.signal : undefined });
+    return onUnits(
+      args,
+      session,
+      async (device, progress) => {
+        const clock = device.name.startsWith('emu:') ? busClock() : undefined;
+        // Handles in one process share a bus, so a second one hears its clock.
+        const listener = clock && (await open(device.name, { trace: clock.trace }));
+        const result = await progress((line) => {
+          // A new bar for each test would need a new line, so the two share one.
+          const onProgress: BenchOptions['onProgress'] = ({ test, part }) =>
+            line.bar(`Timing ${test} reads`, 50 * (part + Number(test === 'random')), 100, percent);
+          return bench(device, {
+            ...{ lba, count, seed, duration, clock, onProgress },
+            transferSize: args['transfer-size'],
+            signal: session.signal,
+          });
+        }).finally(() => listener?.close());
+        return {
+          json: { device: device.name, ...result },
+          text: () => summary(device.name, result),
+        };
+      },
+      { types: blockTypes, signal: isSeveral(args) ? session.signal : undefined },
+    );
   },
 });
 

@@ -1,9 +1,9 @@
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { blockTypes } from '../../src/protocol/device-type.js';
 import { columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { BusTap } from '../../src/emulator/bus/tap.js';
+import { blockTypes } from '../../src/protocol/device-type.js';
 import { type CheckReport, checkDrive } from '../../src/tools/check/index.js';
 
 const CHECK_FAILED = 36;
@@ -19,20 +19,25 @@ export default defineVerb({
     ['scsi check emu:cdrom --json', 'The same for a program'],
   ],
   async run(args, session) {
-    return onUnits(args, session, async (unit) => {
-    const report = await (unit.name.startsWith('emu:') ? checkWithTap(unit) : checkDrive(unit));
-    // The keys of `health`'s checks.
-    const checks = report.checks.map(({ id, result, ...rest }) => ({
-      name: id,
-      verdict: result,
-      ...rest,
-    }));
-    return {
-      json: { device: unit.name, ...report, checks },
-      text: () => screen(unit.name, report),
-      exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
-    };
-}, { types: blockTypes });
+    return onUnits(
+      args,
+      session,
+      async (unit) => {
+        const report = await (unit.name.startsWith('emu:') ? checkWithTap(unit) : checkDrive(unit));
+        // The keys of `health`'s checks.
+        const checks = report.checks.map(({ id, result, ...rest }) => ({
+          name: id,
+          verdict: result,
+          ...rest,
+        }));
+        return {
+          json: { device: unit.name, ...report, checks },
+          text: () => screen(unit.name, report),
+          exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
+        };
+      },
+      { types: blockTypes },
+    );
   },
 });
 

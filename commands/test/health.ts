@@ -1,14 +1,14 @@
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { driveTypes } from '../../src/tools/many/types.js';
-import { healthTable } from './health-table.js';
-import { mergeMetrics } from '../../src/tools/many/metrics.js';
-import type { DeviceResult } from '../../src/tools/many/index.js';
 import type { Report } from '../../src/cli/output.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { type Health, health } from '../../src/tools/health/index.js';
 import { healthMetrics } from '../../src/tools/health/metrics.js';
+import type { DeviceResult } from '../../src/tools/many/index.js';
+import { mergeMetrics } from '../../src/tools/many/metrics.js';
+import { driveTypes } from '../../src/tools/many/types.js';
+import { healthTable } from './health-table.js';
 
 const exitStatuses = { good: 0, warning: 36, failing: 36, unknown: 99 };
 
@@ -31,13 +31,27 @@ export default defineVerb({
   async run(args, session) {
     if (args.prometheus && session.json)
       throw new UsageError('give --prometheus or --json, not both');
-    return onUnits(args, session, async (unit) => {
-    const found = await health(unit);
-    const json = { device: unit.name, ...found };
-    const { inquiry } = unit;
-    if (args.prometheus) return { json, inquiry, text: () => healthMetrics(unit, found).trimEnd() };
-    return { json, inquiry, text: () => screen(unit.name, found), exitStatus: exitStatuses[found.verdict] };
-}, { types: driveTypes, text: (results) => (args.prometheus ? metricsOfAll(results) : healthTable(results)) });
+    return onUnits(
+      args,
+      session,
+      async (unit) => {
+        const found = await health(unit);
+        const json = { device: unit.name, ...found };
+        const { inquiry } = unit;
+        if (args.prometheus)
+          return { json, inquiry, text: () => healthMetrics(unit, found).trimEnd() };
+        return {
+          json,
+          inquiry,
+          text: () => screen(unit.name, found),
+          exitStatus: exitStatuses[found.verdict],
+        };
+      },
+      {
+        types: driveTypes,
+        text: (results) => (args.prometheus ? metricsOfAll(results) : healthTable(results)),
+      },
+    );
   },
 });
 
@@ -49,5 +63,7 @@ function screen(device: string, { verdict, checks }: Health): string {
 }
 
 function metricsOfAll(results: readonly DeviceResult<Report>[]): string {
-  return mergeMetrics(results.map((each) => (each.ok ? { ...each, value: String(each.value.text()) } : each))).trimEnd();
+  return mergeMetrics(
+    results.map((each) => (each.ok ? { ...each, value: String(each.value.text()) } : each)),
+  ).trimEnd();
 }

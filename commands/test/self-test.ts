@@ -1,8 +1,8 @@
-import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
-import { driveTypes } from '../../src/tools/many/types.js';
 import { done, type Report } from '../../src/cli/output.js';
+import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
+import { driveTypes } from '../../src/tools/many/types.js';
 import {
   abortSelfTest,
   type SelfTestKind,
@@ -47,31 +47,36 @@ export default defineVerb({
       throw new UsageError('give only one of --status, --abort and a test to start');
     }
     const signal = args.status || args.abort || kind === 'default' ? undefined : session.signal;
-    return onUnits({ ...args, device: names }, session, async (unit, progress) => {
-    if (args.status) return report(unit.name, await selfTestStatus(unit));
-    if (args.abort) {
-      const aborted = await abortSelfTest(unit);
-      const outcome = aborted ? 'the self-test was aborted' : 'no self-test is running';
-      return done(`${unit.name}: ${outcome}`, { device: unit.name, aborted });
-    }
-    const status = await progress((line) =>
-      selfTest(unit, {
-        kind,
-        wait: args.wait,
-        signal,
-        onProgress: (part) =>
-          part === undefined
-            ? line.show('Testing')
-            : line.bar('Testing', part * 100, 100, (rate) => `${rate.toPrecision(2)}%`),
-      }),
-    ).catch(async (error: unknown) => {
-      if (!signal?.aborted || (await selfTestStatus(unit)).state !== 'running') throw error;
-      throw new ScsiError('EINTR', 'interrupted; the self-test is still running', {
-        hint: `See it with \`scsi self-test ${unit.name} --status\`, or end it with --abort.`,
-      });
-    });
-    return report(unit.name, status);
-}, { types: driveTypes, signal });
+    return onUnits(
+      { ...args, device: names },
+      session,
+      async (unit, progress) => {
+        if (args.status) return report(unit.name, await selfTestStatus(unit));
+        if (args.abort) {
+          const aborted = await abortSelfTest(unit);
+          const outcome = aborted ? 'the self-test was aborted' : 'no self-test is running';
+          return done(`${unit.name}: ${outcome}`, { device: unit.name, aborted });
+        }
+        const status = await progress((line) =>
+          selfTest(unit, {
+            kind,
+            wait: args.wait,
+            signal,
+            onProgress: (part) =>
+              part === undefined
+                ? line.show('Testing')
+                : line.bar('Testing', part * 100, 100, (rate) => `${rate.toPrecision(2)}%`),
+          }),
+        ).catch(async (error: unknown) => {
+          if (!signal?.aborted || (await selfTestStatus(unit)).state !== 'running') throw error;
+          throw new ScsiError('EINTR', 'interrupted; the self-test is still running', {
+            hint: `See it with \`scsi self-test ${unit.name} --status\`, or end it with --abort.`,
+          });
+        });
+        return report(unit.name, status);
+      },
+      { types: driveTypes, signal },
+    );
   },
 });
 

@@ -57,7 +57,13 @@ export function explainFailure(error: unknown): void {
 export function errorJson(error: unknown): object {
   const code = errorCode(error) ?? 'EUNKNOWN';
   const sense = (error instanceof CheckConditionError && error.sense) || undefined;
-  return { code, message: errorMessage(error), hint: hintFor(error), sense, ...miscompareKeys(error) };
+  return {
+    code,
+    message: errorMessage(error),
+    hint: hintFor(error),
+    sense,
+    ...miscompareKeys(error),
+  };
 }
 
 function hintFor(error: unknown): string | undefined {

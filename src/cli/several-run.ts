@@ -111,7 +111,9 @@ function inTurn(results: readonly DeviceResult<Report>[]): string {
       : `failed: ${printable(errorMessage(result.error))}`,
   }));
   if (parts.some(({ body }) => body.includes('\n')))
-    return parts.map(({ name, body }) => `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`).join('\n\n');
+    return parts
+      .map(({ name, body }) => `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`)
+      .join('\n\n');
   return parts
     .map(({ name, body }) => (body.startsWith(`${name}: `) ? body : `${name}: ${body}`))
     .join('\n');

@@ -15,14 +15,18 @@ test('entries are in order, and the first failure gives the status', () => {
       ],
     },
   });
-  expect(scsi('ready emu:disk --each --json').json).toEqual({ devices: [{ device: 'emu:disk', ready: true }] });
+  expect(scsi('ready emu:disk --each --json').json).toEqual({
+    devices: [{ device: 'emu:disk', ready: true }],
+  });
 });
 
 test('a bad verdict wins, comes first in the table, and shares one document', async () => {
   await addFault('emu:disk', { kind: 'bad-block', lba: 77 });
   const { status, stdout } = scsi('health emu:missing emu:cdrom emu:disk');
   expect(status).toBe(36);
-  expect(stdout).toMatch(/reason\nemu:disk +warning .*\w: .*\nemu:missing +error .*\nemu:cdrom +unknown/);
+  expect(stdout).toMatch(
+    /reason\nemu:disk +warning .*\w: .*\nemu:missing +error .*\nemu:cdrom +unknown/,
+  );
   const metrics = scsi('health --all --emu --prometheus').stdout;
   const names = metrics.match(/^scsi_\w+/gm).filter((name, at, all) => name !== all[at - 1]);
   expect(metrics.match(/(?<=^# TYPE )\w+/gm)).toEqual(names);

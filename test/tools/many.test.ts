@@ -21,16 +21,27 @@ test('results keep their order, a failure is alone, and the bound holds', async 
     return inquiry.deviceType;
   };
   const results = await forEachDevice(names, job, { parallel: 2 });
-  expect(results.map((each) => (each.ok ? each.value : each.error.code))).toEqual([0, 'ENXIO', 5, 7, 4]);
+  expect(results.map((each) => (each.ok ? each.value : each.error.code))).toEqual([
+    0,
+    'ENXIO',
+    5,
+    7,
+    4,
+  ]);
   expect(most).toBe(2);
   expect(await allDevices({ emulated: true, types: ['optical'] })).toEqual(['emu:mo']);
 });
 
 test('a silent unit is given up, is sent nothing more, and its close is not awaited', async () => {
   const never = vi.fn(() => new Promise(() => {}));
-  const transport = await new SilenceWatch('sg9', 20).around(async () => ({ execute: never, close: never }))();
+  const transport = await new SilenceWatch('sg9', 20).around(async () => ({
+    execute: never,
+    close: never,
+  }))();
   for (const _ of [1, 2])
-    await expect(transport.execute({ effect: 'query' })).rejects.toThrow('sg9 did not answer within 0.02 s');
+    await expect(transport.execute({ effect: 'query' })).rejects.toThrow(
+      'sg9 did not answer within 0.02 s',
+    );
   expect(never).toHaveBeenCalledTimes(1);
   await transport.close();
 });

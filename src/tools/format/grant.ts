@@ -1,5 +1,10 @@
 import { formatUnit } from '../../protocol/commands/block.js';
-import { inquiryVpd, modeSense6, modeSense10, requestSense } from '../../protocol/commands/primary.js';
+import {
+  inquiryVpd,
+  modeSense6,
+  modeSense10,
+  requestSense,
+} from '../../protocol/commands/primary.js';
 import { allow, any, grant } from '../grants/declare.js';
 import { descriptorForms } from './block-size.js';
 import { formatTypes, IMMEDIATE_HEADER } from './index.js';
@@ -10,7 +15,9 @@ export const formatGrants = {
     commands: [
       requestSense,
       allow(inquiryVpd, { page: [0x80, 0x83] }),
-      ...[modeSense6, modeSense10].map((command) => allow(command, { page: 0x3f, allocationLength: 192 })),
+      ...[modeSense6, modeSense10].map((command) =>
+        allow(command, { page: 0x3f, allocationLength: 192 }),
+      ),
       allow(
         formatUnit,
         { interleave: any, formatData: true },

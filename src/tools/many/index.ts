@@ -5,8 +5,7 @@ import { SilenceWatch } from './watch.js';
 
 /** How one unit's job ended. `device` is the name that its `Device` has. */
 export type DeviceResult<Value> =
-  | { device: string; ok: true; value: Value }
-  | { device: string; ok: false; error: unknown };
+  { device: string; ok: true; value: Value } | { device: string; ok: false; error: unknown };
 
 export interface EachDeviceOptions {
   /** How many units are worked on at once. 64 unless given. */
@@ -60,7 +59,11 @@ export async function onDevice<Value>(
     name = await resolveName(given);
     watch = new SilenceWatch(name, timeoutMs);
     const options = openOptions?.(name) ?? {};
-    const device = await openWith(name, options, await recorderFor(name, options), watch.around(connect),
+    const device = await openWith(
+      name,
+      options,
+      await recorderFor(name, options),
+      watch.around(connect),
     );
     const value = await job(device).catch(async (error: unknown) => {
       // The job's error is the one worth reporting.
