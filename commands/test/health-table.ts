@@ -14,7 +14,8 @@ export function healthTable(
     if (!result.ok) return [result.device, 'error', '-', '-', '-', errorMessage(result.error)];
     const { json: found, inquiry } = result.value;
     const { temperatureCelsius: celsius, powerOnHours = '-' } = found.measurements;
-    const model = [inquiry.vendor, inquiry.product].filter(Boolean).join(' ');
+    const model =
+      found.ata?.model ?? ([inquiry.vendor, inquiry.product].filter(Boolean).join(' ') || '-');
     const temperature = celsius === undefined ? '-' : `${celsius} C`;
     return [result.device, found.verdict, model, temperature, powerOnHours, reason(found)];
   });
@@ -29,6 +30,6 @@ function reason({ verdict, checks }: Health): string {
   if (verdict === 'good') return '';
   const causes = checks.filter((check) => check.verdict === verdict);
   const first = causes.find(({ evidence }) => evidence !== 'not reported') ?? causes[0];
-  const more = causes.length > 1 ? ` (and ${causes.length - 1} more)` : '';
+  const more = causes.length > 1 && verdict !== 'unknown' ? ` (and ${causes.length - 1} more)` : '';
   return first ? `${first.name}: ${first.evidence}${more}` : '';
 }

@@ -1,16 +1,21 @@
 import type { Report } from '../../src/cli/output.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import type { Device, Identity } from '../../src/driver/device.js';
+import { DeviceType } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
-import { type Health, health } from '../../src/tools/health/index.js';
+import { type Health, health, undisturbed } from '../../src/tools/health/index.js';
 import { healthMetrics } from '../../src/tools/health/metrics.js';
 import type { DeviceResult } from '../../src/tools/many/index.js';
 import { mergeMetrics } from '../../src/tools/many/metrics.js';
 import { driveTypes } from '../../src/tools/many/types.js';
+import { isSuspended } from '../../src/tools/power/index.js';
 import { healthTable } from './health-table.js';
+import { exitStatuses, healthText } from './health-text.js';
 
-const exitStatuses = { good: 0, warning: 36, failing: 36, unknown: 99 };
+type HealthReport = Report & { json: Health & { device: string }; inquiry: Identity };
+
+const UNASKED: Identity = { deviceType: DeviceType.disk };
 
 export default defineVerb({
   command: 'health [device..]',
@@ -20,6 +25,11 @@ export default defineVerb({
     prometheus: {
       type: 'boolean',
       describe: 'Write Prometheus metrics; exit 0 whatever the verdict',
+    },
+    wake: {
+      type: 'boolean',
+      negatable: true,
+      describe: 'Check a sleeping disk too; --no-wake leaves it asleep',
     },
     ...severalOptions,
   },
@@ -31,36 +41,24 @@ export default defineVerb({
   async run(args, session) {
     if (args.prometheus && session.json)
       throw new UsageError('give --prometheus or --json, not both');
-    return onUnits(
-      args,
-      session,
-      async (unit) => {
-        const found = await health(unit);
-        const json = { device: unit.name, ...found };
-        const { inquiry } = unit;
-        if (args.prometheus)
-          return { json, inquiry, text: () => healthMetrics(unit, found).trimEnd() };
-        return {
-          json,
-          inquiry,
-          text: () => screen(unit.name, found),
-          exitStatus: exitStatuses[found.verdict],
-        };
-      },
-      {
-        types: driveTypes,
-        text: (results) => (args.prometheus ? metricsOfAll(results) : healthTable(results)),
-      },
-    );
+    const noWake = args.wake === false;
+    const report = (unit: Pick<Device, 'name' | 'inquiry'>, found: Health): HealthReport => ({
+      json: { device: unit.name, ...found },
+      inquiry: unit.inquiry,
+      text: () =>
+        args.prometheus ? healthMetrics(unit, found).trimEnd() : healthText(unit.name, found),
+      exitStatus: args.prometheus ? 0 : exitStatuses[found.verdict],
+    });
+    return onUnits(args, session, async (unit) => report(unit, await health(unit, { noWake })), {
+      types: driveTypes,
+      text: args.prometheus ? metricsOfAll : healthTable,
+      withoutOpening: (name) =>
+        noWake && isSuspended(name)
+          ? report({ name, inquiry: UNASKED }, undisturbed('asleep'))
+          : undefined,
+    });
   },
 });
-
-function screen(device: string, { verdict, checks }: Health): string {
-  const unknown = checks.filter((check) => check.verdict === 'unknown').length;
-  const gaps = unknown > 0 ? ` (${unknown} of ${checks.length} checks unknown)` : '';
-  const rows = checks.map((check) => [check.name, check.verdict, check.evidence]);
-  return `${printable(device)}: ${verdict}${gaps}\n\n${columns(rows)}`;
-}
 
 function metricsOfAll(results: readonly DeviceResult<Report>[]): string {
   return mergeMetrics(

@@ -18,7 +18,7 @@ export async function runOnEach<R extends Report>(
   args: SeveralArgs,
   session: Session,
   job: UnitJob<R>,
-  { types, signal, readyTimeoutMs, text }: SeveralTraits<R>,
+  { types, signal, readyTimeoutMs, text, withoutOpening }: SeveralTraits<R>,
 ): Promise<Report> {
   if (args.hex) throw new UsageError('--hex takes one device, and neither --all nor --each');
   const named = args.device?.length ? args.device : undefined;
@@ -31,7 +31,7 @@ export async function runOnEach<R extends Report>(
     });
   }
   const board = new ProgressBoard();
-  const options = { ...runOptions(names, args, session, readyTimeoutMs), signal };
+  const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };
   const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
   return reportOfEach(results, args, text);
 }

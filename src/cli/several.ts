@@ -1,12 +1,13 @@
 // Verbs that take several devices.
 import type { Device } from '../driver/device.js';
+import { resolveName } from '../open.js';
 import type { DeviceTypeName } from '../protocol/device-type.js';
 import { UsageError } from '../protocol/errors.js';
 import type { DeviceResult } from '../tools/many/index.js';
 import { device, integerOption, secondsOption } from './options.js';
 import type { Report } from './output.js';
 import { withProgress } from './progress.js';
-import type { Session } from './session.js';
+import { deviceName, type Session } from './session.js';
 
 export const devices = { ...device, array: true } as const;
 
@@ -42,6 +43,8 @@ export interface SeveralTraits<R extends Report> {
   /** For a verb that heeds Ctrl-C, so that no further unit is begun. */
   signal?: AbortSignal | undefined;
   readyTimeoutMs?: number | undefined;
+  /** The report for a unit that must not be opened, if this is one. */
+  withoutOpening?(name: string): R | undefined;
   /** The text for several; else each unit's own in turn. */
   text?(results: DeviceResult<R>[]): string;
 }
@@ -65,7 +68,9 @@ export async function onUnits<R extends Report>(
 ): Promise<Report> {
   if (isSeveral(args))
     return (await import('./several-run.js')).runOnEach(args, session, job, traits);
-  return job(await session.open(args.device?.[0], traits.readyTimeoutMs), withProgress);
+  const name = deviceName(args.device?.[0]);
+  const unopened = traits.withoutOpening?.(await resolveName(name));
+  return unopened ?? job(await session.open(name, traits.readyTimeoutMs), withProgress);
 }
 
 /** For verbs that take another word among their devices. */

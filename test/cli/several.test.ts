@@ -44,3 +44,10 @@ test('format asks once for all, and then starts each', () => {
     { device: 'emu:mo', state: 'running' },
   ]);
 });
+
+test('--no-wake leaves a sleeping disk unchecked', () => {
+  scsi('spin standby emu:disk');
+  expect(scsi('health emu:disk --each --no-wake --json').json.devices).toMatchObject([
+    { asleep: true },
+  ]);
+});

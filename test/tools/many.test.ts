@@ -29,7 +29,10 @@ test('results keep their order, a failure is alone, and the bound holds', async 
     4,
   ]);
   expect(most).toBe(2);
-  expect(await allDevices({ emulated: true, types: ['optical'] })).toEqual(['emu:mo', 'emu:changer-drive']);
+  expect(await allDevices({ emulated: true, types: ['optical'] })).toEqual([
+    'emu:mo',
+    'emu:changer-drive',
+  ]);
 });
 
 test('a silent unit is given up, is sent nothing more, and its close is not awaited', async () => {

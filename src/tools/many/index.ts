@@ -18,11 +18,16 @@ export interface EachDeviceOptions {
   openOptions?: ((device: string) => OpenOptions) | undefined;
 }
 
+interface Shortcut<Value> {
+  /** Gives the value for a unit that must not be opened, such as one that Linux would wake. */
+  withoutOpening?: ((device: string) => Value | undefined) | undefined;
+}
+
 /** Opens each unit, runs `job` on it and closes it. The results are in the order of `names`. */
 export async function forEachDevice<Value>(
   names: readonly string[],
   job: (device: Device) => Promise<Value>,
-  options: EachDeviceOptions = {},
+  options: EachDeviceOptions & Shortcut<Value> = {},
 ): Promise<DeviceResult<Value>[]> {
   const { parallel = 64 } = options;
   checkRun(names, options);
@@ -50,13 +55,15 @@ export function checkRun(
 export async function onDevice<Value>(
   given: string,
   job: (device: Device) => Promise<Value>,
-  { timeoutMs = 30_000, signal, openOptions }: EachDeviceOptions,
+  { timeoutMs = 30_000, signal, openOptions, withoutOpening }: EachDeviceOptions & Shortcut<Value>,
 ): Promise<DeviceResult<Value>> {
   let name = given;
   let watch: SilenceWatch | undefined;
   try {
     signal?.throwIfAborted();
     name = await resolveName(given);
+    const known = withoutOpening?.(name);
+    if (known !== undefined) return { device: name, ok: true, value: known };
     watch = new SilenceWatch(name, timeoutMs);
     const options = openOptions?.(name) ?? {};
     const device = await openWith(
