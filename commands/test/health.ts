@@ -49,14 +49,19 @@ export default defineVerb({
         args.prometheus ? healthMetrics(unit, found).trimEnd() : healthText(unit.name, found),
       exitStatus: args.prometheus ? 0 : exitStatuses[found.verdict],
     });
-    return onUnits(args, session, async (unit) => report(unit, await health(unit, { noWake })), {
-      types: driveTypes,
-      text: args.prometheus ? metricsOfAll : healthTable,
-      withoutOpening: (name) =>
-        noWake && isSuspended(name)
-          ? report({ name, inquiry: UNASKED }, undisturbed('asleep'))
-          : undefined,
-    });
+    return onUnits<HealthReport>(
+      args,
+      session,
+      async (unit) => report(unit, await health(unit, { noWake })),
+      {
+        types: driveTypes,
+        text: args.prometheus ? metricsOfAll : healthTable,
+        withoutOpening: (name) =>
+          noWake && isSuspended(name)
+            ? report({ name, inquiry: UNASKED }, undisturbed('asleep'))
+            : undefined,
+      },
+    );
   },
 });
 
