@@ -9,7 +9,7 @@ import { errorJson, explainFailure, type Report } from './output.js';
 import type { withProgress } from './progress.js';
 import { ProgressBoard } from './progress-board.js';
 import { deviceName, type Session } from './session.js';
-import type { SeveralArgs, SeveralTraits, UnitJob } from './several.js';
+import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
 import { printable } from './text.js';
 
 const BAD_VERDICT = 36;

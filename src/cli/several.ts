@@ -1,13 +1,11 @@
 // Verbs that take several devices.
-import type { Device } from '../driver/device.js';
 import { resolveName } from '../open.js';
-import type { DeviceTypeName } from '../protocol/device-type.js';
 import { UsageError } from '../protocol/errors.js';
-import type { DeviceResult } from '../tools/many/index.js';
 import { device, integerOption, secondsOption } from './options.js';
 import type { Report } from './output.js';
 import { withProgress } from './progress.js';
 import { deviceName, type Session } from './session.js';
+import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
 
 export const devices = { ...device, array: true } as const;
 
@@ -23,31 +21,6 @@ export const severalOptions = {
   ...eachOptions,
   parallel: integerOption('parallel', 'How many units to work on at once; else 64', 1, 1024),
 } as const;
-
-export interface SeveralArgs {
-  device?: readonly string[] | undefined;
-  all?: boolean | undefined;
-  emu?: boolean | undefined;
-  each?: boolean | undefined;
-  timeout?: number | undefined;
-  parallel?: number | undefined;
-  hex?: boolean | undefined;
-}
-
-/** `progress` runs a long job with this unit's progress line. */
-export type UnitJob<R extends Report> = (unit: Device, progress: typeof withProgress) => Promise<R>;
-
-export interface SeveralTraits<R extends Report> {
-  /** What `--all` takes; else every type. */
-  types?: readonly DeviceTypeName[] | undefined;
-  /** For a verb that heeds Ctrl-C, so that no further unit is begun. */
-  signal?: AbortSignal | undefined;
-  readyTimeoutMs?: number | undefined;
-  /** The report for a unit that must not be opened, if this is one. */
-  withoutOpening?(name: string): R | undefined;
-  /** The text for several; else each unit's own in turn. */
-  text?(results: DeviceResult<R>[]): string;
-}
 
 /** Whether the result is the list `devices`. */
 export function isSeveral({ device = [], all, emu, each, timeout }: SeveralArgs): boolean {
