@@ -7,7 +7,7 @@ import { SilenceWatch } from './watch.js';
 export type DeviceResult<Value> =
   { device: string; ok: true; value: Value } | { device: string; ok: false; error: unknown };
 
-export interface EachDeviceOptions {
+export interface EachDeviceOptions<Value = never> {
   /** How many units are worked on at once. 64 unless given. */
   parallel?: number | undefined;
   /** How long a unit may leave a query unanswered before it is given up. 30 s unless given. */
@@ -16,9 +16,6 @@ export interface EachDeviceOptions {
   signal?: AbortSignal | undefined;
   /** Gives the options to open each unit with. */
   openOptions?: ((device: string) => OpenOptions) | undefined;
-}
-
-interface Shortcut<Value> {
   /** Gives the value for a unit that must not be opened, such as one that Linux would wake. */
   withoutOpening?: ((device: string) => Value | undefined) | undefined;
 }
@@ -27,7 +24,7 @@ interface Shortcut<Value> {
 export async function forEachDevice<Value>(
   names: readonly string[],
   job: (device: Device) => Promise<Value>,
-  options: EachDeviceOptions & Shortcut<Value> = {},
+  options: EachDeviceOptions<Value> = {},
 ): Promise<DeviceResult<Value>[]> {
   const { parallel = 64 } = options;
   checkRun(names, options);
@@ -42,7 +39,7 @@ export async function forEachDevice<Value>(
 
 export function checkRun(
   names: readonly string[],
-  { parallel = 1, timeoutMs = 1 }: EachDeviceOptions,
+  { parallel = 1, timeoutMs = 1 }: EachDeviceOptions<unknown>,
 ): void {
   if (!Array.isArray(names)) throw new UsageError('the devices must be a list of names');
   if (!Number.isInteger(parallel) || parallel < 1)
@@ -55,7 +52,7 @@ export function checkRun(
 export async function onDevice<Value>(
   given: string,
   job: (device: Device) => Promise<Value>,
-  { timeoutMs = 30_000, signal, openOptions, withoutOpening }: EachDeviceOptions & Shortcut<Value>,
+  { timeoutMs = 30_000, signal, openOptions, withoutOpening }: EachDeviceOptions<Value>,
 ): Promise<DeviceResult<Value>> {
   let name = given;
   let watch: SilenceWatch | undefined;

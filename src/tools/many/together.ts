@@ -4,7 +4,7 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { checkRun, type DeviceResult, type EachDeviceOptions, onDevice } from './index.js';
 import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js';
 
-export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel'> {
+export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'withoutOpening'> {
   /** Called once, with every unit held and none changed. To refuse, throw. */
   confirm?:
     | ((units: { device: Device; serial: string | undefined }[]) => void | Promise<void>)
