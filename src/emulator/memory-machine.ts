@@ -57,6 +57,7 @@ export type UnitOptions = {
 interface Bay {
   readonly address: Address;
   readonly setup: UnitSetup;
+  readonly type: string | undefined;
 }
 
 interface Attached {
@@ -109,7 +110,8 @@ export class MemoryMachine {
       throw new UsageError(`there is already a unit called ${fullName}`);
     if (slots.has(lun)) throw new UsageError(`there is already a unit at ID ${id}, LUN ${lun}`);
 
-    const usual = 'type' in options ? usualNames[String(options.type)] : undefined;
+    const type = 'type' in options ? String(options.type) : undefined;
+    const usual = usualNames[type ?? ''];
     const {
       vendor = usual?.vendor ?? 'EMULATED',
       product = usual?.product ?? fullName.slice(4, 20),
@@ -117,11 +119,11 @@ export class MemoryMachine {
     const store = memoryStore();
     const identity = { vendor, product, revision: '1.0', serial: `${id}${lun}` };
     const setup = { identity, store, luns: () => [...slots.keys()].sort() };
-    return { address: { name: fullName, id, lun }, setup };
+    return { address: { name: fullName, id, lun }, setup, type };
   }
 
-  #fit({ address, setup: { store } }: Bay, unit: Unit): void {
-    const faults = new Faults(store);
+  #fit({ address, setup: { store }, type }: Bay, unit: Unit): void {
+    const faults = new Faults(store, type);
     this.stack
       .slots(address.id)
       .set(address.lun, { unit: withFaults(unit, faults, store), faults });

@@ -11,14 +11,14 @@ import type { UnitConfig } from './unit-types.js';
 export function withUnitState<Result>(
   home: string,
   name: string,
-  use: (store: StateStore) => Result,
+  use: (store: StateStore, config: UnitConfig) => Result,
 ): Result {
   let store: StateFile | undefined;
   try {
     const locks = new LockFolder(join(home, 'locks'));
     const config = findUnit(loadUnits(home, locks), name);
     store = new StateFile(statePath(home, config.name), locks);
-    return use(store);
+    return use(store, config);
   } catch (error) {
     throw explain(error, home);
   } finally {

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { legacyIdentity } from '../../vendors/hitachi/emulated-identity.js';
 import type { BlockStore } from '../media/block-store.js';
 import type { ImageMedium } from '../media/medium.js';
-import { sataIdentity } from '../targets/sata/identity.js';
+import { sataBlockSizes, sataIdentity } from '../targets/sata/identity.js';
 
 import { libraryTypes } from './library.js';
 import {
@@ -52,7 +52,7 @@ const table = {
   'sata-disk': {
     ...fixed,
     ...sataIdentity,
-    blockSizes: [512, 4096],
+    blockSizes: sataBlockSizes,
     build: async (unit) =>
       (await import('../targets/sata/sata-disk.js')).sataDiskUnit(unit.setup, fixedImageIn(unit)),
   },

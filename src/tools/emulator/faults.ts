@@ -38,5 +38,5 @@ async function onFaults<Result>(name: string, use: (faults: Faults) => Result): 
   }
   const { withUnitState } = await import('../../emulator/machine/lookup.js');
   const { Faults } = await import('../../emulator/targets/faults/index.js');
-  return withUnitState(await home(), name, (store) => use(new Faults(store)));
+  return withUnitState(await home(), name, (store, { type }) => use(new Faults(store, type)));
 }

@@ -30,9 +30,11 @@ export interface Occasion {
 /** The faults of one unit. They live in its state, which the caller keeps refreshed. */
 export class Faults {
   readonly #store: StateStore;
+  readonly #unitType: string | undefined;
 
-  constructor(store: StateStore) {
+  constructor(store: StateStore, unitType?: string) {
     this.#store = store;
+    this.#unitType = unitType;
   }
 
   get armed(): boolean {
@@ -41,6 +43,11 @@ export class Faults {
 
   add(fault: Fault): void {
     checkFault(fault);
+    if (faultKinds[fault.kind].level === 'sata' && this.#unitType !== 'sata-disk') {
+      throw new UsageError(`only a SATA disk takes the ${fault.kind} fault`, {
+        hint: 'Add one with `scsi emu attach NAME --type sata-disk`.',
+      });
+    }
     // Through JSON, so that a store in memory holds just what a file would.
     const armed: ArmedFault = JSON.parse(JSON.stringify(fault));
     if (armed.kind === 'slow-seek') armed.delayMs ??= DEFAULT_SEEK_MS;

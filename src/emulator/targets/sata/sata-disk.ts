@@ -1,5 +1,6 @@
 import { read6, read10, read12, read16, startStopUnit } from '../../../protocol/commands/block.js';
 import { synchronizeCache16 } from '../../../protocol/commands/cache.js';
+import { UsageError } from '../../../protocol/errors.js';
 import type { BlockStore } from '../../media/block-store.js';
 import * as block from '../block.js';
 import { composeUnit } from '../compose.js';
@@ -13,6 +14,7 @@ import { invalidField, senses } from '../senses.js';
 import { CheckCondition, type Unit } from '../unit.js';
 import type { AtaDisk, AtaHandler } from './command.js';
 import { identifyDevice } from './identify.js';
+import { sataBlockSizes } from './identity.js';
 import { inquiryCommands } from './inquiry.js';
 import { readLogExt } from './logs.js';
 import { passThroughCommands } from './pass-through.js';
@@ -30,6 +32,9 @@ const ataHandlers: readonly AtaHandler[] = [
 
 /** An ATA disk behind a layer that, like Linux's, translates little more than block I/O. */
 export function sataDiskUnit({ identity, store, luns }: UnitSetup, image: BlockStore): Unit {
+  if (!sataBlockSizes.includes(image.blockSize)) {
+    throw new UsageError(`a SATA disk's blocks have 512 or 4096 bytes, not ${image.blockSize}`);
+  }
   const disk = { identity, store, image };
   const spinning = (): BlockStore => {
     spinUp(disk);
