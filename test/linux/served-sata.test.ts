@@ -91,14 +91,14 @@ test('smartctl finds each fault in the attributes, logs and statistics', async (
 });
 
 test.each([
-  ['fixed-sense', 'sat', /^$/],
-  ['only-12', 'sat,12', /^$/],
-  ['no-registers', 'sat', /based on an Attribute check/],
-] as const)('smartctl gets a verdict through a bridge with %s', async (kind, type, warning) => {
+  ['fixed-sense', 'sat', false],
+  ['only-12', 'sat,12', false],
+  ['no-registers', 'sat', true],
+] as const)('smartctl gets a verdict through a bridge with %s', async (kind, type, guesses) => {
   await clearFaults('emu:sata');
   await addFault('emu:sata', { kind });
   await addFault('emu:sata', { kind: 'attribute', attribute: 5 });
   const { stdout } = await guest.run(`${SMARTCTL} -d ${type} -H $SG_ATA`, { env });
   expect(stdout).toContain('self-assessment test result: FAILED!');
-  expect(stdout.match(/Warning.*/)?.[0] ?? '').toMatch(warning);
+  expect(stdout.includes('based on an Attribute check'), stdout).toBe(guesses);
 });
