@@ -17,7 +17,8 @@ export default async function health({ compare, guest }) {
   };
   const ours = (text) =>
     JSON.parse(text).devices.filter((unit) => nodes.includes(unit.device) && unit.verdict).length;
-  const theirs = (text) => text.match(/^SMART Health Status/gm)?.length;
+  // Under xargs the outputs interleave, so the phrase may be anywhere in a line.
+  const theirs = (text) => text.match(/SMART Health Status/g)?.length;
   const list = nodes.join(' ');
   await compare({
     work: `\`scsi health --all\` of ${UNITS} disks, guest`,
