@@ -36,7 +36,7 @@ export default defineVerb({
           exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
         };
       },
-      { types: blockTypes },
+      { types: blockTypes, aloneOnEmulatedBus: true },
     );
   },
 });

@@ -1,5 +1,6 @@
 // A run on several devices, and its report. It is loaded only for such a run.
 import type { Device } from '../driver/device.js';
+import { resolveName } from '../open.js';
 import { errorMessage, ScsiError, TimeoutError, UsageError } from '../protocol/errors.js';
 import { allDevices } from '../tools/many/all.js';
 import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../tools/many/index.js';
@@ -18,7 +19,7 @@ export async function runOnEach<R extends Report>(
   args: SeveralArgs,
   session: Session,
   job: UnitJob<R>,
-  { types, signal, readyTimeoutMs, text, withoutOpening }: SeveralTraits<R>,
+  { types, signal, readyTimeoutMs, text, withoutOpening, aloneOnEmulatedBus }: SeveralTraits<R>,
 ): Promise<Report> {
   if (args.hex) throw new UsageError('--hex takes one device, and neither --all nor --each');
   const named = args.device?.length ? args.device : undefined;
@@ -32,6 +33,7 @@ export async function runOnEach<R extends Report>(
   }
   const board = new ProgressBoard();
   const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };
+  if (aloneOnEmulatedBus && (await anyEmulated(names))) options.parallel = 1;
   const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
   return reportOfEach(results, args, text);
 }
@@ -52,6 +54,12 @@ export async function runTogether(
     { ...runOptions(names, args, session), confirm },
   );
   return reportOfEach(results, args);
+}
+
+async function anyEmulated(names: readonly string[]): Promise<boolean> {
+  // A name that leads nowhere is reported in its own entry.
+  const resolved = await Promise.all(names.map((name) => resolveName(name).catch(() => name)));
+  return resolved.some((name) => name.startsWith('emu:'));
 }
 
 function runOptions(

@@ -24,6 +24,8 @@ export interface SeveralTraits<R extends Report> {
   /** For a verb that heeds Ctrl-C, so that no further unit is begun. */
   signal?: AbortSignal | undefined;
   readyTimeoutMs?: number | undefined;
+  /** For a verb that watches the emulated bus, and would take another unit's traffic for its own. */
+  aloneOnEmulatedBus?: boolean | undefined;
   /** The report for a unit that must not be opened, if this is one. */
   withoutOpening?(name: string): R | undefined;
   /** The text for several; else each unit's own in turn. */

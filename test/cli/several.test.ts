@@ -51,3 +51,11 @@ test('--no-wake leaves a sleeping disk unchecked', () => {
     { asleep: true },
   ]);
 });
+
+test("check does not blame a unit for another's traffic on the emulated bus", () => {
+  scsi('emu attach second --type disk');
+  expect(scsi('check emu:disk emu:second emu:disk --json')).toMatchObject({
+    status: 0,
+    json: { devices: Array(3).fill({ failed: 0, not_testable: 1 }) },
+  });
+});
