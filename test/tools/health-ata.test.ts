@@ -13,7 +13,7 @@ const registers = ({ count = '00', mid = '00', high = '00' }) => ({
 const sound = [attribute(5, { preFailure: true, threshold: 10 })];
 
 /** Answers by ATA command, or by SMART feature, or by `d5:LOG`. */
-async function disk(answers = {}, attributes = sound) {
+async function disk(answers = {}, attributes = sound, scsi = {}) {
   const [data, thresholds] = smartSectors(attributes);
   const script = {
     ec: identify(),
@@ -37,6 +37,7 @@ async function disk(answers = {}, attributes = sound) {
       const answer = script[key] ?? checkCondition('0b/00/00');
       return typeof answer === 'function' ? answer(asked) : answer;
     },
+    ...scsi,
   });
   return { device, asked };
 }
@@ -79,6 +80,38 @@ test('noWake asks a sleeping disk only for its power mode', async () => {
     asleep: true,
   });
   expect(asked).toEqual(['e5']);
+});
+
+const held = (key, code) => bytes(`70 00 ${key} 00000000 0a 00000000 ${code} 00000000`);
+const once = (key, code) => ({ 3: [held(key, code), held('00', '0000')] });
+const PREDICTED = {
+  name: 'prediction',
+  verdict: 'failing',
+  evidence: expect.stringMatching(/fail/i),
+};
+
+test('a prediction that only REQUEST SENSE gives counts for an ATA disk', async () => {
+  const found = await health((await disk({ da: {} }, sound, once('00', '5d10'))).device);
+  expect(found.verdict).toBe('failing');
+  expect(found.checks).toContainEqual(PREDICTED);
+});
+
+test.each([
+  ['an awake SCSI disk', { 18: inquiryData().fill(0x02, 7, 8) }, undefined],
+  ['a stopped disk', { 0: checkCondition('02/04/02') }, true],
+  ['a disk that cannot say whether it sleeps', {}, undefined],
+])('noWake keeps a prediction that %s reports once', async (_name, scsi, asleep) => {
+  const { device } = await disk({}, sound, { ...once('00', '5d00'), ...scsi });
+  const found = await health(device, { noWake: true });
+  expect([found.verdict, found.asleep]).toEqual(['failing', asleep]);
+  expect(found.checks).toContainEqual(PREDICTED);
+});
+
+test('noWake keeps a hardware error that is reported once', async () => {
+  const found = await health((await disk({}, sound, once('04', '4400'))).device, { noWake: true });
+  expect(found.checks).toContainEqual(
+    expect.objectContaining({ name: 'ready', verdict: 'failing' }),
+  );
 });
 
 test('a self-test is followed to its own result, not to an earlier pass', async () => {

@@ -1,6 +1,7 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError } from '../../protocol/errors.js';
-import { isException } from '../../protocol/exceptions.js';
+import { isException, needsFormat } from '../../protocol/exceptions.js';
+import type { Sense } from '../../protocol/sense.js';
 import { ataLink, isAtaLink, type NoAtaLink } from '../ata/link.js';
 import { powerState } from '../power/index.js';
 import { isWithheld } from '../shared/tolerate.js';
@@ -24,10 +25,18 @@ const PREDICTIONS_OFF: HealthFinding = {
 
 /** Judges a device by its sense, logs and defect list, or by SMART. It sends only queries. */
 export async function health(device: Device, { noWake }: HealthOptions = {}): Promise<Health> {
-  const power = noWake ? await powerState(device) : 'awake';
-  if (power !== 'awake') return undisturbed(power);
-
   const findings = new Map<string, HealthFinding>();
+  const fetched: Sense[] = [];
+  const onSense = (sense: Sense): void => {
+    // The unit may have been formatted since. If not, TEST UNIT READY says so.
+    if (!needsFormat(sense)) fetched.push(sense);
+  };
+  const power = noWake ? await powerState(device, onSense) : 'awake';
+  if (power !== 'awake') {
+    addReported(findings, [...device.exceptions, ...fetched]);
+    return undisturbed(power, findings);
+  }
+
   const failures = new Map<string, ScsiError>();
   const run = async (
     name: string,
@@ -40,7 +49,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
     });
     findings.set(name, finding ?? NOT_REPORTED);
   };
-  const { ready, ...scsiProbes } = healthProbes(device);
+  const { ready, ...scsiProbes } = healthProbes(device, onSense);
   // First, since any other command may change the sense that it asks for.
   await run('ready', ready);
   const link = await ataLink(device).catch((error: unknown): NoAtaLink => {
@@ -52,11 +61,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   if (!ata) for (const [name, probe] of Object.entries(scsiProbes)) await run(name, probe);
 
   // Any command can report an exception, so judge the exceptions after all probes have run.
-  const volunteered = device.exceptions.filter(isException).map(exception);
-  const predicted = worst([findings.get('prediction'), ...volunteered]);
-  if (predicted) findings.set('prediction', predicted);
-  const faulted = worst([findings.get('ready'), ...device.exceptions.map(fault)]);
-  if (faulted) findings.set('ready', faulted);
+  addReported(findings, [...device.exceptions, ...fetched]);
   requireSomeAnswer(findings, failures);
   if (findings.get('settings')?.predictionsOff && findings.get('prediction')?.verdict === 'good')
     findings.set('prediction', PREDICTIONS_OFF);
@@ -75,13 +80,28 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   return { ...summarize(findings), ...ata?.details };
 }
 
-/** The result for a device that `noWake` left alone. */
-export function undisturbed(power: 'asleep' | 'unknown'): Health {
+/** A unit may report a prediction or a fault only once, so each one that was seen counts. */
+function addReported(findings: Map<string, HealthFinding>, senses: readonly Sense[]): void {
+  const predictions = senses.filter(isException).map(exception);
+  const predicted = worst([findings.get('prediction'), ...predictions]);
+  if (predicted) findings.set('prediction', predicted);
+  const faulted = worst([findings.get('ready'), ...senses.map(fault)]);
+  if (faulted) findings.set('ready', faulted);
+}
+
+/** The result for a device that `noWake` left alone, with what it `reported` all the same. */
+export function undisturbed(
+  power: 'asleep' | 'unknown',
+  reported: Iterable<[string, HealthFinding]> = [],
+): Health {
   const asleep = power === 'asleep';
   const evidence = asleep
     ? 'asleep, so not checked'
     : 'not checked, since it cannot say whether it is asleep';
-  return { ...summarize([['power', { verdict: 'unknown', evidence }]]), ...(asleep && { asleep }) };
+  return {
+    ...summarize([['power', { verdict: 'unknown', evidence }], ...reported]),
+    ...(asleep && { asleep }),
+  };
 }
 
 /** If nothing was learned, report a missing grant or a vanished unit instead of "unknown". */

@@ -38,8 +38,11 @@ const SETTINGS = {
   GLTSD: 'counters may not outlast a power cycle (GLTSD)',
 };
 
-/** In the order in which they are to run. */
-export function healthProbes(device: Device): Record<string, Probe> & { ready: Probe } {
+/** In the order in which they are to run. `onSense` is given what REQUEST SENSE fetches. */
+export function healthProbes(
+  device: Device,
+  onSense?: (sense: Sense) => void,
+): Record<string, Probe> & { ready: Probe } {
   const logs = new HealthLogs(device);
   function log<Name extends keyof LogFields>(
     name: Name,
@@ -75,6 +78,7 @@ export function healthProbes(device: Device): Record<string, Probe> & { ready: P
     async ready() {
       // Ignore a failed REQUEST SENSE here: the prediction check reports it.
       const kept = await held().catch(() => undefined);
+      if (kept) onSense?.(kept);
       const fault = kept && judge.fault(kept);
       return fault?.verdict === 'failing' ? fault : readiness(device);
     },

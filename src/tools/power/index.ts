@@ -4,7 +4,7 @@ import { attribute } from '../../linux/sysfs.js';
 import { ataCheckPowerMode16 } from '../../protocol/commands/ata.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense, TransportError } from '../../protocol/errors.js';
-import { SenseKey } from '../../protocol/sense.js';
+import { type Sense, SenseKey } from '../../protocol/sense.js';
 import { objectionToAta } from '../ata/bridge.js';
 import { ataForms, sendAta } from '../ata/link.js';
 import { kernelFolder } from '../inquiry/serial.js';
@@ -22,12 +22,18 @@ const NOT_READY = 0x04;
 /** Its qualifiers for a unit that waits for START STOP UNIT, or for leave to spin up. */
 const STOPPED = [0x02, 0x11];
 
-/** Ask this first: on some disks even IDENTIFY DEVICE starts the spindle. */
-export async function powerState(device: Device): Promise<PowerState> {
+/**
+ * Ask this first: on some disks even IDENTIFY DEVICE starts the spindle. REQUEST SENSE clears the
+ * sense that it fetches, so `onSense` is given it.
+ */
+export async function powerState(
+  device: Device,
+  onSense?: (sense: Sense) => void,
+): Promise<PowerState> {
   const ata = await ataPowerState(device);
   if (ata === 'awake' || ata === 'asleep') return ata;
   // A bridge may report standby in SCSI's terms, but its silence proves nothing.
-  return (await scsiPowerState(device)) === 'asleep' ? 'asleep' : (ata ?? 'awake');
+  return (await scsiPowerState(device, onSense)) === 'asleep' ? 'asleep' : (ata ?? 'awake');
 }
 
 /** Linux resumes a unit that it has suspended as soon as it is opened, so ask this before `open`. */
@@ -58,12 +64,16 @@ export async function ataPowerState(device: Device): Promise<PowerState | undefi
   return 'unknown';
 }
 
-async function scsiPowerState(device: Device): Promise<PowerState> {
+async function scsiPowerState(
+  device: Device,
+  onSense?: (sense: Sense) => void,
+): Promise<PowerState> {
   const refusal = (error: unknown): CheckConditionError['sense'] => {
     if (error instanceof CheckConditionError) return error.sense;
     throw error;
   };
   const sense = await ifAvailable(device.send(requestSense())).catch(refusal);
+  if (sense) onSense?.(sense);
   if (sense?.asc === LOW_POWER && SCSI_ASLEEP.includes(sense.ascq ?? 0)) return 'asleep';
   const unready = await device.send(testUnitReady()).then(() => null, refusal);
   return unready?.asc === NOT_READY && STOPPED.includes(unready.ascq ?? 0) ? 'asleep' : 'awake';
