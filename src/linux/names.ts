@@ -5,7 +5,6 @@ import { ambiguous, namesOf } from '../protocol/replies/unit-names.js';
 import { listLinuxUnits } from './inventory.js';
 import { identify } from './nodes.js';
 import { ADDRESS, ifReadable, namesIn, realPath } from './sysfs.js';
-import { sharedIdentity, volumeAt, wholeDiskOf } from './volumes.js';
 
 const KERNEL_NAME = /^(sd[a-z]+\d*|(sg|sr|sch)\d+)$/;
 
@@ -31,14 +30,6 @@ export function unitCalled(name: string, sysfs = '/sys'): string | undefined {
   }
   const path = paths.find(({ state }) => state === 'running') ?? paths[0];
   return path && pathOf(path.address, sysfs);
-}
-
-/** Equal for every node of a unit, on all its paths. Undefined if the path is not a device. */
-export function identityOfNode(path: string, sysfs = '/sys'): string | undefined {
-  const folder = folderOf(path, sysfs);
-  const node = folder && volumeAt(folder);
-  const unit = node && realPath(`${wholeDiskOf(node).folder}/device`);
-  return unit && (sharedIdentity(unit) ?? unit);
 }
 
 /** Where sysfs has the device behind a path. */

@@ -56,7 +56,7 @@ test.each([
   ['format emu:disk -y=1', '-y must be true or false, not "1"'],
   ['inquiry --json -- emu:cdrom', '"emu:cdrom" cannot come after --'],
   ['completion fish', 'SHELL must be one of bash, zsh, not "fish"'],
-  ['ready emu:disk now', '"now" is one argument too many for scsi ready [device]'],
+  ['eject emu:cdrom now', '"now" is one argument too many for scsi eject [device]'],
   ['emu fault emu:disk --list --clear', '--list does not go with --clear'],
 ])('%s is refused with its cause', (line, message) => {
   const { status, json } = scsi(`${line} --json`);

@@ -12,7 +12,7 @@ test('numbers above 2^53 are bare and exact', () => {
 test('control characters from a device reach neither the JSON nor the terminal raw', async () => {
   const vendor = 'A\x01\xff"\x1b\x9b\x7f';
   const { device } = await scripted({ 18: inquiryData({ vendor }) });
-  const report = await inquiryVerb.run({}, { open: async () => device });
+  const report = await inquiryVerb.run({ device: ['unit'] }, { open: async () => device });
   expect(JSON.parse(toJson(report.json)).vendor).toBe(vendor);
   expect(report.text()).toContain('A\\x01\xff"\\x1b\\x9b\\x7f');
   expect(toJson(report.json).replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);

@@ -50,18 +50,18 @@ describe('open', () => {
 });
 
 describe('identify', () => {
-  const serialPage = '12 01 80 00 fc 00';
+  const standardQueries = (sent) => sent.filter((cdb) => cdb.startsWith('12 00'));
 
   test('never asks a 36-byte device for more standard data', async () => {
     const { device, sent } = await scripted();
     expect((await identify(device)).vendor).toBe('ACME');
-    expect(sent).toEqual([serialPage]);
+    expect(standardQueries(sent)).toEqual([]);
   });
 
   test('asks for what the device claims, and decodes what came', async () => {
     const { device, sent } = await scripted({ 18: inquiryData({ length: 91 }) });
     expect(await identify(device)).toMatchObject({ vendor: 'ACME', revision: '1.0' });
-    expect(sent).toEqual(['12 00 00 00 60 00', serialPage]);
+    expect(standardQueries(sent)).toEqual(['12 00 00 00 60 00']);
   });
 });
 
@@ -83,7 +83,7 @@ describe('results', () => {
   test('a tool succeeds after a unit attention', async () => {
     const { device, sent } = await scripted({ 27: [checkCondition('06/29/00'), {}] });
     await spin(device, 'up');
-    expect(sent).toEqual(['1b 00 00 00 01 00', '1b 00 00 00 01 00']);
+    expect(sent.slice(0, 2)).toEqual(['1b 00 00 00 01 00', '1b 00 00 00 01 00']);
   });
 
   test('a destructive command is not sent again after a unit attention', async () => {

@@ -4,8 +4,9 @@ import { describe, expect, test, vi } from 'vitest';
 import scanVerb from '../../commands/find/scan.js';
 import { addFault, attachUnit, open, SIOC_CMD_MODE, scan } from '../../src/index.js';
 import { pathOf, unitCalled } from '../../src/linux/names.js';
+import { resolveName } from '../../src/open.js';
 import { serialIn, wwnIn } from '../../src/protocol/replies/unit-names.js';
-import { distinctUnits, isSameUnit } from '../../src/tools/scan/units.js';
+import { distinctUnits } from '../../src/tools/scan/units.js';
 import { bytes, scratch, scsi } from '../support/index.js';
 import { inquiryData } from '../support/scripted.js';
 
@@ -87,8 +88,7 @@ describe('names', () => {
     const found = await open(`serial:${serial}`);
     await found.close();
     expect(found.name).toBe(device);
-    expect(await isSameUnit(`wwn:0x${wwn.toUpperCase()}`, device)).toBe(true);
-    expect(await isSameUnit(`wwn:${wwn}`, 'emu:cdrom')).toBe(false);
+    expect(await resolveName(`wwn:0x${wwn.toUpperCase()}`)).toBe(device);
     await expect(open('serial:none')).rejects.toThrow('serial:none: no such device');
     await expect(open('serial:')).rejects.toThrow('needs a serial number');
     await expect(open('wwn:12')).rejects.toThrow('16, 24 or 32 hex digits');

@@ -50,7 +50,7 @@ const faultOptions = {
   value: integerOption('value', "The attribute's normalized value", 0, 0xff),
   worst: integerOption('worst', "The attribute's worst value", 0, 0xff),
   threshold: integerOption('threshold', "The attribute's threshold", 0, 0xff),
-  raw: integerOption('raw', "The attribute's raw value", 0, MAX_RAW_VALUE),
+  'raw-value': integerOption('raw-value', "The attribute's raw value", 0, MAX_RAW_VALUE),
 } as const;
 
 const kindHelp = [
@@ -95,7 +95,7 @@ export default defineVerb({
       const times = args.once ? 1 : args.times;
       const delayMs = args.delay && Math.round(args.delay * 1000);
       const fault = { kind, times, lba, blocks, opcode, rate, seed, phase, delayMs, sense };
-      const { attribute, value, worst, threshold, raw } = args;
+      const { attribute, value, worst, threshold, 'raw-value': raw } = args;
       await addFault(device, { ...fault, attribute, value, worst, threshold, raw } as Fault);
       return listing(device, await listFaults(device));
     }

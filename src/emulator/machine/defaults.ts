@@ -26,6 +26,8 @@ const defaultTargets: readonly (readonly DefaultUnit[])[] = [
   ],
 ];
 
+export const defaultNames = (): string[] => defaultTargets.flat().map(({ name }) => name);
+
 /** Adds the default targets from `firstId` on, each where its names and an ID are free. */
 export function withDefaults(home: string, present: UnitConfig[], firstId = 0): UnitConfig[] {
   const units = [...present];

@@ -2,14 +2,13 @@ import { closeSync, existsSync, openSync } from 'node:fs';
 import * as v from 'valibot';
 import { matching } from '../../protocol/schema.js';
 import { listPath, UNIT_NAME } from './config.js';
+import { defaultNames } from './defaults.js';
 import { readVersioned } from './stored-file.js';
-import { unitTypes } from './unit-types.js';
 
 /** The names that the machine has, or would have once made. Takes no lock and writes nothing. */
 export function unitNames(home: string): string[] {
   const path = listPath(home);
-  // A new machine has one unit of each type, named after it.
-  if (!existsSync(path)) return Object.keys(unitTypes);
+  if (!existsSync(path)) return defaultNames();
   const fd = openSync(path, 'r');
   try {
     const form = v.object({ units: v.array(v.object({ name: matching(UNIT_NAME) })) });

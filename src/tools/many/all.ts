@@ -1,6 +1,4 @@
-import { listLinuxUnits } from '../../linux/inventory.js';
 import { type DeviceTypeName, isOfType } from '../../protocol/device-type.js';
-import { decodeInquiry } from '../../protocol/replies/inquiry.js';
 
 export interface AllDevicesOptions {
   /** Only units of these types. One whose type is unknown is listed, so that its failure shows. */
@@ -9,15 +7,10 @@ export interface AllDevicesOptions {
   emulated?: boolean | undefined;
 }
 
-/** The name of every unit, in order of address. The host's units are sent nothing. */
+/** One name for each unit, in order of address. The host's units are sent nothing. */
 export async function allDevices({ types, emulated }: AllDevicesOptions = {}): Promise<string[]> {
-  const units = emulated
-    ? await (await import('../scan/index.js')).scan({ emulated })
-    : listLinuxUnits().map(({ sg, block, address, inquiry }) => ({
-        device: sg ?? block ?? address,
-        deviceType: inquiry && decodeInquiry(inquiry.subarray(0, 36)).deviceType,
-      }));
-  return units
+  const { distinctUnits } = await import('../scan/units.js');
+  return (await distinctUnits({ emulated }))
     .filter(({ deviceType }) => deviceType === undefined || isOfType(deviceType, types))
     .map(({ device }) => device);
 }

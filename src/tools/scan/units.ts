@@ -1,6 +1,4 @@
 // Units, as opposed to the names and paths that lead to them.
-import { identityOfNode } from '../../linux/names.js';
-import { resolveName } from '../../open.js';
 import type { ScannedUnit } from './entry.js';
 import { knownUnits, scan } from './index.js';
 
@@ -15,14 +13,4 @@ export async function distinctUnits({
     const paths = all.filter(({ device }) => unit.paths?.includes(device));
     return unit === (paths.find(({ state }) => state === 'running') ?? paths[0] ?? unit);
   });
-}
-
-/** Equal for all names of one unit. A name that leads nowhere is its own, and fails when opened. */
-export async function unitKey(name: string): Promise<string> {
-  const found = await resolveName(name).catch(() => name);
-  return identityOfNode(found) ?? found;
-}
-
-export async function isSameUnit(one: string, other: string): Promise<boolean> {
-  return (await unitKey(one)) === (await unitKey(other));
 }
