@@ -1,0 +1,55 @@
+// What an erase reports. `erase --json` prints it with snake_case keys.
+
+/** Strongest first: the order in which `erase` chooses. */
+export const eraseMethods = [
+  'sanitize-crypto',
+  'sanitize-block',
+  'sanitize-overwrite',
+  'ata-sanitize-crypto',
+  'ata-sanitize-block',
+  'ata-sanitize-overwrite',
+  'ata-security-enhanced',
+  'ata-security',
+  'overwrite',
+] as const;
+export type EraseMethodName = (typeof eraseMethods)[number];
+
+/** A place where old data may be left. */
+export interface Unreached {
+  area: 'hidden-area' | 'reallocated-blocks' | 'spare-flash';
+  /** A sentence for people. It also says if the drive would not tell. */
+  detail: string;
+  blocks?: bigint | undefined;
+}
+
+export interface EraseProof {
+  marksWritten: number;
+  /** Marks that were still there afterwards. */
+  marksLeft: number;
+  /** Blocks that were read afterwards: all of them after an overwrite, else the marked ones. */
+  blocksRead: bigint;
+  /** Why the proof did not pass. */
+  failure?: string | undefined;
+}
+
+export interface EraseRecord {
+  device: string;
+  /** `erased` only if the proof passed. `unproven`: the drive reported success, and it did not. */
+  state: 'erased' | 'unproven';
+  verified: boolean;
+  vendor: string;
+  product: string;
+  revision: string;
+  serial?: string | undefined;
+  blocks: bigint;
+  blockSize: number;
+  bytes: bigint;
+  method: EraseMethodName;
+  /** Why this method was used. */
+  reason: string;
+  /** In ISO 8601. */
+  started: string;
+  finished: string;
+  proof: EraseProof;
+  notReached: Unreached[];
+}
