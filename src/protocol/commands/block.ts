@@ -119,10 +119,23 @@ export const formatUnit = defineCommand({
     completeList: bit(1, 3),
     defectListFormat: bits(1, 2, 3),
     vendorSpecific: uint(2),
+    /** SBC-4 reuses the low two bits as FFMT: 1 is a fast format. */
     interleave: uint(3, 2),
   },
   dataOut: (fields) => (fields.formatData ? undefined : 0),
   timeoutMs: 72 * 3_600_000,
+});
+
+/** The data is the list's length in bytes (in bytes 2 and 3, or 0 to 3 of a long list), then the LBAs. */
+export const reassignBlocks = defineCommand({
+  name: 'REASSIGN BLOCKS',
+  opcode: 0x07,
+  length: 6,
+  deviceTypes: ['disk', 'worm', 'optical'],
+  effect: 'destructive',
+  fields: { longLba: bit(1, 1), longList: bit(1, 0) },
+  dataOut: () => undefined,
+  timeoutMs: 300_000,
 });
 
 export const startStopUnit = defineCommand({

@@ -16,6 +16,7 @@ export * from './primary.js';
 export * from './provisioning.js';
 export * from './referrals.js';
 export * from './reservations.js';
+export * from './sanitize.js';
 export * from './streams.js';
 export * from './unit-records.js';
 export * from './verify.js';
