@@ -51,5 +51,6 @@ export interface EraseRecord {
   started: string;
   finished: string;
   proof: EraseProof;
-  notReached: Unreached[];
+  /** What the erase could not reach. */
+  caveats: Unreached[];
 }
