@@ -226,9 +226,10 @@ export {
 export { type LogOptions, readLogs } from './tools/logs/index.js';
 export { type LunOptions, listLuns } from './tools/luns/index.js';
 export { type AllDevicesOptions, allDevices } from './tools/many/all.js';
+export type { HeldUnit, ShownUnit } from './tools/many/held.js';
 export { type DeviceResult, type EachDeviceOptions, forEachDevice } from './tools/many/index.js';
 export { mergeMetrics } from './tools/many/metrics.js';
-export { changeTogether, type TogetherOptions } from './tools/many/together.js';
+export { changeTogether, type Ready, type TogetherOptions } from './tools/many/together.js';
 export {
   getModeFields,
   type ReadModesOptions,

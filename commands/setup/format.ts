@@ -3,7 +3,7 @@ import { integerOption, namedDevice, sizeOption, yes } from '../../src/cli/optio
 import { done, notice, type Report } from '../../src/cli/output.js';
 import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
-import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
+import { eachOptions, onUnits } from '../../src/cli/several.js';
 import { byteSize } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Capacity } from '../../src/driver/capacity.js';
@@ -11,6 +11,7 @@ import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { format } from '../../src/tools/format/index.js';
 import { type FormatStatus, formatStatus } from '../../src/tools/format/status.js';
+import type { Ready } from '../../src/tools/many/together.js';
 
 export default defineVerb({
   command: 'format <device..>',
@@ -49,7 +50,7 @@ export default defineVerb({
     const run = async (
       unit: Device,
       progress: typeof withProgress,
-      confirm?: (unit: { serial: string | undefined }) => Promise<void>,
+      ready?: Ready,
     ): Promise<Report> => {
       const stop = new AbortController();
       if (args.status) leaveOnInterrupt(session, unit, stop);
@@ -59,8 +60,8 @@ export default defineVerb({
         return format(unit, {
           ...{ ...following, interleave, blockSize },
           onBlocking: () => announceBlocking(session, unit),
-          async confirm(held) {
-            await confirm?.(held);
+          async confirm() {
+            await ready?.();
             // Not before, so that Ctrl-C at the question simply ends the process.
             leaveOnInterrupt(session, unit, stop);
           },
@@ -68,8 +69,7 @@ export default defineVerb({
       });
       return report(unit.name, status);
     };
-    const ask = async (units: { device: Device; serial: string | undefined }[]): Promise<void> => {
-      for (const { device, serial } of units) notice(identity(device, serial));
+    const ask = async (units: { device: Device }[]): Promise<void> => {
       const act = `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
       await confirmDestruction(
         units.map(({ device }) => device),
@@ -77,11 +77,8 @@ export default defineVerb({
         args.yes,
       );
     };
-    if (!args.status && isSeveral(args))
-      return (await import('../../src/cli/several-run.js')).runTogether(args, session, run, ask);
-    return onUnits(args, session, (device, progress) =>
-      run(device, progress, ({ serial }) => ask([{ device, serial }])),
-    );
+    if (args.status) return onUnits(args, session, run);
+    return (await import('../../src/cli/several-run.js')).runTogether(args, session, run, ask);
   },
 });
 
@@ -108,12 +105,6 @@ function announceBlocking({ signal }: Session, { name }: Device): void {
 
 function size({ blocks, blockSize, bytes }: Capacity): string {
   return `${blocks} blocks of ${blockSize} bytes (${byteSize(bytes)})`;
-}
-
-function identity({ name, inquiry, capacity }: Device, serial: string | undefined): string {
-  const model = [inquiry.vendor, inquiry.product, inquiry.revision].filter(Boolean).join(' ');
-  const facts = [model, serial && `serial number ${serial}`, capacity && size(capacity)];
-  return `${name} is ${facts.filter(Boolean).join(', ')}`;
 }
 
 function report(device: string, { state, progress, capacity }: FormatStatus): Report {

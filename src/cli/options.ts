@@ -29,6 +29,12 @@ export const yes = {
   describe: 'Do not ask before destroying data',
 } as const;
 
+/** For destructive jobs: `runTogether` heeds it. */
+export const dryRun = {
+  type: 'boolean',
+  describe: 'Show the units and the commands, and change nothing',
+} as const;
+
 export const force = { type: 'boolean', describe: 'Overwrite a file that exists' } as const;
 
 // `nargs` lets the value be a lone `-`. The longer aliases are sg_raw's.

@@ -3,11 +3,13 @@ import type { Device } from '../driver/device.js';
 import { resolveName } from '../open.js';
 import { errorMessage, ScsiError, TimeoutError, UsageError } from '../protocol/errors.js';
 import { allDevices } from '../tools/many/all.js';
+import type { HeldUnit } from '../tools/many/held.js';
 import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../tools/many/index.js';
+import type { Ready, TogetherOptions } from '../tools/many/together.js';
 import { exitStatus } from './exit-status.js';
 import { nameMissingGrant } from './missing-grant.js';
-import { errorJson, explainFailure, type Report } from './output.js';
-import type { withProgress } from './progress.js';
+import { errorJson, explainFailure, notice, type Report } from './output.js';
+import { withProgress } from './progress.js';
 import { ProgressBoard } from './progress-board.js';
 import { deviceName, type Session } from './session.js';
 import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
@@ -38,22 +40,45 @@ export async function runOnEach<R extends Report>(
   return reportOfEach(results, args, text);
 }
 
-/** A destructive job on the named units: see `changeTogether`. `confirm` asks the one question. */
+/**
+ * A destructive job on the named units, one or several: see `changeTogether`. It shows the units,
+ * and `confirm` then asks the one question. With --dry-run it stops there, and reports the commands
+ * that each job gave to `ready`.
+ */
 export async function runTogether(
-  args: SeveralArgs,
+  args: SeveralArgs & { 'dry-run'?: boolean | undefined },
   session: Session,
-  job: (unit: Device, progress: typeof withProgress, ready: () => Promise<void>) => Promise<Report>,
-  confirm: (units: { device: Device; serial: string | undefined }[]) => Promise<void>,
+  job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
+  confirm: (units: HeldUnit[]) => Promise<void>,
+  { otherLuns }: Pick<TogetherOptions, 'otherLuns'> = {},
 ): Promise<Report> {
   const { changeTogether } = await import('../tools/many/together.js');
+  const { dryRunReport, heldLines } = await import('./held-text.js');
   const names = args.device ?? [];
+  const several = args.each || names.length > 1;
   const board = new ProgressBoard();
+  let planned: DeviceResult<Report>[] | undefined;
+  const show = async (units: HeldUnit[]): Promise<void> => {
+    if (args['dry-run']) {
+      planned = units.map((unit) => ({
+        device: unit.device.name,
+        ok: true,
+        value: dryRunReport(unit),
+      }));
+      throw new UsageError('a dry run goes no further');
+    }
+    for (const line of units.flatMap(heldLines)) notice(line);
+    await confirm(units);
+  };
   const results = await changeTogether(
     names,
-    (unit, ready) => job(unit, board.for(unit.name), ready),
-    { ...runOptions(names, args, session), confirm },
-  );
-  return reportOfEach(results, args);
+    (unit, ready) => job(unit, several ? board.for(unit.name) : withProgress, ready),
+    { ...runOptions(names, args, session), confirm: show, otherLuns },
+  ).catch((error: unknown) => planned ?? Promise.reject(error));
+  const [only] = results;
+  if (several || !only) return reportOfEach(results, args);
+  if (!only.ok) throw only.error;
+  return only.value;
 }
 
 async function anyEmulated(names: readonly string[]): Promise<boolean> {

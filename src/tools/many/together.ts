@@ -1,15 +1,21 @@
 // Destructive jobs on several drives: all of them start, or none does.
 import type { Device } from '../../driver/device.js';
+import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { contentsOf } from './contents.js';
+import { type HeldUnit, OtherLuns } from './held.js';
 import { checkRun, type DeviceResult, type EachDeviceOptions, onDevice } from './index.js';
 import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js';
 
 export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'withoutOpening'> {
   /** Called once, with every unit held and none changed. To refuse, throw. */
-  confirm?:
-    | ((units: { device: Device; serial: string | undefined }[]) => void | Promise<void>)
-    | undefined;
+  confirm?: ((units: HeldUnit[]) => void | Promise<void>) | undefined;
+  /** False for a job that cannot reach its drive's other LUNs, which are otherwise held too. */
+  otherLuns?: boolean | undefined;
 }
+
+/** Takes the commands that the job will send to change its unit, for `confirm` to show. */
+export type Ready = (commands?: readonly Command[]) => Promise<void>;
 
 /**
  * Runs a destructive job on every unit at once. Each job holds its unit in command mode, makes its
@@ -18,27 +24,35 @@ export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'w
  */
 export async function changeTogether<Value>(
   names: readonly string[],
-  job: (device: Device, ready: () => Promise<void>) => Promise<Value>,
+  job: (device: Device, ready: Ready) => Promise<Value>,
   options: TogetherOptions = {},
 ): Promise<DeviceResult<Value>[]> {
   checkRun(names, options);
   const units: NamedUnit[] = [];
+  const shown: HeldUnit[] = [];
+  const others = new OtherLuns();
   let started = false;
   let refusal: { error: unknown } | undefined;
   // A hold would keep a second name for the same unit from opening, and hide the cause.
   const opened = new Barrier(names.length, async () => refuseTwins(units));
   const held = new Barrier(names.length, async () => {
-    await options.confirm?.(units.map(({ device, serial }) => ({ device, serial })));
+    const named = units.map(({ device }) => device);
+    if (options.otherLuns !== false)
+      for (const unit of shown) unit.otherLuns = await others.hold(unit.device, named);
+    await options.confirm?.(shown);
     options.signal?.throwIfAborted();
     started = refusal === undefined;
   });
   const run = async (device: Device, at: number): Promise<Value> => {
-    units[at] = await nameUnit(device);
+    const unit = await nameUnit(device);
+    units[at] = unit;
     await opened.arrive(at);
-    return job(device, async () => {
+    return job(device, async (commands = []) => {
       if (!device.inCommandMode)
         throw new UsageError(`the job must hold ${device.name} in command mode before it is ready`);
       await refuseReadOnly(device);
+      const contents = options.confirm && (await contentsOf(device));
+      shown[at] = { device, serial: unit.serial, contents, commands, otherLuns: [] };
       await held.arrive(at);
     });
   };
@@ -57,6 +71,7 @@ export async function changeTogether<Value>(
       return result;
     }),
   );
+  await others.close();
   if (refusal) throw refusal.error;
   return results;
 }

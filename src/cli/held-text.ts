@@ -1,0 +1,66 @@
+// How a destructive job shows its units: before the question, and for --dry-run.
+import type { Command } from '../protocol/define.js';
+import { hexBytes } from '../protocol/hex.js';
+import type { HeldUnit, ShownUnit } from '../tools/many/held.js';
+import type { Report } from './output.js';
+import { byteSize, printable } from './text.js';
+
+const MAX_DATA_SHOWN = 64;
+
+export function heldLines(unit: HeldUnit): string[] {
+  return [
+    ...unitLines(unit),
+    ...unit.otherLuns.flatMap((other) => [
+      `${other.device.name} is another LUN of ${unit.device.name}, and may be changed with it`,
+      ...unitLines(other),
+    ]),
+  ];
+}
+
+export function dryRunReport(unit: HeldUnit): Report {
+  const commands = unit.commands.map(commandJson);
+  const lines = commands.flatMap(({ name, cdb, data, dataLength = 0 }) => [
+    `Would send ${name}: ${cdb}`,
+    ...(data
+      ? [`  with ${dataLength} bytes: ${data}${dataLength > MAX_DATA_SHOWN ? ' …' : ''}`]
+      : []),
+  ]);
+  return {
+    json: { ...unitJson(unit), dryRun: true, otherLuns: unit.otherLuns.map(unitJson), commands },
+    text: () => [...heldLines(unit), ...lines, 'Nothing was changed.'].map(printable).join('\n'),
+  };
+}
+
+function unitLines({ device: { name, inquiry, capacity }, serial, contents }: ShownUnit): string[] {
+  const facts = [
+    [inquiry.vendor, inquiry.product, inquiry.revision].filter(Boolean).join(' '),
+    serial && `serial number ${serial}`,
+    capacity &&
+      `${capacity.blocks} blocks of ${capacity.blockSize} bytes (${byteSize(capacity.bytes)})`,
+  ];
+  const holds = contents?.length
+    ? `seems to hold: ${contents.join('; ')}`
+    : contents
+      ? 'shows no known partition table, file system or label; it may still hold data'
+      : 'could not be read, so what it holds is unknown';
+  return [`${name} is ${facts.filter(Boolean).join(', ')}`, `${name} ${holds}`];
+}
+
+function unitJson({ device: { name, inquiry, capacity }, serial, contents }: ShownUnit): object {
+  const { vendor, product } = inquiry;
+  return { device: name, vendor, product, serial, bytes: capacity?.bytes, contents };
+}
+
+function commandJson({ declaration, cdb, data }: Command): {
+  name: string;
+  cdb: string;
+  data: string | undefined;
+  dataLength: number | undefined;
+} {
+  return {
+    name: declaration.name,
+    cdb: hexBytes(cdb),
+    data: data && hexBytes(data.subarray(0, MAX_DATA_SHOWN)),
+    dataLength: data?.length,
+  };
+}
