@@ -26,8 +26,8 @@ const cleanUps: (() => unknown)[] = [];
 export let guest: Awaited<ReturnType<typeof bootGuest>>;
 
 /**
- * Call at the top of a case file. The unit is `emu:name` to the library on the host, and $SG_NAME
- * and $BLK_NAME in the guest. A unit of its own keeps one file's changes from the next.
+ * Call at the top of a case file. The unit is $SG_NAME and $BLK_NAME in the guest. The server keeps
+ * it open, which bars command mode on the host, so `emu:name` there is a twin with its own state.
  */
 export function useUnit(name: string, options: AttachOptions): void {
   wanted[name] = options;
@@ -35,11 +35,13 @@ export function useUnit(name: string, options: AttachOptions): void {
 
 export async function start(): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'scsi-peer-bytes-'));
-  vi.stubEnv('SCSI_EMU_HOME', folder);
   cleanUps.push(() => rmSync(folder, { recursive: true, force: true }), vi.unstubAllEnvs);
   const names = Object.keys(wanted);
-  for (const name of names) await attachUnit(name, wanted[name]);
-  const server = await serve();
+  for (const machine of ['served', 'twins']) {
+    vi.stubEnv('SCSI_EMU_HOME', join(folder, machine));
+    for (const name of names) await attachUnit(name, wanted[name]);
+  }
+  const server = await serve({ env: { SCSI_EMU_HOME: join(folder, 'served') } });
   cleanUps.push(server.stop);
   relay = await tap(server.port);
   cleanUps.push(relay.close);
@@ -68,7 +70,7 @@ export async function changesBy(script: string): Promise<Sent[]> {
   return changesIn(relay.commands);
 }
 
-/** The same for a library call on the host, which is far quicker than Node in the guest. */
+/** The same for a library call on the host's twin, which is far quicker than Node in the guest. */
 export async function changesByUs(
   name: string,
   job: (device: Device) => Promise<unknown>,
