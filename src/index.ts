@@ -202,6 +202,12 @@ export {
 export type { LoggedBlocks } from './tools/explain/judge.js';
 export { type LoggedCdb, loggedCdbs, loggedSenses } from './tools/explain/logged.js';
 export type { PartialSense } from './tools/explain/sense-words.js';
+export {
+  activateFirmware,
+  type FirmwareOptions,
+  type FirmwareUpdate,
+  updateFirmware,
+} from './tools/firmware/index.js';
 export { type FormatOptions, format } from './tools/format/index.js';
 export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
 export { type Geometry, geometry } from './tools/geometry/index.js';
@@ -251,6 +257,7 @@ export {
   type RawResult,
   sendRaw,
 } from './tools/raw/index.js';
+export { type DriveReport, type DriveReportOptions, driveReport } from './tools/report/index.js';
 export {
   type ScannedHost,
   type ScannedUnit,

@@ -42,7 +42,9 @@ export default defineVerb({
     const dryRun = args['dry-run'];
     const several = isSeveral(args);
     if (activate && (args.input ?? defer ?? pieceSize) !== undefined)
-      throw new UsageError('--activate sends no file: it takes no --input, --defer or --piece-size');
+      throw new UsageError(
+        '--activate sends no file: it takes no --input, --defer or --piece-size',
+      );
     if (!activate && args.input === undefined)
       throw new UsageError('give the firmware file with --input, or give --activate');
     const image =
@@ -54,6 +56,8 @@ export default defineVerb({
       const options: FirmwareOptions = {
         ...runOptions(names, args, session),
         ...{ defer, pieceSize, dryRun, force: args.force, signal: stop.signal },
+        onOtherLuns: (name, others) =>
+          notice(`${name} shares its firmware with ${others.join(', ')}`),
         onProgress: (name, sent, bytes) =>
           bytes > 0 && line.bar(printable(name), sent, bytes, byteSize),
         async confirm(units) {
@@ -94,9 +98,10 @@ function report(device: string, { cdbs, ...update }: FirmwareUpdate): Report {
   return {
     json: { device, ...update, pieces: bytes > 0 ? cdbs.length : 0, ...(planned && { cdbs }) },
     text: () =>
-      [printable(`${device}: ${outcome}`), ...(planned ? cdbs.map((cdb) => hexBytes(cdb)) : [])].join(
-        '\n',
-      ),
+      [
+        printable(`${device}: ${outcome}`),
+        ...(planned ? cdbs.map((cdb) => hexBytes(cdb)) : []),
+      ].join('\n'),
     exitStatus: state === 'unchanged' ? 36 : 0,
   };
 }

@@ -24,6 +24,18 @@ export async function runOnEach<R extends Report>(
   { types, signal, readyTimeoutMs, text, withoutOpening, aloneOnEmulatedBus }: SeveralTraits<R>,
 ): Promise<Report> {
   if (args.hex) throw new UsageError('--hex takes one device, and neither --all nor --each');
+  const names = await chosenNames(args, types);
+  const board = new ProgressBoard();
+  const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };
+  if (aloneOnEmulatedBus && (await anyEmulated(names))) options.parallel = 1;
+  const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
+  return reportOfEach(results, args, text);
+}
+
+export async function chosenNames(
+  args: SeveralArgs,
+  types: SeveralTraits<Report>['types'],
+): Promise<readonly string[]> {
   const named = args.device?.length ? args.device : undefined;
   const names = args.all
     ? await allDevices({ types, emulated: args.emu })
@@ -33,11 +45,7 @@ export async function runOnEach<R extends Report>(
       hint: '`scsi scan` lists the units. For the emulated ones, add --emu.',
     });
   }
-  const board = new ProgressBoard();
-  const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };
-  if (aloneOnEmulatedBus && (await anyEmulated(names))) options.parallel = 1;
-  const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
-  return reportOfEach(results, args, text);
+  return names;
 }
 
 /**
@@ -87,7 +95,7 @@ async function anyEmulated(names: readonly string[]): Promise<boolean> {
   return resolved.some((name) => name.startsWith('emu:'));
 }
 
-function runOptions(
+export function runOptions(
   names: readonly string[],
   { parallel, timeout }: SeveralArgs,
   session: Session,
@@ -102,7 +110,7 @@ function runOptions(
   };
 }
 
-async function reportOfEach<R extends Report>(
+export async function reportOfEach<R extends Report>(
   results: DeviceResult<R>[],
   args: SeveralArgs,
   text: (results: DeviceResult<R>[]) => string = inTurn,

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isTransient } from '../../driver/channel.js';
 import type { Device } from '../../driver/device.js';
 import { transportOfUnit } from '../../linux/hosts.js';
+import { ataIdentifyDevice16 } from '../../protocol/commands/ata.js';
 import { inquiry, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
 import { isFault, needsFormat } from '../../protocol/exceptions.js';
@@ -29,7 +30,8 @@ export async function identifyDrive(device: Device): Promise<Drive> {
   const link = await ataLink(device);
   if (!isAtaLink(link))
     return { model: [vendor, product].filter(Boolean).join(' '), revision, behindUsb };
-  const { model, firmware } = link.identity;
+  // The link's own copy dates from before the update.
+  const { model, firmware } = (await link.send(ataIdentifyDevice16())).data ?? link.identity;
   // Where the kernel cannot say, a bridge shows by giving its own name.
   return { model, revision: firmware, behindUsb: behindUsb || (!folder && vendor !== 'ATA') };
 }

@@ -10,6 +10,7 @@ import { inCommandMode } from '../shared/command-mode.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { awaitRestart, type Drive, identifyDrive, isHarmless } from './drive.js';
 import { checkImage } from './image.js';
+import { holdingOtherLuns } from './other-luns.js';
 import { activation, type PlanOptions, planDownload } from './plan.js';
 
 export interface FirmwareOptions extends TogetherOptions, PlanOptions {
@@ -17,6 +18,8 @@ export interface FirmwareOptions extends TogetherOptions, PlanOptions {
   force?: boolean | undefined;
   /** Hold and check the drives, and send nothing that changes them. */
   dryRun?: boolean | undefined;
+  /** Told, before `confirm`, of a drive's other LUNs, which are held too. */
+  onOtherLuns?: ((device: string, others: string[]) => void) | undefined;
   onProgress?: ((device: string, sent: number, bytes: number) => void) | undefined;
 }
 
@@ -67,7 +70,8 @@ function inTurn(
   const work = new Map<Device, () => Promise<FirmwareUpdate>>();
   let turns: Map<Device, Promise<FirmwareUpdate>> | undefined;
   const job = (device: Device, ready: () => Promise<void>): Promise<FirmwareUpdate> =>
-    inCommandMode(device, async () => {
+    holding(device, async (others) => {
+      if (others.length > 0) options.onOtherLuns?.(device.name, others);
       const drive = await identifyDrive(device);
       if (drive.behindUsb && !options.force) throw usbRefusal(device);
       const commands = await plan(device);
@@ -85,6 +89,13 @@ function inTurn(
       return options.confirm?.(units);
     },
   });
+}
+
+function holding<Result>(
+  device: Device,
+  job: (others: string[]) => Promise<Result>,
+): Promise<Result> {
+  return inCommandMode(device, () => holdingOtherLuns(device, job));
 }
 
 function queue(

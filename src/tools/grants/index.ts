@@ -13,6 +13,7 @@ import { logGrants } from '../logs/grant.js';
 import { lunGrants } from '../luns/grant.js';
 import { modeGrants } from '../modes/grant.js';
 import { opcodeGrants } from '../opcodes/grant.js';
+import { reportGrants } from '../report/grant.js';
 import { selfTestGrants } from '../self-test/grant.js';
 import { snapshotGrants } from '../snapshot/grant.js';
 import { syncGrants } from '../sync/grant.js';
@@ -32,6 +33,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...audioGrants,
     ...ripGrants,
     ...healthGrants,
+    ...reportGrants,
     ...selfTestGrants,
     ...checkGrants,
     ...formatGrants,

@@ -1,0 +1,69 @@
+// What the page says of a drive in one line for each subject.
+import type { Capacity } from '../../driver/capacity.js';
+import type { Verdict } from '../health/checks.js';
+import type { Health } from '../health/index.js';
+import type { SavedErasure, SavedScan } from './records.js';
+
+export interface Subject {
+  device: string;
+  model: string;
+  revision: string;
+  serial: string | undefined;
+  capacity: Capacity | undefined;
+  health: Health;
+  scans: SavedScan[];
+  erasures: SavedErasure[];
+}
+
+export interface Finding {
+  verdict: Verdict;
+  text: string;
+}
+
+export const digits = (value: number | bigint): string => value.toLocaleString('en-US');
+
+const blocksIn = (runs: readonly { count: number }[]): number =>
+  runs.reduce((sum, { count }) => sum + count, 0);
+
+export function ofScan(scan: SavedScan, { capacity }: Subject): Finding {
+  const [bad, weak] = [blocksIn(scan.bad_blocks), blocksIn(scan.weak_blocks)];
+  const whole = scan.count === scan.blocks && !hasGrown(scan, capacity);
+  const extent = whole
+    ? 'the whole drive'
+    : `only part of the drive (${digits(scan.count)} blocks)`;
+  const found = (blocks: number, kind: string): string =>
+    `${digits(blocks)} ${kind} block${blocks === 1 ? '' : 's'} in a scan of ${extent}`;
+  if (bad > 0 || scan.verdict === 'failing') return { verdict: 'failing', text: found(bad, 'bad') };
+  if (weak > 0 || scan.verdict === 'warning')
+    return { verdict: 'warning', text: found(weak, 'weak') };
+  return {
+    verdict: whole && scan.verdict === 'good' ? 'good' : 'unknown',
+    text: `No bad blocks in a scan of ${extent}`,
+  };
+}
+
+export function ofErasure(erasure: SavedErasure, { capacity }: Subject): Finding {
+  const { verified, proof, method, caveats } = erasure;
+  if (!verified || proof.marks_left > 0 || proof.failure !== undefined)
+    return { verdict: 'failing', text: `Not erased: ${proof.failure ?? 'the check did not pass'}` };
+  if (hasGrown(erasure, capacity))
+    return { verdict: 'warning', text: 'The drive is now larger than when it was erased' };
+  const limits = caveats.length > 0 ? '; see what it could not reach' : '';
+  return { verdict: 'good', text: `Erased by ${method}, and checked by reading back${limits}` };
+}
+
+function hasGrown(record: SavedScan | SavedErasure, capacity: Capacity | undefined): boolean {
+  return (
+    capacity !== undefined && capacity.bytes > BigInt(record.blocks) * BigInt(record.block_size)
+  );
+}
+
+/** The worst of the drive's health and all its records. */
+export function verdictOn(subject: Subject): Verdict {
+  const verdicts = [
+    subject.health.verdict,
+    ...subject.scans.map((scan) => ofScan(scan, subject).verdict),
+    ...subject.erasures.map((erasure) => ofErasure(erasure, subject).verdict),
+  ];
+  return (['failing', 'warning', 'unknown'] as const).find((v) => verdicts.includes(v)) ?? 'good';
+}
