@@ -110,7 +110,7 @@ export function runOptions(
   };
 }
 
-export async function reportOfEach<R extends Report>(
+async function reportOfEach<R extends Report>(
   results: DeviceResult<R>[],
   args: SeveralArgs,
   text: (results: DeviceResult<R>[]) => string = inTurn,

@@ -1,0 +1,94 @@
+// One drive's update, from the first piece to its new revision.
+import type { Device } from '../../driver/device.js';
+import { synchronizeCache10 } from '../../protocol/commands/block.js';
+import type { Command } from '../../protocol/define.js';
+import { DeviceType } from '../../protocol/device-type.js';
+import { hasSense, ScsiError } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { ifSupported } from '../shared/tolerate.js';
+import { awaitRestart, type Drive, identifyDrive, isHarmless } from './drive.js';
+import type { PlanOptions } from './plan.js';
+
+export interface UpdateOptions extends PlanOptions {
+  /** Stops between two pieces. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((device: string, sent: number, bytes: number) => void) | undefined;
+}
+
+export interface FirmwareUpdate {
+  /** `unchanged`: the drive accepted every command, and reports the revision that it had. */
+  state: 'updated' | 'deferred' | 'unchanged';
+  model: string;
+  revisionBefore: string;
+  revisionAfter: string;
+  /** The size of the image, and how many commands carried it. Both are 0 for an activation. */
+  bytes: number;
+  pieces: number;
+}
+
+export async function update(
+  device: Device,
+  { model, revision: revisionBefore }: Drive,
+  commands: readonly Command<unknown>[],
+  options: UpdateOptions,
+): Promise<FirmwareUpdate> {
+  const bytes = commands.reduce((sum, { data }) => sum + (data?.length ?? 0), 0);
+  const facts = { model, revisionBefore, bytes, pieces: bytes > 0 ? commands.length : 0 };
+  await flush(device);
+  await download(device, commands, bytes, options);
+  try {
+    await awaitRestart(device);
+    const revisionAfter = (await identifyDrive(device)).revision;
+    const same = options.defer ? 'deferred' : 'unchanged';
+    return { state: revisionAfter === revisionBefore ? same : 'updated', ...facts, revisionAfter };
+  } catch (error) {
+    if (error instanceof ScsiError) {
+      error.message = `${device.name} took the firmware, but has not come back: ${error.message}`;
+      error.hint = `Leave it switched on for some minutes, then run \`scsi health ${device.name}\`. Its revision was ${revisionBefore}.`;
+    }
+    throw error;
+  }
+}
+
+/** New firmware restarts the drive, which may drop its write cache. */
+async function flush(device: Device): Promise<void> {
+  if (device.inquiry.deviceType !== DeviceType.disk) return;
+  await ifSupported(device.send(synchronizeCache10())).catch((error: unknown) => {
+    if (!isHarmless(error) && !hasSense(error, SenseKey.notReady)) throw error;
+  });
+}
+
+async function download(
+  device: Device,
+  commands: readonly Command<unknown>[],
+  bytes: number,
+  { signal, onProgress }: UpdateOptions,
+): Promise<void> {
+  let sent = 0;
+  for (const [index, command] of commands.entries()) {
+    try {
+      signal?.throwIfAborted();
+      // After a reset the drive has dropped the earlier pieces, so a later one is not sent again.
+      await device.send(command, { once: index > 0 });
+    } catch (error) {
+      if (error instanceof ScsiError) {
+        if (bytes > 0) error.message += `, after ${sent} of ${bytes} bytes`;
+        error.hint = adviceAfter(error, device, bytes, index === commands.length - 1);
+      }
+      throw error;
+    }
+    sent += command.data?.length ?? 0;
+    onProgress?.(device.name, sent, bytes);
+  }
+}
+
+function adviceAfter(error: ScsiError, { name }: Device, bytes: number, last: boolean): string {
+  if (hasSense(error, SenseKey.illegalRequest)) {
+    return bytes === 0
+      ? 'The drive may hold no deferred firmware. Send some with --defer.'
+      : 'The drive refused it. Check that the file is for this model, and that the drive takes this mode.';
+  }
+  return last && error.code !== 'EINTR'
+    ? `The drive may be saving the firmware. Leave it switched on for some minutes, then run \`scsi inquiry ${name}\`.`
+    : 'The image was not sent whole, so the old firmware should still run. Send it again from the start.';
+}
