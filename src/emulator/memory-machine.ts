@@ -17,6 +17,7 @@ import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from './targets/changer/librar
 import { type CustomTarget, customUnit, withOverrides } from './targets/custom.js';
 import { diskUnit } from './targets/disk/disk.js';
 import { moUnit, wormUnit } from './targets/disk/optical.js';
+import { checkDiskOptions } from './targets/disk/options.js';
 import { Faults, withFaults } from './targets/faults/index.js';
 import type { Handler } from './targets/handler.js';
 import type { UnitSetup } from './targets/primary.js';
@@ -45,6 +46,10 @@ export type UnitOptions = {
       blocks?: number;
       blockSize?: number;
       writeProtected?: boolean;
+      /** For the type disk: its type of protection information, 0 to 3. */
+      protection?: number;
+      /** For the type disk, in bytes. */
+      physicalBlockSize?: number;
     }
   | { type: 'cdrom' | 'legacy-cdrom' }
   /** Its drive is NAME-drive, at the next LUN. */
@@ -183,7 +188,8 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       expectWithin('blocks', blocks, 1, 2 ** 40);
       expectWithin('blockSize', blockSize, 256, 4096);
       const image = memoryImage(blockSize, blocks, options.writeProtected);
-      if (options.type === 'disk') return diskUnit(setup, image);
+      const diskOptions = checkDiskOptions(options.type, blockSize, options);
+      if (options.type === 'disk') return diskUnit(setup, image, diskOptions);
       if (options.type === 'sata-disk') return sataDiskUnit(setup, image);
       if (options.type === 'mo') return moUnit(setup, () => image);
       const cartridge = writeOnce(image, memoryMap());

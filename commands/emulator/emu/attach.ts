@@ -23,6 +23,18 @@ export default defineVerb({
       describe: 'The kind of drive',
     },
     ...mediumOptions,
+    protection: integerOption(
+      'protection',
+      "A disk's type of protection information; else 0, none",
+      0,
+      3,
+    ),
+    'physical-block-size': integerOption(
+      'physical-block-size',
+      "A disk's physical block, in bytes; else its block size",
+      512,
+      65536,
+    ),
     slots: integerOption('slots', "A changer's storage slots; else 8", 1, MAX_SLOTS),
     id: integerOption('id', 'The SCSI ID; else a free one', 0, 6),
     lun: integerOption('lun', 'The LUN; else a free one', 0, 7),
@@ -45,7 +57,9 @@ export default defineVerb({
     lun,
     vendor,
     product,
+    protection,
     'block-size': blockSize,
+    'physical-block-size': physicalBlockSize,
   }) {
     const unit = await attachUnit(name, {
       type,
@@ -53,6 +67,8 @@ export default defineVerb({
       writable,
       size,
       blockSize,
+      protection,
+      physicalBlockSize,
       slots,
       id,
       lun,

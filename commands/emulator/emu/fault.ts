@@ -39,7 +39,11 @@ const faultOptions = {
     requiresArg: true,
     describe: 'For parity, bus-free and bus-reset; else the first data phase, or status',
   },
-  delay: secondsOption('delay', 'For slow-seek, in virtual time; else 1s', MAX_DELAY_MS / 1000),
+  delay: secondsOption(
+    'delay',
+    'For slow-seek (in virtual time), slow-block and slow-erase; else 1s',
+    MAX_DELAY_MS / 1000,
+  ),
   sense: valueOption(
     'sense',
     'For sense: key/asc/ascq, in hex',

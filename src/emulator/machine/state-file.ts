@@ -12,7 +12,14 @@ import { blockSizeForm as blockSize, discForm, imageForm } from './media.js';
 import { isRunning, ownStartTime } from './processes.js';
 import { mapOf, readStored, writeStored } from './stored-file.js';
 
-const events = v.object({ reset: integer(0), medium: integer(0), mode: integer(0) });
+const count = v.optional(integer(0));
+const events = v.object({
+  reset: integer(0),
+  medium: integer(0),
+  mode: integer(0),
+  capacity: count,
+  microcode: count,
+});
 const modeValues = mapOf(v.array(integer(0, 0xff)));
 const lba = integer(-LEAD_IN_FRAMES);
 const element = integer(0, 0xffff);
@@ -45,6 +52,21 @@ const persistent = v.object({
   throughPowerLoss: v.boolean(),
   aborts: v.array(v.object({ initiator, generation })),
 });
+const revision = matching(/^[ -~]{4}$/);
+const microcode = v.object({
+  saved: v.optional(revision),
+  unsaved: v.optional(revision),
+  deferred: v.optional(revision),
+  download: v.optional(
+    v.object({
+      mode: integer(0),
+      received: integer(0),
+      checksum: integer(0),
+      header: v.optional(v.object({ revision, length: integer(0) })),
+    }),
+  ),
+});
+const capacity = v.optional(integer(1));
 const form = v.object({
   events,
   reported: events,
@@ -59,9 +81,30 @@ const form = v.object({
   moved: v.optional(mapOf(v.object({ at: element, source: element }))),
   loads: v.optional(integer(0)),
   selfTests: v.optional(v.array(selfTest)),
-  formats: v.optional(mapOf(v.object({ blockSize, interleave: integer(1, 0xffff) }))),
-  nextFormat: v.optional(v.object({ medium: v.string(), blockSize })),
+  formats: v.optional(
+    mapOf(
+      v.object({
+        blockSize,
+        interleave: integer(1, 0xffff),
+        protection: v.optional(integer(0, 3)),
+        blocks: capacity,
+      }),
+    ),
+  ),
+  nextFormat: v.optional(v.object({ medium: v.string(), blockSize, blocks: capacity })),
   formatSince: v.optional(integer(0)),
+  formatMs: v.optional(v.number()),
+  sanitize: v.optional(
+    v.object({
+      since: integer(0),
+      lastsMs: v.number(),
+      fails: v.boolean(),
+      unrestricted: v.boolean(),
+    }),
+  ),
+  microcode: v.optional(microcode),
+  reassigned: v.optional(v.array(integer(0))),
+  uncorrected: v.optional(v.object({ read: count, write: count, verify: count })),
   reserved: v.optional(v.object({ initiator, server: v.optional(server) })),
   persistent: v.optional(persistent),
   clock: v.optional(v.object({ milliseconds: integer(0), since: integer(0) })),

@@ -1,8 +1,9 @@
 import type { Medium } from '../media/medium.js';
+import type { DiskOptions } from '../targets/disk/options.js';
 import type { InquiryIdentity } from '../targets/primary.js';
 
 /** A unit's entry in machine.json, apart from its type. */
-export interface UnitSettings {
+export interface UnitSettings extends DiskOptions {
   name: string;
   id: number;
   lun: number;

@@ -1,7 +1,9 @@
 import * as v from 'valibot';
+import { integer } from '../../protocol/schema.js';
 import { legacyIdentity } from '../../vendors/hitachi/emulated-identity.js';
 import type { BlockStore } from '../media/block-store.js';
 import type { ImageMedium } from '../media/medium.js';
+import { PHYSICAL_BLOCK_SIZES } from '../targets/disk/options.js';
 import { sataBlockSizes, sataIdentity } from '../targets/sata/identity.js';
 
 import { libraryTypes } from './library.js';
@@ -45,9 +47,18 @@ function fixedImageIn(unit: UnitContext): BlockStore {
 const table = {
   disk: {
     ...fixed,
+    form: v.object({
+      ...fixed.form.entries,
+      protection: v.optional(integer(0, 3)),
+      physicalBlockSize: v.optional(v.picklist(PHYSICAL_BLOCK_SIZES)),
+    }),
     product: 'DISK',
     build: async (unit) =>
-      (await import('../targets/disk/disk.js')).diskUnit(unit.setup, fixedImageIn(unit)),
+      (await import('../targets/disk/disk.js')).diskUnit(
+        unit.setup,
+        fixedImageIn(unit),
+        unit.config,
+      ),
   },
   'sata-disk': {
     ...fixed,

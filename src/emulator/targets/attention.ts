@@ -65,9 +65,10 @@ export class Attentions {
     });
   }
 
-  /** Keeps an initiator from being told of the event that it has just caused. */
-  excuse(initiator: string, event: keyof Events, hostReported: Events): void {
-    (initiator === LOCAL_HOST ? hostReported : this.#reportedTo(initiator))[event]++;
+  /** Counts an event, of which every initiator is told but the one that caused it. */
+  raise(state: UnitState, event: keyof Events, cause: string): void {
+    const told = cause === LOCAL_HOST ? state.reported : this.#reportedTo(cause);
+    for (const counts of [state.events, told]) counts[event] = (counts[event] ?? 0) + 1;
   }
 
   /** If the initiator comes back, it is a new one. */
@@ -107,6 +108,11 @@ function report(events: Events, reported: Events): SenseInput | undefined {
   if (reported.mode !== events.mode) {
     reported.mode = events.mode;
     return senses.modeChanged;
+  }
+  for (const event of ['capacity', 'microcode'] as const) {
+    if (reported[event] === events[event]) continue;
+    reported[event] = events[event];
+    return senses[`${event}Changed`];
   }
   return undefined;
 }

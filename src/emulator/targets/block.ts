@@ -126,15 +126,23 @@ export function capacity10(medium: () => BlockSource): Handler {
   });
 }
 
-/** The unmapped blocks of a `thin` unit read as zeros. */
-export function capacity16(medium: () => BlockSource, thin = false): Handler {
+interface CapacityDetails {
+  /** Unmapped blocks read as zeros. */
+  thin?: boolean;
+  protection?: number;
+  /** Logical blocks in a physical one, as a power of 2. */
+  exponent?: number;
+}
+
+export function capacity16(medium: () => BlockSource, details?: () => CapacityDetails): Handler {
   return handle(commands.readCapacity16, () => {
     const { blocks, blockSize } = medium();
+    const { thin, protection = 0, exponent = 0 } = details?.() ?? {};
     return [
       ...bigEndian(blocks - 1, 8),
       ...bigEndian(blockSize, 4),
-      0,
-      0,
+      protection === 0 ? 0 : ((protection - 1) << 1) | 1,
+      exponent,
       thin ? 0xc0 : 0,
       ...zeros(17),
     ];

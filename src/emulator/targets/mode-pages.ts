@@ -24,12 +24,16 @@ export interface EmulatedModePage {
   readonly changeable?: readonly number[];
 }
 
-/** The block size of the next format, which the block descriptor shows and sets. */
+/** The capacity and block size of the next format, which the block descriptor shows and sets. */
 export interface BlockFormat {
   readonly blockSize: number;
-  /** The capacity at a block size, or 0 if the medium cannot have it. */
+  readonly blocks: number;
+  /** Whether the capacity can be cut. */
+  readonly resizable: boolean;
+  /** The greatest capacity at a block size, or 0 if the medium cannot have it. */
   blocksAt(size: number): number;
-  choose(state: UnitState, size: number): void;
+  /** `blocks` is 0 to leave it to the unit. True if the capacity changes at once. */
+  choose(state: UnitState, size: number, blocks: number): boolean;
 }
 
 export interface ModeTable {
@@ -48,6 +52,7 @@ export interface ModeTable {
 }
 
 type SenseFields = ReturnType<typeof modeSense6.parse> & { longLbaAccepted?: boolean };
+type Descriptor = { blockSize: number; blocks: number };
 type SelectFields = ReturnType<typeof modeSelect6.parse>;
 
 export function modeCommands6(table: ModeTable): Handler[] {
@@ -81,8 +86,7 @@ export function modeByte(page: EmulatedModePage, values: ModeValues, at: number)
 
 function blockDescriptor(table: ModeTable, fields: SenseFields): number[] {
   if (table.blockless || fields.disableBlockDescriptors) return [];
-  const { blockSize } = table.format ?? table;
-  const blocks = table.format?.blocksAt(blockSize) ?? table.blocks;
+  const { blockSize, blocks } = table.format ?? table;
   return fields.longLbaAccepted && blocks > 0
     ? [...bigEndian(blocks, 8), ...zeros(4), ...bigEndian(blockSize, 4)]
     : [...bigEndian(Math.min(blocks, 0xffffffff), 4), ...bigEndian(blockSize, 4)];
@@ -116,16 +120,17 @@ function select(
   { parameterListLength, savePages }: SelectFields,
   { initiator, attentions }: Context,
 ): Reply {
-  const apply = (changes: ModeValues, blockSize?: number): void =>
+  const apply = (changes: ModeValues, chosen?: Descriptor): void =>
     table.store.update((state) => {
-      if (blockSize !== undefined) table.format?.choose(state, blockSize);
+      if (chosen && table.format?.choose(state, chosen.blockSize, chosen.blocks)) {
+        attentions.raise(state, 'capacity', initiator);
+      }
       const differs = table.pages.some((page) =>
         changes[page.code]?.some((byte, at) => byte !== modeByte(page, state.currentModes, at)),
       );
       if (differs) {
         Object.assign(state.currentModes, changes);
-        state.events.mode++;
-        attentions.excuse(initiator, 'mode', state.reported);
+        attentions.raise(state, 'mode', initiator);
       }
       if (savePages) state.savedModes = { ...state.currentModes };
     });
@@ -133,18 +138,18 @@ function select(
   return {
     wants: parameterListLength,
     receive(list) {
-      const { end, blockSize } = parseHeader(table, list, headerLength);
-      apply(parsePages(table, list, end), blockSize);
+      const { end, chosen } = parseHeader(table, list, headerLength);
+      apply(parsePages(table, list, end), chosen);
     },
   };
 }
 
-/** The pages start at `end`. A block descriptor may choose a block size, but no other capacity. */
+/** The pages start at `end`. */
 function parseHeader(
   table: ModeTable,
   list: Uint8Array,
   headerLength: 4 | 8,
-): { end: number; blockSize?: number } {
+): { end: number; chosen?: Descriptor } {
   const lengthSize = headerLength / 4;
   const length = numberAt(list, headerLength - lengthSize, lengthSize);
   const end = headerLength + length;
@@ -157,10 +162,14 @@ function parseHeader(
   const blockSize = numberAt(list, end - sizeLength, sizeLength);
   const capacity = table.format?.blocksAt(blockSize);
   const blocks = numberAt(list, headerLength, length / 2);
-  const whole = [0, table.blocks, capacity].includes(blocks) || blocks >= 256 ** (length / 2) - 1;
-  if (!whole) throw invalidParameter(headerLength);
+  const greatest = blocks >= 256 ** (length / 2) - 1;
+  const fits = table.format?.resizable && blocks <= (capacity ?? 0);
+  // Hosts that change the block size often leave the old count in place.
+  if (!greatest && !fits && ![0, table.blocks, capacity].includes(blocks)) {
+    throw invalidParameter(headerLength);
+  }
   if (blockSize !== table.blockSize && !capacity) throw invalidParameter(end - sizeLength);
-  return { end, blockSize };
+  return { end, chosen: { blockSize, blocks: fits || blocks === 0 ? blocks : (capacity ?? 0) } };
 }
 
 function parsePages({ pages }: ModeTable, list: Uint8Array, start: number): ModeValues {

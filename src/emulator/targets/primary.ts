@@ -26,6 +26,8 @@ export interface Model {
   readonly version: number;
   /** Version descriptors: up to eight standards that it claims. */
   readonly standards?: readonly number[];
+  /** It can be formatted with protection information. */
+  readonly protects?: boolean;
 }
 
 /** The standard that a unit claims in INQUIRY. */
@@ -41,17 +43,18 @@ const always = { despiteAttention: true };
 
 export function standardInquiry(model: Model, identity: InquiryIdentity): Handler {
   const responseFormat = model.version === Version.scsi1 ? 1 : 2;
-  const data = [
+  // New microcode changes the revision.
+  const data = (): number[] => [
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
     ...counted(1, [
-      ...[0, 0, model.version >= Version.spc4 ? COMMAND_QUEUING : 0],
+      ...[model.protects ? 1 : 0, 0, model.version >= Version.spc4 ? COMMAND_QUEUING : 0],
       ...ascii(identity.vendor, 8),
       ...ascii(identity.product, 16),
       ...ascii(identity.revision, 4),
       ...(model.standards ? versionDescriptors(model.standards) : []),
     ]),
   ];
-  return handle(inquiry, () => data, always);
+  return handle(inquiry, data, always);
 }
 
 /** Bytes 36 to 95 of standard INQUIRY data. */

@@ -13,6 +13,9 @@ export const senses = {
   trayOpen: code(notReady, 0x3a, 0x02),
   writeError: code(mediumError, 0x0c),
   readError: code(mediumError, 0x11),
+  formatCorrupt: code(mediumError, 0x31),
+  sanitizeFailed: code(mediumError, 0x31, 0x03),
+  noSpares: code(SenseKey.hardwareError, 0x32),
   formatFailed: code(mediumError, 0x31, 0x01),
   listLength: code(illegalRequest, 0x1a),
   invalidOpcode: code(illegalRequest, 0x20),
@@ -33,6 +36,8 @@ export const senses = {
   blankCheck: code(SenseKey.blankCheck, 0x00),
   eraseFailed: code(mediumError, 0x51),
   modeChanged: code(unitAttention, 0x2a, 0x01),
+  capacityChanged: code(unitAttention, 0x2a, 0x09),
+  microcodeChanged: code(unitAttention, 0x3f, 0x01),
   echoOverwritten: code(SenseKey.abortedCommand, 0x3f, 0x0f),
 } as const;
 

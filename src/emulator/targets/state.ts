@@ -8,7 +8,28 @@ export interface Events {
   reset: number;
   medium: number;
   mode: number;
+  capacity?: number | undefined;
+  microcode?: number | undefined;
 }
+
+/** Microcode on its way to a disk. The bytes themselves are not kept. */
+export interface MicrocodeDownload {
+  mode: number;
+  received: number;
+  checksum: number;
+  header?: { revision: string; length: number };
+}
+
+/** The revisions of a disk's microcode. An `unsaved` one runs until a reset. */
+export interface Microcode {
+  saved?: string | undefined;
+  unsaved?: string | undefined;
+  deferred?: string | undefined;
+  download?: MicrocodeDownload;
+}
+
+/** How many commands have met a bad block. */
+export type ErrorCounts = Partial<Record<'read' | 'write' | 'verify', number>>;
 
 /** A play from `position` up to, but not including, `end`. */
 export interface Play {
@@ -56,6 +77,10 @@ export interface UnitState extends OperationsState {
   /** Identifying information, by its type. */
   identifying?: Record<number, number[]>;
   ata?: AtaState;
+  microcode?: Microcode;
+  /** The blocks that were given a spare, once for each spare used. */
+  reassigned?: number[];
+  uncorrected?: ErrorCounts;
 }
 
 export interface StateStore {
@@ -96,6 +121,8 @@ export function resetState(state: UnitState): void {
   delete state.buffer;
   delete state.echo;
   delete state.clock;
+  if (state.microcode)
+    state.microcode = { saved: state.microcode.deferred ?? state.microcode.saved };
   resetOperations(state);
 }
 

@@ -4,6 +4,7 @@ import { ScsiError, UsageError } from '../../../protocol/errors.js';
 import { HOST_ID } from '../../../protocol/trace.js';
 import { mapPath } from '../../media/map-file.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/library.js';
+import { checkDiskOptions, type DiskOptions } from '../../targets/disk/options.js';
 import type { InquiryIdentity } from '../../targets/primary.js';
 import { initialState } from '../../targets/state.js';
 import { loadUnits, saveUnits, UNIT_NAME } from '../config.js';
@@ -22,7 +23,7 @@ type BusPosition = Pick<UnitConfig, 'id' | 'lun'>;
 
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
-export interface AttachOptions extends MediumOptions {
+export interface AttachOptions extends MediumOptions, DiskOptions {
   type: 'disk' | 'sata-disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer';
   /** A changer's storage slots. Its drive is NAME-drive, at the same ID. */
   slots?: number | undefined;
@@ -42,6 +43,7 @@ export async function attach(
   const { home, locks } = place;
   const { type, image } = options;
   const name = checkName(device);
+  const diskOptions = checkDiskOptions(type, options.blockSize ?? 512, options);
   if (type === 'changer') return attachLibrary(place, name, options);
   if (options.slots !== undefined) throw new UsageError('only a changer has slots');
   const takes = checkType(type);
@@ -49,7 +51,15 @@ export async function attach(
   const identity = identityOf(options);
   const placed = (units: UnitConfig[]): BusPosition => placeFor(units, name, options);
   const address = placed(loadUnits(home, locks));
-  const unit: UnitConfig = { name, type, ...address, identity, blockSize, medium: null };
+  const unit: UnitConfig = {
+    name,
+    type,
+    ...address,
+    identity,
+    blockSize,
+    ...diskOptions,
+    medium: null,
+  };
   let made: string | undefined;
   if (image !== undefined) unit.medium = await userMedium(type, image, blockSize, options);
   else if (takes !== 'disc') {

@@ -60,7 +60,8 @@ export function describe(
   const file = medium?.kind === 'demo-disc' ? null : medium;
   const raw = file?.kind === 'image' ? file : undefined;
   const madeWith = raw?.blockSize ?? config.blockSize;
-  const blockSize = (raw && state?.formats?.[raw.path]?.blockSize) ?? madeWith;
+  const format = raw && state?.formats?.[raw.path];
+  const blockSize = format?.blockSize ?? madeWith;
   return {
     name,
     device: `emu:${name}`,
@@ -71,7 +72,7 @@ export function describe(
     product: identity.product,
     medium: file ? 'image' : medium ? 'demo-disc' : known ? 'none' : null,
     image: file && resolve(home, file.path),
-    blocks: file && Math.floor((file.blocks * madeWith) / blockSize),
+    blocks: file && (format?.blocks ?? Math.floor((file.blocks * madeWith) / blockSize)),
     blockSize: medium && blockSize,
     writable: medium && raw !== undefined && !raw.writeProtected,
     ejected: known ? known.trayOpen : null,

@@ -6,6 +6,7 @@ import { bigEndian, zeros } from '../layout.js';
 import { invalidField, senses } from '../senses.js';
 import type { StateStore, UnitState } from '../state.js';
 import { CheckCondition } from '../unit.js';
+import { isMicrocodeMode, writeMicrocode } from './microcode.js';
 
 const DATA_BYTES = 64 * 1024;
 const ECHO_BYTES = 4096;
@@ -42,7 +43,10 @@ function read(store: StateStore, command: typeof readBuffer10 | typeof readBuffe
 
 function write(store: StateStore): Handler {
   const layout = writeBuffer.declaration.fields;
-  return handle(writeBuffer, ({ mode, bufferId, offset, parameterListLength }, { initiator }) => {
+  return handle(writeBuffer, (fields, context) => {
+    const { mode, bufferId, offset, parameterListLength } = fields;
+    if (isMicrocodeMode(mode)) return writeMicrocode(store, fields, context);
+    const { initiator } = context;
     const isEcho = mode === BufferMode.echo;
     if (!isEcho && mode !== BufferMode.data) throw invalidField(layout.mode);
     if (!isEcho && bufferId !== 0) throw invalidField(layout.bufferId);

@@ -23,8 +23,23 @@ interface DefectRequest {
 
 /** The blocks that bad-block faults cover, in order and each once. */
 export function badRuns(store: StateStore, capacity: number): DefectRun[] {
-  const covered = store.current.faults
-    .filter(({ kind }) => kind === 'bad-block')
+  return runsOf(badBlocks(store), capacity);
+}
+
+/** The bad blocks, and those that were reassigned. */
+export function grownRuns(store: StateStore, capacity: number): DefectRun[] {
+  const reassigned = store.current.reassigned?.map((lba) => ({ lba })) ?? [];
+  return runsOf([...badBlocks(store), ...reassigned], capacity);
+}
+
+type Blocks = { lba?: number; blocks?: number };
+
+function badBlocks(store: StateStore): Blocks[] {
+  return store.current.faults.filter(({ kind }) => kind === 'bad-block');
+}
+
+function runsOf(extents: Blocks[], capacity: number): DefectRun[] {
+  const covered = extents
     .map(({ lba = 0, blocks = 1 }) => ({ start: lba, end: Math.min(lba + blocks, capacity) }))
     .filter(({ start, end }) => start < end)
     .sort((a, b) => a.start - b.start);
@@ -41,14 +56,14 @@ export function blocksIn(runs: readonly DefectRun[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** READ DEFECT DATA. The primary list is empty, and the grown list is the bad blocks. */
+/** READ DEFECT DATA. The primary list is empty. */
 export function defectCommands(store: StateStore, image: BlockSource): Handler[] {
   function list(request: DefectRequest, lengthSize: 2 | 4): number[] {
     const { primary, grown, firstIndex = 0, allocationLength } = request;
     // SBC lets a disk answer in a format of its own choice, which the header names.
     const short = request.format === DefectFormat.shortBlock && image.blocks <= 2 ** 32;
     const [format, size] = short ? [DefectFormat.shortBlock, 4] : [DefectFormat.longBlock, 8];
-    const runs = grown ? badRuns(store, image.blocks) : [];
+    const runs = grown ? grownRuns(store, image.blocks) : [];
     const length = Math.max(0, blocksIn(runs) - firstIndex) * size;
     if (length >= 256 ** lengthSize) {
       const { fields } = (lengthSize === 2 ? readDefectData10 : readDefectData12).declaration;

@@ -4,6 +4,7 @@ import { DeviceType } from '../../../protocol/device-type.js';
 import type { BlockStore } from '../../media/block-store.js';
 import * as block from '../block.js';
 import { composeUnit } from '../compose.js';
+import { hasFault } from '../faults/faults.js';
 import { handle } from '../handler.js';
 import { modeCommands6, modeCommands10 } from '../mode-pages.js';
 import * as primary from '../primary.js';
@@ -13,10 +14,14 @@ import { atomicCommands } from './atomic.js';
 import { bufferCommands } from './buffers.js';
 import { cacheCommands } from './cache.js';
 import { defectCommands } from './defects.js';
-import { format, withFormattedSize } from './format.js';
+import { format, protectionOf, resized, withFormattedSize } from './format.js';
 import { logCommands } from './log-pages.js';
+import { withRunningRevision } from './microcode.js';
+import { blocksExponent, type DiskOptions } from './options.js';
 import { diskModeTable, isSoftwareProtected, senseFormat, writeCacheIsOn } from './pages.js';
 import { provisioningCommands } from './provisioning.js';
+import { reassignCommand } from './reassign.js';
+import { sanitizeCommands } from './sanitize.js';
 import { selfTestCommand } from './self-test.js';
 import { spindle } from './spindle.js';
 import { identifyingCommands, timestampCommands } from './unit-records.js';
@@ -29,17 +34,38 @@ const model = {
   removable: false,
   version: primary.Version.spc4,
   standards: Object.values(Standard),
+  protects: true,
 };
 export const SUPPORTS_DPO_FUA = 0x10;
 
-export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: BlockStore): Unit {
+export function diskUnit(
+  { identity, store, luns }: primary.UnitSetup,
+  whole: BlockStore,
+  { protection = 0, physicalBlockSize }: DiskOptions = {},
+): Unit {
+  const image = resized(store, whole);
   const guarded = (): block.BlockMedium =>
     isSoftwareProtected(store) ? { ...image, softwareProtected: true } : image;
   const caches = (): boolean => writeCacheIsOn(store);
-  const medium = (): block.BlockMedium => {
+  const spinning = (): block.BlockMedium => {
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
     return guarded();
   };
+  const formatted = (): block.BlockMedium => {
+    const disk = spinning();
+    if (hasFault(store.current, 'interrupted-format'))
+      throw new CheckCondition(senses.formatCorrupt);
+    return disk;
+  };
+  const unlessSanitizeFailed = (disk: block.BlockMedium): block.BlockMedium => {
+    if (store.current.sanitize?.fails) throw new CheckCondition(senses.sanitizeFailed);
+    return disk;
+  };
+  const medium = (): block.BlockMedium => unlessSanitizeFailed(formatted());
+  const erasable = (): block.BlockMedium =>
+    hasFault(store.current, 'fake-erase') ? { ...medium(), write() {}, erase() {} } : medium();
+  const exponent = (): number =>
+    Math.max(0, blocksExponent(physicalBlockSize ?? image.blockSize, image.blockSize));
   const modes = diskModeTable(
     store,
     image,
@@ -50,7 +76,12 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
     store,
     reservable: true,
     handlers: [
-      ...primary.identityCommands(model, identity, luns, diskVpdPages(identity, image)),
+      ...primary.identityCommands(
+        model,
+        withRunningRevision(identity, store),
+        luns,
+        diskVpdPages(identity, image, exponent),
+      ),
       primary.readiness(medium),
       ...modeCommands6(modes),
       ...modeCommands10(modes),
@@ -58,12 +89,18 @@ export function diskUnit({ identity, store, luns }: primary.UnitSetup, image: Bl
       ...block.writeCommands(medium, caches),
       ...verifyCommands(medium),
       ...atomicCommands(medium, caches),
-      ...provisioningCommands(medium, caches),
+      ...provisioningCommands(erasable, caches),
       ...cacheCommands(medium),
       ...bufferCommands(store),
-      block.capacity10(medium),
-      block.capacity16(medium, true),
-      format(store, medium),
+      block.capacity10(formatted),
+      block.capacity16(formatted, () => ({
+        thin: true,
+        protection: protectionOf(store.current, image) ?? protection,
+        exponent: exponent(),
+      })),
+      format(store, () => unlessSanitizeFailed(spinning()), true),
+      ...sanitizeCommands(store, whole, spinning),
+      reassignCommand(store, medium),
       spindle(store, image),
       ...logCommands(store, image),
       ...timestampCommands(store),

@@ -95,7 +95,7 @@ export function diskModeTable(
       return image.blockSize;
     },
     get format() {
-      return blockFormat(store, image);
+      return blockFormat(store, image, true);
     },
   };
 }

@@ -97,7 +97,12 @@ function* pieces(
   }
 }
 
-function repeat(store: block.BlockMedium, lba: number, blocks: number, pattern: Uint8Array): void {
+export function repeat(
+  store: block.BlockMedium,
+  lba: number,
+  blocks: number,
+  pattern: Uint8Array,
+): void {
   for (const [start, bytes] of pieces(store, lba, blocks)) {
     block.writeBytes(store, start, Buffer.alloc(bytes, pattern), false);
   }

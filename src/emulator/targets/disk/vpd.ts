@@ -15,6 +15,14 @@ const UNMAPS_TO_ZEROS = 0xe4;
 const WRITE_SAME_NON_ZERO = 0x01;
 const THIN = 2;
 const PAGE_BYTES = 4096;
+/** Microcode is active when its last command ends, and all three protection types are supported. */
+const ACTIVATION_AND_PROTECTION = 0x78;
+/** POA_SUP, HRA_SUP and DMS_VALID: a reset activates deferred microcode, and the modes are listed. */
+const DEFERS_MICROCODE = 0xd0;
+/** WRITE BUFFER's modes 4 to 7, 14 and 15. */
+const MICROCODE_MODES = 0xf6;
+/** WABEREQ and WACEREQ: blocks can be read straight after a block or cryptographic erase. */
+const READABLE_AFTER_SANITIZE = 0x50;
 
 /** NAA 3 is locally assigned, so it needs no company's number. */
 function naaDesignator(identity: InquiryIdentity): number[] {
@@ -25,17 +33,19 @@ function naaDesignator(identity: InquiryIdentity): number[] {
   return [0x01, 0x03, 0, ...counted(1, [0x30 | (first & 0x0f), ...rest])];
 }
 
-function blockLimits(blockSize: number): number[] {
+function blockLimits(blockSize: number, exponent: number): number[] {
   const inBlocks = (bytes: number, size: number): number[] =>
     bigEndian(Math.floor(bytes / blockSize), size);
   // A file system gives space back in whole pages.
-  const granularity = PAGE_BYTES % blockSize === 0 ? PAGE_BYTES / blockSize : 1;
+  const granularity = Math.max(
+    2 ** exponent,
+    PAGE_BYTES % blockSize === 0 ? PAGE_BYTES / blockSize : 1,
+  );
   return [
     ...[
       WRITE_SAME_NON_ZERO,
       Math.min(MAX_COMPARE_AND_WRITE_BLOCKS, Math.floor(MAX_TRANSFER_BYTES / blockSize)),
-      0,
-      0,
+      ...bigEndian(exponent > 0 ? 2 ** exponent : 0, 2),
     ],
     ...[...inBlocks(MAX_TRANSFER_BYTES, 4), ...zeros(8)], // no best length; no limit to PRE-FETCH
     ...[...inBlocks(MAX_UNMAP_BYTES, 4), ...bigEndian(MAX_UNMAP_RANGES, 4)],
@@ -45,13 +55,23 @@ function blockLimits(blockSize: number): number[] {
 }
 
 /** A thinly provisioned disk with a write cache, and no power condition but stopped. */
-export function diskVpdPages(identity: InquiryIdentity, image: BlockSource): VpdPages {
+export function diskVpdPages(
+  identity: InquiryIdentity,
+  image: BlockSource,
+  exponent: () => number,
+): VpdPages {
   return Object.fromEntries([
     [0x83, () => [...vendorDesignator(identity), ...naaDesignator(identity)]],
-    [0x86, () => [0, SIMPLE_TASKS, VOLATILE_CACHE, ...zeros(57)]],
+    [
+      0x86,
+      () => [
+        ...[ACTIVATION_AND_PROTECTION, SIMPLE_TASKS, VOLATILE_CACHE, ...zeros(5)],
+        ...[DEFERS_MICROCODE, ...zeros(6), MICROCODE_MODES, ...zeros(44)],
+      ],
+    ],
     [0x8a, () => zeros(14)],
-    [0xb0, () => blockLimits(image.blockSize)],
-    [0xb1, () => [...bigEndian(RPM, 2), 0, FORM_3_5_INCH, ...zeros(56)]],
+    [0xb0, () => blockLimits(image.blockSize, exponent())],
+    [0xb1, () => [...bigEndian(RPM, 2), 0, READABLE_AFTER_SANITIZE | FORM_3_5_INCH, ...zeros(56)]],
     [0xb2, () => [0, UNMAPS_TO_ZEROS, THIN, 0]],
   ]);
 }

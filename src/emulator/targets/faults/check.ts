@@ -8,6 +8,8 @@ import { MAX_SEED } from '../../../protocol/random.js';
 import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases } from './kinds.js';
 
 export const MAX_DELAY_MS = 24 * 60 * 60 * 1000;
+/** The whole process waits for a slow block. */
+const MAX_SLOW_BLOCK_MS = 10_000;
 export const MAX_RAW_VALUE = 2 ** 48 - 1;
 
 type FaultRule = readonly [expected: string, test: (value: unknown) => boolean];
@@ -82,7 +84,19 @@ export function checkFault(fault: Fault): void {
   checkCombination(fault);
 }
 
-function checkCombination({ kind, lba, blocks, opcode, rate, seed, phase }: Fault): void {
+function checkCombination({
+  kind,
+  lba,
+  blocks,
+  opcode,
+  rate,
+  seed,
+  phase,
+  delayMs = 0,
+}: Fault): void {
+  if (kind === 'slow-block' && delayMs > MAX_SLOW_BLOCK_MS) {
+    refuse(`a slow block takes at most ${MAX_SLOW_BLOCK_MS} ms`, 'For longer, use slow-seek.');
+  }
   if (blocks !== undefined && lba === undefined) {
     refuse('blocks means nothing without lba', 'Give the first block as lba.');
   }

@@ -1,7 +1,7 @@
 import { UsageError } from '../../../protocol/errors.js';
 import { type Extent, reachOf } from '../../../protocol/extent.js';
 import { seededRandom } from '../../../protocol/random.js';
-import type { StateStore } from '../state.js';
+import type { ErrorCounts, StateStore, UnitState } from '../state.js';
 import { checkFault, checkKind } from './check.js';
 import {
   type ArmedFault,
@@ -27,6 +27,15 @@ export interface Occasion {
   readonly isDefaultPhase?: boolean | undefined;
 }
 
+export function hasFault({ faults }: Readonly<UnitState>, wanted: FaultKind): boolean {
+  return faults.length > 0 && faults.some(({ kind }) => kind === wanted);
+}
+
+/** How long the sanitize or format that starts now takes, if a fault says. */
+export function slowEraseMs(store: StateStore): number | undefined {
+  return new Faults(store).strike('slow-erase')?.delayMs;
+}
+
 /** The faults of one unit. They live in its state, which the caller keeps refreshed. */
 export class Faults {
   readonly #store: StateStore;
@@ -48,9 +57,12 @@ export class Faults {
         hint: 'Add one with `scsi emu attach NAME --type sata-disk`.',
       });
     }
+    if (faultKinds[fault.kind].level === 'disk' && !(this.#unitType ?? 'disk').endsWith('disk')) {
+      throw new UsageError(`only a disk takes the ${fault.kind} fault`, { hint: 'Try emu:disk.' });
+    }
     // Through JSON, so that a store in memory holds just what a file would.
     const armed: ArmedFault = JSON.parse(JSON.stringify(fault));
-    if (armed.kind === 'slow-seek') armed.delayMs ??= DEFAULT_SEEK_MS;
+    if (faultKinds[armed.kind].takes.includes('delayMs')) armed.delayMs ??= DEFAULT_SEEK_MS;
     this.#store.update(({ faults }) => {
       if (faults.length >= MAX_FAULTS) {
         throw new UsageError(`a unit can have at most ${MAX_FAULTS} faults`, {
@@ -71,7 +83,18 @@ export class Faults {
     return this.#store.update((state) => {
       const before = state.faults.length;
       state.faults = state.faults.filter((fault) => kind !== undefined && fault.kind !== kind);
+      if (kind === undefined || kind === 'bad-block') delete state.uncorrected;
       return before - state.faults.length;
+    });
+  }
+
+  /** Counts a command that met a bad block, until such faults are cleared. */
+  countError(access: keyof ErrorCounts): void {
+    this.#store.update((state) => {
+      state.uncorrected = {
+        ...state.uncorrected,
+        [access]: (state.uncorrected?.[access] ?? 0) + 1,
+      };
     });
   }
 

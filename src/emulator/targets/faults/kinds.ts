@@ -34,6 +34,11 @@ export type FaultKind =
   | 'bad-block'
   | 'short-transfer'
   | 'corruption'
+  | 'slow-block'
+  | 'fake-erase'
+  | 'failing-sanitize'
+  | 'slow-erase'
+  | 'interrupted-format'
   | 'attribute'
   | 'usb-bridge'
   | 'no-registers'
@@ -60,7 +65,7 @@ export interface Fault {
   seed?: number;
   /** Else the first data phase, or status if the command moves no data. */
   phase?: FaultPhase;
-  /** How long a slow seek takes, in virtual time. */
+  /** How long a slow seek takes, in virtual time; or a slow block or erase, in real time. */
   delayMs?: number;
   sense?: { key: number; asc: number; ascq: number };
   /** The ID of a SMART attribute. With none of the next four, it falls to its threshold or below. */
@@ -80,8 +85,8 @@ export type FaultOption = Exclude<keyof Fault, 'kind'>;
 
 export interface KindFacts {
   readonly description: string;
-  /** Who acts it out: the target's bus controller, `withFaults`, or a SATA disk. */
-  readonly level: 'bus' | 'unit' | 'sata';
+  /** Who acts it out: the target's bus controller, `withFaults`, a disk, or a SATA disk alone. */
+  readonly level: 'bus' | 'unit' | 'disk' | 'sata';
   readonly takes: readonly FaultOption[];
   readonly needs?: FaultOption;
   /** The commands that it lets pass, unless the fault names their opcode. */
@@ -155,6 +160,24 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
     level: 'unit',
     takes: byCommand,
     spares: movesNoBlocks,
+  },
+  'slow-block': {
+    description: 'Takes real time over some blocks',
+    level: 'unit',
+    takes: [...byCommand, 'delayMs'],
+    needs: 'lba',
+  },
+  'fake-erase': { description: 'Reports an erase, and keeps its data', level: 'disk', takes: [] },
+  'failing-sanitize': { description: 'A sanitize fails', level: 'disk', takes: howOften },
+  'slow-erase': {
+    description: 'A sanitize or format takes a chosen time',
+    level: 'disk',
+    takes: [...howOften, 'delayMs'],
+  },
+  'interrupted-format': {
+    description: 'Is unusable until formatted (03/31/00)',
+    level: 'disk',
+    takes: [],
   },
   attribute: {
     description: 'A SMART attribute fails, or has chosen values',

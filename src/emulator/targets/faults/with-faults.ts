@@ -1,5 +1,6 @@
 import { requestSense } from '../../../protocol/commands/primary.js';
 import { unmap } from '../../../protocol/commands/provisioning.js';
+import { verify10, verify12, verify16 } from '../../../protocol/commands/verify.js';
 import { type Extent, extentOf, reachOf } from '../../../protocol/extent.js';
 import { encodeSense, type SenseInput } from '../../../protocol/sense-encoder.js';
 import { Status } from '../../../protocol/status.js';
@@ -12,6 +13,8 @@ import type { Fault } from './kinds.js';
 
 type FaultedTransfer = Uint8Array | DataOut;
 
+const verifyOpcodes = [verify10, verify12, verify16].map(({ declaration }) => declaration.opcode);
+
 /** The unit, acting out its unit-level faults. It refreshes the store once a command. */
 export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, 'refresh'>): Unit {
   const heldSense = new Map<string, SenseInput>();
@@ -23,7 +26,10 @@ export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, '
 
   function meetBadBlocks(cdb: Uint8Array, initiator: string, extent: Extent | undefined): void {
     const bad = extent && faults.strike('bad-block', { cdb, extent });
-    if (bad) fail(initiator, mediumError(bad, extent));
+    if (!bad) return;
+    const reading = verifyOpcodes.includes(cdb[0] ?? 0) ? 'verify' : 'read';
+    faults.countError(extent.writes ? 'write' : reading);
+    fail(initiator, mediumError(bad, extent));
   }
 
   /** UNMAP names its blocks in its data. */
@@ -49,6 +55,8 @@ export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, '
     // The rest spoil a transfer, so the unit's own objections come first. A write has not yet
     // taken its data, and changes nothing if it is dropped here.
     let reply = unit.execute(cdb, initiator);
+    const slow = faults.strike('slow-block', at);
+    if (slow) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, slow.delayMs ?? 0);
     meetBadBlocks(cdb, initiator, reachOf(cdb));
     if (!reply || lengthOf(reply) === 0) return reply;
     if (cdb[0] === unmap.declaration.opcode && !(reply instanceof Uint8Array)) {

@@ -10,22 +10,26 @@ const IN_PROGRESS = { key: SenseKey.notReady, asc: 0x04, ascq: 0x04 };
 export interface MediumFormat {
   blockSize: number;
   interleave: number;
+  /** Left out, the type that the disk was made with. */
+  protection?: number | undefined;
+  /** The capacity, if MODE SELECT has cut it. */
+  blocks?: number | undefined;
 }
 
 export interface FormatState {
   /** By the name of the medium, so that each cartridge keeps its own. */
   formats?: Record<string, MediumFormat>;
   /** What MODE SELECT has chosen for the next format of that medium. */
-  nextFormat?: { medium: string; blockSize: number } | undefined;
+  nextFormat?: { medium: string; blockSize: number; blocks?: number | undefined } | undefined;
   /** When the last immediate format began, in ms since 1970. */
   formatSince?: number | undefined;
+  /** How long it lasts, if not the usual time. */
+  formatMs?: number | undefined;
 }
 
 /** The unit is not ready during an immediate format, and nothing aborts one. */
 export const immediateFormat: LongOperation<FormatState> = {
-  sense: ({ formatSince: since }) =>
-    since === undefined
-      ? undefined
-      : whileRunning({ since, lastsMs: IMMEDIATE_FORMAT_MS }, IN_PROGRESS),
+  sense: ({ formatSince: since, formatMs: lastsMs = IMMEDIATE_FORMAT_MS }) =>
+    since === undefined ? undefined : whileRunning({ since, lastsMs }, IN_PROGRESS),
   refuses: () => true,
 };

@@ -3,16 +3,19 @@ import type { SenseInput } from '../../../protocol/sense-encoder.js';
 import { type FormatState, immediateFormat } from './format.js';
 import { type LowPowerState, lowPowerCondition } from './low-power.js';
 import type { LongOperation } from './operation.js';
+import { failedSanitize, runningSanitize, type SanitizeState } from './sanitize.js';
 import { backgroundSelfTest, type SelfTestState } from './self-test.js';
 
 /** The part of a unit's state that long operations use. */
-export interface OperationsState extends FormatState, LowPowerState, SelfTestState {
+export interface OperationsState extends FormatState, LowPowerState, SanitizeState, SelfTestState {
   stopped: boolean;
 }
 
 /** If several have something to report, the first wins. */
 const operations: readonly LongOperation<OperationsState>[] = [
   immediateFormat,
+  runningSanitize,
+  failedSanitize,
   backgroundSelfTest,
   lowPowerCondition,
 ];

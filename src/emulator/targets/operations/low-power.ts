@@ -1,5 +1,6 @@
-import { formatUnit } from '../../../protocol/commands/block.js';
+import { formatUnit, reassignBlocks } from '../../../protocol/commands/block.js';
 import { sendDiagnostic } from '../../../protocol/commands/diagnostics.js';
+import { sanitizeOverwrite } from '../../../protocol/commands/sanitize.js';
 import { extentOf } from '../../../protocol/extent.js';
 import { SenseKey } from '../../../protocol/sense.js';
 import type { LongOperation } from './operation.js';
@@ -9,7 +10,9 @@ export interface LowPowerState {
   lowPower?: number | undefined;
 }
 
-const alsoWaking = [formatUnit, sendDiagnostic].map(({ declaration }) => declaration.opcode);
+const alsoWaking = [formatUnit, reassignBlocks, sanitizeOverwrite, sendDiagnostic].map(
+  ({ declaration }) => declaration.opcode,
+);
 
 /** A disk in a low power condition is ready, and wakes for a command that needs the medium. */
 export const lowPowerCondition: LongOperation<LowPowerState> = {

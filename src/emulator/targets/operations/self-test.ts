@@ -1,4 +1,5 @@
 import { formatUnit, startStopUnit } from '../../../protocol/commands/block.js';
+import { sanitizeOverwrite } from '../../../protocol/commands/sanitize.js';
 import { SenseKey } from '../../../protocol/sense.js';
 import { abortRun, type LongOperation, type Run, whileRunning } from './operation.js';
 
@@ -17,12 +18,13 @@ export interface SelfTestState {
   selfTests?: SelfTestRecord[];
 }
 
-/** The disk works as usual during a background self-test. A stop or a format aborts the test. */
+/** The disk works as usual during a background self-test. A stop, format or sanitize aborts it. */
 export const backgroundSelfTest: LongOperation<SelfTestState & { stopped: boolean }> = {
   sense: ({ selfTests }) => whileRunning(selfTests?.[0], REPORTED),
   refuses: () => false,
   isAbortedBy: ([opcode], { stopped }) =>
     opcode === formatUnit.declaration.opcode ||
+    opcode === sanitizeOverwrite.declaration.opcode ||
     (opcode === startStopUnit.declaration.opcode && stopped),
   abort: ({ selfTests }) => void abortRun(selfTests?.[0]),
 };
