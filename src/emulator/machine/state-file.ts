@@ -111,7 +111,22 @@ const form = v.object({
   identifying: v.optional(mapOf(v.array(integer(0, 0xff)))),
   lowPower: v.optional(integer(0, 0xff)),
   ata: v.optional(
-    v.object({ standby: v.optional(v.boolean()), smartDisabled: v.optional(v.boolean()) }),
+    v.object({
+      standby: v.optional(v.boolean()),
+      smartDisabled: v.optional(v.boolean()),
+      password: v.optional(base64),
+      locked: v.optional(v.boolean()),
+      wrongPasswords: v.optional(integer(0)),
+      prepared: v.optional(v.boolean()),
+      sanitize: v.optional(
+        v.object({
+          since: integer(0),
+          lastsMs: integer(0),
+          fails: v.boolean(),
+          mayExit: v.boolean(),
+        }),
+      ),
+    }),
   ),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),

@@ -46,6 +46,14 @@ export type ModeValues = Record<number, number[]>;
 export interface AtaState {
   standby?: boolean;
   smartDisabled?: boolean;
+  /** The user password's 32 bytes, in base64. */
+  password?: string | undefined;
+  locked?: boolean;
+  wrongPasswords?: number;
+  /** The last command was SECURITY ERASE PREPARE. */
+  prepared?: boolean;
+  /** The last one. `mayExit` is its FAILURE MODE bit. */
+  sanitize?: { since: number; lastsMs: number; fails: boolean; mayExit: boolean } | undefined;
 }
 
 /** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
@@ -123,6 +131,8 @@ export function resetState(state: UnitState): void {
   delete state.clock;
   if (state.microcode)
     state.microcode = { saved: state.microcode.deferred ?? state.microcode.saved };
+  if (state.ata?.password)
+    Object.assign(state.ata, { locked: true, wrongPasswords: 0, prepared: false });
   resetOperations(state);
 }
 

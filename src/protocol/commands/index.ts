@@ -1,4 +1,5 @@
 export * from './ata.js';
+export * from './ata-erase.js';
 export * from './atomic.js';
 export * from './block.js';
 export * from './buffers.js';

@@ -20,6 +20,8 @@ const FLUSH_CACHE = [0xe7, 0xea];
 const IDLE_STANDBY_SLEEP = [0xe0, 0xe1, 0xe2, 0xe3, 0xe6, 0x94, 0x95, 0x96, 0x97, 0x99];
 const SMART = 0xb0;
 const SET_FEATURES = 0xef;
+const [SANITIZE, ACCESSIBLE_MAX_ADDRESS, DEVICE_CONFIGURATION] = [0xb4, 0x78, 0xb1];
+const CONFIGURATION_IDENTIFY = 0xc2;
 
 const SMART_READS = [0xd0, 0xd1, 0xd5, 0xda];
 const SMART_SWITCHES = [0xd2, 0xd3, 0xd8, 0xd9, 0xdb];
@@ -39,6 +41,14 @@ const queries = new Set([
   ...READ_LOG_OR_BUFFER,
   ...READ_NATIVE_MAX,
 ]);
+
+/** Commands whose other features erase or hide blocks. A count makes SANITIZE STATUS clear a failure. */
+function onlyLooks(command: number, feature: number, count: number): boolean {
+  if (command === DEVICE_CONFIGURATION) return feature === CONFIGURATION_IDENTIFY;
+  return (
+    (command === SANITIZE || command === ACCESSIBLE_MAX_ADDRESS) && feature === 0 && count === 0
+  );
+}
 
 function commandEffect(command: number, feature: number, lba: number): Effect {
   if (queries.has(command)) return 'query';
@@ -62,7 +72,10 @@ export function ataPassThrough(cdb: Uint8Array, form: 12 | 16 | 32): Transfer & 
   if (transfer.direction === 'out' || DATA_OUT_PROTOCOLS.includes(protocol)) {
     return { ...transfer, effect: 'destructive' };
   }
-  const effect = commandEffect(byte(at.command), byte(at.features), byte(at.lba));
+  const whole = (low: number): number => (form === 12 ? byte(low) : numberAt(cdb, low - 1, 2));
+  const effect = onlyLooks(byte(at.command), whole(at.features), whole(at.count))
+    ? 'query'
+    : commandEffect(byte(at.command), byte(at.features), byte(at.lba));
   const least = RESET_PROTOCOLS.includes(protocol) ? 'control' : 'query';
   return { ...transfer, effect: stricter(effect, least) };
 }

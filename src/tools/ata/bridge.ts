@@ -48,6 +48,12 @@ export async function objectionToAta(device: Device): Promise<NoAtaLink | undefi
   return commandQueuing && !device.name.startsWith('replay:') ? notAta : undefined;
 }
 
+/** For an ATA disk. Linux and SAS adapters name the vendor ATA; most USB bridges do not. */
+export function isBehindBridge({ name, inquiry }: Device): boolean {
+  const folder = kernelFolder(name);
+  return inquiry.vendor !== 'ATA' || (folder !== undefined && isOnUsb(folder));
+}
+
 function isOnUsb(folder: string): boolean {
   try {
     return /\/usb\d+\//.test(realpathSync(folder));

@@ -40,6 +40,10 @@ export type FaultKind =
   | 'slow-erase'
   | 'interrupted-format'
   | 'attribute'
+  | 'frozen'
+  | 'no-sanitize'
+  | 'hidden-area'
+  | 'overlay'
   | 'usb-bridge'
   | 'no-registers'
   | 'fixed-sense'
@@ -184,6 +188,20 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
     level: 'sata',
     takes: ['attribute', 'value', 'worst', 'threshold', 'raw'],
     needs: 'attribute',
+  },
+  frozen: { description: 'ATA security is frozen', level: 'sata', takes: [] },
+  'no-sanitize': { description: 'The disk lacks ATA SANITIZE', level: 'sata', takes: [] },
+  'hidden-area': {
+    description: 'A protected area hides the blocks from an LBA on',
+    level: 'sata',
+    takes: ['lba'],
+    needs: 'lba',
+  },
+  overlay: {
+    description: 'A configuration overlay hides the blocks from an LBA on',
+    level: 'sata',
+    takes: ['lba'],
+    needs: 'lba',
   },
   'usb-bridge': bridgeQuirk('The bridge gives its own names in INQUIRY'),
   'no-registers': bridgeQuirk('The bridge returns no ATA registers'),

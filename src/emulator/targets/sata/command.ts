@@ -6,7 +6,10 @@ import type { StateStore } from '../state.js';
 export interface AtaDisk {
   readonly identity: InquiryIdentity;
   readonly store: StateStore;
+  /** The blocks that the host can address. */
   readonly image: BlockStore;
+  /** All of them, hidden ones too. */
+  readonly platters: BlockStore;
 }
 
 export interface Registers {

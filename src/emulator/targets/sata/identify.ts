@@ -4,6 +4,8 @@ import { ascii } from '../layout.js';
 import type { InquiryIdentity } from '../primary.js';
 import type { AtaDisk, AtaHandler } from './command.js';
 import { littleEndian, SECTOR_BYTES, sector, withChecksum } from './sector.js';
+import { securityStatus } from './security.js';
+import { hasQuirk } from './state.js';
 
 export const IDENTIFY_DEVICE = 0xec;
 export const MAX_LBA_28 = 0x0fffffff;
@@ -11,9 +13,16 @@ export const FORM_3_5_INCH = 2;
 
 /** Bits 15 and 14 of a word that says whether it means anything. */
 const VALID = 0x4000;
-const Word82 = { smart: 0x0001, powerManagement: 0x0008, writeCache: 0x0020 };
-const Word83 = { lba48: 0x0400, flushCache: 0x1000, flushCacheExt: 0x2000 };
+const Word82 = {
+  smart: 0x0001,
+  security: 0x0002,
+  powerManagement: 0x0008,
+  writeCache: 0x0020,
+  protectedArea: 0x0400,
+};
+const Word83 = { lba48: 0x0400, overlay: 0x0800, flushCache: 0x1000, flushCacheExt: 0x2000 };
 const Word84 = { errorLog: 0x0001, selfTest: 0x0002, generalLogs: 0x0020, wwn: 0x0100 };
+const EVERY_SANITIZE = 0xf000;
 const LONG_SECTORS = 0x1000;
 const CHECKSUM_FOLLOWS = 0xa5;
 
@@ -30,6 +39,7 @@ export function worldWideName({ serial }: InquiryIdentity): number[] {
 export function identifyData({ identity, store, image }: AtaDisk): Uint8Array {
   const switchedOff =
     (store.current.ata?.smartDisabled ? Word82.smart : 0) |
+    (store.current.ata?.password ? 0 : Word82.security) |
     (writeCacheIsOn(store) ? 0 : Word82.writeCache);
   const longSectors = image.blockSize > SECTOR_BYTES;
   const byWord: [number, number[]][] = [
@@ -42,6 +52,7 @@ export function identifyData({ identity, store, image }: AtaDisk): Uint8Array {
     [49, word(0x0f00)], // DMA, LBA and IORDY
     [50, word(VALID)],
     [53, word(0x0006)], // words 64 to 70 and 88 are valid
+    [59, word(hasQuirk(store, 'no-sanitize') ? 0 : EVERY_SANITIZE)],
     [60, littleEndian(Math.min(image.blocks, MAX_LBA_28), 4)],
     [63, [0x0007, 0x0003, 120, 120, 120, 120].flatMap(word)], // transfer modes and cycle times
     [76, word(0x040e)], // phy event counters; 1.5, 3 and 6 Gb/s
@@ -54,10 +65,12 @@ export function identifyData({ identity, store, image }: AtaDisk): Uint8Array {
     [86, word(all(Word83))],
     [87, word(VALID | all(Word84))],
     [88, word(0x407f)], // Ultra DMA 0 to 6, and 6 is chosen
+    [89, [1, 1].flatMap(word)], // either security erase takes two minutes
     [100, littleEndian(image.blocks, 8)],
     [106, word(VALID | (longSectors ? LONG_SECTORS : 0))],
     [108, swapped(worldWideName(identity))],
     [117, littleEndian(longSectors ? image.blockSize / 2 : 0, 4)],
+    [128, word(securityStatus(store))],
     [168, word(FORM_3_5_INCH)],
     [217, word(RPM)],
     [222, word(0x107f)], // serial, up to SATA 3.1

@@ -9,6 +9,7 @@ import { type Handler, handle } from '../handler.js';
 import { bigEndian } from '../layout.js';
 import { invalidField, senses } from '../senses.js';
 import { CheckCondition, type Reply } from '../unit.js';
+import { admitAtaCommand } from './admission.js';
 import {
   type AtaDisk,
   AtaError,
@@ -117,6 +118,7 @@ function pass(disk: AtaDisk, handlers: readonly AtaHandler[], request: PassThrou
     throw new CheckCondition(withRegisters(disk, request, REGISTERS_FOLLOW, outputs, 0));
   };
   return translated(() => {
+    admitAtaCommand(disk, request.command);
     if (!handler) throw new AtaError();
     checkProtocol(handler, request, length);
     if ('run' in handler) return finish(handler.run(disk, request));

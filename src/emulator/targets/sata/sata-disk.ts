@@ -12,13 +12,17 @@ import { modeCommands6, modeCommands10 } from '../mode-pages.js';
 import { readiness, type UnitSetup } from '../primary.js';
 import { invalidField, senses } from '../senses.js';
 import { CheckCondition, type Unit } from '../unit.js';
+import { admitBlockAccess } from './admission.js';
 import type { AtaDisk, AtaHandler } from './command.js';
+import { nativeSizeCommands, visiblePart } from './hidden.js';
 import { identifyDevice } from './identify.js';
 import { sataBlockSizes } from './identity.js';
 import { inquiryCommands } from './inquiry.js';
 import { readLogExt } from './logs.js';
 import { passThroughCommands } from './pass-through.js';
 import { powerCommands, spinDown, spinUp } from './power.js';
+import { sanitizeCommands } from './sanitize.js';
+import { securityCommands } from './security.js';
 import { smartCommands } from './smart.js';
 import { hasQuirk } from './state.js';
 
@@ -28,15 +32,20 @@ const ataHandlers: readonly AtaHandler[] = [
   readLogExt,
   ...powerCommands,
   ...smartCommands,
+  ...sanitizeCommands,
+  ...securityCommands,
+  ...nativeSizeCommands,
 ];
 
 /** An ATA disk behind a layer that, like Linux's, translates little more than block I/O. */
-export function sataDiskUnit({ identity, store, luns }: UnitSetup, image: BlockStore): Unit {
+export function sataDiskUnit({ identity, store, luns }: UnitSetup, platters: BlockStore): Unit {
+  const image = visiblePart(store, platters);
   if (!sataBlockSizes.includes(image.blockSize)) {
     throw new UsageError(`a SATA disk's blocks have 512 or 4096 bytes, not ${image.blockSize}`);
   }
-  const disk = { identity, store, image };
+  const disk = { identity, store, image, platters };
   const spinning = (): BlockStore => {
+    admitBlockAccess(disk);
     spinUp(disk);
     return image;
   };
@@ -44,7 +53,9 @@ export function sataDiskUnit({ identity, store, luns }: UnitSetup, image: BlockS
     store,
     pages: [errorRecoveryPage, cachingPage],
     deviceSpecific: SUPPORTS_DPO_FUA | block.writeProtectBit(image),
-    blocks: image.blocks,
+    get blocks() {
+      return image.blocks;
+    },
     blockSize: image.blockSize,
   };
   return composeUnit({

@@ -1,0 +1,32 @@
+// What `erase` asks of a unit that may be an ATA disk.
+import type { Device } from '../../driver/device.js';
+import { ataLink, isAtaLink } from '../ata/link.js';
+import { clearSanitizeFailure, sanitizeMethods, sanitizeStatus } from './ata-sanitize.js';
+import { currentSecurity, removePassword, securityMethods } from './ata-security.js';
+import type { EraseActivity, EraseMethod } from './method.js';
+
+/** Strongest first, and none if no ATA disk can be reached. It sends only queries. */
+export async function ataMethods(device: Device): Promise<EraseMethod[]> {
+  const link = await ataLink(device);
+  if (!isAtaLink(link)) return [];
+  const sanitizes = await sanitizeMethods(device, link);
+  return [...sanitizes, ...(await securityMethods(device, link))];
+}
+
+/** Undefined if no ATA disk can be reached. It sends only queries. */
+export async function ataActivity(device: Device): Promise<EraseActivity | undefined> {
+  const link = await ataLink(device);
+  if (!isAtaLink(link)) return undefined;
+  const { state, progress } = (await sanitizeStatus(link)) ?? {};
+  if (state === 'running') return { state, progress };
+  if (state === 'failed') return { state };
+  return { state: (await currentSecurity(device, link)).enabled ? 'locked' : 'idle' };
+}
+
+/** Leaves a failed sanitize, and removes the password of a security erase. It needs command mode. */
+export async function ataExitFailure(device: Device): Promise<void> {
+  const link = await ataLink(device);
+  if (!isAtaLink(link)) return;
+  if ((await sanitizeStatus(link))?.state === 'failed') await clearSanitizeFailure(device, link);
+  await removePassword(device, link);
+}
