@@ -49,7 +49,7 @@ test.each([
   ['ataGetNativeMaxAddress16', '85 07 2c 0000 0000 0000 0000 0000 40 78 00', 'query'],
   ['ataConfigurationIdentify12', 'a1 08 0e c2 01 000000 40 b1 00 00', 'query'],
 ])('%s is %s, a %s', (name, cdb, effect) => {
-  expect(hex(scsi[name]().cdb)).toBe(hex(bytes(cdb)));
+  expect(hex({ ...scsi }[name]().cdb)).toBe(hex(bytes(cdb)));
   expect(classify(bytes(cdb), 0).effect).toBe(effect);
 });
 

@@ -1,8 +1,15 @@
 // What `erase` asks of a unit that may be an ATA disk.
 import type { Device } from '../../driver/device.js';
+import { ataSanitizeClearFailure16 } from '../../protocol/commands/ata-erase.js';
+import type { Command } from '../../protocol/define.js';
 import { ataLink, isAtaLink } from '../ata/link.js';
 import { clearSanitizeFailure, sanitizeMethods, sanitizeStatus } from './ata-sanitize.js';
-import { currentSecurity, removePassword, securityMethods } from './ata-security.js';
+import {
+  currentSecurity,
+  removalCommands,
+  removePassword,
+  securityMethods,
+} from './ata-security.js';
 import type { EraseActivity, EraseMethod } from './method.js';
 
 /** Strongest first, and none if no ATA disk can be reached. It sends only queries. */
@@ -23,10 +30,18 @@ export async function ataActivity(device: Device): Promise<EraseActivity | undef
   return { state: (await currentSecurity(device, link)).enabled ? 'locked' : 'idle' };
 }
 
-/** Leaves a failed sanitize, and removes the password of a security erase. It needs command mode. */
-export async function ataExitFailure(device: Device): Promise<void> {
+/** Leaves a failed sanitize, or else removes the password of a security erase. It needs command mode. */
+export async function ataExitFailure(
+  device: Device,
+  confirm?: (commands: Command[]) => void | Promise<void>,
+): Promise<void> {
   const link = await ataLink(device);
   if (!isAtaLink(link)) return;
-  if ((await sanitizeStatus(link))?.state === 'failed') await clearSanitizeFailure(device, link);
+  const failed = (await sanitizeStatus(link))?.state === 'failed';
+  if (failed) {
+    await confirm?.([ataSanitizeClearFailure16()]);
+    return clearSanitizeFailure(device, link);
+  }
+  await confirm?.(removalCommands(await currentSecurity(device, link)));
   await removePassword(device, link);
 }

@@ -141,18 +141,23 @@ async function withWayBack(device: Device, link: AtaLink, error: unknown): Promi
   return new ScsiError('EIO', errorMessage(error), { hint, cause: error });
 }
 
+export function removalCommands({ enabled, locked }: AtaSecurity): Command<unknown>[] {
+  const builders = [locked && ataSecurityUnlock16, enabled && ataSecurityDisablePassword16];
+  return builders.flatMap((build) => (build ? [build({}, passwordSector())] : []));
+}
+
 /** Unlocks the disk and removes the password, if it has one. It tries only that of an erase. */
 export async function removePassword(device: Device, link: AtaLink): Promise<void> {
   const { name } = device;
-  const { enabled, locked, frozen, countExpired } = await currentSecurity(device, link);
+  const security = await currentSecurity(device, link);
+  const { enabled, frozen, countExpired } = security;
   if (!enabled) return;
   const stuck = (why: string, hint: string, cause?: unknown): ScsiError =>
     new ScsiError('EIO', `cannot remove the ATA password of ${name}: ${why}`, { hint, cause });
   if (frozen) throw stuck('its security is frozen', `${THAW}.`);
   if (countExpired) throw stuck('too many wrong passwords were tried', 'Switch it off and on.');
   try {
-    if (locked) await link.send(ataSecurityUnlock16({}, passwordSector()));
-    await link.send(ataSecurityDisablePassword16({}, passwordSector()));
+    for (const command of removalCommands(security)) await link.send(command);
   } catch (error) {
     if (!hasSense(error, SenseKey.abortedCommand)) throw error;
     const hint = 'If another program set it, use `hdparm --security-disable PASSWORD`.';

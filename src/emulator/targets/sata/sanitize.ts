@@ -1,3 +1,4 @@
+import { slowEraseMs } from '../faults/faults.js';
 import { isRunning, progressOf } from '../operations/operation.js';
 import type { AtaState, StateStore } from '../state.js';
 import {
@@ -51,7 +52,12 @@ function start(disk: AtaDisk, count: number, hasKey: boolean, pattern = 0): Outp
     throw new AtaError(Reason.unsuccessful);
   spinUp(disk);
   const fails = !wipe(disk, pattern);
-  const sanitize = { since: Date.now(), lastsMs: SANITIZE_MS, fails, mayExit };
+  const sanitize = {
+    since: Date.now(),
+    lastsMs: slowEraseMs(store) ?? SANITIZE_MS,
+    fails,
+    mayExit,
+  };
   changeAtaState(store, { sanitize });
   return report(sanitize);
 }

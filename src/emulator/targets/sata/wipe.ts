@@ -1,4 +1,5 @@
 import { onMedium } from '../block.js';
+import { Faults } from '../faults/faults.js';
 import { senses } from '../senses.js';
 import { type AtaDisk, AtaError } from './command.js';
 import { littleEndian } from './sector.js';
@@ -9,7 +10,7 @@ const BLOCKS_AT_ONCE = 2048;
 /** Fills the disk, hidden blocks too, with a 32-bit pattern. False if a fault makes the erase fail. */
 export function wipe({ store, platters }: AtaDisk, pattern = 0): boolean {
   if (platters.writeProtected) throw new AtaError();
-  if (hasQuirk(store, 'failing-sanitize')) return false;
+  if (new Faults(store).strike('failing-sanitize')) return false;
   if (hasQuirk(store, 'fake-erase')) return true;
   const { blocks, blockSize } = platters;
   onMedium(senses.writeError, () => {
