@@ -1,0 +1,25 @@
+// Records as `verify --json` and `erase --json` save them, to be altered by a test.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { open } from '../../src/index.js';
+import { askSerial } from '../../src/tools/inquiry/serial.js';
+import { root, scratch } from './index.js';
+
+const fixture = (name) => JSON.parse(readFileSync(join(root, 'test/fixtures', name), 'utf8'));
+
+/** The fixtures, as if they were of this unit, which must have 1 GiB in 512-byte blocks. */
+export async function recordsOf(name) {
+  await using device = await open(name);
+  const serial = await askSerial(device);
+  return {
+    scan: { ...fixture('verify-v1.json'), serial },
+    erasure: { ...fixture('erase-v1.json'), serial },
+  };
+}
+
+let files = 0;
+export function saved(record) {
+  const path = scratch(`record-${files++}.json`);
+  writeFileSync(path, typeof record === 'string' ? record : JSON.stringify(record));
+  return path;
+}

@@ -1,0 +1,94 @@
+import { writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { activateFirmware, addFault, attachUnit, open, updateFirmware } from '../../src/index.js';
+import { checkImage } from '../../src/tools/firmware/image.js';
+import { FirmwareRun } from '../../src/tools/firmware/run.js';
+import { bytes, scratch, scsi } from '../support/index.js';
+import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+
+const image = Buffer.alloc(10_000, 'firmware');
+const revised = Uint8Array.from([...inquiryData().subarray(0, 32), ...Buffer.from('2.0 ')]);
+const unsupported = checkCondition('05/20/00');
+
+/** A drive whose third INQUIRY, the one after the download, has a new revision. */
+async function send(answers, options = {}, file = image) {
+  const { device, sent } = await scripted({
+    18: [inquiryData(), inquiryData(), revised],
+    60: bytes('09 001000'),
+    ...answers,
+  });
+  const outcome = await new FirmwareRun(file, options).job(device, async () => {}).catch((e) => e);
+  return { outcome, sent, writes: sent.filter((cdb) => cdb.startsWith('3b')) };
+}
+
+test('the cache is flushed, and the pieces carry the whole image in order', async () => {
+  const pieces = [];
+  const { outcome, sent, writes } = await send({ 59: ({ data }) => void pieces.push(data) });
+  expect(writes).toEqual([
+    '3b 07 00 00 00 00 00 10 00 00',
+    '3b 07 00 00 10 00 00 10 00 00',
+    '3b 07 00 00 20 00 00 07 10 00',
+  ]);
+  expect(sent[sent.indexOf(writes[0]) - 1]).toMatch(/^35 /);
+  expect(Buffer.concat(pieces)).toEqual(image);
+  expect(outcome).toMatchObject({ state: 'updated', revisionBefore: '1.0', revisionAfter: '2.0' });
+});
+
+test.each([
+  ['a capacity that is no multiple of the boundary', bytes('09 000500'), {}, '07', '04 00'],
+  ['a capacity above what the adapter carries', bytes('00 ffffff'), {}, '07', '0b b8'],
+  ['only offset 0', bytes('ff 100000'), {}, '05', '0b b8'],
+  ['a descriptor of zeros', bytes('00 000000'), {}, '05', '0b b8'],
+  ['no descriptor', unsupported, {}, '05', '0b b8'],
+  ['no descriptor, and a size given', unsupported, { pieceSize: 512 }, '07', '02 00'],
+  ['a deferred download', bytes('09 000800'), { defer: true }, '0e', '08 00'],
+])('the first piece, with %s', async (_, descriptor, options, mode, length) => {
+  const { writes } = await send({ 60: descriptor }, options, image.subarray(0, 3000));
+  expect(writes[0]).toBe(`3b ${mode} 00 00 00 00 00 ${length} 00`);
+});
+
+test.each([
+  [{ 60: unsupported }, {}, 'does not say that it takes pieces'],
+  [{}, { pieceSize: 1000 }, 'takes multiples of 512'],
+  [{ 60: bytes('ff 100000') }, { pieceSize: 512 }, 'only the whole image'],
+  [{ 53: checkCondition('03/0c/00') }, {}, 'SYNCHRONIZE CACHE'],
+])('nothing is sent when it cannot be done safely: %#', async (answers, options, cause) => {
+  const { outcome, writes } = await send(answers, options);
+  expect([outcome.message, writes]).toEqual([expect.stringContaining(cause), []]);
+});
+
+test.each(['05/24/00', '06/29/00'])('a piece that gets %s is the last one sent', async (sense) => {
+  const { outcome, writes } = await send({ 59: [{}, checkCondition(sense), {}] });
+  expect(outcome.message).toContain(`(${sense}), after 4096 of 10000 bytes`);
+  expect(writes).toHaveLength(2);
+});
+
+test('an abort stops between two pieces', async () => {
+  const stop = new AbortController();
+  const { outcome, writes } = await send({}, { signal: stop.signal, onProgress: () => stop.abort() });
+  expect([outcome.name, writes.length]).toEqual(['AbortError', 1]);
+});
+
+test('a restart is waited for, and a drive that comes back broken is a failure', async () => {
+  const slow = await send({ 0: [{}, checkCondition('02/04/01'), {}] });
+  expect(slow.outcome.state).toBe('updated');
+  const broken = await send({ 0: [{}, checkCondition('04/40/80')] });
+  expect(broken.outcome.message).toContain('took the firmware, but has not come back');
+});
+
+test('a revision that stays is not called an update', async () => {
+  expect((await send({ 18: inquiryData() })).outcome.state).toBe('unchanged');
+});
+
+test.each([
+  [Buffer.alloc(0), 'is empty'],
+  [gzipSync(image), 'is a gzip archive'],
+  [Buffer.from('PK\x03\x04rest'), 'is a zip archive'],
+  [Buffer.from(`${'\0'.repeat(257)}ustar`), 'is a tar archive'],
+  [Buffer.from(`${'MZ'.padEnd(60)}\x40\0\0\0PE\0\0`), 'is a Windows program'],
+  [Buffer.alloc(2 ** 24), 'is over the limit'],
+])('a file that cannot be firmware is refused: %#', (file, cause) => {
+  expect(() => checkImage(file)).toThrow(cause);
+});
+

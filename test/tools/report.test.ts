@@ -1,0 +1,71 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { attachUnit, driveReport } from '../../src/index.js';
+import { examine } from '../../src/tools/report/index.js';
+import { expectGranted } from '../support/grants.js';
+import { scratch, scsi } from '../support/index.js';
+import { recordsOf, saved } from '../support/records.js';
+
+const report = (records, names = ['emu:disk']) => driveReport(names, { records: records.map(saved) });
+
+test('each record goes to the drive that has its serial number', async () => {
+  await attachUnit('sata', { type: 'sata-disk' });
+  const [{ scan }, { erasure }] = [await recordsOf('emu:disk'), await recordsOf('emu:sata')];
+  const { drives, html } = await report([{ devices: [erasure, scan] }], ['emu:disk', 'emu:sata']);
+  expect(drives).toMatchObject([
+    { serial: scan.serial, scans: 1, erasures: 0, verdict: 'good' },
+    { serial: erasure.serial, scans: 0, erasures: 1, verdict: 'good' },
+  ]);
+  const [, disk, sata] = html.split('<section>');
+  expect(disk).toMatch(/No bad blocks in a scan of the whole drive.*Erasure<td>No record/);
+  expect(sata).toMatch(/Surface<td>No record.*Erased by/);
+});
+
+test.each([
+  ['is for serial number OTHER, but emu:disk has', ({ erasure }) => ({ ...erasure, serial: 'OTHER' })],
+  ['is for serial number', ({ scan }) => ({ ...scan, serial: scan.serial.slice(1) })],
+  ['has no serial number', ({ scan }) => ({ ...scan, serial: undefined })],
+  ['is of an unknown version', ({ scan }) => ({ ...scan, version: 2 })],
+  ['has a wrong or missing verified', ({ erasure }) => ({ ...erasure, verified: 'yes' })],
+  ['holds a failure (busy)', ({ scan }) => ({ devices: [scan, { error: { message: 'busy' } }] })],
+  ['is the record of neither', ({ scan }) => ({ serial: scan.serial, dry_run: true })],
+  ['lists no drive', () => ({ devices: [] })],
+  ['is not JSON', () => ''],
+])('a file that %s is refused', async (cause, make) => {
+  await expect(report([make(await recordsOf('emu:disk'))])).rejects.toThrow(cause);
+});
+
+test('a record that fits two drives is refused', async () => {
+  const { scan } = await recordsOf('emu:disk');
+  await expect(report([scan], ['emu:disk', 'emu:disk'])).rejects.toThrow('and emu:disk share');
+});
+
+test.each([
+  ['failing', 'Not erased', 'erasure', { verified: false }],
+  ['warning', 'now larger', 'erasure', { blocks: 1000 }],
+  ['failing', '2 bad blocks', 'scan', { bad_blocks: [{ lba: 5, count: 2 }] }],
+  ['warning', '1 weak block in', 'scan', { weak_blocks: [{ lba: 5, count: 1 }] }],
+  ['unknown', 'only part of the drive', 'scan', { count: 1000 }],
+])('a healthy drive is %s with "%s"', async (verdict, text, kind, change) => {
+  const { drives, html } = await report([{ ...(await recordsOf('emu:disk'))[kind], ...change }]);
+  expect(drives[0].verdict).toBe(verdict);
+  expect(html).toContain(text);
+});
+
+test('the command writes no page for a stranger, and exits 36 for a failed erasure', async () => {
+  const { scan, erasure } = await recordsOf('emu:disk');
+  const page = scratch('page.html');
+  const run = (change) =>
+    scsi(['report', '-i', saved(scan), '-i', saved({ ...erasure, ...change }), 'emu:disk', '-o', page, '--json']);
+  expect([run({ serial: 'OTHER' }).status, existsSync(page)]).toEqual([72, false]);
+  const { status, json } = run({ verified: false });
+  expect(status).toBe(36);
+  expect(json).toMatchObject({ verdict: 'failing', scans: 1, erasures: 1, output: page });
+  expect(run({}).json.error.code).toBe('EEXIST');
+  expect(readFileSync(page, 'utf8')).toContain('Not erased');
+});
+
+test.each(['disk', 'sata-disk'])('the grant of report covers a %s', async (type) => {
+  await attachUnit('unit', { type });
+  await expectGranted('report', 'emu:unit', examine);
+});
