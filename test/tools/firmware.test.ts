@@ -66,7 +66,10 @@ test.each(['05/24/00', '06/29/00'])('a piece that gets %s is the last one sent',
 
 test('an abort stops between two pieces', async () => {
   const stop = new AbortController();
-  const { outcome, writes } = await send({}, { signal: stop.signal, onProgress: () => stop.abort() });
+  const { outcome, writes } = await send(
+    {},
+    { signal: stop.signal, onProgress: () => stop.abort() },
+  );
   expect([outcome.name, writes.length]).toEqual(['AbortError', 1]);
 });
 
@@ -92,3 +95,76 @@ test.each([
   expect(() => checkImage(file)).toThrow(cause);
 });
 
+const pair = ['emu:one', 'emu:two'];
+async function attachPair(second = {}) {
+  await attachUnit('one', { type: 'disk' });
+  await attachUnit('two', { type: 'disk', ...second });
+}
+
+/** An image in the emulated disk's own form. */
+function imageOf(revision, length = 150_000) {
+  const file = Buffer.alloc(length, `EMFW${revision}`);
+  file.writeUInt32BE(length, 8);
+  return file;
+}
+
+async function revisionOf(name) {
+  await using device = await open(name);
+  return device.inquiry.revision;
+}
+
+test('drives are updated one at a time, in the order given', async () => {
+  await attachPair();
+  const seen = [];
+  const results = await updateFirmware(pair.toReversed(), imageOf('NEW1'), {
+    onProgress: (name) => seen.push(name.slice(4)),
+  });
+  expect(seen.join(' ')).toBe('two two two one one one');
+  expect(results).toMatchObject(pair.map(() => ({ value: { revisionAfter: 'NEW1', pieces: 3 } })));
+});
+
+test('deferred firmware runs only once it is activated', async () => {
+  const old = await revisionOf('emu:disk');
+  const [early] = await activateFirmware(['emu:disk']);
+  expect(early.error.hint).toContain('no deferred firmware');
+  const [saved] = await updateFirmware(['emu:disk'], imageOf('NEW1'), { defer: true });
+  expect(saved.value).toMatchObject({ state: 'deferred', revisionAfter: old });
+  const [started] = await activateFirmware(['emu:disk']);
+  expect(started.value).toMatchObject({ state: 'updated', revisionAfter: 'NEW1' });
+});
+
+test('the first failure leaves the later drives alone', async () => {
+  await attachPair();
+  const old = await revisionOf('emu:two');
+  const tooLong = Buffer.concat([imageOf('NEW1'), image]);
+  const [one, two] = await updateFirmware(pair, tooLong);
+  expect([one.error.sense.asc, two.error.code]).toEqual([0x26, 'ECANCELED']);
+  expect(await revisionOf('emu:two')).toBe(old);
+});
+
+test('different models are refused before any is changed', async () => {
+  await attachPair({ product: 'OTHER' });
+  await expect(updateFirmware(pair, imageOf('NEW1'))).rejects.toThrow('different models');
+  expect(await revisionOf('emu:one')).not.toBe('NEW1');
+});
+
+test('a drive behind USB is refused unless forced', async () => {
+  await attachUnit('dock', { type: 'sata-disk' });
+  await addFault('emu:dock', { kind: 'usb-bridge' });
+  await expect(updateFirmware(['emu:dock'], image)).rejects.toThrow('is behind USB');
+  const confirm = () => Promise.reject(new Error('asked'));
+  await expect(updateFirmware(['emu:dock'], image, { force: true, confirm })).rejects.toThrow(
+    'asked',
+  );
+});
+
+test('the command asks first, and exits 36 for a file that is cut short', async () => {
+  await attachPair();
+  writeFileSync(scratch('cut.lod'), imageOf('NEW1').subarray(0, 70_000));
+  const words = ['firmware', ...pair, '-i', scratch('cut.lod'), '--json'];
+  expect(scsi(words).json.error.hint).toContain('Add --yes');
+  expect(scsi([...words, '--dry-run']).json.devices[1].commands).toHaveLength(2);
+  const { status, json } = scsi([...words, '--yes']);
+  expect(status).toBe(36);
+  expect(json.devices).toMatchObject([{ state: 'unchanged' }, { error: { code: 'ECANCELED' } }]);
+});

@@ -6,7 +6,8 @@ import { expectGranted } from '../support/grants.js';
 import { scratch, scsi } from '../support/index.js';
 import { recordsOf, saved } from '../support/records.js';
 
-const report = (records, names = ['emu:disk']) => driveReport(names, { records: records.map(saved) });
+const report = (records, names = ['emu:disk']) =>
+  driveReport(names, { records: records.map(saved) });
 
 test('each record goes to the drive that has its serial number', async () => {
   await attachUnit('sata', { type: 'sata-disk' });
@@ -22,7 +23,10 @@ test('each record goes to the drive that has its serial number', async () => {
 });
 
 test.each([
-  ['is for serial number OTHER, but emu:disk has', ({ erasure }) => ({ ...erasure, serial: 'OTHER' })],
+  [
+    'is for serial number OTHER, but emu:disk has',
+    ({ erasure }) => ({ ...erasure, serial: 'OTHER' }),
+  ],
   ['is for serial number', ({ scan }) => ({ ...scan, serial: scan.serial.slice(1) })],
   ['has no serial number', ({ scan }) => ({ ...scan, serial: undefined })],
   ['is of an unknown version', ({ scan }) => ({ ...scan, version: 2 })],
@@ -56,7 +60,17 @@ test('the command writes no page for a stranger, and exits 36 for a failed erasu
   const { scan, erasure } = await recordsOf('emu:disk');
   const page = scratch('page.html');
   const run = (change) =>
-    scsi(['report', '-i', saved(scan), '-i', saved({ ...erasure, ...change }), 'emu:disk', '-o', page, '--json']);
+    scsi([
+      'report',
+      '-i',
+      saved(scan),
+      '-i',
+      saved({ ...erasure, ...change }),
+      'emu:disk',
+      '-o',
+      page,
+      '--json',
+    ]);
   expect([run({ serial: 'OTHER' }).status, existsSync(page)]).toEqual([72, false]);
   const { status, json } = run({ verified: false });
   expect(status).toBe(36);
