@@ -95,9 +95,8 @@ test.each([
   expect(() => checkImage(file)).toThrow(cause);
 });
 
-const pair = ['emu:one', 'emu:two'];
+const pair = ['emu:disk', 'emu:two'];
 async function attachPair(second = {}) {
-  await attachUnit('one', { type: 'disk' });
   await attachUnit('two', { type: 'disk', ...second });
 }
 
@@ -119,7 +118,7 @@ test('drives are updated one at a time, in the order given', async () => {
   const results = await updateFirmware(pair.toReversed(), imageOf('NEW1'), {
     onProgress: (name) => seen.push(name.slice(4)),
   });
-  expect(seen.join(' ')).toBe('two two two one one one');
+  expect(seen.join(' ')).toBe('two two two disk disk disk');
   expect(results).toMatchObject(pair.map(() => ({ value: { revisionAfter: 'NEW1', pieces: 3 } })));
 });
 
@@ -145,7 +144,7 @@ test('the first failure leaves the later drives alone', async () => {
 test('different models are refused before any is changed', async () => {
   await attachPair({ product: 'OTHER' });
   await expect(updateFirmware(pair, imageOf('NEW1'))).rejects.toThrow('different models');
-  expect(await revisionOf('emu:one')).not.toBe('NEW1');
+  expect(await revisionOf('emu:disk')).not.toBe('NEW1');
 });
 
 test('a drive behind USB is refused unless forced', async () => {

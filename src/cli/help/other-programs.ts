@@ -78,7 +78,7 @@ export const otherPrograms: Readonly<Record<string, readonly string[]>> = {
   sg_vpd: ['vpd'],
   sg_wr_mode: ['modes'],
   sg_write_attr: ['raw'],
-  sg_write_buffer: ['send write-buffer'],
+  sg_write_buffer: ['firmware', 'send write-buffer'],
   sg_write_long: ['send write-long-10'],
   sg_write_same: ['send write-same-10'],
   sg_write_verify: ['send write-and-verify-10'],

@@ -2,7 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import type { Verdict } from '../health/checks.js';
 import { health } from '../health/index.js';
-import { askSerial } from '../inquiry/serial.js';
+import { driveSerial } from '../ata/serial.js';
 import { type EachDeviceOptions, forEachDevice } from '../many/index.js';
 import { type Subject, verdictOn } from './findings.js';
 import { page } from './page.js';
@@ -67,8 +67,7 @@ export async function examine(device: Device): Promise<Subject> {
     device: device.name,
     model: found.ata?.model ?? [vendor, product].filter(Boolean).join(' '),
     revision: found.ata?.firmware ?? revision,
-    // A dock may give its own serial number for every disk that is put in it.
-    serial: found.ata?.serial || (await askSerial(device)),
+    serial: await driveSerial(device),
     capacity: device.capacity,
     health: found,
     scans: [],
