@@ -7,13 +7,14 @@ import { root, scratch } from './index.js';
 
 const fixture = (name) => JSON.parse(readFileSync(join(root, 'test/fixtures', name), 'utf8'));
 
-/** The fixtures, as if they were of this unit, which must have 1 GiB in 512-byte blocks. */
+/** The fixtures, as if they were of this unit. */
 export async function recordsOf(name) {
   await using device = await open(name);
   const serial = await askSerial(device);
+  const blocks = Number(device.capacity.blocks);
   return {
-    scan: { ...fixture('verify-v1.json'), serial },
-    erasure: { ...fixture('erase-v1.json'), serial },
+    scan: { ...fixture('verify-v1.json'), serial, blocks, count: blocks },
+    erasure: { ...fixture('erase-v1.json'), serial, blocks },
   };
 }
 

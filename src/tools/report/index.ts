@@ -1,8 +1,8 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { driveSerial } from '../ata/serial.js';
 import type { Verdict } from '../health/checks.js';
 import { health } from '../health/index.js';
-import { driveSerial } from '../ata/serial.js';
 import { type EachDeviceOptions, forEachDevice } from '../many/index.js';
 import { type Subject, verdictOn } from './findings.js';
 import { page } from './page.js';
