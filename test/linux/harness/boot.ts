@@ -47,7 +47,8 @@ function qemuOptions(folder: string, iscsi: string[]): string[] {
     ...['-nodefaults', '-nic', 'none', '-display', 'none', '-no-reboot'],
     ...['-kernel', kernel.image, '-initrd', buildInitrd(folder, kernel)],
     '-append',
-    'console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests usb_storage.delay_use=0',
+    // On a busy host the kernel's check of its timer can fail, and it then panics.
+    'console=ttyS0 quiet panic=-1 no_timer_check mitigations=off cryptomgr.notests usb_storage.delay_use=0',
     ...['-serial', 'file:console', '-qmp', 'unix:qmp,server=on,wait=off'],
     // Should this process die, the agent reads the end of its input and the guest ends too.
     ...['-chardev', 'stdio,id=agent,signal=off'],
