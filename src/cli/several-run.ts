@@ -129,7 +129,9 @@ async function reportOfEach<R extends Report>(
     json: { devices },
     text: () => text(results),
     exitStatus: statusOfAll(results),
-    abandoned: errors.some((error) => error instanceof TimeoutError),
+    abandoned:
+      errors.some((error) => error instanceof TimeoutError) ||
+      results.some((result) => result.ok && result.value.abandoned),
   };
 }
 

@@ -16,6 +16,7 @@ import { opcodeGrants } from '../opcodes/grant.js';
 import { reportGrants } from '../report/grant.js';
 import { selfTestGrants } from '../self-test/grant.js';
 import { snapshotGrants } from '../snapshot/grant.js';
+import { surfaceGrants } from '../surface/grant.js';
 import { syncGrants } from '../sync/grant.js';
 import { trayGrants } from '../tray/grant.js';
 import { vpdGrants } from '../vpd/grant.js';
@@ -45,5 +46,6 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...exerciseGrants,
     ...logGrants,
     ...vpdGrants,
+    ...surfaceGrants,
   }),
 );

@@ -35,11 +35,13 @@ export interface SurfaceRecord {
   count: number;
   /** Why the scan ended before the end of its range. */
   stopped?: string | undefined;
-  /** `failing` with bad blocks; else `incomplete` if stopped; else `warning` with weak blocks. */
+  /** `failing` with bad blocks; else `incomplete` if stopped; else `warning` with weak blocks or `warnings`. */
   verdict: 'good' | 'warning' | 'failing' | 'incomplete';
   badBlocks: BlockRun[];
   /** They were read, but only after a failure or with the drive's error recovery. */
   weakBlocks: BlockRun[];
+  /** What the drive volunteered meanwhile, such as a predicted failure. */
+  warnings?: string[] | undefined;
   /** In order, at most 512, and together they cover what was scanned. */
   regions: SurfaceRegion[];
 }
