@@ -13,7 +13,10 @@ const folders = {
     verbs: ['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume', 'rip'],
   },
   copy: { title: 'Copy blocks', verbs: ['read', 'write', 'sync'] },
-  setup: { title: 'Set up a drive', verbs: ['modes', 'format', 'geometry', 'reassign', 'unmap', 'firmware'] },
+  setup: {
+    title: 'Set up a drive',
+    verbs: ['modes', 'format', 'geometry', 'reassign', 'unmap', 'firmware'],
+  },
   test: {
     title: 'Test a drive',
     verbs: ['health', 'logs', 'self-test', 'verify', 'defects', 'check', 'exercise', 'bench'],
