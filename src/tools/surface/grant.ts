@@ -7,6 +7,7 @@ import { blockTypes } from '../../protocol/device-type.js';
 import { reads } from '../copy/grant.js';
 import { allow, any, grant } from '../grants/declare.js';
 
+const mediumOnly = { lba: any, blocks: any, byteCheck: 0 } as const;
 const anyList = { grown: any, primary: any, format: any, allocationLength: any } as const;
 const defectLists = [
   allow(readDefectData10, anyList),
@@ -25,7 +26,8 @@ export const surfaceGrants = {
     devices: { types: blockTypes },
     commands: [
       allow(inquiryVpd, { page: 0x80 }),
-      ...[verify10, verify16].map((each) => allow(each, { lba: any, blocks: any, byteCheck: 0 })),
+      allow(verify10, mediumOnly),
+      allow(verify16, mediumOnly),
     ],
   }),
   defects: grant({

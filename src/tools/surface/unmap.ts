@@ -52,7 +52,9 @@ export async function unmapBlocks(device: Device, options: UnmapOptions): Promis
       count: blocksIn(runs),
       command: unmapRanges(runs.map(({ lba, count }) => ({ lba, blocks: count }))),
     }));
-    const capacity = takesVpd(device) && (await ifSupported(device.send(readCapacity16())));
+    const capacity = takesVpd(device)
+      ? await ifSupported(device.send(readCapacity16()))
+      : undefined;
     await approve(
       device,
       batches.map(({ command }) => command),
@@ -69,7 +71,7 @@ export async function unmapBlocks(device: Device, options: UnmapOptions): Promis
     } catch (error) {
       throw done > 0 ? stopped(error, `the first ${done} of ${total} blocks were unmapped`) : error;
     }
-    const promisesZeros = Boolean(capacity && capacity.unmappedReadsZero);
+    const promisesZeros = Boolean(capacity?.unmappedReadsZero);
     return { ranges, count: total, promisesZeros, ...(await sample(device, ranges)) };
   });
 }
