@@ -284,6 +284,7 @@ export {
 export { inCommandMode } from './tools/shared/command-mode.js';
 export type { Dialect, DialectOption } from './tools/shared/dialect.js';
 export { type SnapshotOptions, type SnapshotResult, snapshot } from './tools/snapshot/index.js';
+export type { BlockChangeOptions } from './tools/surface/change.js';
 export { type DefectLists, type DefectsOptions, readDefects } from './tools/surface/defects.js';
 export { type ReassignResult, reassign } from './tools/surface/reassign.js';
 export { type UnmapOptions, type UnmapResult, unmapBlocks } from './tools/surface/unmap.js';

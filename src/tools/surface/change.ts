@@ -7,7 +7,7 @@ import { askSerial } from '../inquiry/serial.js';
 import { refuseReadOnly } from '../many/look.js';
 import type { WantedRun } from './runs.js';
 
-export interface RangeOptions {
+export interface BlockChangeOptions {
   ranges: readonly WantedRun[];
   signal?: AbortSignal | undefined;
   /** Called with the unit held, before anything changes. To refuse, throw. */
@@ -30,7 +30,7 @@ export function requireType(
 export async function approve(
   device: Device,
   commands: Command[],
-  { confirm, signal }: RangeOptions,
+  { confirm, signal }: BlockChangeOptions,
 ): Promise<void> {
   await refuseReadOnly(device);
   await confirm?.({ serial: await askSerial(device), commands });

@@ -3,7 +3,7 @@ import { reassignBlocks } from '../../protocol/commands/block.js';
 import type { Command } from '../../protocol/define.js';
 import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { inCommandMode } from '../shared/command-mode.js';
-import { approve, type RangeOptions, requireType } from './change.js';
+import { approve, type BlockChangeOptions, requireType } from './change.js';
 import { readDefects } from './defects.js';
 import { probe } from './probe.js';
 import type { BlockRun } from './record.js';
@@ -24,7 +24,10 @@ const MAX_BLOCKS = 1024;
 const HEADER_BYTES = 4;
 
 /** Moves blocks to spare ones, and reads each back. Their data may be lost. */
-export async function reassign(device: Device, options: RangeOptions): Promise<ReassignResult> {
+export async function reassign(
+  device: Device,
+  options: BlockChangeOptions,
+): Promise<ReassignResult> {
   requireType(device, reassignBlocks.declaration);
   return inCommandMode(device, async () => {
     const ranges = await checkedRuns(device, options.ranges);

@@ -9,12 +9,12 @@ import { stopped } from '../copy/extent.js';
 import { takesVpd } from '../inquiry/serial.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { ifSupported } from '../shared/tolerate.js';
-import { approve, type RangeOptions, requireType } from './change.js';
+import { approve, type BlockChangeOptions, requireType } from './change.js';
 import { probe } from './probe.js';
 import type { BlockRun } from './record.js';
 import { blocksIn, checkedRuns } from './runs.js';
 
-export interface UnmapOptions extends RangeOptions {
+export interface UnmapOptions extends BlockChangeOptions {
   /** In blocks. */
   onProgress?(progress: { done: number; total: number }): void;
 }
