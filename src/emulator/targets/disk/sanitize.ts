@@ -18,7 +18,7 @@ const PASSES = 0x1f;
 /** Any pattern but zeros is really written, which would fill the host's disk from a large sparse image. */
 const MAX_PATTERNED_BYTES = 4 * 2 ** 30;
 
-type SanitizeFlags = { immediate: boolean; allowUnrestrictedExit: boolean };
+type SanitizeFlags = { immediate: boolean; zonedNoReset: boolean; allowUnrestrictedExit: boolean };
 
 /**
  * The medium is erased at once; an immediate sanitize then reports progress for a while.
@@ -33,7 +33,9 @@ export function sanitizeCommands(
   const isRestricted = (): boolean =>
     store.current.sanitize?.fails === true && !store.current.sanitize.unrestricted;
 
-  function check({ allowUnrestrictedExit }: SanitizeFlags): void {
+  function check({ zonedNoReset, allowUnrestrictedExit }: SanitizeFlags): void {
+    // The bit is reserved in SBC-3.
+    if (zonedNoReset) throw invalidField(layout.zonedNoReset);
     checkWritable(spinning());
     if (allowUnrestrictedExit && isRestricted()) throw invalidField(layout.allowUnrestrictedExit);
   }
