@@ -20,9 +20,9 @@ test('the echo buffer gives back the last write, and has none before it', async 
   expect(await ask('3c 0a 00 000000 000010 00')).toBe('de ad be ef');
 });
 
-test('microcode, another buffer and a write past the end are refused', async () => {
+test('an unknown mode, another buffer and a write past the end are refused', async () => {
   const { ask } = await ready('emu:disk');
-  expect(await ask('3b 05 00 000000 000001 00', '00')).toBe('05/24/00 @1.4');
+  expect(await ask('3b 08 00 000000 000001 00', '00')).toBe('05/24/00 @1.4');
   expect(await ask('3b 02 01 000000 000001 00', '00')).toBe('05/24/00 @2.7');
   expect(await ask('3b 02 00 00ffff 000002 00', '00 00')).toBe('05/24/00 @6.7');
   expect(await ask('3c 02 00 010001 000001 00')).toBe('05/24/00 @3.7');

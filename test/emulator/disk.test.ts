@@ -139,7 +139,7 @@ test.each([
   ['a page cut short', '00 00 00 00 08 12 00', '05/1a/00'],
   ['a header cut short', '00 00', '05/1a/00'],
   ['an odd block size', '00 00 00 08 00 00 00 00 00 00 04 01', '05/26/00 @9'],
-  ['another capacity', '00 00 00 08 00 00 00 09 00 00 02 00', '05/26/00 @4'],
+  ['too great a capacity', '00 00 00 08 00 20 00 01 00 00 02 00', '05/26/00 @4'],
 ])('MODE SELECT with %s changes nothing', async (_, list, reply) => {
   const { ask } = await ready('emu:disk');
   const length = list.split(' ').length.toString(16).padStart(2, '0');
