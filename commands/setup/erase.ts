@@ -1,0 +1,112 @@
+import { confirmDestruction } from '../../src/cli/confirm.js';
+import { dryRun, namedDevice, yes } from '../../src/cli/options.js';
+import { notice, type Report } from '../../src/cli/output.js';
+import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
+import type { Session } from '../../src/cli/session.js';
+import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import type { Device } from '../../src/driver/device.js';
+import { ScsiError, UsageError } from '../../src/protocol/errors.js';
+import { erase } from '../../src/tools/erase/index.js';
+import { eraseMethods } from '../../src/tools/erase/record.js';
+import { eraseStatus, exitEraseFailure } from '../../src/tools/erase/status.js';
+import type { Ready } from '../../src/tools/many/together.js';
+import { recordReport, statusReport } from './erase-text.js';
+
+export default defineVerb({
+  command: 'erase <device..>',
+  describe: 'Erase a disk by the strongest method that it has, and prove it',
+  positionals: { device: { ...namedDevice, array: true } },
+  options: {
+    method: { type: 'string', choices: eraseMethods, describe: 'Use this method and no other' },
+    status: { type: 'boolean', describe: 'Start nothing; rejoin an erase that is running' },
+    wait: {
+      type: 'boolean',
+      negatable: true,
+      describe: 'With --status, follow it to its end; --no-wait looks once',
+    },
+    'exit-failure': {
+      type: 'boolean',
+      describe: 'Release a drive whose erase failed, without erasing it',
+    },
+    'dry-run': dryRun,
+    yes,
+    ...eachOptions,
+  },
+  trial: 'DEVICE --status',
+  examples: [
+    ['scsi erase emu:disk --dry-run', 'Show what it holds, the method and the commands'],
+    ['scsi erase emu:disk', 'Ask, erase, and prove it'],
+    ['scsi erase emu:disk --status', 'Rejoin an erase that is running'],
+  ],
+  async run(args, session) {
+    const { method, wait, 'exit-failure': release } = args;
+    if ([method, args.status, release].filter(Boolean).length > 1)
+      throw new UsageError('give only one of --method, --status and --exit-failure');
+    if (wait === false && !args.status)
+      throw new UsageError('--no-wait goes with --status: an erase is proved only at its end');
+    if (args.status) {
+      return onUnits(args, session, async (unit, progress) => {
+        const signal = interruption(session, unit);
+        const status = await progress((line) =>
+          eraseStatus(unit, { wait, signal, onProgress: (part) => draw(line, 'Erasing', part) }),
+        );
+        return statusReport(unit.name, status);
+      });
+    }
+    isSeveral(args);
+    const job = async (unit: Device, progress: typeof withProgress, ready: Ready): Promise<Report> => {
+      if (release) return statusReport(unit.name, await exitEraseFailure(unit, { confirm: ready }));
+      const stop = new AbortController();
+      const record = await progress((line) =>
+        erase(unit, {
+          method,
+          signal: stop.signal,
+          async confirm(plan) {
+            notice(`${unit.name}: the method is ${plan.method}, because ${plan.reason}`);
+            for (const { detail } of plan.caveats) notice(`${unit.name}: ${detail}`);
+            await ready(plan.commands);
+            // Not before, so that Ctrl-C at the question simply ends the process.
+            interruption(session, unit, stop);
+          },
+          onNotice(text) {
+            line.clear();
+            notice(text);
+          },
+          onProgress: (part, stage) => draw(line, stage === 'erase' ? 'Erasing' : 'Checking', part),
+        }),
+      );
+      return recordReport(record);
+    };
+    const { runTogether } = await import('../../src/cli/several-run.js');
+    return runTogether(
+      args,
+      session,
+      job,
+      (units) =>
+        confirmDestruction(
+          units.map(({ device }) => device),
+          release ? 'leaving a failed erase' : 'erasing',
+          args.yes,
+        ),
+      { otherLuns: method !== 'overwrite' },
+    );
+  },
+});
+
+function draw(line: ProgressLine, label: string, part: number | undefined): void {
+  if (part === undefined) line.show(label);
+  else line.bar(label, part * 100, 100, (rate) => `${rate.toPrecision(2)}%`);
+}
+
+function interruption(
+  { signal }: Session,
+  { name }: Device,
+  stop: AbortController = new AbortController(),
+): AbortSignal {
+  const hint = `The drive may be going on by itself, so leave it switched on. \`scsi erase ${name} --status\` tells.`;
+  signal.addEventListener('abort', () =>
+    stop.abort(new ScsiError('EINTR', `interrupted; ${name} is not known to be erased`, { hint })),
+  );
+  return stop.signal;
+}

@@ -1,0 +1,58 @@
+// Block I/O in command mode, which an erase keeps from its first look to the end of its proof.
+import type { Capacity } from '../../driver/capacity.js';
+import type { Device } from '../../driver/device.js';
+import { SIOC_SET_LONG_CMD } from '../../driver/ioctl.js';
+import { read10, read16, write10, write16 } from '../../protocol/commands/block.js';
+import type { Command } from '../../protocol/define.js';
+import { hasSense, TransportError } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
+
+const MAX_PIECE = 2 ** 20;
+const TIMEOUT_TICKS = 120 * 50;
+const MEDIUM_CHANGED = 0x28;
+
+/** How many blocks one READ or WRITE moves. */
+export function pieceBlocks({ maxTransfer }: Device, { blockSize }: Capacity): number {
+  return Math.max(1, Math.floor(Math.min(maxTransfer, MAX_PIECE) / blockSize));
+}
+
+/** The whole medium, in order, in runs of at most `most` blocks. */
+export function* runsOf({ blocks }: Capacity, most: number): Generator<[bigint, number]> {
+  for (let lba = 0n; lba < blocks; lba += BigInt(most))
+    yield [lba, Math.min(most, Number(blocks - lba))];
+}
+
+/** Many bridges have only the short form. */
+export function transferCommand(call: 'read' | 'write', lba: bigint, blocks: number): Command {
+  const [short, long] = call === 'read' ? [read10, read16] : [write10, write16];
+  return lba + BigInt(blocks) > 2n ** 32n
+    ? long({ lba, blocks })
+    : short({ lba: Number(lba), blocks });
+}
+
+/** Moves all of `data`, which is not copied. */
+export async function transfer(
+  device: Device,
+  call: 'read' | 'write',
+  lba: bigint,
+  data: Uint8Array,
+  { blockSize }: Capacity,
+): Promise<void> {
+  const { cdb, declaration } = transferCommand(call, lba, data.length / blockSize);
+  await device.ioctl(SIOC_SET_LONG_CMD, {
+    cmd_type: cdb.length,
+    cmd_mode: 1,
+    clock_ticks: TIMEOUT_TICKS,
+    command: cdb,
+  });
+  const count = await device[call](data).catch((error: unknown) => {
+    const changed = hasSense(error, SenseKey.unitAttention, MEDIUM_CHANGED);
+    if (changed || !hasSense(error, SenseKey.unitAttention)) throw error;
+    return device[call](data);
+  });
+  if (count === data.length) return;
+  throw new TransportError(
+    `${declaration.name} moved ${count} of ${data.length} bytes at block ${lba} of ${device.name}`,
+    { hint: 'Check the cable and the bridge or adapter.' },
+  );
+}

@@ -1,0 +1,40 @@
+// Where old data may be left, even after a proof that passed.
+import type { Device } from '../../driver/device.js';
+import { readDefectData10 } from '../../protocol/commands/block.js';
+import { DefectFormat } from '../../protocol/replies/defects.js';
+import { takesVpd } from '../inquiry/serial.js';
+import type { EraseMethod } from './method.js';
+import type { Unreached } from './record.js';
+import { ifTold, vpdFigure } from './traits.js';
+
+const CHARACTERISTICS = 0xb1;
+const SOLID_STATE = 1;
+
+export async function caveatsOf(device: Device, method: EraseMethod): Promise<Unreached[]> {
+  if (method.reachesSpares) return [];
+  const rotation = await vpdFigure(device, CHARACTERISTICS, 'rotationRate');
+  const grown = await grownDefects(device);
+  const caveats: (Unreached | false)[] = [
+    {
+      area: 'hidden-area',
+      detail: 'It is not known whether the drive hides blocks past its end; none were reached.',
+    },
+    grown !== 0 && {
+      area: 'reallocated-blocks',
+      blocks: grown === undefined ? undefined : BigInt(grown),
+      detail: `${grown === undefined ? 'Any' : `The ${grown}`} blocks that the drive has reallocated may keep their old data.`,
+    },
+    (rotation ?? 0) <= SOLID_STATE && {
+      area: 'spare-flash',
+      detail: `${rotation === SOLID_STATE ? 'This is an SSD:' : 'If this is an SSD or a stick,'} its spare flash may keep old data.`,
+    },
+  ];
+  return caveats.filter((caveat) => caveat !== false);
+}
+
+async function grownDefects(device: Device): Promise<number | undefined> {
+  if (!takesVpd(device)) return undefined;
+  const header = { grown: true, format: DefectFormat.bytesFromIndex, allocationLength: 4 };
+  const list = await ifTold(device.send(readDefectData10(header)));
+  return list?.grown ? list.count : undefined;
+}

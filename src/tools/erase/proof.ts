@@ -1,0 +1,133 @@
+// Marks written across the disk before an erase, and the search for them afterwards.
+import { randomBytes } from 'node:crypto';
+import type { Capacity } from '../../driver/capacity.js';
+import type { Device } from '../../driver/device.js';
+import { CheckConditionError, errorMessage, hasSense } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { flushCache } from '../copy/flush.js';
+import { pieceBlocks, runsOf, transfer } from './blocks.js';
+import type { RunOptions } from './method.js';
+import type { EraseProof } from './record.js';
+import { ifTold } from './traits.js';
+
+const MARKS = 64;
+/** Stored on disks: a later release must still know it. */
+const SIGNATURE = Buffer.from('scsi-toolkit erase mark 1\n'.padEnd(32));
+const WRITE_AFTER_SANITIZE_REQUIRED = [0x11, 0x15] as const;
+
+export interface Marks {
+  /** Those that were written and read back. */
+  placed: { lba: bigint; data: Buffer }[];
+  /** Why their absence will prove nothing. */
+  flaw?: string | undefined;
+}
+
+/** The last block, the first, and one at random in each stretch between. */
+function places({ blocks }: Capacity): bigint[] {
+  const stretches = MARKS - 2;
+  const between = Array.from({ length: stretches }, (_, at) =>
+    BigInt(Math.floor(((at + Math.random()) / stretches) * Number(blocks - 1n))),
+  );
+  return [...new Set([blocks - 1n, 0n, ...between])];
+}
+
+/** A drive that refuses marks may still be erased, and often needs to be. */
+export async function writeMarks(device: Device, capacity: Capacity): Promise<Marks> {
+  const wanted = places(capacity);
+  const written: Marks['placed'] = [];
+  for (const lba of wanted) {
+    const data = randomBytes(capacity.blockSize);
+    SIGNATURE.copy(data);
+    if (await ifTold(transfer(device, 'write', lba, data, capacity).then(() => true)))
+      written.push({ lba, data });
+  }
+  // A mark that is only in the cache would vanish with it.
+  const flushed = (await ifTold(flushCache(device))) !== undefined;
+  const placed: Marks['placed'] = [];
+  let flaw = flushed ? undefined : 'the marks could not be flushed to the medium';
+  for (const mark of written) {
+    const found = await ifTold(readBlock(device, mark.lba, capacity));
+    if (found?.equals(mark.data)) placed.push(mark);
+    else if (found) flaw = `block ${mark.lba} did not keep the mark that was written to it`;
+  }
+  if (placed.length * 2 < wanted.length)
+    flaw = `only ${placed.length} of ${wanted.length} marks could be written beforehand`;
+  return { placed, flaw };
+}
+
+/** An overwrite reaches the last block last, so its mark outlasts one that was cut short. */
+export async function hasLastMark(device: Device, capacity: Capacity): Promise<boolean> {
+  const last = Buffer.alloc(capacity.blockSize);
+  await ifTold(device.read(last, capacity.bytes - BigInt(last.length)));
+  return last.subarray(0, SIGNATURE.length).equals(SIGNATURE);
+}
+
+export async function prove(
+  device: Device,
+  capacity: Capacity,
+  { placed, flaw }: Marks,
+  fill: number | undefined,
+  options: RunOptions,
+): Promise<EraseProof> {
+  let [marksLeft, blocksRead] = [0, 0n];
+  let failure: string | undefined;
+  for (const { lba, data } of placed) {
+    try {
+      if (sharesPart(await readBlock(device, lba, capacity), data)) marksLeft++;
+      blocksRead++;
+    } catch (error) {
+      if (!(error instanceof CheckConditionError)) throw error;
+      // That is how some drives say that a block has been erased.
+      if (hasSense(error, SenseKey.mediumError, ...WRITE_AFTER_SANITIZE_REQUIRED)) continue;
+      failure ??= `marked block ${lba} could not be read: ${errorMessage(error)}`;
+    }
+  }
+  if (marksLeft > 0) failure = `${marksLeft} of ${placed.length} marks are still on the disk`;
+  failure ??= flaw;
+  const whole = !failure && fill !== undefined && (await readAll(device, capacity, fill, options));
+  return { marksWritten: placed.length, marksLeft, blocksRead, failure, ...whole };
+}
+
+async function readAll(
+  device: Device,
+  capacity: Capacity,
+  fill: number,
+  { signal, onProgress }: RunOptions,
+): Promise<Pick<EraseProof, 'blocksRead' | 'failure'>> {
+  const { blockSize, blocks: total } = capacity;
+  const piece = pieceBlocks(device, capacity);
+  const [buffer, expected] = [Buffer.alloc(piece * blockSize), Buffer.alloc(piece * blockSize, fill)];
+  for (const [lba, blocks] of runsOf(capacity, piece)) {
+    signal?.throwIfAborted();
+    onProgress?.(Number(lba) / Number(total));
+    const data = buffer.subarray(0, blocks * blockSize);
+    // An adapter may report bytes that it never delivered.
+    for (let at = 0; at < data.length; at += blockSize) data[at] = ~fill;
+    try {
+      await transfer(device, 'read', lba, data, capacity);
+    } catch (error) {
+      if (!(error instanceof CheckConditionError)) throw error;
+      const failure = `the ${blocks} blocks from ${lba} could not be read back: ${errorMessage(error)}`;
+      return { blocksRead: lba, failure };
+    }
+    if (expected.compare(data, 0, data.length, 0, data.length) === 0) continue;
+    const wrong = lba + BigInt(Math.floor(data.findIndex((byte) => byte !== fill) / blockSize));
+    return { blocksRead: lba + BigInt(blocks), failure: `block ${wrong} was not overwritten` };
+  }
+  return { blocksRead: total };
+}
+
+async function readBlock(device: Device, lba: bigint, capacity: Capacity): Promise<Buffer> {
+  // If nothing is delivered, the block looks like a mark that is left.
+  const data = Buffer.alloc(capacity.blockSize);
+  SIGNATURE.copy(data);
+  await transfer(device, 'read', lba, data, capacity);
+  return data;
+}
+
+function sharesPart(found: Buffer, mark: Buffer): boolean {
+  const size = SIGNATURE.length;
+  for (let at = 0; at + size <= mark.length; at += size)
+    if (found.compare(mark, at, at + size, at, at + size) === 0) return true;
+  return false;
+}

@@ -1,0 +1,22 @@
+// What a drive says of itself, where silence is no obstacle to an erase.
+import type { Device } from '../../driver/device.js';
+import { CheckConditionError, MalformedError } from '../../protocol/errors.js';
+import { takesVpd } from '../inquiry/serial.js';
+import { readVpd } from '../vpd/index.js';
+
+export function ifTold<Reply>(asked: Promise<Reply>): Promise<Reply | undefined> {
+  return asked.catch((error: unknown) => {
+    if (error instanceof CheckConditionError || error instanceof MalformedError) return undefined;
+    throw error;
+  });
+}
+
+export async function vpdFigure(
+  device: Device,
+  page: number,
+  field: string,
+): Promise<number | undefined> {
+  if (!takesVpd(device)) return undefined;
+  const value = (await ifTold(readVpd(device, { page })))?.[0]?.fields?.[field];
+  return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : undefined;
+}
