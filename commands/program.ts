@@ -15,7 +15,7 @@ const folders = {
   copy: { title: 'Copy blocks', verbs: ['read', 'write', 'sync'] },
   setup: {
     title: 'Set up a drive',
-    verbs: ['modes', 'format', 'geometry', 'reassign', 'unmap', 'firmware'],
+    verbs: ['modes', 'format', 'erase', 'geometry', 'reassign', 'unmap', 'firmware'],
   },
   test: {
     title: 'Test a drive',

@@ -190,6 +190,14 @@ export {
   removeMedium,
   resetMachine,
 } from './tools/emulator/units.js';
+export { type EraseOptions, type ErasePlan, erase } from './tools/erase/index.js';
+export type { EraseMethodName, EraseProof, EraseRecord, Unreached } from './tools/erase/record.js';
+export {
+  type EraseStatus,
+  type EraseStatusOptions,
+  eraseStatus,
+  exitEraseFailure,
+} from './tools/erase/status.js';
 export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
 export type { Cause, LogPlace } from './tools/explain/event.js';
 export {

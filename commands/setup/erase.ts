@@ -55,7 +55,11 @@ export default defineVerb({
       });
     }
     isSeveral(args);
-    const job = async (unit: Device, progress: typeof withProgress, ready: Ready): Promise<Report> => {
+    const job = async (
+      unit: Device,
+      progress: typeof withProgress,
+      ready: Ready,
+    ): Promise<Report> => {
       if (release) return statusReport(unit.name, await exitEraseFailure(unit, { confirm: ready }));
       const stop = new AbortController();
       const record = await progress((line) =>

@@ -1,6 +1,6 @@
 // Where old data may be left, even after a proof that passed.
 import type { Device } from '../../driver/device.js';
-import { readDefectData10 } from '../../protocol/commands/block.js';
+import { readDefectData10 } from '../../protocol/commands/diagnostics.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
 import { takesVpd } from '../inquiry/serial.js';
 import type { EraseMethod } from './method.js';

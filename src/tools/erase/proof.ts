@@ -96,7 +96,10 @@ async function readAll(
 ): Promise<Pick<EraseProof, 'blocksRead' | 'failure'>> {
   const { blockSize, blocks: total } = capacity;
   const piece = pieceBlocks(device, capacity);
-  const [buffer, expected] = [Buffer.alloc(piece * blockSize), Buffer.alloc(piece * blockSize, fill)];
+  const [buffer, expected] = [
+    Buffer.alloc(piece * blockSize),
+    Buffer.alloc(piece * blockSize, fill),
+  ];
   for (const [lba, blocks] of runsOf(capacity, piece)) {
     signal?.throwIfAborted();
     onProgress?.(Number(lba) / Number(total));

@@ -13,7 +13,6 @@ import {
   CheckConditionError,
   hasSense,
   MalformedError,
-  ScsiError,
   StatusError,
 } from '../../protocol/errors.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
@@ -74,9 +73,9 @@ async function run(device: Device, command: Command, options: RunOptions): Promi
   });
 }
 
-async function failure(device: Device): Promise<Sense | undefined> {
+async function failure(device: Device): Promise<Sense | null> {
   const error: unknown = await device.send(testUnitReady()).catch((refusal: unknown) => refusal);
-  return error instanceof ScsiError ? error.sense : undefined;
+  return error instanceof CheckConditionError ? error.sense : null;
 }
 
 /** Looks until the erase no longer runs. */
