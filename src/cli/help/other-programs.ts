@@ -21,6 +21,7 @@ export const otherPrograms: Readonly<Record<string, readonly string[]>> = {
   sg_decode_sense: ['decode sense'],
   sg_emc_trespass: ['raw'],
   sg_format: ['format'],
+  sg_sanitize: ['erase'],
   sg_get_config: ['send get-configuration'],
   sg_get_elem_status: ['send get-physical-element-status'],
   sg_get_lba_status: ['send get-lba-status'],
