@@ -20,14 +20,17 @@ const listing = (...actions) =>
 async function disk(answers = () => ({}), onWrite = () => undefined) {
   const medium = Buffer.alloc(256 * 512, 'secret');
   const lbaOf = (cdb) => Buffer.from(cdb).readUInt32BE(2);
-  const rig = await scripted({
-    3: bytes('700000000000000a 00000000 0000 00 000000'),
-    40: ({ cdb }) => medium.subarray(lbaOf(cdb) * 512),
-    42: ({ cdb, data }) => onWrite(lbaOf(cdb), data) ?? void medium.set(data, lbaOf(cdb) * 512),
-    55: illegal,
-    163: listing(),
-    ...answers(medium),
-  }, { maxTransfer: 8192 });
+  const rig = await scripted(
+    {
+      3: bytes('700000000000000a 00000000 0000 00 000000'),
+      40: ({ cdb }) => medium.subarray(lbaOf(cdb) * 512),
+      42: ({ cdb, data }) => onWrite(lbaOf(cdb), data) ?? void medium.set(data, lbaOf(cdb) * 512),
+      55: illegal,
+      163: listing(),
+      ...answers(medium),
+    },
+    { maxTransfer: 8192 },
+  );
   return { ...rig, medium, sanitizes: () => rig.sent.filter((cdb) => cdb.startsWith('48')) };
 }
 const isZeros = (data) => !data.some(Boolean);

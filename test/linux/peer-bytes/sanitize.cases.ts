@@ -19,7 +19,7 @@ test.each([
     changesByUs('sanitize', async (device) =>
       expect((await erase(device, { method })).verified).toBe(true),
     ),
-    ]);
+  ]);
   expect(theirs).toHaveLength(1);
   expect(sanitizesIn(ours)).toEqual(theirs);
   await inGuest('until sg_turs $SG_SANITIZE; do sleep 0.3; done');
