@@ -56,7 +56,6 @@ export const otherPrograms: Readonly<Record<string, readonly string[]>> = {
   sg_rmsn: ['send read-media-serial-number'],
   sg_rtpg: ['raw'],
   sg_safte: ['send read-buffer-10'],
-  sg_sanitize: ['raw'],
   sg_sat_datetime: ['raw'],
   sg_sat_identify: ['raw'],
   sg_sat_phy_event: ['raw'],

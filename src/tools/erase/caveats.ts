@@ -2,23 +2,29 @@
 import type { Device } from '../../driver/device.js';
 import { readDefectData10 } from '../../protocol/commands/diagnostics.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
+import { ataLink, isAtaLink } from '../ata/link.js';
 import { takesVpd } from '../inquiry/serial.js';
+import { ataHiddenAreas } from './ata-hidden.js';
 import type { EraseMethod } from './method.js';
 import type { Unreached } from './record.js';
 import { ifTold, vpdFigure } from './traits.js';
 
 const CHARACTERISTICS = 0xb1;
 const SOLID_STATE = 1;
+const MAYBE_RESIZED: Unreached = {
+  area: 'hidden-area',
+  detail: 'It is not known whether the drive hides blocks past its end; none were reached.',
+};
 
 export async function caveatsOf(device: Device, method: EraseMethod): Promise<Unreached[]> {
-  if (method.reachesSpares) return [];
+  const hidden = await ataHiddenAreas(device);
+  if (method.reachesSpares) return hidden;
+  const isAta = isAtaLink(await ataLink(device));
   const rotation = await vpdFigure(device, CHARACTERISTICS, 'rotationRate');
   const grown = await grownDefects(device);
   const caveats: (Unreached | false)[] = [
-    {
-      area: 'hidden-area',
-      detail: 'It is not known whether the drive hides blocks past its end; none were reached.',
-    },
+    ...hidden,
+    !isAta && hidden.length === 0 && MAYBE_RESIZED,
     grown !== 0 && {
       area: 'reallocated-blocks',
       blocks: grown === undefined ? undefined : BigInt(grown),

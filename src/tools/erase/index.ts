@@ -4,6 +4,7 @@ import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { askSerial } from '../inquiry/serial.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { ataMethods } from './ata-methods.js';
 import { caveatsOf } from './caveats.js';
 import { choose } from './choose.js';
 import type { EraseMethod } from './method.js';
@@ -60,6 +61,7 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   const before = state === 'failed' ? undefined : await readCapacity(device);
   const offered = [
     ...(await sanitizeMethods(device)),
+    ...(await ataMethods(device)),
     ...(before ? [await overwriteMethod(device, before)] : []),
   ];
   const { method, reason } = choose(name, offered, options.method);

@@ -7,6 +7,7 @@ import { type DeviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { ataActivity, ataExitFailure } from './ata-methods.js';
 import type { EraseActivity } from './method.js';
 import { hasLastMark } from './proof.js';
 import { follow, START_TIMEOUT_MS, sanitizeActivity } from './sanitize.js';
@@ -41,8 +42,9 @@ export function requireErasable({ name, inquiry }: Device): void {
   });
 }
 
-export function eraseActivity(device: Device, started = false): Promise<EraseActivity> {
-  return sanitizeActivity(device, started);
+export async function eraseActivity(device: Device, started = false): Promise<EraseActivity> {
+  const ata = await ataActivity(device);
+  return ata && ata.state !== 'idle' ? ata : sanitizeActivity(device, started);
 }
 
 /** Only looks. It rejoins an erase that the drive is running, whoever started it. */
@@ -61,13 +63,19 @@ export async function eraseStatus(
   return { state: rejoins ? 'ended' : 'idle' };
 }
 
-/** Gets a drive out of a failed sanitize. Its data may all be there afterwards. */
+/** Gets a drive out of a failed sanitize or an erase's ATA password. Its data may all be there afterwards. */
 export function exitEraseFailure(
   device: Device,
   { confirm }: { confirm?: ((commands: Command[]) => void | Promise<void>) | undefined } = {},
 ): Promise<EraseStatus> {
   return inCommandMode(device, async () => {
     requireErasable(device);
+    const ata = (await ataActivity(device))?.state;
+    if (ata === 'failed' || ata === 'locked') {
+      await confirm?.([]);
+      await ataExitFailure(device);
+      return { state: 'released' };
+    }
     if ((await eraseActivity(device)).state !== 'failed')
       throw new UsageError(`${device.name} is not held by a failed erase`);
     const command = sanitizeExitFailureMode();
