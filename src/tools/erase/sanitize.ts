@@ -105,7 +105,13 @@ export async function sanitizeActivity(device: Device, started = false): Promise
     if (!said) throw error;
   }
   if (said?.state === 'failed' || said?.progress !== undefined) return said;
-  return activityIn(await ifSupported(device.send(requestSense()))) ?? said ?? { state: 'idle' };
+  // Some USB devices fail REQUEST SENSE when they have nothing to say.
+  const sense = await device
+    .send(requestSense())
+    .catch((error: unknown) =>
+      error instanceof CheckConditionError ? error.sense : Promise.reject(error),
+    );
+  return activityIn(sense) ?? said ?? { state: 'idle' };
 }
 
 function activityIn(sense: Sense | null | undefined): EraseActivity | undefined {

@@ -14,12 +14,10 @@ test.each([
   ['sanitize-block', '--block'],
   ['sanitize-overwrite', '--overwrite --zero --ipl=4'],
 ] as const)('%s is what sg_sanitize %s sends', async (method, flags) => {
-  const [theirs, ours] = await Promise.all([
-    changesBy(`sg_sanitize --quick --early --ause ${flags} $SG_SANITIZE`),
-    changesByUs('sanitize', async (device) =>
-      expect((await erase(device, { method })).verified).toBe(true),
-    ),
-  ]);
+  const theirs = await changesBy(`sg_sanitize --quick --early --ause ${flags} $SG_SANITIZE`);
+  const ours = await changesByUs('sanitize', async (device) =>
+    expect((await erase(device, { method })).verified).toBe(true),
+  );
   expect(theirs).toHaveLength(1);
   expect(sanitizesIn(ours)).toEqual(theirs);
   await inGuest('until sg_turs $SG_SANITIZE; do sleep 0.3; done');
