@@ -141,6 +141,8 @@ export {
 export { setVolume, type Volume, volume } from './tools/audio/volume.js';
 export { type BenchClock, busClock } from './tools/bench/clock.js';
 export { type Benchmark, type BenchOptions, bench } from './tools/bench/index.js';
+export { type CapacityDetails, describeCapacity } from './tools/capacity/index.js';
+export type { FormatProblem } from './tools/capacity/problem.js';
 export {
   type CartridgeMove,
   exchangeCartridges,
@@ -216,7 +218,8 @@ export {
   type FirmwareUpdate,
   updateFirmware,
 } from './tools/firmware/index.js';
-export { type FormatOptions, format } from './tools/format/index.js';
+export { type FormatOptions, type FormatPlan, format } from './tools/format/index.js';
+export type { FormatLayout } from './tools/format/plan.js';
 export { type FollowOptions, type FormatStatus, formatStatus } from './tools/format/status.js';
 export { type Geometry, geometry } from './tools/geometry/index.js';
 export {

@@ -1,8 +1,8 @@
 import { hexOption, hexReport } from '../../src/cli/pages.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { readCapacity } from '../../src/driver/capacity.js';
 import { blockTypes } from '../../src/protocol/device-type.js';
+import { describeCapacity } from '../../src/tools/capacity/index.js';
 import { captureCapacity } from '../../src/tools/decode/capture.js';
 import { capacityReport } from './replies-text.js';
 
@@ -18,7 +18,7 @@ export default defineVerb({
       session,
       async (unit) => {
         if (args.hex) return hexReport([await captureCapacity(unit)], session.json);
-        return capacityReport(await readCapacity(unit));
+        return capacityReport(await describeCapacity(unit));
       },
       { types: blockTypes },
     );

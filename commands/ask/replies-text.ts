@@ -2,7 +2,6 @@
 
 import type { Report } from '../../src/cli/output.js';
 import { byteSize, properties } from '../../src/cli/text.js';
-import type { Capacity } from '../../src/driver/capacity.js';
 import type { Identity } from '../../src/driver/device.js';
 import { deviceTypeName } from '../../src/protocol/device-type.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
@@ -10,6 +9,7 @@ import { descriptorName, standardName } from '../../src/protocol/replies/version
 import { senseCode } from '../../src/protocol/sense.js';
 import { statusName } from '../../src/protocol/status.js';
 import type { AtaNames } from '../../src/tools/ata/names.js';
+import type { CapacityDetails } from '../../src/tools/capacity/index.js';
 import type { PartialSense } from '../../src/tools/explain/sense-words.js';
 
 export function inquiryReport(identity: Identity & { serial?: string; ata?: AtaNames }): Report {
@@ -37,8 +37,8 @@ export function inquiryReport(identity: Identity & { serial?: string; ata?: AtaN
   };
 }
 
-export function capacityReport(capacity: Capacity): Report {
-  const { blocks, blockSize, bytes, physicalBlockExponent: exponent } = capacity;
+export function capacityReport(capacity: CapacityDetails): Report {
+  const { blocks, blockSize, bytes, physicalBlockSize, protectionType, thin } = capacity;
   return {
     json: capacity,
     text: () =>
@@ -46,13 +46,10 @@ export function capacityReport(capacity: Capacity): Report {
         Blocks: blocks,
         'Block size': `${blockSize} bytes`,
         Bytes: `${bytes} (${byteSize(bytes)})`,
-        'Physical block size':
-          exponent === undefined ? undefined : `${blockSize * 2 ** exponent} bytes`,
+        'Physical block size': physicalBlockSize && `${physicalBlockSize} bytes`,
         'Lowest aligned LBA': capacity.lowestAlignedLba || undefined,
-        Protection: capacity.protectionEnabled
-          ? `type ${(capacity.protectionType ?? 0) + 1}`
-          : undefined,
-        'Thin provisioned': capacity.thinProvisioned || undefined,
+        Protection: protectionType === 0 ? 'none' : protectionType && `type ${protectionType}`,
+        'Thin provisioned': thin,
       }),
   };
 }

@@ -3,6 +3,7 @@ import { notice } from '../../src/cli/output.js';
 import { byteSize, type Cell, columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
+import { problemText } from '../../src/tools/capacity/problem.js';
 import { type ScannedHost, type ScannedUnit, scan, scanHosts } from '../../src/tools/scan/index.js';
 
 export default defineVerb({
@@ -65,6 +66,7 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
   'same unit as': (unit) => unit.paths?.filter((path) => path !== unit.device).join(', '),
   mounted: (unit) => unit.mountPoints.join(', '),
   'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),
+  problem: (unit) => unit.problem?.cause,
   error: (unit) => unit.error?.code,
 };
 
@@ -73,7 +75,10 @@ function listing(units: readonly ScannedUnit[]): string {
   if (units.length === 0) return '';
   const shown = Object.entries(cells).filter(([, cell]) => units.some(cell));
   const rows = pathsTogether(units).map((unit) => shown.map(([, cell]) => cell(unit) || '-'));
-  const errors = units.flatMap(({ error }) => (error ? [printable(error.message)] : []));
+  const errors = units.flatMap(({ device, error, problem }) => [
+    ...(error ? [printable(error.message)] : []),
+    ...(problem ? [printable(`${device}: ${problemText(problem)}`)] : []),
+  ]);
   const table = columns([shown.map(([title]) => title), ...rows]);
   return errors.length > 0 ? `${table}\n\n${errors.join('\n')}` : table;
 }

@@ -1,15 +1,23 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { integerOption, namedDevice, sizeOption, yes } from '../../src/cli/options.js';
+import {
+  dryRun,
+  integerOption,
+  namedDevice,
+  sizeOption,
+  valueOption,
+  yes,
+} from '../../src/cli/options.js';
 import { done, notice, type Report } from '../../src/cli/output.js';
 import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
-import { eachOptions, onUnits } from '../../src/cli/several.js';
+import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
 import { byteSize } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Capacity } from '../../src/driver/capacity.js';
 import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
-import { format } from '../../src/tools/format/index.js';
+import { type FormatPlan, format } from '../../src/tools/format/index.js';
+import { checkLayout, type FormatLayout, onlyResizes } from '../../src/tools/format/plan.js';
 import { type FormatStatus, formatStatus } from '../../src/tools/format/status.js';
 import type { Ready } from '../../src/tools/many/together.js';
 
@@ -25,28 +33,46 @@ export default defineVerb({
       0xffff,
     ),
     'block-size': sizeOption('block-size', 'A new block size, in bytes'),
+    protection: integerOption('protection', 'The type of protection information; else none', 0, 3),
+    fast: { type: 'boolean', describe: 'Do not write the whole medium; old data may remain' },
+    resize: {
+      ...valueOption(
+        'resize',
+        'A number of blocks, or max; alone, it formats nothing',
+        'a number of blocks, or max',
+        (text) =>
+          text === 'max' ? text : /^(\d+|0x[\da-f]+)$/i.test(text) ? BigInt(text) : undefined,
+        'NUMBER',
+      ),
+      suggest: ['max'],
+    },
     wait: {
       type: 'boolean',
       negatable: true,
       describe: 'Follow the format to its end; --no-wait returns at once',
     },
     status: { type: 'boolean', describe: 'Start nothing; rejoin a format that is running' },
+    'dry-run': dryRun,
     yes,
     ...eachOptions,
   },
   trial: 'DEVICE --status',
   examples: [
     ['scsi format emu:disk --block-size 4096', 'Ask, format, and show the progress'],
+    ['scsi format emu:disk --resize max', 'Restore the full capacity'],
     ['scsi format emu:mo --yes --no-wait', 'Start a format, and return'],
     ['scsi format emu:mo --status', 'Follow it to its end'],
   ],
   async run(args, session) {
-    const { interleave, wait, 'block-size': blockSize } = args;
-    if (args.status && (interleave ?? blockSize) !== undefined) {
-      throw new UsageError(
-        '--status starts no format, so it takes no --interleave or --block-size',
-      );
-    }
+    const { interleave, protection, fast, resize, wait, 'block-size': blockSize } = args;
+    const layout = { interleave, blockSize, protection, fast, resize };
+    if (
+      args.status &&
+      (args['dry-run'] || Object.values(layout).some((value) => value !== undefined))
+    )
+      throw new UsageError('--status starts no format, so it takes none of the options of one');
+    checkLayout(layout);
+    const notes = new Map<Device, string[]>();
     const run = async (
       unit: Device,
       progress: typeof withProgress,
@@ -54,33 +80,61 @@ export default defineVerb({
     ): Promise<Report> => {
       const stop = new AbortController();
       if (args.status) leaveOnInterrupt(session, unit, stop);
+      let plan: FormatPlan | undefined;
       const status = await progress((line) => {
         const following = { wait, signal: stop.signal, onProgress: drawOn(line) };
         if (args.status) return formatStatus(unit, following);
         return format(unit, {
-          ...{ ...following, interleave, blockSize },
+          ...following,
+          ...layout,
           onBlocking: () => announceBlocking(session, unit),
-          async confirm() {
-            await ready?.();
+          async confirm(planned) {
+            plan = planned;
+            notes.set(unit, notesOn(unit.name, layout, plan));
+            if (args['dry-run']) notes.get(unit)?.forEach(notice);
+            await ready?.(plan.commands);
             // Not before, so that Ctrl-C at the question simply ends the process.
-            leaveOnInterrupt(session, unit, stop);
+            if (!onlyResizes(layout)) leaveOnInterrupt(session, unit, stop);
           },
         });
       });
-      return report(unit.name, status);
+      return report(unit.name, status, onlyResizes(layout), plan);
     };
     const ask = async (units: { device: Device }[]): Promise<void> => {
-      const act = `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
-      await confirmDestruction(
-        units.map(({ device }) => device),
-        act,
-        args.yes,
-      );
+      const devices = units.map(({ device }) => device);
+      for (const device of devices) notes.get(device)?.forEach(notice);
+      const act = onlyResizes(layout)
+        ? 'resizing'
+        : `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
+      await confirmDestruction(devices, act, args.yes);
     };
     if (args.status) return onUnits(args, session, run);
-    return (await import('../../src/cli/several-run.js')).runTogether(args, session, run, ask);
+    const { runTogether } = await import('../../src/cli/several-run.js');
+    // A write-protected drive that is named alone gives its own refusal, with status 7.
+    return runTogether(args, session, run, ask, {
+      checkWritable: isSeveral(args) || args['dry-run'],
+    });
   },
 });
+
+function notesOn(name: string, layout: FormatLayout, plan: FormatPlan): string[] {
+  const { removesProtection: type, estimatedSeconds: seconds } = plan;
+  return [
+    type &&
+      `${name} has type ${type} protection information, which this removes; --protection ${type} keeps it`,
+    seconds && `${name}: a spinning disk of this size takes ${roughly(seconds)}`,
+    layout.fast &&
+      `${name}: a fast format usually takes minutes at most, and is no erase: old data may remain`,
+    onlyResizes(layout) &&
+      `${name} will not be formatted; what lies past its new end is out of reach, not erased`,
+  ].filter((note) => typeof note === 'string');
+}
+
+function roughly(seconds: number): string {
+  if (seconds < 90) return 'a minute or so';
+  if (seconds < 5400) return `roughly ${Math.round(seconds / 60)} minutes`;
+  return `roughly ${Math.round(seconds / 3600)} hours`;
+}
 
 function drawOn(line: ProgressLine): (part: number | undefined) => void {
   return (part) =>
@@ -107,21 +161,35 @@ function size({ blocks, blockSize, bytes }: Capacity): string {
   return `${blocks} blocks of ${blockSize} bytes (${byteSize(bytes)})`;
 }
 
-function report(device: string, { state, progress, capacity }: FormatStatus): Report {
-  const { blocks, blockSize, bytes } = capacity ?? {};
+function report(
+  device: string,
+  { state, progress, capacity }: FormatStatus,
+  resized: boolean,
+  plan: FormatPlan | undefined,
+): Report {
+  const { blocks, blockSize, bytes, protectionType } = capacity ?? {};
+  const removed = capacity && plan?.removesProtection;
+  const protection = protectionType
+    ? `, with type ${protectionType} protection`
+    : removed
+      ? `; its type ${removed} protection was removed`
+      : '';
   const part = progress === undefined ? '' : `, ${Math.floor(progress * 100)}% done`;
   const outcome = {
     running: `the format is running${part}`,
-    completed: 'the format is complete',
+    completed: resized ? 'the capacity is set' : 'the format is complete',
     idle: 'no format is running',
   }[state];
   const rest = capacity ? size(capacity) : `follow it with \`scsi format ${device} --status\``;
-  return done(`${device}: ${outcome}; ${rest}`, {
+  return done(`${device}: ${outcome}; ${rest}${protection}`, {
     device,
     state,
     progress,
     blocks,
     blockSize,
     bytes,
+    protectionType,
+    removedProtectionType: removed,
+    estimatedSeconds: capacity ? undefined : plan?.estimatedSeconds,
   });
 }

@@ -58,7 +58,7 @@ export async function runTogether(
   session: Session,
   job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
   confirm: (units: HeldUnit[]) => Promise<void>,
-  { otherLuns }: Pick<TogetherOptions, 'otherLuns'> = {},
+  checks: Pick<TogetherOptions, 'otherLuns' | 'checkWritable'> = {},
 ): Promise<Report> {
   const { changeTogether } = await import('../tools/many/together.js');
   const { dryRunReport, heldLines } = await import('./held-text.js');
@@ -81,7 +81,7 @@ export async function runTogether(
   const results = await changeTogether(
     names,
     (unit, ready) => job(unit, several ? board.for(unit.name) : withProgress, ready),
-    { ...runOptions(names, args, session), confirm: show, otherLuns },
+    { ...runOptions(names, args, session), ...checks, confirm: show },
   ).catch((error: unknown) => planned ?? Promise.reject(error));
   const [only] = results;
   if (several || !only) return reportOfEach(results, args);

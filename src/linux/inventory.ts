@@ -25,6 +25,8 @@ export interface ListedUnit {
   readonly ata: AtaNames | undefined;
   /** As last read, which for a removable medium may be long ago. */
   readonly size: { blocks: bigint; blockSize: number; bytes: bigint } | undefined;
+  /** 0 also where the adapter cannot use the disk's protection. */
+  readonly protectionType: number;
   readonly uses: readonly Use[];
 }
 
@@ -64,6 +66,7 @@ function readUnit(folder: string, address: string, usesOf: UsesOf, udev: string)
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
     ata: ataNames(folder, transport, disk && `${udev}/b${disk.number}`),
     size: disk && sizeOf(disk.folder),
+    protectionType: Number(attribute(folder, `scsi_disk/${address}/protection_type`) ?? 0),
     uses: disk ? usesOf(disk) : [],
   };
 }

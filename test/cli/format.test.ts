@@ -75,3 +75,20 @@ test('geometry says when its figures are derived', () => {
   expect(stdout).not.toContain('derived');
   expect(scsi('geometry emu:worm').stdout).toMatch(/Heads +64 \(derived\)/);
 });
+
+test('a dry run shows what the disk holds and the commands, and changes nothing', async () => {
+  const image = scratch('user.img');
+  const held = Buffer.alloc(65_536);
+  held.write('XFSB');
+  writeFileSync(image, held);
+  await attachUnit('mine', { type: 'disk', image, writable: true });
+  expect(scsi('format emu:mine --block-size 4096 --yes --dry-run --json')).toMatchObject({
+    status: 0,
+    json: {
+      dry_run: true,
+      contents: ['XFS file system'],
+      commands: [{ name: 'MODE SELECT(10)' }, { cdb: '04 10 00 00 00 00', data: '00 02 00 00' }],
+    },
+  });
+  expect(readFileSync(image)).toEqual(held);
+});

@@ -1,4 +1,5 @@
 import { defineVerb } from '../../../src/cli/verb.js';
+import { detailsOf } from '../../../src/tools/capacity/index.js';
 import { decodeCapacityReply } from '../../../src/tools/decode/replies.js';
 import { capacityReport } from '../../ask/replies-text.js';
 import { options, positionals, takeBytes } from './input.js';
@@ -10,6 +11,6 @@ export default defineVerb({
   options,
   examples: [['scsi decode capacity 00 1f ff ff 00 00 02 00', 'A disk of 1 GiB']],
   async run(args) {
-    return capacityReport(decodeCapacityReply(await takeBytes(args)));
+    return capacityReport(detailsOf(decodeCapacityReply(await takeBytes(args))));
   },
 });

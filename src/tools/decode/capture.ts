@@ -3,7 +3,8 @@ import type { Device } from '../../driver/device.js';
 import { readCapacity10, readCapacity16 } from '../../protocol/commands/block.js';
 import { inquiry, requestSense } from '../../protocol/commands/primary.js';
 import type { Command } from '../../protocol/define.js';
-import { decodeCapacity10 } from '../../protocol/replies/capacity.js';
+import { decodeCapacity10, decodeCapacity16 } from '../../protocol/replies/capacity.js';
+import { agrees, askLongForm } from '../capacity/index.js';
 import { ifSupported } from '../shared/tolerate.js';
 
 export interface Captured {
@@ -30,6 +31,8 @@ export async function captureInquiry(device: Device): Promise<Captured> {
 
 export async function captureCapacity(device: Device): Promise<Captured> {
   const short = await capture(device, readCapacity10());
-  const isTooLarge = decodeCapacity10(short.bytes).lastLba === 0xffffffffn;
-  return isTooLarge ? capture(device, readCapacity16()) : short;
+  const reply = decodeCapacity10(short.bytes);
+  if (reply.lastLba === 0xffffffffn) return capture(device, readCapacity16());
+  const long = await askLongForm(device, () => capture(device, readCapacity16()));
+  return long && agrees(decodeCapacity16(long.bytes), reply) ? long : short;
 }

@@ -6,8 +6,9 @@ import {
   requestSense,
 } from '../../protocol/commands/primary.js';
 import { allow, any, grant } from '../grants/declare.js';
-import { descriptorForms } from './block-size.js';
-import { formatTypes, IMMEDIATE_HEADER } from './index.js';
+import { descriptorForms } from './descriptor.js';
+import { formatTypes } from './index.js';
+import { formatHeader } from './plan.js';
 
 export const formatGrants = {
   format: grant({
@@ -18,16 +19,18 @@ export const formatGrants = {
       ...[modeSense6, modeSense10].map((command) =>
         allow(command, { page: 0x3f, allocationLength: 192 }),
       ),
-      allow(
-        formatUnit,
-        { interleave: any, formatData: true },
-        { data: { bytes: IMMEDIATE_HEADER } },
+      ...[formatHeader(0, true), formatHeader(3, true), formatHeader(3, false)].map((bytes) =>
+        allow(
+          formatUnit,
+          { protection: any, interleave: any, formatData: true },
+          { data: { bytes } },
+        ),
       ),
-      allow(formatUnit, { interleave: any, formatData: false }),
+      allow(formatUnit, { protection: any, interleave: any, formatData: false }),
       ...descriptorForms.map(({ command, blank, fields }) =>
         allow(
           command,
-          { parameterListLength: blank.length },
+          { savePages: any, parameterListLength: blank.length },
           { data: { bytes: blank, free: Object.values(fields) } },
         ),
       ),

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Capacity, readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense, StatusError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { Status } from '../../protocol/status.js';
+import { type CapacityDetails, describeCapacity } from '../capacity/index.js';
 import { ifSupported } from '../shared/tolerate.js';
 
 export interface FormatStatus {
@@ -13,7 +13,7 @@ export interface FormatStatus {
   /** From 0 to 1, while it runs, if the drive says. */
   progress?: number | undefined;
   /** Unless it is running. */
-  capacity?: Capacity | undefined;
+  capacity?: CapacityDetails | undefined;
 }
 
 export interface FollowOptions {
@@ -58,7 +58,7 @@ export async function follow(
 
 /** The kernel could not read the medium while the format ran, whoever started it. */
 async function ended(device: Device, state: FormatStatus['state']): Promise<FormatStatus> {
-  const capacity = await readCapacity(device);
+  const capacity = await describeCapacity(device);
   await device.refresh?.(capacity);
   return { state, capacity };
 }

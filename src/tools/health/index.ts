@@ -3,6 +3,8 @@ import { ScsiError } from '../../protocol/errors.js';
 import { isException, needsFormat } from '../../protocol/exceptions.js';
 import type { Sense } from '../../protocol/sense.js';
 import { ataLink, isAtaLink, type NoAtaLink } from '../ata/link.js';
+import { formatProblem, problemText } from '../capacity/problem.js';
+import { kernelFolder } from '../inquiry/serial.js';
 import { powerState } from '../power/index.js';
 import { isWithheld } from '../shared/tolerate.js';
 import { examineAta } from './ata/examine.js';
@@ -59,6 +61,8 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   for (const [name, finding] of Object.entries(ata?.findings ?? {}))
     findings.set(name, finding ?? NOT_REPORTED);
   if (!ata) for (const [name, probe] of Object.entries(scsiProbes)) await run(name, probe);
+  await run('format', () => usability(device));
+  if (findings.get('format') === NOT_REPORTED) findings.delete('format');
 
   // Any command can report an exception, so judge the exceptions after all probes have run.
   addReported(findings, [...device.exceptions, ...fetched]);
@@ -78,6 +82,19 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
       });
   }
   return { ...summarize(findings), ...ata?.details };
+}
+
+async function usability(device: Device): Promise<HealthFinding | undefined> {
+  const problem = await formatProblem(device);
+  if (!problem) return undefined;
+  const folder = problem.cause === 'protection' && kernelFolder(device.name);
+  if (folder) {
+    // A disk that is in use has an adapter that copes.
+    const units = (await import('../../linux/inventory.js')).listLinuxUnits();
+    if (units.some(({ address, uses }) => folder.endsWith(`/${address}`) && uses.length > 0))
+      return undefined;
+  }
+  return { verdict: 'warning', evidence: problemText(problem) };
 }
 
 /** A unit may report a prediction or a fault only once, so each one that was seen counts. */

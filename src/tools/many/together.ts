@@ -12,6 +12,8 @@ export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'w
   confirm?: ((units: HeldUnit[]) => void | Promise<void>) | undefined;
   /** False for a job that cannot reach its drive's other LUNs, which are otherwise held too. */
   otherLuns?: boolean | undefined;
+  /** False leaves it to a write-protected unit to refuse the job. */
+  checkWritable?: boolean | undefined;
 }
 
 /** Takes the commands that the job will send to change its unit, for `confirm` to show. */
@@ -50,7 +52,7 @@ export async function changeTogether<Value>(
     return job(device, async (commands = []) => {
       if (!device.inCommandMode)
         throw new UsageError(`the job must hold ${device.name} in command mode before it is ready`);
-      await refuseReadOnly(device);
+      if (options.checkWritable !== false) await refuseReadOnly(device);
       const contents = options.confirm && (await contentsOf(device));
       shown[at] = { device, serial: unit.serial, contents, commands, otherLuns: [] };
       await held.arrive(at);

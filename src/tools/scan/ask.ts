@@ -15,6 +15,7 @@ import {
   wwnIn,
 } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
+import { formatProblem } from '../capacity/problem.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { identityOf, type ScannedUnit } from './entry.js';
 
@@ -34,6 +35,8 @@ export async function askUnit(
     unit.serial = serialIn(await page(SERIAL_PAGE));
     unit.wwn = wwnIn(await page(IDENTIFICATION_PAGE));
   }
+  // A disk that is in use evidently can be.
+  if (!unit.inUse) unit.problem = await formatProblem(device);
   return unit;
 }
 

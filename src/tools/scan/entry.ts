@@ -3,6 +3,7 @@ import { deviceTypeName } from '../../protocol/device-type.js';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
 import type { Inquiry } from '../../protocol/replies/inquiry.js';
 import type { AtaNames } from '../../protocol/replies/unit-names.js';
+import type { FormatProblem } from '../capacity/problem.js';
 
 /** One unit. What nobody could tell is absent. */
 export interface ScannedUnit {
@@ -37,6 +38,8 @@ export interface ScannedUnit {
   inUse?: boolean;
   /** What for, in words: `mounted on /home`, `part of /dev/md0`. */
   uses?: string[];
+  /** What keeps Linux from using the disk, if a format would mend it. */
+  problem?: FormatProblem | undefined;
   /** Why the unit could not be asked. The rest is then what was known without it. */
   error?: { code: string; message: string; hint?: string | undefined };
 }

@@ -7,6 +7,7 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
 import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
+import { protectionProblem } from '../capacity/problem.js';
 import { type EmulatedUnit, listUnits } from '../emulator/units.js';
 import { askLinuxUnit, askUnit } from './ask.js';
 import { identityOf, type ScannedUnit, withError } from './entry.js';
@@ -82,6 +83,7 @@ function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUni
     mountPoints,
     inUse: uses.length > 0,
     uses: uses.map(describeUse),
+    problem: uses.length > 0 ? undefined : protectionProblem(nameOf(listed), listed.protectionType),
   };
 }
 

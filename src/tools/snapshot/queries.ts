@@ -1,6 +1,5 @@
 // The query verbs' own library calls, so that a snapshot holds the very CDBs that they send.
 
-import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
@@ -12,6 +11,7 @@ import { vpdPages } from '../../protocol/pages/vpd/index.js';
 import { playStatus } from '../audio/player.js';
 import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
+import { describeCapacity } from '../capacity/index.js';
 import { changerStatus } from '../changer/status.js';
 import { healthProbes } from '../health/probes.js';
 import { identify } from '../inquiry/index.js';
@@ -34,7 +34,7 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
   await ask(() => device.send(testUnitReady()));
   await ask(() => ataPowerState(device));
   await ask(() => identify(device));
-  await ask(() => readCapacity(device));
+  await ask(() => describeCapacity(device));
   await askVpd(device, ask);
   await askCd(device, ask);
   await ask(() => changerStatus(device));
