@@ -14,16 +14,19 @@ export interface FormatProblem {
   remedy: string;
 }
 
-/** A sound disk that cannot have protection is sent nothing. */
-export async function formatProblem(device: Device): Promise<FormatProblem | undefined> {
-  const { name, inquiry, capacity, exceptions } = device;
+/** `isReady` spares a disk that has just passed TEST UNIT READY another. */
+export async function formatProblem(
+  device: Device,
+  isReady = false,
+): Promise<FormatProblem | undefined> {
+  const { name, inquiry, capacity } = device;
   if (!isOfType(inquiry.deviceType, ['disk', 'zoned-disk'])) return undefined;
   const format = `scsi format ${name}`;
   // Linux's sd takes powers of two from 512.
   const size = capacity?.blockSize ?? 512;
   const oddSize = size < 512 || (size & (size - 1)) !== 0;
   const remedy = oddSize ? `${format} --block-size ${size < 4096 ? 512 : 4096}` : format;
-  if ((!capacity || exceptions.some(needsFormat)) && (await isHalfFormatted(device)))
+  if (!isReady && (await isHalfFormatted(device)))
     return {
       cause: 'interrupted-format',
       message: 'its last format failed or was interrupted',

@@ -61,7 +61,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   for (const [name, finding] of Object.entries(ata?.findings ?? {}))
     findings.set(name, finding ?? NOT_REPORTED);
   if (!ata) for (const [name, probe] of Object.entries(scsiProbes)) await run(name, probe);
-  await run('format', () => usability(device));
+  await run('format', () => usability(device, findings.get('ready')?.verdict === 'good'));
   if (findings.get('format') === NOT_REPORTED) findings.delete('format');
 
   // Any command can report an exception, so judge the exceptions after all probes have run.
@@ -84,8 +84,8 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   return { ...summarize(findings), ...ata?.details };
 }
 
-async function usability(device: Device): Promise<HealthFinding | undefined> {
-  const problem = await formatProblem(device);
+async function usability(device: Device, isReady: boolean): Promise<HealthFinding | undefined> {
+  const problem = await formatProblem(device, isReady);
   if (!problem) return undefined;
   const folder = problem.cause === 'protection' && kernelFolder(device.name);
   if (folder) {
