@@ -36,7 +36,7 @@ export default defineVerb({
     protection: integerOption('protection', 'The type of protection information; else none', 0, 3),
     fast: { type: 'boolean', describe: 'Do not write the whole medium; old data may remain' },
     resize: {
-      ...valueOption(
+      ...valueOption<bigint | 'max'>(
         'resize',
         'A number of blocks, or max; alone, it formats nothing',
         'a number of blocks, or max',
