@@ -30,6 +30,7 @@ test('it shows the drive, and formats only when told to', async () => {
     blocks: 64,
     block_size: 1024,
     bytes: 65_536,
+    protection_type: 0,
   });
   expect(readFileSync(image)).toEqual(Buffer.alloc(65_536));
   expect(scsi('geometry emu:mine --json').json).toMatchObject({ interleave: 3, block_size: 1024 });
