@@ -85,15 +85,15 @@ describe('verify', () => {
 
   test('the command maps bad and slow blocks, and names the drive', async () => {
     await addFault('emu:disk', { kind: 'bad-block', lba: 4660, blocks: 3 });
-    await addFault('emu:disk', { kind: 'slow-seek', lba: 9000, delayMs: 400 });
-    expect(scsi('verify emu:disk --count 16384')).toMatchObject({
+    await addFault('emu:disk', { kind: 'slow-seek', lba: 4900, delayMs: 400 });
+    expect(scsi('verify emu:disk --lba 4352 --count 1024')).toMatchObject({
       status: 3,
-      stdout: expect.stringContaining(' 0 ..X.s...\n'),
+      stdout: expect.stringContaining(' 4352 ..X.s...\n'),
     });
-    expect(scsi('verify emu:disk --count 8192 --read --json').json).toMatchObject({
+    expect(scsi('verify emu:disk --lba 4352 --count 512 --read --json').json).toMatchObject({
       ...{ format: 'scsi-verify', version: 1, method: 'read', serial: expect.any(String) },
       bad_blocks: [{ lba: 4660, count: 3 }],
-      regions: Array(4).fill({ count: 2048, slowest_ms: expect.any(Number), slow: false }),
+      regions: Array(4).fill({ count: 128, slowest_ms: expect.any(Number), slow: false }),
     });
   });
 });
