@@ -28,14 +28,16 @@ const blocksIn = (runs: readonly { count: number }[]): number =>
 export function ofScan(scan: SavedScan, { capacity }: Subject): Finding {
   const [bad, weak] = [blocksIn(scan.bad_blocks), blocksIn(scan.weak_blocks)];
   const whole = scan.count === scan.blocks && !hasGrown(scan, capacity);
+  const stopped = scan.stopped === undefined ? '' : ', which stopped early';
   const extent = whole
     ? 'the whole drive'
-    : `only part of the drive (${digits(scan.count)} blocks)`;
+    : `only part of the drive (${digits(scan.count)} blocks)${stopped}`;
   const found = (blocks: number, kind: string): string =>
     `${digits(blocks)} ${kind} block${blocks === 1 ? '' : 's'} in a scan of ${extent}`;
   if (bad > 0 || scan.verdict === 'failing') return { verdict: 'failing', text: found(bad, 'bad') };
-  if (weak > 0 || scan.verdict === 'warning')
-    return { verdict: 'warning', text: found(weak, 'weak') };
+  if (weak > 0) return { verdict: 'warning', text: found(weak, 'weak') };
+  if (scan.warnings.length > 0 || scan.verdict === 'warning')
+    return { verdict: 'warning', text: `The drive gave a warning in a scan of ${extent}` };
   return {
     verdict: whole && scan.verdict === 'good' ? 'good' : 'unknown',
     text: `No bad blocks in a scan of ${extent}`,

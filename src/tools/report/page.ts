@@ -106,6 +106,7 @@ ${facts([
     `${size(scan.count, scan.block_size)}, from block ${digits(scan.lba)}, with ${scan.method.toUpperCase()}`,
   ],
   ['Stopped early', scan.stopped],
+  ['The drive warned', scan.warnings.join('; ') || undefined],
   ['Bad blocks', runList(scan.bad_blocks)],
   ['Weak blocks', runList(scan.weak_blocks)],
   ['Slow regions', `${slow.length} of ${scan.regions.length}`],

@@ -24,6 +24,7 @@ const scan = v.object({
   format: v.literal(SURFACE_FORMAT),
   version: v.literal(SURFACE_VERSION),
   stopped: v.optional(v.string()),
+  warnings: v.optional(v.array(v.string()), []),
   verdict: v.picklist(['good', 'warning', 'failing', 'incomplete']),
   bad_blocks: v.array(v.object(run)),
   weak_blocks: v.array(v.object(run)),
