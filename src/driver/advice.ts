@@ -8,6 +8,7 @@ const advice: readonly (readonly [prefix: string, hint: string])[] = [
   ['02/04', 'Wait until `scsi ready DEVICE` succeeds.'],
   ['02/53/02', 'Removal is prevented. Allow it with `scsi unlock DEVICE`.'],
   ['05/53/02', 'Removal is prevented. Allow it with `scsi unlock DEVICE`.'],
+  ['03/31/00', 'A format failed or was cut short. `scsi health DEVICE` says how to mend it.'],
   ['03', 'The medium is damaged or dirty there. Save what can still be read.'],
   ['04', 'The drive reports a fault of its own. Check its power and cooling.'],
   ['05/20', 'The device does not have this command. `scsi inquiry DEVICE` shows what it is.'],

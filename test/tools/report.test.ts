@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { attachUnit, driveReport } from '../../src/index.js';
+import { addFault, attachUnit, driveReport } from '../../src/index.js';
 import { examine } from '../../src/tools/report/index.js';
 import { expectGranted } from '../support/grants.js';
 import { scratch, scsi } from '../support/index.js';
@@ -39,6 +39,11 @@ test.each([
   await expect(report([make(await recordsOf('emu:disk'))])).rejects.toThrow(cause);
 });
 
+test('the summary names the checks that spoil the health', async () => {
+  await addFault('emu:disk', { kind: 'bad-block', lba: 10 });
+  expect((await report([])).html).toContain('checks had an answer; see defects');
+});
+
 test('a record that fits two drives is refused', async () => {
   const { scan } = await recordsOf('emu:disk');
   await expect(report([scan], ['emu:disk', 'emu:disk'])).rejects.toThrow('and emu:disk share');
@@ -50,6 +55,9 @@ test.each([
   ['failing', '2 bad blocks', 'scan', { bad_blocks: [{ lba: 5, count: 2 }] }],
   ['warning', '1 weak block in', 'scan', { weak_blocks: [{ lba: 5, count: 1 }] }],
   ['unknown', 'only part of the drive', 'scan', { count: 1000 }],
+  ['warning', 'The drive warned<td>too hot', 'scan', { verdict: 'warning', warnings: ['too hot'] }],
+  ['warning', 'The drive gave a warning', 'scan', { verdict: 'incomplete', warnings: ['too hot'] }],
+  ['unknown', 'which stopped early', 'scan', { count: 9, verdict: 'incomplete', stopped: 'gone' }],
 ])('a healthy drive is %s with "%s"', async (verdict, text, kind, change) => {
   const { drives, html } = await report([{ ...(await recordsOf('emu:disk'))[kind], ...change }]);
   expect(drives[0].verdict).toBe(verdict);

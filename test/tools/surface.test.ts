@@ -83,6 +83,23 @@ describe('verify', () => {
     });
   });
 
+  test('a first block that fails only once is weak', async () => {
+    await addFault('emu:disk', { kind: 'bad-block', lba: 64, times: 1 });
+    await using disk = await open('emu:disk');
+    expect(await verifySurface(disk, { lba: 64, count: 8 })).toMatchObject({
+      verdict: 'warning',
+      weakBlocks: [{ lba: 64, count: 1 }],
+    });
+  });
+
+  test('an interrupted format is not blamed on the surface', async () => {
+    await addFault('emu:disk', { kind: 'interrupted-format' });
+    expect(scsi('verify emu:disk')).toMatchObject({
+      status: 3,
+      stderr: expect.stringContaining('A format failed or was cut short'),
+    });
+  });
+
   test('the command maps bad and slow blocks, and names the drive', async () => {
     await addFault('emu:disk', { kind: 'bad-block', lba: 4660, blocks: 3 });
     await addFault('emu:disk', { kind: 'slow-seek', lba: 4900, delayMs: 400 });

@@ -70,6 +70,8 @@ function section(subject: Subject): Html {
   const { powerOnHours } = health.measurements;
   const unknown = health.checks.filter(({ verdict }) => verdict === 'unknown').length;
   const answered = `${health.checks.length - unknown} of ${health.checks.length} checks had an answer`;
+  const concerns = health.checks.filter(({ verdict }) => ['warning', 'failing'].includes(verdict));
+  const see = concerns.length > 0 ? `; see ${concerns.map(({ name }) => name).join(', ')}` : '';
   const orNone = (findings: Finding[]): Content =>
     findings.length > 0 ? findings.map(stated) : 'No record was given';
   return html`<section>
@@ -79,7 +81,7 @@ ${facts([
   ['Firmware', subject.revision],
   ['Capacity', capacity ? size(capacity.blocks, capacity.blockSize) : 'The drive gives none'],
   ['Powered on', powerOnHours === undefined ? undefined : `${digits(powerOnHours)} hours`],
-  ['Health', stated({ verdict: health.verdict, text: answered })],
+  ['Health', stated({ verdict: health.verdict, text: answered + see })],
   ['Surface', orNone(scans.map((scan) => ofScan(scan, subject)))],
   ['Erasure', orNone(erasures.map((erasure) => ofErasure(erasure, subject)))],
 ])}

@@ -13,7 +13,7 @@ table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; vertical-align: top; padding: .15rem .75rem .15rem 0;
   border-bottom: 1px solid #d8dce1 }
 th { font-weight: 600; overflow-wrap: normal }
-th[scope=row] { width: 9.5rem }
+th[scope=row] { width: 10.5rem }
 tr, svg, .record { break-inside: avoid }
 .note { color: #555c66; font-size: .85rem }
 .verdict { display: inline-block; min-width: 4.8rem; white-space: nowrap }

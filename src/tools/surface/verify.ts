@@ -89,7 +89,7 @@ export async function verifySurface(
     next = run.lba + run.count;
   };
 
-  await wake(device, method, first);
+  const woke = await wake(device, method, first);
   let cause: unknown;
   try {
     while (next < end) {
@@ -100,6 +100,9 @@ export async function verifySurface(
     if (next === first) throw error;
     cause = error;
   }
+  // A drive may mend a block at the first look, and say nothing of it at the second.
+  if (woke.outcome !== 'good' && badBlocks[0]?.lba !== first)
+    weakBlocks.push({ lba: first, count: 1 });
   const warnings = device.exceptions.map((sense) => `${sense.description} (${senseCode(sense)})`);
   const doubtful = blocksIn(weakBlocks) + warnings.length > 0;
   const unlessBad = next < end ? 'incomplete' : doubtful ? 'warning' : 'good';
@@ -118,9 +121,9 @@ export async function verifySurface(
 }
 
 /** Untimed, so that a drive's spinning up does not count as a slow region. */
-async function wake(device: Device, method: SurfaceRecord['method'], lba: number): Promise<void> {
+async function wake(device: Device, method: SurfaceRecord['method'], lba: number): Promise<Probe> {
   try {
-    await probe(device, method, { lba, count: 1 });
+    return await probe(device, method, { lba, count: 1 });
   } catch (error) {
     const refused = error instanceof ScsiError && hasSense(error, SenseKey.illegalRequest);
     if (refused && method === 'verify') error.hint = 'The unit refuses VERIFY. Try with --read.';
