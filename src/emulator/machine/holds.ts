@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { currentHolder } from '../../driver/holder.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { LUNS_PER_ID } from './defaults.js';
 import type { Lock, LockFolder } from './lock-folder.js';
@@ -14,6 +15,7 @@ export class UnitHold {
   readonly #locks: LockFolder;
   readonly #unit: UnitConfig;
   readonly #open: Lock;
+  readonly #holder = currentHolder();
   #command: Lock | undefined;
 
   constructor(locks: LockFolder, unit: UnitConfig) {
@@ -51,7 +53,9 @@ export class UnitHold {
   }
 
   leaveCommandMode(): void {
-    if (this.#command) this.#locks.remove(this.#command);
+    if (!this.#command) return;
+    this.#locks.remove(this.#command);
+    this.#holder.delete(this.#command.subject);
     this.#command = undefined;
   }
 
@@ -62,11 +66,13 @@ export class UnitHold {
 
   #takeUnlessOpen(): Lock | undefined {
     const allLuns = Array.from({ length: LUNS_PER_ID }, (_, lun) => this.#subject('command', lun));
-    const sibling = this.#locks.find(allLuns);
+    const sibling = this.#locks.find(allLuns.filter((lun) => !this.#holder.has(lun)));
     if (sibling) throw this.#busy('shares its ID with a LUN that is in command mode', sibling);
     const opener = this.#locks.find([this.#subject('open')], this.#open);
-    if (!opener) this.#command = this.#locks.add(this.#subject('command'));
-    return opener;
+    if (opener) return opener;
+    this.#command = this.#locks.add(this.#subject('command'));
+    this.#holder.add(this.#command.subject);
+    return undefined;
   }
 
   #subject(kind: Kind, lun = this.#unit.lun): string {

@@ -1,5 +1,6 @@
 // Destructive jobs on several drives: all of them start, or none does.
 import type { Device } from '../../driver/device.js';
+import { asOneHolder } from '../../driver/holder.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { contentsOf } from './contents.js';
@@ -59,19 +60,21 @@ export async function changeTogether<Value>(
     });
   };
   const results = await Promise.all(
-    names.map(async (name, at) => {
-      const result = await onDevice(name, (device) => run(device, at), options);
-      if (started || refusal) return result;
-      const error = result.ok
-        ? new UsageError(`the job on ${name} ended without awaiting ready()`)
-        : result.error;
-      if (!result.ok && error instanceof ScsiError && !/^Nothing/.test(error.hint ?? ''))
-        error.hint = `No unit was changed. ${error.hint ?? ''}`.trim();
-      refusal = { error };
-      opened.fail(error);
-      held.fail(error);
-      return result;
-    }),
+    asOneHolder(names, () =>
+      names.map(async (name, at) => {
+        const result = await onDevice(name, (device) => run(device, at), options);
+        if (started || refusal) return result;
+        const error = result.ok
+          ? new UsageError(`the job on ${name} ended without awaiting ready()`)
+          : result.error;
+        if (!result.ok && error instanceof ScsiError && !/^Nothing/.test(error.hint ?? ''))
+          error.hint = `No unit was changed. ${error.hint ?? ''}`.trim();
+        refusal = { error };
+        opened.fail(error);
+        held.fail(error);
+        return result;
+      }),
+    ),
   );
   await others.close();
   if (refusal) throw refusal.error;
