@@ -2,15 +2,16 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from '../../src/index.js';
-import { askSerial } from '../../src/tools/inquiry/serial.js';
+import { driveSerial } from '../../src/tools/ata/serial.js';
 import { root, scratch } from './index.js';
 
-const fixture = (name) => JSON.parse(readFileSync(join(root, 'test/fixtures', name), 'utf8'));
+export const fixture = (name) =>
+  JSON.parse(readFileSync(join(root, 'test/fixtures', name), 'utf8'));
 
 /** The fixtures, as if they were of this unit. */
 export async function recordsOf(name) {
   await using device = await open(name);
-  const serial = await askSerial(device);
+  const serial = await driveSerial(device);
   const blocks = Number(device.capacity.blocks);
   return {
     scan: { ...fixture('verify-v1.json'), serial, blocks, count: blocks },

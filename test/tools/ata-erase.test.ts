@@ -73,6 +73,28 @@ test.each([
   expect(await ataActivity(disk)).toEqual({ state: 'idle' });
 });
 
+test.each([
+  [[], 'ata-sanitize-crypto', /strongest method that the drive has/],
+  [['frozen'], 'ata-sanitize-crypto', /strongest method that the drive has/],
+  [['no-sanitize'], 'ata-security-enhanced', /strongest method that the drive has/],
+  [['no-sanitize', 'frozen'], 'overwrite', /security is frozen/],
+  [['no-sanitize', 'usb-bridge'], 'overwrite', /USB bridge may reset/],
+  [['only-12'], 'ata-security-enhanced', /lacks the 16-byte pass-through/],
+])('with the faults %j, erase chooses %s', async (faults, method, reason) => {
+  const { disk, block } = await sata(...faults);
+  const plan = await scsi.erase(disk, { confirm: (it) => Promise.reject(it) }).catch((it) => it);
+  expect(plan).toMatchObject({ method, reason: expect.stringMatching(reason) });
+  expect(await block()).toEqual(DATA);
+});
+
+test('the release of a failed sanitize shows its command first', async () => {
+  const { disk, run } = await sata('failing-sanitize');
+  await expect(run('ata-sanitize-block')).rejects.toThrow('failed');
+  const shown = [];
+  await scsi.exitEraseFailure(disk, { confirm: (commands) => void shown.push(...commands) });
+  expect(shown.map(({ cdb }) => hex(cdb))).toEqual([hex(scsi.ataSanitizeClearFailure16().cdb)]);
+});
+
 test('a sanitize goes on when the wait is stopped, and refuses reads', async () => {
   const { disk, run, block } = await sata();
   const stop = new AbortController();

@@ -2,11 +2,13 @@ import { expect, test } from 'vitest';
 import { recordReport, statusReport } from '../../commands/setup/erase-text.js';
 import { erase, eraseStatus, exitEraseFailure } from '../../src/index.js';
 import { bytes } from '../support/index.js';
-import { checkCondition, scripted } from '../support/scripted.js';
+import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 
 const fast = { pollMs: 1 };
 const illegal = checkCondition('05/20/00');
 const failed = checkCondition('03/31/03');
+/** A disk with no command queue is taken for a USB bridge. */
+const queuing = inquiryData().fill(0x02, 7, 8);
 const listing = (...actions) =>
   Uint8Array.from([
     0,
@@ -23,6 +25,7 @@ async function disk(answers = () => ({}), onWrite = () => undefined) {
   const rig = await scripted(
     {
       3: bytes('700000000000000a 00000000 0000 00 000000'),
+      18: queuing,
       40: ({ cdb }) => medium.subarray(lbaOf(cdb) * 512),
       42: ({ cdb, data }) => onWrite(lbaOf(cdb), data) ?? void medium.set(data, lbaOf(cdb) * 512),
       55: illegal,
@@ -63,6 +66,34 @@ test('an overwrite is read back whole, and says what it could not reach', async 
   ]);
   expect(isZeros(medium)).toBe(true);
   expect(recordReport(record).exitStatus).toBe(0);
+});
+
+/** A disk whose Block Limits page allows a WRITE SAME of 100 blocks. */
+function sameDisk(onSame) {
+  const limits = Buffer.alloc(64);
+  limits.set([0, 0xb0, 0, 60]);
+  limits[43] = 100;
+  const pages = { 0: bytes('00 00 0002 00 b0'), 176: limits };
+  return disk((medium) => ({
+    18: ({ cdb }) => (cdb[1] & 1 ? (pages[cdb[2]] ?? illegal) : queuing),
+    147: ({ cdb, data }) =>
+      onSame(cdb[9]) ?? void medium.fill(data, cdb[9] * 512, (cdb[9] + cdb[13]) * 512),
+  }));
+}
+const same = (lba, blocks) => `93 00 00 00 00 00 00 00 00 ${lba} 00 00 00 ${blocks} 00 00`;
+const allSame = [same('00', '64'), same('64', '64'), same('c8', '38')];
+
+test.each([
+  ['is sent within its limit, without UNMAP', undefined, allSame, undefined],
+  ['gives way to WRITE once it is refused', illegal, allSame.slice(0, 2), undefined],
+  ['has WRITE redo a run with a medium error', checkCondition('03/0c/00'), allSame, undefined],
+  ['is caught if it writes nothing', {}, allSame, expect.stringMatching(/marks are still/)],
+])('WRITE SAME %s', async (_, second, cdbs, failure) => {
+  const { device, sent, medium } = await sameDisk((lba) => (lba === 100 ? second : undefined));
+  const record = await erase(device);
+  expect(sent.filter((cdb) => cdb.startsWith('93'))).toEqual(cdbs);
+  expect(record.proof.failure).toEqual(failure);
+  expect([record.verified, isZeros(medium)]).toEqual([!failure, !failure]);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { type Capacity, readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
-import { askSerial } from '../inquiry/serial.js';
+import { driveSerial } from '../ata/serial.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { ataMethods } from './ata-methods.js';
 import { caveatsOf } from './caveats.js';
@@ -10,7 +10,13 @@ import { choose } from './choose.js';
 import type { EraseMethod } from './method.js';
 import { overwriteMethod } from './overwrite.js';
 import { type Marks, prove, writeMarks } from './proof.js';
-import { type EraseMethodName, type EraseRecord, eraseMethods, type Unreached } from './record.js';
+import {
+  ERASE_VERSION,
+  type EraseMethodName,
+  type EraseRecord,
+  eraseMethods,
+  type Unreached,
+} from './record.js';
 import { sanitizeMethods } from './sanitize.js';
 import { eraseActivity, requireErasable } from './status.js';
 import { ifTold } from './traits.js';
@@ -59,14 +65,17 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   }
   // After a failed sanitize, a drive takes little but another sanitize.
   const before = state === 'failed' ? undefined : await readCapacity(device);
+  const scsi = await sanitizeMethods(device);
+  const ata = await ataMethods(device);
   const offered = [
-    ...(await sanitizeMethods(device)),
-    ...(await ataMethods(device)),
+    // An ATA disk has said what it has, so a SANITIZE that is not listed is no stronger method.
+    ...scsi.filter(({ onlyIfNamed }) => !onlyIfNamed || options.method || ata.length === 0),
+    ...ata,
     ...(before ? [await overwriteMethod(device, before)] : []),
   ];
   const { method, reason } = choose(name, offered, options.method);
   const caveats = await caveatsOf(device, method);
-  const serial = await ifTold(askSerial(device));
+  const serial = await ifTold(driveSerial(device));
   await options.confirm?.({ method: method.name, reason, commands: method.commands, caveats });
   options.signal?.throwIfAborted();
 
@@ -84,6 +93,7 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   const { vendor = '', product = '', revision = '' } = inquiry;
   const { blocks, blockSize, bytes } = capacity;
   return {
+    version: ERASE_VERSION,
     ...{ device: name, state: verified ? 'erased' : 'unproven', verified },
     ...{ vendor, product, revision, serial, blocks, blockSize, bytes },
     ...{ method: method.name, reason, started, finished: new Date().toISOString(), proof, caveats },

@@ -1,5 +1,7 @@
 // What an erase reports. `erase --json` prints it with snake_case keys.
 
+export const ERASE_VERSION = 1;
+
 /** Strongest first: the order in which `erase` chooses. */
 export const eraseMethods = [
   'sanitize-crypto',
@@ -33,6 +35,7 @@ export interface EraseProof {
 }
 
 export interface EraseRecord {
+  version: typeof ERASE_VERSION;
   device: string;
   /** `erased` only if the proof passed. `unproven`: the drive reported success, and it did not. */
   state: 'erased' | 'unproven';
@@ -40,6 +43,7 @@ export interface EraseRecord {
   vendor: string;
   product: string;
   revision: string;
+  /** Of an ATA disk, its own and not its bridge's. */
   serial?: string | undefined;
   blocks: bigint;
   blockSize: number;

@@ -72,8 +72,7 @@ export function exitEraseFailure(
     requireErasable(device);
     const ata = (await ataActivity(device))?.state;
     if (ata === 'failed' || ata === 'locked') {
-      await confirm?.([]);
-      await ataExitFailure(device);
+      await ataExitFailure(device, confirm);
       return { state: 'released' };
     }
     if ((await eraseActivity(device)).state !== 'failed')

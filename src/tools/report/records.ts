@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { readTextFile } from '../../files/text-file.js';
 import { MalformedError } from '../../protocol/errors.js';
+import { ERASE_VERSION } from '../erase/record.js';
 import { SURFACE_FORMAT, SURFACE_VERSION } from '../surface/record.js';
 
 const MAX_RECORD_BYTES = 16 * 2 ** 20;
@@ -36,7 +37,7 @@ const scan = v.object({
 
 const erasure = v.object({
   ...common,
-  version: v.optional(v.literal(1)),
+  version: v.optional(v.literal(ERASE_VERSION)),
   verified: v.boolean(),
   reason: v.string(),
   proof: v.object({

@@ -4,6 +4,7 @@ import { inquiryVpd, modeSense6, modeSense10 } from '../../protocol/commands/pri
 import { unmap } from '../../protocol/commands/provisioning.js';
 import { verify10, verify16 } from '../../protocol/commands/verify.js';
 import { blockTypes } from '../../protocol/device-type.js';
+import { ataProbe } from '../ata/grant-parts.js';
 import { reads } from '../copy/grant.js';
 import { allow, any, grant } from '../grants/declare.js';
 
@@ -26,6 +27,7 @@ export const surfaceGrants = {
     devices: { types: blockTypes },
     commands: [
       allow(inquiryVpd, { page: 0x80 }),
+      ...ataProbe,
       allow(verify10, mediumOnly),
       allow(verify16, mediumOnly),
     ],

@@ -2,9 +2,9 @@ import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { errorMessage, hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey, senseCode } from '../../protocol/sense.js';
+import { driveSerial } from '../ata/serial.js';
 import { type BenchClock, realClock } from '../bench/clock.js';
 import { type CopyOptions, chooseExtent } from '../copy/extent.js';
-import { askSerial } from '../inquiry/serial.js';
 import { type Probe, probe } from './probe.js';
 import {
   type BlockRun,
@@ -51,7 +51,7 @@ export async function verifySurface(
   const { blockSize, bytes: total } = extent;
   if (total === 0) throw new UsageError('a scan needs a count of at least 1 block');
   const { blocks } = device.capacity ?? (await readCapacity(device));
-  const serial = await askSerial(device);
+  const serial = await driveSerial(device);
   const method = options.read ? 'read' : 'verify';
   const first = Number(extent.lba);
   const end = first + total / blockSize;
