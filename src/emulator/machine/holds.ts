@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { currentHolder } from '../../driver/holder.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { LUNS_PER_ID } from './defaults.js';
+import { currentHolder } from './holder.js';
 import type { Lock, LockFolder } from './lock-folder.js';
 import type { UnitConfig } from './unit-types.js';
 

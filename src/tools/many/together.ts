@@ -1,6 +1,6 @@
 // Destructive jobs on several drives: all of them start, or none does.
 import type { Device } from '../../driver/device.js';
-import { asOneHolder } from '../../driver/holder.js';
+import { asOneHolder } from '../../emulator/machine/holder.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { contentsOf } from './contents.js';
