@@ -30,6 +30,10 @@ export interface Outcome {
  */
 export type Hold = 'shared' | 'write' | 'exclusive';
 
+/** How far a reset reaches, from the narrowest. */
+export const resetScopes = ['unit', 'target', 'bus', 'host'] as const;
+export type ResetScope = (typeof resetScopes)[number];
+
 /**
  * One open of one unit. A transport carries commands and keeps locks; the rules are the driver's.
  * Opening one fails with `ENXIO` if there is no unit, and `EBUSY` if it is held exclusively.
@@ -53,6 +57,11 @@ export interface Transport {
    * format. Letting go of a hold does this by itself. Called with no request in flight.
    */
   refresh?(size: MediumSize): Promise<void>;
+  /**
+   * Resets that much and never more, even if it fails. Rejects with `ENOTSUP` for a scope that it
+   * does not have. Called with no request in flight.
+   */
+  reset?(scope: ResetScope): Promise<void>;
   /** Called once, with no request in flight. */
   close(): Promise<void>;
 }
@@ -81,6 +90,7 @@ export function wrapped(
     execute,
     hold: (hold) => inner.hold(hold),
     refresh: async (size) => inner.refresh?.(size),
+    ...(inner.reset && { reset: inner.reset.bind(inner) }),
     close,
   };
 }
