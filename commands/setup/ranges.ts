@@ -12,7 +12,10 @@ const RANGE = /^(\d+|0x[\da-f]+)(?:-(\d+|0x[\da-f]+|end))?$/i;
 
 export const rangeOptions = {
   lba: integerOption('lba', 'The first block', 0, Number.MAX_SAFE_INTEGER),
-  count: integerOption('count', 'How many blocks from --lba; else 1', 1, Number.MAX_SAFE_INTEGER),
+  count: {
+    ...integerOption('count', 'How many blocks from --lba; else 1', 1, Number.MAX_SAFE_INTEGER),
+    alias: 'n',
+  },
   range: valueOption(
     'range',
     'Blocks and ranges instead, such as 7,100-199,4096-end',

@@ -18,7 +18,7 @@ export default defineVerb({
   options: {
     read: { type: 'boolean', describe: 'Use READ, for a unit whose VERIFY looks at nothing' },
     lba,
-    count: blockOption('count', 'How many blocks; else to the end'),
+    count: { ...blockOption('count', 'How many blocks; else to the end'), alias: 'n' },
     'max-bad': integerOption('max-bad', 'Stop after this many bad blocks; else 10000', 1, 2 ** 24),
     'transfer-size': transferSize,
     ...severalOptions,

@@ -80,7 +80,7 @@ test.each([
   ['readcap', 'use `scsi read-capacity`'],
   ['sg_inq', 'use `scsi inquiry`'],
   ['smartctl', 'use `scsi health`'],
-  ['sg_unmap', 'use `scsi send unmap`'],
+  ['sg_unmap', 'use `scsi unmap`'],
   ['sg_reset', 'nothing here does the job'],
 ])('scsi %s names the verb to use', (word, text) => {
   expect(notAVerb(word, []).message).toContain(text);

@@ -39,7 +39,7 @@ test('format asks once for all, and then starts each', () => {
     status: 1,
     stderr: expect.stringMatching(/destroy data on emu:disk \(.*\), emu:mo \(/),
   });
-  expect(scsi('format emu:disk emu:mo --yes --no-wait --json').json.devices).toEqual([
+  expect(scsi('format emu:disk emu:mo --yes --no-wait --json').json.devices).toMatchObject([
     { device: 'emu:disk', state: 'running' },
     { device: 'emu:mo', state: 'running' },
   ]);

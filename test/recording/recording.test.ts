@@ -23,7 +23,10 @@ test('version 1 replays its answers in order, then the last again', async () => 
 });
 
 test.each(['logs', 'health', 'modes', 'vpd'])('%s does not shrug off a missing command', (verb) => {
-  writeFileSync(scratch('r'), text.replace(/failure .*/, 'status 00'));
+  const ordinary = text
+    .replace(/failure .*/, 'status 00')
+    .replace('ff 00 00 00 04', 'ff 00 00 02 00');
+  writeFileSync(scratch('r'), ordinary);
   const { status, stderr } = scsi([verb, `replay:${scratch('r')}`]);
   expect([status, stderr]).toEqual([92, expect.stringContaining('was not recorded')]);
 });

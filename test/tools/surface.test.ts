@@ -129,7 +129,7 @@ describe('defects', () => {
     const { device } = await scripted({ 183: bytes('000d0000 00000010 00000102 00000003') });
     expect(await readDefects(device)).toEqual({
       grown: {
-        format: 5,
+        listFormat: 5,
         count: 2,
         complete: false,
         defects: [{ cylinder: 1, head: 2, sector: 3 }],

@@ -10,7 +10,7 @@ export type DefectListName = 'grown' | 'primary';
 
 export interface DefectListing {
   /** The defect list format, as SBC numbers it. */
-  format: number | undefined;
+  listFormat: number | undefined;
   /** Absent for a vendor's format, which has `uncountedBytes`. */
   count?: number | undefined;
   uncountedBytes?: number | undefined;
@@ -70,10 +70,11 @@ async function readList(
     const header = await ask(0).catch(tolerate);
     if (!header?.[name] || (header.grown && header.primary)) continue;
     const { format, count, uncountedBytes } = header;
-    if (uncountedBytes) uncounted ??= { format, uncountedBytes, complete: false, defects: [] };
+    if (uncountedBytes)
+      uncounted ??= { listFormat: format, uncountedBytes, complete: false, defects: [] };
     if (count === undefined || (count === 0 && uncounted)) continue;
     const defects = summary ? [] : await entries(ask, count);
-    return { format, count, complete: defects.length === count, defects };
+    return { listFormat: format, count, complete: defects.length === count, defects };
   }
   if (failure && !uncounted) throw failure;
   return uncounted;
