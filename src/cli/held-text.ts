@@ -18,15 +18,15 @@ export function heldLines(unit: HeldUnit): string[] {
 }
 
 export function dryRunReport(unit: HeldUnit): Report {
-  const commands = unit.commands.map(commandJson);
-  const lines = commands.flatMap(({ name, cdb, data, dataLength = 0 }) => [
+  const wouldSend = unit.commands.map(commandJson);
+  const lines = wouldSend.flatMap(({ name, cdb, data, dataLength = 0 }) => [
     `Would send ${name}: ${cdb}`,
     ...(data
       ? [`  with ${dataLength} bytes: ${data}${dataLength > MAX_DATA_SHOWN ? ' …' : ''}`]
       : []),
   ]);
   return {
-    json: { ...unitJson(unit), dryRun: true, otherLuns: unit.otherLuns.map(unitJson), commands },
+    json: { ...unitJson(unit), dryRun: true, otherLuns: unit.otherLuns.map(unitJson), wouldSend },
     text: () => [...heldLines(unit), ...lines, 'Nothing was changed.'].map(printable).join('\n'),
   };
 }

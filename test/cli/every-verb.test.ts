@@ -66,7 +66,7 @@ test('a flag has one type and one set of aliases, and an alias one meaning', () 
         if (name === 'eject' && key === 't') continue;
         // A job waits to its end, but a unit may never be ready, so that wait takes a time.
         if (name === 'ready' && key === '--wait') continue;
-        expect(value, `${key} of ${name}`).toBe(seen.get(key) ?? value);
+        expect.soft(value, `${key} of ${name}`).toBe(seen.get(key) ?? value);
         seen.set(key, value);
       }
     }
@@ -126,7 +126,7 @@ test('on every type of unit, a JSON key is snake_case and has one type', () => {
         const type = Object.prototype.toString.call(item);
         const first = types.get(key) ?? { type, line };
         expect(key, line).toMatch(/^[a-z][a-z\d_]*$/);
-        expect(type, `${key} in ${line} and ${first.line}`).toBe(first.type);
+        expect.soft(type, `${key} in ${line} and ${first.line}`).toBe(first.type);
         types.set(key, first);
       }
       walk(item, line);

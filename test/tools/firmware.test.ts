@@ -162,7 +162,7 @@ test('the command asks first, and exits 36 for a file that is cut short', async 
   writeFileSync(scratch('cut.lod'), imageOf('NEW1').subarray(0, 70_000));
   const words = ['firmware', ...pair, '-i', scratch('cut.lod'), '--json'];
   expect(scsi(words).json.error.hint).toContain('Add --yes');
-  expect(scsi([...words, '--dry-run']).json.devices[1].commands).toHaveLength(2);
+  expect(scsi([...words, '--dry-run']).json.devices[1].would_send).toHaveLength(2);
   const { status, json } = scsi([...words, '--yes']);
   expect(status).toBe(36);
   expect(json.devices).toMatchObject([{ state: 'unchanged' }, { error: { code: 'ECANCELED' } }]);
