@@ -88,7 +88,7 @@ test('a dry run shows what the disk holds and the commands, and changes nothing'
     json: {
       dry_run: true,
       contents: ['XFS file system'],
-      commands: [{ name: 'MODE SELECT(10)' }, { cdb: '04 10 00 00 00 00', data: '00 02 00 00' }],
+      would_send: [{ name: 'MODE SELECT(10)' }, { cdb: '04 10 00 00 00 00', data: '00 02 00 00' }],
     },
   });
   expect(readFileSync(image)).toEqual(held);
