@@ -16,6 +16,7 @@ beforeEach(() => {
   scratch = mkdtempSync(join(tmpdir(), 'scsi-test-'));
   process.env.SCSI_TEST_SCRATCH = scratch;
   process.env.SCSI_EMU_HOME = join(scratch, 'machine');
+  process.env.XDG_STATE_HOME = join(scratch, 'state');
 });
 afterEach(() => rmSync(scratch, { recursive: true, force: true }));
 

@@ -1,10 +1,10 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
+import type { LockFolder } from '../../locks/lock-folder.js';
 import { integer, matching } from '../../protocol/schema.js';
 import { HOST_ID } from '../../protocol/trace.js';
 import { LUNS_PER_ID, withDefaults } from './defaults.js';
-import type { LockFolder } from './lock-folder.js';
 import { damaged, readVersioned, writeStored } from './stored-file.js';
 import { type UnitConfig, unitTypes } from './unit-types.js';
 

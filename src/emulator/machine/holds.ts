@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lock, LockFolder } from '../../locks/lock-folder.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { LUNS_PER_ID } from './defaults.js';
 import { currentHolder } from './holder.js';
-import type { Lock, LockFolder } from './lock-folder.js';
 import type { UnitConfig } from './unit-types.js';
 
 const CLAIM_POLLS = 25;

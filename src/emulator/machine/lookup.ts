@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { LockFolder } from '../../locks/lock-folder.js';
 import { errorCode, ScsiError } from '../../protocol/errors.js';
 import type { StateStore } from '../targets/state.js';
 import { loadUnits } from './config.js';
-import { LockFolder } from './lock-folder.js';
 import { StateFile } from './state-file.js';
 import { statePath } from './unit-context.js';
 import type { UnitConfig } from './unit-types.js';

@@ -1,11 +1,11 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
+import { LockFolder } from '../../locks/lock-folder.js';
 import { Faults, withFaults } from '../targets/faults/index.js';
 import { resetState } from '../targets/state.js';
 import type { Unit } from '../targets/unit.js';
 import { loadUnits } from './config.js';
 import { UnitHold } from './holds.js';
-import { LockFolder } from './lock-folder.js';
 import { explain, findUnit, withUnitState } from './lookup.js';
 import type { MediaPlace } from './media.js';
 import { UnitContext } from './unit-context.js';

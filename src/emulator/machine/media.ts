@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import * as v from 'valibot';
+import type { LockFolder } from '../../locks/lock-folder.js';
 import { MalformedError, ScsiError } from '../../protocol/errors.js';
 import { integer, matching } from '../../protocol/schema.js';
 import type { Cartridge } from '../media/block-store.js';
@@ -11,7 +12,6 @@ import type { ImageMedium, Medium } from '../media/medium.js';
 import { LOST_IMAGE_HINT, openRawImage } from '../media/raw-image.js';
 import { writeOnce } from '../media/write-once.js';
 import type { UnitState } from '../targets/state.js';
-import type { LockFolder } from './lock-folder.js';
 import type { UnitSettings } from './unit-settings.js';
 
 export const MAX_BLOCKS = 2 ** 40;

@@ -1,8 +1,8 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
+import { LockFolder } from '../../locks/lock-folder.js';
 import { integer } from '../../protocol/schema.js';
-import { LockFolder } from './lock-folder.js';
 import { readStored, writeStored } from './stored-file.js';
 
 const MAX_MESSAGES = 256;

@@ -1,5 +1,7 @@
 import { closeSync, fstatSync, openSync, type Stats, statSync } from 'node:fs';
 import * as v from 'valibot';
+import type { LockFolder } from '../../locks/lock-folder.js';
+import { isRunning, ownStartTime } from '../../locks/processes.js';
 import { errorCode } from '../../protocol/errors.js';
 import { LEAD_IN_FRAMES } from '../../protocol/msf.js';
 import { integer, matching } from '../../protocol/schema.js';
@@ -7,9 +9,7 @@ import { checkFault } from '../targets/faults/check.js';
 import type { ArmedFault } from '../targets/faults/kinds.js';
 import { type Notice, noticeCodes, reservationTypes } from '../targets/reservations/record.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
-import type { LockFolder } from './lock-folder.js';
 import { blockSizeForm as blockSize, discForm, imageForm } from './media.js';
-import { isRunning, ownStartTime } from './processes.js';
 import { mapOf, readStored, writeStored } from './stored-file.js';
 
 const count = v.optional(integer(0));

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import type { LockFolder } from '../../locks/lock-folder.js';
 import type { Medium } from '../media/medium.js';
 import type { UnitSetup } from '../targets/primary.js';
 import type { StateStore } from '../targets/state.js';
-import type { LockFolder } from './lock-folder.js';
 import { type MediaPlace, mediumIn } from './media.js';
 import { StateFile } from './state-file.js';
 import type { UnitSettings } from './unit-settings.js';

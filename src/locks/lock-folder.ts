@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync, readdirSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, ScsiError } from '../../protocol/errors.js';
+import { errorCode, ScsiError } from '../protocol/errors.js';
 import { isRunning, ownStartTime } from './processes.js';
 
 const MUTEX = 'mutex';
@@ -75,7 +75,7 @@ export class LockFolder {
       if (!rival) return lock;
       this.remove(lock);
       if (waitedMs > MUTEX_PATIENCE_MS) {
-        throw new ScsiError('EBUSY', `process ${rival.pid} keeps the emulated machine locked`, {
+        throw new ScsiError('EBUSY', `process ${rival.pid} keeps ${this.#path} locked`, {
           hint: 'If that process is stopped, continue it or end it.',
         });
       }

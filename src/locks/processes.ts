@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { errorCode } from '../../protocol/errors.js';
+import { errorCode } from '../protocol/errors.js';
 
 /** Stands for the start time of a process that exists but cannot be inspected. */
 const UNKNOWN = 'unknown';
