@@ -1,3 +1,4 @@
+import { LOGIN_SEGMENT_BYTES, MAX_TEXT_BYTES } from '../../iscsi/keys.js';
 import { MAX_TRANSFER_BYTES } from '../targets/block.js';
 
 const KIB = 1024;
@@ -6,10 +7,10 @@ const KIB = 1024;
 export const limits = {
   connections: 64,
   /** The data of one PDU during login, as RFC 7143 fixes it, and afterwards. */
-  loginSegment: 8 * KIB,
+  loginSegment: LOGIN_SEGMENT_BYTES,
   segment: 256 * KIB,
   /** Keys that are continued over several PDUs. */
-  text: 64 * KIB,
+  text: MAX_TEXT_BYTES,
   firstBurst: 64 * KIB,
   burst: 1024 * KIB,
   /** Commands in flight in one session. */

@@ -1,5 +1,5 @@
 import { limits } from './limits.js';
-import { Terms } from './negotiation.js';
+import { Terms } from '../../iscsi/terms.js';
 import {
   At,
   ahead,
@@ -10,7 +10,7 @@ import {
   newHeader,
   Opcode,
   type Pdu,
-} from './pdu.js';
+} from '../../iscsi/pdu.js';
 import type { PduWriter } from './pdu-writer.js';
 
 export const RejectReason = {

@@ -1,30 +1,15 @@
 // The login phase: RFC 7143, sections 6.3, 11.12 and 11.13.
-import { IncomingKeys, OutgoingKeys, type Pair } from './keys.js';
+import { IncomingKeys, OutgoingKeys, type Pair } from '../../iscsi/keys.js';
 import { limits } from './limits.js';
 import type { IscsiLink } from './link.js';
 import { negotiate } from './negotiation.js';
-import { At, CONTINUE, NO_DATA, newHeader, Opcode, type Pdu, ProtocolError } from './pdu.js';
+import { At, CONTINUE, NO_DATA, newHeader, Opcode, type Pdu, ProtocolError, Stage, TRANSIT, LoginStatus } from '../../iscsi/pdu.js';
 
 export const PORTAL_GROUP = '1';
 
-const TRANSIT = 0x80;
-const Stage = { security: 0, operational: 1, fullFeature: 3 } as const;
 const MAX_NAME_BYTES = 223;
 const declarations = ['InitiatorName', 'InitiatorAlias', 'TargetName', 'SessionType'];
 
-export const LoginStatus = {
-  initiatorError: 0x0200,
-  authenticationFailed: 0x0201,
-  notFound: 0x0203,
-  unsupportedVersion: 0x0205,
-  tooManyConnections: 0x0206,
-  missingParameter: 0x0207,
-  unsupportedType: 0x0209,
-  noSuchSession: 0x020a,
-  invalidDuringLogin: 0x020b,
-  targetError: 0x0300,
-  unavailable: 0x0301,
-} as const;
 
 export class LoginRefusal extends Error {
   readonly status: number;

@@ -1,27 +1,11 @@
 // The operational keys: RFC 7143, section 13.
+import { MAX_LENGTH, numberIn, type Terms } from '../../iscsi/terms.js';
 import { limits } from './limits.js';
 
-/** What a session goes by. Until a key is negotiated it has the RFC's default. */
-export class Terms {
-  HeaderDigest = 'None';
-  DataDigest = 'None';
-  InitialR2T = 'Yes';
-  ImmediateData = 'Yes';
-  /** The initiator's own. */
-  MaxRecvDataSegmentLength = 8192;
-  MaxBurstLength = 262144;
-  FirstBurstLength = 65536;
-}
 
 /** Gives the outcome of an offer, or undefined if the offer is not valid. */
 type NegotiationRule = (offer: string) => string | number | undefined;
 
-const MAX_LENGTH = 2 ** 24 - 1;
-
-function numberIn(offer: string, min: number, max: number): number | undefined {
-  const value = /^(\d+|0x[\da-f]+)$/i.test(offer) ? Number(offer) : Number.NaN;
-  return value >= min && value <= max ? value : undefined;
-}
 
 const firstOf =
   (...ours: string[]): NegotiationRule =>

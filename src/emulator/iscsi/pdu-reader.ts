@@ -1,4 +1,4 @@
-import { crc32c } from './crc32c.js';
+import { crc32c } from '../../iscsi/crc32c.js';
 import { limits } from './limits.js';
 import {
   At,
@@ -10,7 +10,7 @@ import {
   type Pdu,
   ProtocolError,
   padded,
-} from './pdu.js';
+} from '../../iscsi/pdu.js';
 
 /** Cuts a stream into PDUs. It copies only those that came in pieces. */
 export class PduReader {

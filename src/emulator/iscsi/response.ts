@@ -4,12 +4,9 @@ import { Status } from '../../protocol/status.js';
 import { CheckCondition } from '../targets/unit.js';
 import type { TaskOutcome } from './execute.js';
 import type { IscsiLink } from './link.js';
-import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode } from './pdu.js';
+import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode, OVERFLOW, UNDERFLOW, HAS_STATUS } from '../../iscsi/pdu.js';
 import type { Task } from './task.js';
 
-const OVERFLOW = 0x04;
-const UNDERFLOW = 0x02;
-const HAS_STATUS = 0x01;
 
 export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): void {
   const { dataIn, length, refusal } = outcome;

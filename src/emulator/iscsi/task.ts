@@ -4,7 +4,7 @@ import { CheckCondition, type Refusal } from '../targets/unit.js';
 import { BufferPool } from './buffer-pool.js';
 import { limits } from './limits.js';
 import type { IscsiLink } from './link.js';
-import type { Terms } from './negotiation.js';
+import type { Terms } from '../../iscsi/terms.js';
 import {
   At,
   cdbOf,
@@ -15,11 +15,8 @@ import {
   newHeader,
   Opcode,
   type Pdu,
-  ProtocolError,
-} from './pdu.js';
+  ProtocolError, READS, WRITES } from '../../iscsi/pdu.js';
 
-const READS = 0x40;
-const WRITES = 0x20;
 /** Section 7.9: a gap in the numbers means that a PDU was lost to a digest error. */
 const LOST_DATA = { key: SenseKey.abortedCommand, asc: 0x47, ascq: 0x05 } as const;
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { crc32c } from '../../../src/emulator/iscsi/crc32c.js';
-import { cdbOf, ProtocolError } from '../../../src/emulator/iscsi/pdu.js';
+import { crc32c } from '../../../src/iscsi/crc32c.js';
+import { cdbOf, ProtocolError } from '../../../src/iscsi/pdu.js';
 import { PduReader } from '../../../src/emulator/iscsi/pdu-reader.js';
 import { bytes, hex } from '../../support/index.js';
 import { encode } from './initiator.js';

@@ -7,8 +7,8 @@ const table = Int32Array.from({ length: 256 }, (_, byte) => {
 });
 
 /** iSCSI's digest. It travels with its least significant byte first. */
-export function crc32c(data: Uint8Array, start = 0, end = data.length): number {
-  let crc = -1;
+export function crc32c(data: Uint8Array, start = 0, end = data.length, soFar = 0): number {
+  let crc = ~soFar;
   for (let at = start; at < end; at++) {
     crc = (table[(crc ^ (data[at] as number)) & 0xff] as number) ^ (crc >>> 8);
   }

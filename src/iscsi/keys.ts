@@ -1,21 +1,30 @@
 // The text of login and Text PDUs: RFC 7143, section 6.1.
-import { limits } from './limits.js';
 import { CONTINUE, NO_DATA, type Pdu, ProtocolError } from './pdu.js';
 
 export type Pair = readonly [key: string, value: string];
 
-function encodeKeys(pairs: readonly Pair[]): Buffer {
+/** The data of one PDU during login. */
+export const LOGIN_SEGMENT_BYTES = 8192;
+/** Keys that are continued over several PDUs. */
+export const MAX_TEXT_BYTES = 65536;
+
+export function encodeKeys(pairs: readonly Pair[]): Buffer {
   return Buffer.from(pairs.map(([key, value]) => `${key}=${value}\0`).join(''));
 }
 
 /** Keys that may be continued from one PDU to the next. */
 export class IncomingKeys {
+  readonly #maxBytes: number;
   #text = NO_DATA;
+
+  constructor(maxBytes = MAX_TEXT_BYTES) {
+ this.#maxBytes = maxBytes;
+}
 
   /** Undefined while more is to come. */
   take({ flags, data }: Pdu): Pair[] | undefined {
-    if (this.#text.length + data.length > limits.text) {
-      throw new ProtocolError(`the keys are longer than ${limits.text} bytes`);
+    if (this.#text.length + data.length > this.#maxBytes) {
+      throw new ProtocolError(`the keys are longer than ${this.#maxBytes} bytes`);
     }
     this.#text = Buffer.concat([this.#text, data]);
     if (flags & CONTINUE) return undefined;
@@ -29,7 +38,7 @@ export class IncomingKeys {
   }
 }
 
-/** An answer that is handed out in pieces of the size that the initiator takes. */
+/** An answer that is handed out in pieces of the size that the other side takes. */
 export class OutgoingKeys {
   #rest = NO_DATA;
 
