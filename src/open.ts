@@ -4,6 +4,7 @@ import type { Device } from './driver/device.js';
 import { attach } from './driver/driver.js';
 import type { Transport } from './driver/transport.js';
 import { gatePath } from './gate/paths.js';
+import { isIscsiUrl, withoutPassword } from './iscsi/url.js';
 import { ScsiError, UsageError } from './protocol/errors.js';
 import type { TraceListener } from './protocol/trace.js';
 import type { Header } from './recording/format.js';
@@ -22,7 +23,8 @@ export interface OpenOptions {
 
 /**
  * Opens a node such as `/dev/sg3` or `sda`, an address such as `0:0:1:0`, `serial:TEXT`, `wwn:HEX`,
- * an `emu:` unit, or `replay:FILE`. A partition opens its disk, for questions only.
+ * an `emu:` unit, `iscsi://HOST/TARGET/LUN` or `replay:FILE`.
+ * A partition opens its disk, for questions only.
  */
 export async function open(name: string, options: OpenOptions = {}): Promise<Device> {
   return openWith(name, options, await recorderFor(name, options));
@@ -52,7 +54,7 @@ export async function recorderFor(
   if (typeof record !== 'string' || record === '')
     throw new UsageError('the record option needs the name of a new file');
   const { fileRecorder } = await import('./recording/file.js');
-  return (header) => fileRecorder(record, name, header);
+  return (header) => fileRecorder(record, withoutPassword(name), header);
 }
 
 /** `open`, with a recorder of the caller's own. */
@@ -69,16 +71,17 @@ export async function openWith(
   if (trace !== undefined && typeof trace !== 'function')
     throw new UsageError('the trace option must be a function, which is called with each event');
   const found = reach ? name : await resolveName(name);
+  const shown = withoutPassword(found);
   let transport = await (reach ?? connect)(found, options);
   if (startRecorder)
     transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
-  if (trace) transport = (await import('./driver/tracing.js')).traced(found, transport, trace);
-  return attach(found, transport, options.readyTimeoutMs);
+  if (trace) transport = (await import('./driver/tracing.js')).traced(shown, transport, trace);
+  return attach(shown, transport, options.readyTimeoutMs);
 }
 
 /** The path or `emu:` name that a name stands for. It sends nothing to the host's units. */
 export async function resolveName(name: string): Promise<string> {
-  if (/^(emu|replay):/.test(name)) return name;
+  if (/^(emu|replay):/.test(name) || isIscsiUrl(name)) return name;
   const linux = await import('./linux/names.js');
   if (!/^(serial|wwn):/.test(name)) return linux.pathOf(name);
   const wanted = (await import('./protocol/replies/unit-names.js')).normalName(name);
@@ -94,6 +97,7 @@ export async function resolveName(name: string): Promise<string> {
 export async function connect(name: string, options: OpenOptions): Promise<Transport> {
   if (name.startsWith('emu:'))
     return (await import('./emulator/index.js')).openEmulated(name, options);
+  if (isIscsiUrl(name)) return (await import('./iscsi/transport.js')).openIscsi(name);
   if (name.startsWith('replay:'))
     return (await import('./recording/replay.js')).openReplay(name.slice('replay:'.length));
   const { openThroughPartition } = await import('./linux/partition.js');

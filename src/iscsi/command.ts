@@ -2,7 +2,23 @@
 import type { Outcome, Request } from '../driver/transport.js';
 import { TransportError } from '../protocol/errors.js';
 import { Status } from '../protocol/status.js';
-import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode, OVERFLOW, type Pdu, ProtocolError, READS, SIMPLE_TASK, setLun, UNDERFLOW, WRITES, withCdb } from './pdu.js';
+import {
+  At,
+  FINAL,
+  NO_DATA,
+  NO_TAG,
+  newHeader,
+  Opcode,
+  OVERFLOW,
+  type Pdu,
+  ProtocolError,
+  READS,
+  SIMPLE_TASK,
+  setLun,
+  UNDERFLOW,
+  WRITES,
+  withCdb,
+} from './pdu.js';
 import type { Terms } from './terms.js';
 import type { Wire } from './wire.js';
 
@@ -36,7 +52,8 @@ export class IscsiCommand {
   start(wire: Wire, terms: Terms): void {
     const { cdb, direction, data } = this.request;
     const first = direction === 'out' ? Math.min(data.length, terms.FirstBurstLength) : 0;
-    const immediate = terms.ImmediateData === 'Yes' ? Math.min(first, terms.MaxRecvDataSegmentLength) : 0;
+    const immediate =
+      terms.ImmediateData === 'Yes' ? Math.min(first, terms.MaxRecvDataSegmentLength) : 0;
     const unsolicited = terms.InitialR2T === 'Yes' ? immediate : first;
     const flags = (unsolicited > immediate ? 0 : FINAL) | directionFlags[direction] | SIMPLE_TASK;
     const header = newHeader(Opcode.command, flags, this.tag);
@@ -51,7 +68,8 @@ export class IscsiCommand {
     const { direction, data } = this.request;
     const offset = header.readUInt32BE(At.offset);
     const length = header.readUInt32BE(At.desiredLength);
-    if (direction !== 'out') throw new ProtocolError('it asked for data from a command that sends none');
+    if (direction !== 'out')
+      throw new ProtocolError('it asked for data from a command that sends none');
     if (offset !== this.#moved) throw new ProtocolError('it asked for data out of order');
     if (length === 0 || offset + length > data.length) {
       throw new ProtocolError(`it asked for ${length} bytes at ${offset}, of ${data.length}`);
@@ -63,8 +81,12 @@ export class IscsiCommand {
   place(header: Buffer, length: number): Uint8Array {
     const { direction, data } = this.request;
     const offset = header.readUInt32BE(At.offset);
-    if (direction !== 'in' && length > 0) throw new ProtocolError('it sent data for a command that reads none');
-    if (header.readUInt32BE(At.dataSN) !== this.#dataSN++ || (length > 0 && offset !== this.#moved)) {
+    if (direction !== 'in' && length > 0)
+      throw new ProtocolError('it sent data for a command that reads none');
+    if (
+      header.readUInt32BE(At.dataSN) !== this.#dataSN++ ||
+      (length > 0 && offset !== this.#moved)
+    ) {
       throw new ProtocolError('it sent data out of order');
     }
     if (this.#moved + length > data.length) {
@@ -78,12 +100,21 @@ export class IscsiCommand {
   outcome(name: string, { opcode, flags, header, data }: Pdu): Outcome | Error {
     const response = opcode === Opcode.response ? header.readUInt8(At.response) : 0;
     if (response !== 0) {
-      return new TransportError(`${name}: the target failed (iSCSI response ${response}), so the command may or may not have run`);
+      return new TransportError(
+        `${name}: the target failed (iSCSI response ${response}), so the command may or may not have run`,
+      );
     }
     const status = header.readUInt8(At.status);
     const residual = header.readUInt32BE(At.residual);
-    if (flags & OVERFLOW && residual > 0 && status === Status.good && this.request.direction === 'out') {
-      return new TransportError(`${name}: the command needed ${residual} more bytes than it was given, and may have run in part`);
+    if (
+      flags & OVERFLOW &&
+      residual > 0 &&
+      status === Status.good &&
+      this.request.direction === 'out'
+    ) {
+      return new TransportError(
+        `${name}: the command needed ${residual} more bytes than it was given, and may have run in part`,
+      );
     }
     const claimed = this.request.data.length - (flags & UNDERFLOW ? residual : 0);
     return { status, count: Math.max(0, Math.min(this.#moved, claimed)), sense: senseIn(data) };

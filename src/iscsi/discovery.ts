@@ -4,7 +4,17 @@ import { claimIdentity } from './identity.js';
 import { encodeKeys, IncomingKeys, type Pair } from './keys.js';
 import { limits } from './limits.js';
 import { logIn } from './login.js';
-import { At, CONTINUE, FINAL, IMMEDIATE, NO_DATA, NO_TAG, newHeader, Opcode, ProtocolError } from './pdu.js';
+import {
+  At,
+  CONTINUE,
+  FINAL,
+  IMMEDIATE,
+  NO_DATA,
+  NO_TAG,
+  newHeader,
+  Opcode,
+  ProtocolError,
+} from './pdu.js';
 import type { InitiatorSession } from './session.js';
 import { type IscsiPortal, isIscsiName } from './url.js';
 
@@ -15,8 +25,14 @@ export interface DiscoveredTarget {
 }
 
 /** The targets that a portal shows to this initiator. */
-export async function discoverTargets(portal: IscsiPortal, initiatorName?: string): Promise<DiscoveredTarget[]> {
-  const session = await logIn({ ...portal, target: undefined }, claimIdentity(undefined, initiatorName));
+export async function discoverTargets(
+  portal: IscsiPortal,
+  initiatorName?: string,
+): Promise<DiscoveredTarget[]> {
+  const session = await logIn(
+    { ...portal, target: undefined },
+    claimIdentity(undefined, initiatorName),
+  );
   try {
     return targetsIn(await sendTargets(session));
   } catch (error) {
@@ -35,7 +51,12 @@ async function sendTargets(session: InitiatorSession): Promise<Pair[]> {
   header.writeUInt32BE(NO_TAG, At.transferTag);
   for (let round = 0; round < limits.textRounds; round++) {
     const data = round === 0 ? encodeKeys([['SendTargets', 'All']]) : NO_DATA;
-    const reply = await session.ask('SendTargets', header, Math.max(1, deadline - performance.now()), data);
+    const reply = await session.ask(
+      'SendTargets',
+      header,
+      Math.max(1, deadline - performance.now()),
+      data,
+    );
     // Only the final PDU ends the list, whether or not the others end between two keys.
     const pairs = incoming.take({ ...reply, flags: reply.flags & FINAL ? 0 : CONTINUE });
     if (pairs) return pairs;

@@ -24,7 +24,10 @@ export class LocalHold {
     try {
       const locks = this.#held?.locks ?? new LockFolder(lockPath());
       locks.withMutex(() => {
-        const rival = locks.find(rivals[hold].map((other) => `${this.#unit}-${other}`), this.#held?.lock);
+        const rival = locks.find(
+          rivals[hold].map((other) => `${this.#unit}-${other}`),
+          this.#held?.lock,
+        );
         if (rival) throw this.#busy(rival);
         const lock = locks.add(`${this.#unit}-${hold}`);
         this.release();

@@ -81,7 +81,7 @@ function spare(initiatorName: string, reason: string, hint: string): Identity {
   };
 }
 
-function lockPath(): string {
+export function lockPath(): string {
   const { XDG_STATE_HOME = '' } = process.env;
   const state = isAbsolute(XDG_STATE_HOME) ? XDG_STATE_HOME : join(homedir(), '.local', 'state');
   return join(state, 'scsi-toolkit-logins');
@@ -96,6 +96,6 @@ function machineId(): string {
   }
 }
 
-function fingerprint(parts: readonly (string | number)[]): string {
+export function fingerprint(parts: readonly (string | number)[]): string {
   return createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 12);
 }

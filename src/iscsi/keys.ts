@@ -18,8 +18,8 @@ export class IncomingKeys {
   #text = NO_DATA;
 
   constructor(maxBytes = MAX_TEXT_BYTES) {
- this.#maxBytes = maxBytes;
-}
+    this.#maxBytes = maxBytes;
+  }
 
   /** Undefined while more is to come. */
   take({ flags, data }: Pdu): Pair[] | undefined {

@@ -4,7 +4,18 @@ import { answerChallenge, authMethods, chapOffer } from './chap.js';
 import type { Identity } from './identity.js';
 import { encodeKeys, IncomingKeys, LOGIN_SEGMENT_BYTES, type Pair } from './keys.js';
 import { limits } from './limits.js';
-import { At, CONTINUE, IMMEDIATE, NO_DATA, newHeader, Opcode, type Pdu, ProtocolError, Stage, TRANSIT } from './pdu.js';
+import {
+  At,
+  CONTINUE,
+  IMMEDIATE,
+  NO_DATA,
+  newHeader,
+  Opcode,
+  type Pdu,
+  ProtocolError,
+  Stage,
+  TRANSIT,
+} from './pdu.js';
 import { MAX_LENGTH, numberIn, Terms } from './terms.js';
 import type { IscsiPortal } from './url.js';
 
@@ -43,7 +54,9 @@ export class LoginSteps {
     for (let pairs = [...offers]; this.#stage === Stage.operational; ) {
       const keys = yield* this.#exchange(pairs, Stage.fullFeature);
       for (const [key, value] of keys) answers.set(key, value);
-      const unknown = [...keys.keys()].filter((key) => !offers.has(key) && !key.startsWith('Target'));
+      const unknown = [...keys.keys()].filter(
+        (key) => !offers.has(key) && !key.startsWith('Target'),
+      );
       pairs = unknown.map((key) => [key, 'NotUnderstood']);
     }
     return termsFrom(offers, answers);
@@ -60,12 +73,17 @@ export class LoginSteps {
     const keys = yield* this.#exchange([...greeting, ['AuthMethod', methods]], Stage.operational);
     const method = keys.get('AuthMethod') ?? 'None';
     if (!methods.split(',').includes(method)) {
-      throw new ScsiError('EACCES', `the target takes none of the ways to authenticate that were offered (${methods})`, {
-        hint: 'Compare its CHAP settings with the URL and the LIBISCSI_CHAP_ variables.',
-      });
+      throw new ScsiError(
+        'EACCES',
+        `the target takes none of the ways to authenticate that were offered (${methods})`,
+        {
+          hint: 'Compare its CHAP settings with the URL and the LIBISCSI_CHAP_ variables.',
+        },
+      );
     }
     if (method === 'None' || !credentials) return;
-    if (this.#stage !== Stage.security) throw new ProtocolError('it chose CHAP, and then skipped it');
+    if (this.#stage !== Stage.security)
+      throw new ProtocolError('it chose CHAP, and then skipped it');
     const answer = answerChallenge(yield* this.#exchange(chapOffer()), credentials);
     answer.verify(yield* this.#exchange(answer.pairs, Stage.operational));
   }
@@ -75,21 +93,28 @@ export class LoginSteps {
     const incoming = new IncomingKeys();
     const stage = this.#stage;
     let data = encodeKeys(pairs);
-    if (data.length > LOGIN_SEGMENT_BYTES) throw new ProtocolError('it offered too many keys to answer');
+    if (data.length > LOGIN_SEGMENT_BYTES)
+      throw new ProtocolError('it offered too many keys to answer');
     for (; ; data = NO_DATA) {
       if (++this.#rounds > limits.loginRounds) {
         throw new ProtocolError(`the login did not end in ${limits.loginRounds} rounds`);
       }
-      const header = newHeader(Opcode.login | IMMEDIATE, (stage << 2) | (next ? TRANSIT | next : 0), 0);
+      const header = newHeader(
+        Opcode.login | IMMEDIATE,
+        (stage << 2) | (next ? TRANSIT | next : 0),
+        0,
+      );
       header.set(this.#identity.isid, At.isid);
       const reply = yield { header, data };
-      if (reply.opcode !== Opcode.loginResponse) throw new ProtocolError('it did not answer with an iSCSI login response');
+      if (reply.opcode !== Opcode.loginResponse)
+        throw new ProtocolError('it did not answer with an iSCSI login response');
       const answers = incoming.take(reply);
       const keys = new Map(answers);
       const status = reply.header.readUInt16BE(At.loginStatus);
       if (status !== 0) throw new LoginDeclined(status, keys.get('TargetAddress'));
       if (reply.flags & TRANSIT) {
-        if ((reply.flags & 3) !== next || reply.flags & CONTINUE) throw new ProtocolError('its login stages are out of order');
+        if ((reply.flags & 3) !== next || reply.flags & CONTINUE)
+          throw new ProtocolError('its login stages are out of order');
         this.#stage = next;
       }
       if (answers) return keys;
@@ -125,7 +150,8 @@ function termsFrom(offers: Keys, answers: Keys): Terms {
     const answer = answers.get(key);
     return ['Irrelevant', 'NotUnderstood', 'Reject'].includes(answer ?? '') ? undefined : answer;
   };
-  const invalid = (key: string): Error => new ProtocolError(`its ${key} is not one that the offer allows`);
+  const invalid = (key: string): Error =>
+    new ProtocolError(`its ${key} is not one that the offer allows`);
   for (const key of ['HeaderDigest', 'DataDigest', 'InitialR2T', 'ImmediateData'] as const) {
     terms[key] = answerTo(key) ?? terms[key];
     const allowed = key.endsWith('Digest') ? offers.get(key) : 'Yes,No';
@@ -136,6 +162,10 @@ function termsFrom(offers: Keys, answers: Keys): Terms {
     if (length === undefined) throw invalid(key);
     terms[key] = length;
   }
-  terms.FirstBurstLength = Math.min(terms.FirstBurstLength, terms.MaxBurstLength, limits.firstBurst);
+  terms.FirstBurstLength = Math.min(
+    terms.FirstBurstLength,
+    terms.MaxBurstLength,
+    limits.firstBurst,
+  );
   return terms;
 }

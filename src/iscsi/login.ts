@@ -1,4 +1,10 @@
-import { errorCode, MalformedError, ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
+import {
+  errorCode,
+  MalformedError,
+  ScsiError,
+  TimeoutError,
+  TransportError,
+} from '../protocol/errors.js';
 import type { Identity } from './identity.js';
 import { limits } from './limits.js';
 import { LoginDeclined, LoginSteps } from './login-steps.js';
@@ -38,12 +44,18 @@ export async function logIn(portal: IscsiPortal, identity: Identity): Promise<In
     }
     throw new ProtocolError(`it redirected more than ${limits.redirects} times`);
   } catch (error) {
-    const via = address === portal ? '' : ` (redirected to port ${address.port} of ${address.host})`;
+    const via =
+      address === portal ? '' : ` (redirected to port ${address.port} of ${address.host})`;
     throw explain(error as Error, `cannot log in to ${portal.name}${via}`, identity);
   }
 }
 
-function logInAt(address: Address, portal: IscsiPortal, identity: Identity, timeoutMs: number): Promise<InitiatorSession> {
+function logInAt(
+  address: Address,
+  portal: IscsiPortal,
+  identity: Identity,
+  timeoutMs: number,
+): Promise<InitiatorSession> {
   const steps = new LoginSteps(portal, identity).run();
   return new Promise((resolve, reject) => {
     // Nothing is awaited between steps, since the next PDU in the same read may have digests.
@@ -63,7 +75,8 @@ function logInAt(address: Address, portal: IscsiPortal, identity: Identity, time
         reject(cause);
       },
     });
-    const giveUp = (): void => wire.close(new TimeoutError(`there was no answer in ${limits.loginMs / 1000} s`));
+    const giveUp = (): void =>
+      wire.close(new TimeoutError(`there was no answer in ${limits.loginMs / 1000} s`));
     const timer = setTimeout(giveUp, Math.max(1, timeoutMs));
     proceed(first);
   });
@@ -88,7 +101,11 @@ function explain(error: Error, subject: string, { initiatorName }: Identity): Sc
       status === LoginStatus.authenticationFailed
         ? CHECK_ACCOUNT
         : `The target must admit ${initiatorName}; SCSI_INITIATOR_NAME sets another name. \`scsi scan iscsi://HOST\` lists the targets.`;
-    return new ScsiError('EACCES', `${subject}: ${refusals[status] ?? 'the target refused'} (${code})`, { hint });
+    return new ScsiError(
+      'EACCES',
+      `${subject}: ${refusals[status] ?? 'the target refused'} (${code})`,
+      { hint },
+    );
   }
   if (error instanceof ProtocolError) {
     return new MalformedError(`${subject}: the target broke the protocol: ${error.message}`, {

@@ -1,6 +1,16 @@
 import { crc32c } from './crc32c.js';
 import { LOGIN_SEGMENT_BYTES } from './keys.js';
-import { At, DIGEST_BYTES, type Digests, HEADER_BYTES, NO_DATA, NO_DIGESTS, type Pdu, ProtocolError, padded } from './pdu.js';
+import {
+  At,
+  DIGEST_BYTES,
+  type Digests,
+  HEADER_BYTES,
+  NO_DATA,
+  NO_DIGESTS,
+  type Pdu,
+  ProtocolError,
+  padded,
+} from './pdu.js';
 
 const SCRATCH_BYTES = 64 * 1024;
 /** Below this, a copy is cheaper than the separate read that the next header would need. */
@@ -75,7 +85,8 @@ export class PduReceiver {
 
   #afterBasic(): void {
     this.#part = 'extra';
-    this.#end += 4 * this.#header.readUInt8(At.extraWords) + (this.digests.header ? DIGEST_BYTES : 0);
+    this.#end +=
+      4 * this.#header.readUInt8(At.extraWords) + (this.digests.header ? DIGEST_BYTES : 0);
   }
 
   #afterHeader(): void {
@@ -104,7 +115,8 @@ export class PduReceiver {
     const padding = this.#end - DIGEST_BYTES;
     if (padding >= 0) {
       const digest = crc32c(this.#trailer, 0, padding, crc32c(this.#data));
-      if (digest !== this.#trailer.readUInt32LE(padding)) throw new ProtocolError('a data digest is wrong');
+      if (digest !== this.#trailer.readUInt32LE(padding))
+        throw new ProtocolError('a data digest is wrong');
     }
     const header = this.#header;
     this.#data = NO_DATA;

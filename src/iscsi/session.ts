@@ -4,7 +4,22 @@ import { hexNumber } from '../protocol/hex.js';
 import { Status } from '../protocol/status.js';
 import { IscsiCommand } from './command.js';
 import { limits } from './limits.js';
-import { At, FINAL, HAS_STATUS, HEADER_BYTES, IMMEDIATE, NO_DATA, NO_TAG, newHeader, Opcode, type Pdu, ProtocolError, setLun, TaskRequest, TaskResponse } from './pdu.js';
+import {
+  At,
+  FINAL,
+  HAS_STATUS,
+  HEADER_BYTES,
+  IMMEDIATE,
+  NO_DATA,
+  NO_TAG,
+  newHeader,
+  Opcode,
+  type Pdu,
+  ProtocolError,
+  setLun,
+  TaskRequest,
+  TaskResponse,
+} from './pdu.js';
 import type { Terms } from './terms.js';
 import type { Wire, WireListener } from './wire.js';
 
@@ -51,7 +66,10 @@ export class InitiatorSession implements WireListener {
     this.#wire = wire;
     this.#terms = terms;
     wire.listener = this;
-    wire.enterFullFeature({ header: terms.HeaderDigest !== 'None', data: terms.DataDigest !== 'None' });
+    wire.enterFullFeature({
+      header: terms.HeaderDigest !== 'None',
+      data: terms.DataDigest !== 'None',
+    });
   }
 
   execute(lun: number, request: Request): Promise<Outcome> {
@@ -60,7 +78,10 @@ export class InitiatorSession implements WireListener {
       const command = new IscsiCommand(this.newTag(), lun, request, resolve, reject);
       this.#waiting.push(command);
       this.#sendWaiting();
-      command.timer = setTimeout(() => this.#timeOut(command), Math.min(request.timeoutMs, MAX_TIMER_MS));
+      command.timer = setTimeout(
+        () => this.#timeOut(command),
+        Math.min(request.timeoutMs, MAX_TIMER_MS),
+      );
     });
   }
 
@@ -75,7 +96,8 @@ export class InitiatorSession implements WireListener {
     if (this.#failure) return Promise.reject(this.#failure());
     const tag = header.readUInt32BE(At.tag);
     return new Promise((resolve, reject) => {
-      const giveUp = (): void => this.#wire.close(new TimeoutError(`the target did not answer ${what}`));
+      const giveUp = (): void =>
+        this.#wire.close(new TimeoutError(`the target did not answer ${what}`));
       const timer = setTimeout(giveUp, timeoutMs);
       this.#questions.set(tag, {
         answerOpcode: (header.readUInt8(0) & ~IMMEDIATE) | RESPONSE,
@@ -131,11 +153,15 @@ export class InitiatorSession implements WireListener {
         break;
       case Opcode.reject:
         // Its CmdSN may have left a gap, behind which every later command would wait.
-        throw new Error(`the target rejected a PDU, with reason ${hexNumber(pdu.header.readUInt8(At.response))}`);
+        throw new Error(
+          `the target rejected a PDU, with reason ${hexNumber(pdu.header.readUInt8(At.response))}`,
+        );
       default: {
         const question = this.#questions.get(pdu.tag);
         if (question?.answerOpcode !== pdu.opcode) {
-          throw new ProtocolError(`it sent a PDU with opcode ${hexNumber(pdu.opcode)} that answers nothing`);
+          throw new ProtocolError(
+            `it sent a PDU with opcode ${hexNumber(pdu.opcode)} that answers nothing`,
+          );
         }
         question.settle(pdu);
       }
@@ -146,15 +172,22 @@ export class InitiatorSession implements WireListener {
   closed(cause: Error): void {
     clearInterval(this.#pinger);
     const Failure = cause instanceof TimeoutError ? TimeoutError : TransportError;
-    const why = cause instanceof ProtocolError ? `the target broke the protocol: ${cause.message}` : (this.#closeReason ?? cause.message);
+    const why =
+      cause instanceof ProtocolError
+        ? `the target broke the protocol: ${cause.message}`
+        : (this.#closeReason ?? cause.message);
     // A retry meets this error too, so it has to speak of the commands before it.
-    const fate = this.#commands.size > 0 ? 'what was in flight may or may not have run, and was not sent again' : 'no command was in flight';
+    const fate =
+      this.#commands.size > 0
+        ? 'what was in flight may or may not have run, and was not sent again'
+        : 'no command was in flight';
     const failure = (): ScsiError =>
       new Failure(`${this.name}: the connection is lost (${why}); ${fate}`, {
         hint: 'Check the network and the target, then open the device again.',
       });
     this.#failure = failure;
-    for (const command of [...this.#commands.values(), ...this.#waiting.splice(0)]) this.#settle(command, failure());
+    for (const command of [...this.#commands.values(), ...this.#waiting.splice(0)])
+      this.#settle(command, failure());
     for (const question of this.#questions.values()) question.settle(failure());
   }
 
@@ -171,7 +204,8 @@ export class InitiatorSession implements WireListener {
       command.timer?.refresh();
       command.start(wire, this.#terms);
     }
-    if (this.#logoutAsked && this.#commands.size === 0) void this.close('the target asked for a logout');
+    if (this.#logoutAsked && this.#commands.size === 0)
+      void this.close('the target asked for a logout');
   }
 
   #answered(command: IscsiCommand, pdu: Pdu): void {
@@ -190,7 +224,11 @@ export class InitiatorSession implements WireListener {
   #timeOut(command: IscsiCommand): void {
     if (command.cmdSN === undefined) {
       this.#waiting.splice(this.#waiting.indexOf(command), 1);
-      command.reject(new TimeoutError(`${this.name}: the target had no room for the command in ${command.request.timeoutMs} ms, so it was not sent`));
+      command.reject(
+        new TimeoutError(
+          `${this.name}: the target had no room for the command in ${command.request.timeoutMs} ms, so it was not sent`,
+        ),
+      );
       return;
     }
     if (command.timedOut || command.ended) {
@@ -225,12 +263,15 @@ export class InitiatorSession implements WireListener {
   }
 
   #abortedError({ request }: IscsiCommand): TimeoutError {
-    return new TimeoutError(`${this.name}: the command timed out after ${request.timeoutMs} ms and was aborted; it may or may not have run`);
+    return new TimeoutError(
+      `${this.name}: the command timed out after ${request.timeoutMs} ms and was aborted; it may or may not have run`,
+    );
   }
 
   #answerPing({ header }: Pdu): void {
     if (header.readUInt32BE(At.transferTag) === NO_TAG) return;
-    if (++this.#unreadPings > limits.unreadPings) throw new ProtocolError('it pings, and does not read the answers');
+    if (++this.#unreadPings > limits.unreadPings)
+      throw new ProtocolError('it pings, and does not read the answers');
     const answer = newHeader(Opcode.nopOut | IMMEDIATE, FINAL, NO_TAG);
     header.copy(answer, At.lun, At.lun, At.tag);
     header.copy(answer, At.transferTag, At.transferTag, At.cmdSN);

@@ -53,11 +53,20 @@ export async function openIscsi(text: string, initiatorName?: string): Promise<T
 async function reset(session: InitiatorSession, lun: number, scope: ResetScope): Promise<void> {
   const { name } = session;
   if (scope !== 'unit' && scope !== 'target') {
-    throw new ScsiError('ENOTSUP', `${name} has no ${scope} to reset: iSCSI resets a unit or its target`);
+    throw new ScsiError(
+      'ENOTSUP',
+      `${name} has no ${scope} to reset: iSCSI resets a unit or its target`,
+    );
   }
-  const response = await (scope === 'unit' ? session.manage(TaskRequest.resetUnit, lun) : session.manage(TaskRequest.warmReset, 0));
+  const response = await (scope === 'unit'
+    ? session.manage(TaskRequest.resetUnit, lun)
+    : session.manage(TaskRequest.warmReset, 0));
   if (response === TaskResponse.complete) return;
-  if (response === TaskResponse.notSupported) throw new ScsiError('ENOTSUP', `${name} does not support a ${scope} reset`);
-  if (response === TaskResponse.noSuchLun) throw new ScsiError('ENXIO', `there is no unit at ${name}`);
-  throw new TransportError(`${name} refused a ${scope} reset (task management response ${response})`);
+  if (response === TaskResponse.notSupported)
+    throw new ScsiError('ENOTSUP', `${name} does not support a ${scope} reset`);
+  if (response === TaskResponse.noSuchLun)
+    throw new ScsiError('ENXIO', `there is no unit at ${name}`);
+  throw new TransportError(
+    `${name} refused a ${scope} reset (task management response ${response})`,
+  );
 }

@@ -1,7 +1,20 @@
 import { connect, type Socket } from 'node:net';
 import { crc32c } from './crc32c.js';
 import { limits } from './limits.js';
-import { At, ahead, DIGEST_BYTES, type Digests, HAS_STATUS, IMMEDIATE, NO_DATA, NO_DIGESTS, NO_TAG, Opcode, type Pdu, padded } from './pdu.js';
+import {
+  At,
+  ahead,
+  DIGEST_BYTES,
+  type Digests,
+  HAS_STATUS,
+  IMMEDIATE,
+  NO_DATA,
+  NO_DIGESTS,
+  NO_TAG,
+  Opcode,
+  type Pdu,
+  padded,
+} from './pdu.js';
 import { PduReceiver, type PduSink } from './receiver.js';
 
 export interface Address {
@@ -43,7 +56,12 @@ export class Wire {
       return true;
     };
     this.#receiver = receiver;
-    this.#socket = connect({ host, port, noDelay: true, onread: { buffer: () => receiver.nextBuffer(), callback } });
+    this.#socket = connect({
+      host,
+      port,
+      noDelay: true,
+      onread: { buffer: () => receiver.nextBuffer(), callback },
+    });
     // Whatever waits for an answer has a timer, so an idle handle need not keep the process alive.
     this.#socket.unref();
     this.#socket.on('error', (error) => this.close(error));
@@ -100,7 +118,8 @@ export class Wire {
       const padding = length % 4 === 0 ? NO_DATA : Buffer.alloc(padded(length) - length);
       parts.push(data);
       if (padding.length > 0) parts.push(padding);
-      if (this.#digests.data) parts.push(digestBytes(crc32c(padding, 0, padding.length, crc32c(data))));
+      if (this.#digests.data)
+        parts.push(digestBytes(crc32c(padding, 0, padding.length, crc32c(data))));
     }
     const last = parts.pop() as Uint8Array;
     for (const part of parts) socket.write(part);

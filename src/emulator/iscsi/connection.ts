@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
+import { LoginStatus, Opcode, type Pdu, ProtocolError } from '../../iscsi/pdu.js';
 import { limits } from './limits.js';
 import { type IscsiLine, IscsiLink } from './link.js';
 import { Login, LoginRefusal } from './login.js';
-import { Opcode, type Pdu, ProtocolError, LoginStatus } from '../../iscsi/pdu.js';
 import { PduReader } from './pdu-reader.js';
 import { PduWriter } from './pdu-writer.js';
 import type { Portal } from './portal.js';

@@ -1,5 +1,3 @@
-import { limits } from './limits.js';
-import { Terms } from '../../iscsi/terms.js';
 import {
   At,
   ahead,
@@ -11,6 +9,8 @@ import {
   Opcode,
   type Pdu,
 } from '../../iscsi/pdu.js';
+import { Terms } from '../../iscsi/terms.js';
+import { limits } from './limits.js';
 import type { PduWriter } from './pdu-writer.js';
 
 export const RejectReason = {

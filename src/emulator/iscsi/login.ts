@@ -1,15 +1,25 @@
 // The login phase: RFC 7143, sections 6.3, 11.12 and 11.13.
 import { IncomingKeys, OutgoingKeys, type Pair } from '../../iscsi/keys.js';
+import {
+  At,
+  CONTINUE,
+  LoginStatus,
+  NO_DATA,
+  newHeader,
+  Opcode,
+  type Pdu,
+  ProtocolError,
+  Stage,
+  TRANSIT,
+} from '../../iscsi/pdu.js';
 import { limits } from './limits.js';
 import type { IscsiLink } from './link.js';
 import { negotiate } from './negotiation.js';
-import { At, CONTINUE, NO_DATA, newHeader, Opcode, type Pdu, ProtocolError, Stage, TRANSIT, LoginStatus } from '../../iscsi/pdu.js';
 
 export const PORTAL_GROUP = '1';
 
 const MAX_NAME_BYTES = 223;
 const declarations = ['InitiatorName', 'InitiatorAlias', 'TargetName', 'SessionType'];
-
 
 export class LoginRefusal extends Error {
   readonly status: number;

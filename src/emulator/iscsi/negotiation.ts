@@ -2,10 +2,8 @@
 import { MAX_LENGTH, numberIn, type Terms } from '../../iscsi/terms.js';
 import { limits } from './limits.js';
 
-
 /** Gives the outcome of an offer, or undefined if the offer is not valid. */
 type NegotiationRule = (offer: string) => string | number | undefined;
-
 
 const firstOf =
   (...ours: string[]): NegotiationRule =>

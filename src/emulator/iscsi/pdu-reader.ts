@@ -1,5 +1,4 @@
 import { crc32c } from '../../iscsi/crc32c.js';
-import { limits } from './limits.js';
 import {
   At,
   DIGEST_BYTES,
@@ -11,6 +10,7 @@ import {
   ProtocolError,
   padded,
 } from '../../iscsi/pdu.js';
+import { limits } from './limits.js';
 
 /** Cuts a stream into PDUs. It copies only those that came in pieces. */
 export class PduReader {

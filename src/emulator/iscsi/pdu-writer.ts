@@ -1,8 +1,15 @@
 import type { Writable } from 'node:stream';
-import { BufferPool } from './buffer-pool.js';
 import { crc32c } from '../../iscsi/crc32c.js';
+import {
+  At,
+  DIGEST_BYTES,
+  type Digests,
+  HEADER_BYTES,
+  NO_DIGESTS,
+  padded,
+} from '../../iscsi/pdu.js';
+import { BufferPool } from './buffer-pool.js';
 import { type Budget, limits } from './limits.js';
-import { At, DIGEST_BYTES, type Digests, HEADER_BYTES, NO_DIGESTS, padded } from '../../iscsi/pdu.js';
 
 /** Holds the largest PDU that we send, and stays in the processor's cache. */
 const SLAB_BYTES = limits.segment + 4096;

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
+import { LoginStatus } from '../../iscsi/pdu.js';
+import { LockFolder } from '../../locks/lock-folder.js';
 import { errorCode } from '../../protocol/errors.js';
 import { loadUnits } from '../machine/config.js';
-import { LockFolder } from '../machine/lock-folder.js';
 import { explain } from '../machine/lookup.js';
 import type { UnitConfig } from '../machine/unit-types.js';
 import { Budget } from './limits.js';
 import { type Applicant, LoginRefusal } from './login.js';
-import { LoginStatus } from '../../iscsi/pdu.js';
 import { type Member, Target } from './target.js';
 
 export const LOOPBACK = '127.0.0.1';

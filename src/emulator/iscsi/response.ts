@@ -1,12 +1,22 @@
 // Data in, status and residuals: RFC 7143, sections 11.4 and 11.7.
+
+import {
+  At,
+  FINAL,
+  HAS_STATUS,
+  NO_DATA,
+  NO_TAG,
+  newHeader,
+  Opcode,
+  OVERFLOW,
+  UNDERFLOW,
+} from '../../iscsi/pdu.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Status } from '../../protocol/status.js';
 import { CheckCondition } from '../targets/unit.js';
 import type { TaskOutcome } from './execute.js';
 import type { IscsiLink } from './link.js';
-import { At, FINAL, NO_DATA, NO_TAG, newHeader, Opcode, OVERFLOW, UNDERFLOW, HAS_STATUS } from '../../iscsi/pdu.js';
 import type { Task } from './task.js';
-
 
 export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): void {
   const { dataIn, length, refusal } = outcome;

@@ -1,6 +1,6 @@
+import { At, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from '../../iscsi/pdu.js';
 import { type IscsiLine, type IscsiLink, RejectReason } from './link.js';
 import type { Applicant } from './login.js';
-import { At, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from '../../iscsi/pdu.js';
 import type { Portal } from './portal.js';
 import type { Member, Target } from './target.js';
 import { manageTasks } from './task-management.js';

@@ -2,7 +2,6 @@
 import { At, ahead, lunOf, Opcode, type Pdu, TaskRequest, TaskResponse } from '../../iscsi/pdu.js';
 import type { Nexus, TaskSet } from './task-set.js';
 
-
 export function manageTasks(nexus: Nexus, tasks: TaskSet, pdu: Pdu): void {
   const request = pdu.flags & 0x7f;
   nexus.link.answer(Opcode.taskResponse, pdu.tag, perform(nexus, tasks, request, pdu.header));

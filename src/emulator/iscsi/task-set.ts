@@ -1,3 +1,4 @@
+import { type Pdu, ProtocolError } from '../../iscsi/pdu.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { Status } from '../../protocol/status.js';
 import type { Faults } from '../targets/faults/index.js';
@@ -8,7 +9,6 @@ import { execute, type TaskOutcome } from './execute.js';
 import { limits } from './limits.js';
 import { type IscsiLine, type IscsiLink, RejectReason } from './link.js';
 import { type ServedSlot, TARGET_FAILURE } from './logical-unit.js';
-import { type Pdu, ProtocolError } from '../../iscsi/pdu.js';
 import type { Portal } from './portal.js';
 import { sendOutcome } from './response.js';
 import type { Target } from './target.js';

@@ -1,10 +1,5 @@
 // One SCSI command and its data out: RFC 7143, sections 11.3, 11.7 and 11.8.
-import { SenseKey } from '../../protocol/sense.js';
-import { CheckCondition, type Refusal } from '../targets/unit.js';
-import { BufferPool } from './buffer-pool.js';
-import { limits } from './limits.js';
-import type { IscsiLink } from './link.js';
-import type { Terms } from '../../iscsi/terms.js';
+
 import {
   At,
   cdbOf,
@@ -15,7 +10,16 @@ import {
   newHeader,
   Opcode,
   type Pdu,
-  ProtocolError, READS, WRITES } from '../../iscsi/pdu.js';
+  ProtocolError,
+  READS,
+  WRITES,
+} from '../../iscsi/pdu.js';
+import type { Terms } from '../../iscsi/terms.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { CheckCondition, type Refusal } from '../targets/unit.js';
+import { BufferPool } from './buffer-pool.js';
+import { limits } from './limits.js';
+import type { IscsiLink } from './link.js';
 
 /** Section 7.9: a gap in the numbers means that a PDU was lost to a digest error. */
 const LOST_DATA = { key: SenseKey.abortedCommand, asc: 0x47, ascq: 0x05 } as const;

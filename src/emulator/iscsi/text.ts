@@ -1,9 +1,9 @@
 // Text requests, and so discovery: RFC 7143, section 11.10 and appendix C.
 import { IncomingKeys, OutgoingKeys, type Pair } from '../../iscsi/keys.js';
+import { At, CONTINUE, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from '../../iscsi/pdu.js';
 import type { IscsiLink } from './link.js';
 import { PORTAL_GROUP } from './login.js';
 import { isOperational, negotiate } from './negotiation.js';
-import { At, CONTINUE, FINAL, NO_TAG, newHeader, Opcode, type Pdu } from '../../iscsi/pdu.js';
 import { LOOPBACK, type Portal, targetName } from './portal.js';
 
 /** There is one exchange at a time, so any tag will do. */

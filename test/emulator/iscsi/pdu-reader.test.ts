@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { PduReader } from '../../../src/emulator/iscsi/pdu-reader.js';
 import { crc32c } from '../../../src/iscsi/crc32c.js';
 import { cdbOf, ProtocolError } from '../../../src/iscsi/pdu.js';
-import { PduReader } from '../../../src/emulator/iscsi/pdu-reader.js';
 import { bytes, hex } from '../../support/index.js';
 import { encode } from './initiator.js';
 
