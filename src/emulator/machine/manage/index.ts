@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { LockFolder } from '../lock-folder.js';
+import { LockFolder } from '../../../locks/lock-folder.js';
 import { explain } from '../lookup.js';
 import { machineHome } from '../machine.js';
 import type { MediaPlace } from '../media.js';
