@@ -17,7 +17,7 @@ export default defineVerb({
   },
   options: {
     type: {
-      choices: ['disk', 'sata-disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'],
+      choices: ['disk', 'sata-disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer', 'enclosure'],
       demandOption: true,
       requiresArg: true,
       describe: 'The kind of drive',
@@ -35,7 +35,20 @@ export default defineVerb({
       512,
       65536,
     ),
-    slots: integerOption('slots', "A changer's storage slots; else 8", 1, MAX_SLOTS),
+    slots: integerOption(
+      'slots',
+      "A changer's storage slots, else 8; or an enclosure's, else 12",
+      1,
+      MAX_SLOTS,
+    ),
+    enclosure: valueOption(
+      'enclosure',
+      'The shelf that a disk or second controller goes in',
+      'a name',
+      String,
+      'UNIT',
+    ),
+    slot: integerOption('slot', "The disk's slot in it; else the first empty one", 0, MAX_SLOTS),
     id: integerOption('id', 'The SCSI ID; else a free one', 0, 6),
     lun: integerOption('lun', 'The LUN; else a free one', 0, 7),
     vendor: valueOption('vendor', 'For INQUIRY: up to 8 characters', 'text', String),
@@ -45,6 +58,7 @@ export default defineVerb({
     ['scsi emu attach old --type disk backup.img', 'Read an image as emu:old'],
     ['scsi emu attach big --type disk --size 4t --block-size 4096', 'Make a blank, sparse disk'],
     ['scsi emu attach album --type cdrom album.cue', 'Add a CD drive with a disc in it'],
+    ['scsi emu attach shelf --type enclosure', 'Add a shelf with two disks in it'],
   ],
   async run({
     name,
@@ -53,6 +67,8 @@ export default defineVerb({
     writable,
     size,
     slots,
+    enclosure,
+    slot,
     id,
     lun,
     vendor,
@@ -70,12 +86,19 @@ export default defineVerb({
       protection,
       physicalBlockSize,
       slots,
+      enclosure,
+      slot,
       id,
       lun,
       vendor,
       product,
     });
-    const contents = type === 'changer' ? `its drive ${unit.device}-drive` : mediumText(unit);
+    const parts: Record<string, string> = {
+      changer: `its drive ${unit.device}-drive`,
+      enclosure: `its disks from ${unit.device}-disk0 on`,
+      'enclosure-controller': `the slots of ${enclosure}`,
+    };
+    const contents = parts[unit.type] ?? mediumText(unit);
     return done(
       `Attached ${unit.device} at ID ${unit.id}, LUN ${unit.lun}, with ${contents}.`,
       unit,

@@ -55,6 +55,7 @@ const faultOptions = {
   worst: integerOption('worst', "The attribute's worst value", 0, 0xff),
   threshold: integerOption('threshold', "The attribute's threshold", 0, 0xff),
   'raw-value': integerOption('raw-value', "The attribute's raw value", 0, MAX_RAW_VALUE),
+  sensor: integerOption('sensor', "Which of a shelf's fans, supplies or sensors; else 0", 0, 0xff),
 } as const;
 
 const kindHelp = [
@@ -99,8 +100,16 @@ export default defineVerb({
       const times = args.once ? 1 : args.times;
       const delayMs = args.delay && Math.round(args.delay * 1000);
       const fault = { kind, times, lba, blocks, opcode, rate, seed, phase, delayMs, sense };
-      const { attribute, value, worst, threshold, 'raw-value': raw } = args;
-      await addFault(device, { ...fault, attribute, value, worst, threshold, raw } as Fault);
+      const { attribute, value, worst, threshold, 'raw-value': raw, sensor } = args;
+      await addFault(device, {
+        ...fault,
+        attribute,
+        value,
+        worst,
+        threshold,
+        raw,
+        sensor,
+      } as Fault);
       return listing(device, await listFaults(device));
     }
 
@@ -150,6 +159,7 @@ function details(fault: Fault): string {
   return [
     lba !== undefined && `LBA ${lba}${blocks > 1 ? ` to ${lba + blocks - 1}` : ''}`,
     opcode !== undefined && `opcode ${hexNumber(opcode)}`,
+    fault.sensor !== undefined && `sensor ${fault.sensor}`,
     phase && `${phase} phase`,
     delayMs && `${delayMs} ms`,
     sense && `sense ${hexBytes([sense.key, sense.asc, sense.ascq], '/').toUpperCase()}`,

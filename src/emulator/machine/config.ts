@@ -6,9 +6,9 @@ import { integer, matching } from '../../protocol/schema.js';
 import { HOST_ID } from '../../protocol/trace.js';
 import { LUNS_PER_ID, withDefaults } from './defaults.js';
 import { damaged, readVersioned, writeStored } from './stored-file.js';
+import { UNIT_NAME } from './unit-settings.js';
 import { type UnitConfig, unitTypes } from './unit-types.js';
 
-export const UNIT_NAME = /^[A-Za-z][\w-]{0,63}$/;
 /** A machine in format 1 was made with three units, and gains the later ones once. */
 const FORMAT_1_UNITS = 3;
 
@@ -24,6 +24,7 @@ const commonForm = v.looseObject({
     product: printable(16),
     revision: printable(4),
     serial: printable(64),
+    sasAddress: v.optional(matching(/^[0-9a-f]{16}$/)),
   }),
 });
 const unitForm = v.pipe(

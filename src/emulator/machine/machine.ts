@@ -67,11 +67,9 @@ export function resetTarget(home: string, id: number, chosen: (lun: number) => b
 }
 
 export async function startUnit(place: MediaPlace, config: UnitConfig): Promise<RunningUnit> {
-  const neighbours = (): UnitConfig[] =>
-    loadUnits(place.home, place.locks).filter(({ id }) => id === config.id);
   let context: UnitContext | undefined;
   try {
-    const opened = new UnitContext(place, config, neighbours);
+    const opened = new UnitContext(place, config, () => loadUnits(place.home, place.locks));
     context = opened;
     const unit = await unitTypes[config.type].build(opened);
     await opened.refresh();

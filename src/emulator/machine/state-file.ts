@@ -128,6 +128,9 @@ const form = v.object({
       ),
     }),
   ),
+  shelf: v.optional(
+    v.object({ generation, requests: mapOf(v.pipe(v.array(integer(0, 0xff)), v.length(4))) }),
+  ),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

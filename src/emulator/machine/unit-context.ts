@@ -11,6 +11,8 @@ export interface Closable {
   close?(): void;
 }
 
+type ListedUnit = UnitSettings & { type: string };
+
 export const statePath = (home: string, name: string): string => join(home, `${name}.state.json`);
 
 /** What a unit is built from. It keeps the unit's files fresh, and closes them. */
@@ -19,6 +21,8 @@ export class UnitContext implements MediaPlace {
   readonly locks: LockFolder;
   readonly config: UnitSettings;
   readonly setup: UnitSetup;
+  /** All the machine's units, as they are now. */
+  readonly units: () => ListedUnit[];
   /** The units at this one's ID, itself included. */
   readonly neighbours: () => UnitSettings[];
   readonly #states: StateFile[] = [];
@@ -28,13 +32,14 @@ export class UnitContext implements MediaPlace {
   /** No command has run since the last look at the state. */
   #lookedAhead = false;
 
-  constructor({ home, locks }: MediaPlace, config: UnitSettings, neighbours: () => UnitSettings[]) {
+  constructor({ home, locks }: MediaPlace, config: UnitSettings, units: () => ListedUnit[]) {
     this.home = home;
     this.locks = locks;
     this.config = config;
-    this.neighbours = neighbours;
+    this.units = units;
+    this.neighbours = () => units().filter(({ id }) => id === config.id);
     const luns = (): number[] =>
-      neighbours()
+      this.neighbours()
         .map(({ lun }) => lun)
         .sort();
     this.setup = { identity: config.identity, store: this.stateOf(config.name), luns };

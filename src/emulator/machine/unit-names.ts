@@ -1,9 +1,10 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import * as v from 'valibot';
 import { matching } from '../../protocol/schema.js';
-import { listPath, UNIT_NAME } from './config.js';
+import { listPath } from './config.js';
 import { defaultNames } from './defaults.js';
 import { readVersioned } from './stored-file.js';
+import { UNIT_NAME } from './unit-settings.js';
 
 /** The names that the machine has, or would have once made. Takes no lock and writes nothing. */
 export function unitNames(home: string): string[] {

@@ -2,6 +2,8 @@ import type { Medium } from '../media/medium.js';
 import type { DiskOptions } from '../targets/disk/options.js';
 import type { InquiryIdentity } from '../targets/primary.js';
 
+export const UNIT_NAME = /^[A-Za-z][\w-]{0,63}$/;
+
 /** A unit's entry in machine.json, apart from its type. */
 export interface UnitSettings extends DiskOptions {
   name: string;
@@ -11,6 +13,9 @@ export interface UnitSettings extends DiskOptions {
   blockSize: number;
   /** The medium that it came with. A swap is kept in the unit's state. */
   medium: Medium | null;
-  /** A changer's storage slots. */
+  /** A changer's storage slots, or a shelf's slots. */
   slots?: number;
+  /** The name of the shelf that it is a disk or the second controller of. */
+  enclosure?: string;
+  slot?: number;
 }

@@ -15,12 +15,13 @@ import {
   openStoredDisc,
   openWormImage,
 } from './media.js';
+import { inSlot, shelfTypes, slotEntries } from './shelf.js';
 import type { UnitType } from './type-definition.js';
 import type { UnitContext } from './unit-context.js';
 import type { UnitSettings } from './unit-settings.js';
 
 const fixed = {
-  form: v.object({ blockSize, medium: imageForm }),
+  form: v.object({ blockSize, medium: imageForm, ...slotEntries }),
   takes: 'fixed-image',
   open: openImage,
 } as const;
@@ -54,10 +55,13 @@ const table = {
     }),
     product: 'DISK',
     build: async (unit) =>
-      (await import('../targets/disk/disk.js')).diskUnit(
-        unit.setup,
-        fixedImageIn(unit),
-        unit.config,
+      inSlot(
+        unit,
+        (await import('../targets/disk/disk.js')).diskUnit(
+          unit.setup,
+          fixedImageIn(unit),
+          unit.config,
+        ),
       ),
   },
   'sata-disk': {
@@ -65,7 +69,10 @@ const table = {
     ...sataIdentity,
     blockSizes: sataBlockSizes,
     build: async (unit) =>
-      (await import('../targets/sata/sata-disk.js')).sataDiskUnit(unit.setup, fixedImageIn(unit)),
+      inSlot(
+        unit,
+        (await import('../targets/sata/sata-disk.js')).sataDiskUnit(unit.setup, fixedImageIn(unit)),
+      ),
   },
   cdrom: {
     ...cd,
@@ -100,6 +107,7 @@ const table = {
       ),
   },
   ...libraryTypes,
+  ...shelfTypes,
 } satisfies Record<string, UnitType>;
 
 export type UnitTypeName = keyof typeof table;

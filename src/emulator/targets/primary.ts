@@ -9,6 +9,8 @@ export interface InquiryIdentity {
   readonly product: string;
   readonly revision: string;
   readonly serial: string;
+  /** Of its port, in 16 hex digits. Only a shelf and the disks in it have one. */
+  readonly sasAddress?: string;
 }
 
 /** What every kind of unit is given by its machine. */
@@ -28,6 +30,7 @@ export interface Model {
   readonly standards?: readonly number[];
   /** It can be formatted with protection information. */
   readonly protects?: boolean;
+  readonly enclosureServices?: boolean;
 }
 
 /** The standard that a unit claims in INQUIRY. */
@@ -39,6 +42,8 @@ export type VpdPages = Readonly<Record<number, () => readonly number[]>>;
 /** From SPC-4 on, every unit must claim it. */
 const COMMAND_QUEUING = 0x02;
 
+const ENCLOSURE_SERVICES = 0x40;
+
 const always = { despiteAttention: true };
 
 export function standardInquiry(model: Model, identity: InquiryIdentity): Handler {
@@ -47,7 +52,11 @@ export function standardInquiry(model: Model, identity: InquiryIdentity): Handle
   const data = (): number[] => [
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
     ...counted(1, [
-      ...[model.protects ? 1 : 0, 0, model.version >= Version.spc4 ? COMMAND_QUEUING : 0],
+      ...[
+        model.protects ? 1 : 0,
+        model.enclosureServices ? ENCLOSURE_SERVICES : 0,
+        model.version >= Version.spc4 ? COMMAND_QUEUING : 0,
+      ],
       ...ascii(identity.vendor, 8),
       ...ascii(identity.product, 16),
       ...ascii(identity.revision, 4),
@@ -70,6 +79,15 @@ export function vendorDesignator({ vendor, product, serial }: InquiryIdentity): 
     0,
     ...counted(1, [...ascii(vendor, 8), ...ascii(product, 16), ...ascii(serial)]),
   ];
+}
+
+export function addressBytes(sasAddress = '0'.repeat(16)): number[] {
+  return [...Buffer.from(sasAddress, 'hex')];
+}
+
+/** The NAA name of its SAS target port, if it has one. */
+export function portDesignator({ sasAddress }: InquiryIdentity): number[] {
+  return sasAddress ? [0x61, 0x93, 0, ...counted(1, addressBytes(sasAddress))] : [];
 }
 
 /** Pages 00, 80 and 83, and any that the kind of unit adds. */

@@ -1,4 +1,5 @@
 import type { Medium } from '../media/medium.js';
+import type { ShelfState } from './enclosure/shelf.js';
 import type { ArmedFault } from './faults/kinds.js';
 import { type OperationsState, resetOperations } from './operations/index.js';
 import type { Notice, Persistent, ProcessName, Reserved } from './reservations/record.js';
@@ -85,6 +86,7 @@ export interface UnitState extends OperationsState {
   /** Identifying information, by its type. */
   identifying?: Record<number, number[]>;
   ata?: AtaState;
+  shelf?: ShelfState;
   microcode?: Microcode;
   /** The blocks that were given a spare, once for each spare used. */
   reassigned?: number[];

@@ -20,6 +20,20 @@ export const sendDiagnostic = defineCommand({
   dataOut: (fields) => fields.parameterListLength,
 });
 
+export const receiveDiagnosticResults = defineCommand({
+  name: 'RECEIVE DIAGNOSTIC RESULTS',
+  opcode: 0x1c,
+  length: 6,
+  effect: 'query',
+  fields: {
+    pageCodeValid: bit(1, 0),
+    page: uint(2),
+    allocationLength: uint(3, 2, { default: 4096 }),
+  },
+  dataIn: (fields) => fields.allocationLength,
+  decode: (reply) => reply,
+});
+
 export const readDefectData10 = defineCommand({
   name: 'READ DEFECT DATA(10)',
   opcode: 0x37,

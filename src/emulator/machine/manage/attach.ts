@@ -7,15 +7,17 @@ import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/li
 import { checkDiskOptions, type DiskOptions } from '../../targets/disk/options.js';
 import type { InquiryIdentity } from '../../targets/primary.js';
 import { initialState } from '../../targets/state.js';
-import { loadUnits, saveUnits, UNIT_NAME } from '../config.js';
+import { loadUnits, saveUnits } from '../config.js';
 import { freeIds, LUNS_PER_ID, newIdentity } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { findUnit } from '../lookup.js';
 import type { MediaPlace } from '../media.js';
 import { statePath } from '../unit-context.js';
+import { UNIT_NAME } from '../unit-settings.js';
 import type { UnitConfig } from '../unit-types.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 import { describe, type EmulatedUnit, inspect } from './inventory.js';
+import { checkSlotOptions, newShelf, type SlotOptions, seat, secondController } from './shelves.js';
 import { tryMedium } from './swap.js';
 import { blocksIn, checkOptions, type MediumOptions, userMedium } from './user-media.js';
 
@@ -23,9 +25,9 @@ type BusPosition = Pick<UnitConfig, 'id' | 'lun'>;
 
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
-export interface AttachOptions extends MediumOptions, DiskOptions {
-  type: 'disk' | 'sata-disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer';
-  /** A changer's storage slots. Its drive is NAME-drive, at the same ID. */
+export interface AttachOptions extends MediumOptions, DiskOptions, SlotOptions {
+  type: 'disk' | 'sata-disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer' | 'enclosure';
+  /** A changer's storage slots, or an enclosure's slots. A changer's drive is NAME-drive. */
   slots?: number | undefined;
   /** Left out, a CD drive is empty, and any other gets a blank medium in the machine's folder. */
   image?: string | undefined;
@@ -44,8 +46,10 @@ export async function attach(
   const { type, image } = options;
   const name = checkName(device);
   const diskOptions = checkDiskOptions(type, options.blockSize ?? 512, options);
+  checkSlotOptions(type, options);
+  if (type === 'enclosure') return attachShelf(place, name, options);
   if (type === 'changer') return attachLibrary(place, name, options);
-  if (options.slots !== undefined) throw new UsageError('only a changer has slots');
+  if (options.slots !== undefined) throw new UsageError('only a changer or an enclosure has slots');
   const takes = checkType(type);
   const blockSize = checkOptions(type, options);
   const identity = identityOf(options);
@@ -73,7 +77,7 @@ export async function attach(
     if (unit.medium) await tryMedium(place, unit, unit.medium);
     locks.withMutex(() => {
       const units = loadUnits(home, locks);
-      Object.assign(unit, placed(units));
+      Object.assign(unit, placed(units), seat(units, identity, options));
       rmSync(statePath(home, name), { force: true });
       saveUnits(home, [...units, unit]);
     });
@@ -113,6 +117,34 @@ function attachLibrary(place: MediaPlace, name: string, options: AttachOptions):
   });
 }
 
+function attachShelf(place: MediaPlace, name: string, options: AttachOptions): EmulatedUnit {
+  const { home, locks } = place;
+  const { enclosure, slots, vendor, product, image, size, blockSize, writable } = options;
+  if ((image ?? size ?? blockSize ?? writable) !== undefined) {
+    throw new UsageError('an enclosure comes with its own disks, so it takes no image or size');
+  }
+  if (enclosure !== undefined && (slots ?? vendor ?? product) !== undefined) {
+    throw new UsageError('a second controller has the slots, vendor and product of its shelf');
+  }
+  return locks.withMutex(() => {
+    const units = loadUnits(home, locks);
+    const parts =
+      enclosure === undefined
+        ? newShelf(name, identityOf(options), slots)
+        : [secondController(units, name, enclosure)];
+    for (const part of parts) {
+      const wanted = part.name === name ? options : ({ type: 'disk' } as const);
+      units.push({ ...part, ...placeFor(units, checkName(`emu:${part.name}`), wanted) });
+    }
+    for (const part of parts) {
+      rmSync(statePath(home, part.name), { force: true });
+      if (part.medium?.kind === 'image') closeSync(openSync(join(home, part.medium.path), 'wx'));
+    }
+    saveUnits(home, units);
+    return describe(place, findUnit(units, `emu:${name}`), initialState());
+  });
+}
+
 function placeFor(units: UnitConfig[], name: string, options: AttachOptions): BusPosition {
   if (!units.some((unit) => unit.name === name)) return freeAddress(units, options);
   throw new ScsiError('EEXIST', `there is already a unit called emu:${name}`, {
@@ -120,7 +152,7 @@ function placeFor(units: UnitConfig[], name: string, options: AttachOptions): Bu
   });
 }
 
-/** Every image stays where it is, the machine's own too. A changer's drive goes with it. */
+/** Every image stays where it is, the machine's own too. A changer's or shelf's parts go with it. */
 export async function detach(place: MediaPlace, device: string): Promise<EmulatedUnit> {
   const { home, locks } = place;
   const found = await inspect(place, findUnit(loadUnits(home, locks), device));
@@ -129,7 +161,10 @@ export async function detach(place: MediaPlace, device: string): Promise<Emulate
     const unit = findUnit(units, found.device);
     const drive = unit.type === 'changer' && `${unit.name}${DRIVE_SUFFIX}`;
     const leaving = units.filter(
-      (each) => each === unit || (each.type === 'changer-drive' && each.name === drive),
+      (each) =>
+        each === unit ||
+        each.enclosure === unit.name ||
+        (each.type === 'changer-drive' && each.name === drive),
     );
     for (const each of leaving) refuseIfOpen(locks, each);
     saveUnits(
@@ -153,7 +188,9 @@ function checkType(type: UnitTypeName): 'fixed-image' | 'cartridge' | 'disc' {
   const takes = unitTypes[type]?.takes;
   if (takes) return takes;
   const known = Object.entries(unitTypes).flatMap(([name, each]) => (each.takes ? [name] : []));
-  throw new UsageError(`the type must be one of ${known.join(', ')}, changer, not ${type}`);
+  throw new UsageError(
+    `the type must be one of ${known.join(', ')}, changer, enclosure, not ${type}`,
+  );
 }
 
 function identityOf(options: AttachOptions): InquiryIdentity {

@@ -2,7 +2,12 @@ import { createHash } from 'node:crypto';
 import type { BlockSource } from '../../media/block-store.js';
 import { MAX_TRANSFER_BYTES } from '../block.js';
 import { bigEndian, counted, zeros } from '../layout.js';
-import { type InquiryIdentity, type VpdPages, vendorDesignator } from '../primary.js';
+import {
+  type InquiryIdentity,
+  portDesignator,
+  type VpdPages,
+  vendorDesignator,
+} from '../primary.js';
 import { RPM } from './pages.js';
 import { MAX_UNMAP_BYTES, MAX_UNMAP_RANGES, MAX_WRITE_SAME_BYTES } from './provisioning.js';
 
@@ -61,7 +66,14 @@ export function diskVpdPages(
   exponent: () => number,
 ): VpdPages {
   return Object.fromEntries([
-    [0x83, () => [...vendorDesignator(identity), ...naaDesignator(identity)]],
+    [
+      0x83,
+      () => [
+        ...vendorDesignator(identity),
+        ...naaDesignator(identity),
+        ...portDesignator(identity),
+      ],
+    ],
     [
       0x86,
       () => [

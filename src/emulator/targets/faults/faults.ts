@@ -60,6 +60,11 @@ export class Faults {
     if (faultKinds[fault.kind].level === 'disk' && !(this.#unitType ?? 'disk').endsWith('disk')) {
       throw new UsageError(`only a disk takes the ${fault.kind} fault`, { hint: 'Try emu:disk.' });
     }
+    if (faultKinds[fault.kind].level === 'shelf' && this.#unitType !== 'enclosure') {
+      throw new UsageError(`only a shelf's first controller takes the ${fault.kind} fault`, {
+        hint: 'Add a shelf with `scsi emu attach NAME --type enclosure`.',
+      });
+    }
     // Through JSON, so that a store in memory holds just what a file would.
     const armed: ArmedFault = JSON.parse(JSON.stringify(fault));
     if (faultKinds[armed.kind].takes.includes('delayMs')) armed.delayMs ??= DEFAULT_SEEK_MS;

@@ -51,7 +51,11 @@ export type FaultKind =
   | 'only-16'
   | 'no-pass-through'
   | 'good-with-zeros'
-  | 'no-start-stop';
+  | 'no-start-stop'
+  | 'failed-fan'
+  | 'failed-supply'
+  | 'hot-sensor'
+  | 'new-generation';
 
 /** Something that an emulated unit does wrong: every time, unless `times` or `rate` is given. */
 export interface Fault {
@@ -78,6 +82,8 @@ export interface Fault {
   worst?: number;
   threshold?: number;
   raw?: number;
+  /** Which of a shelf's fans, supplies or temperature sensors; else 0. */
+  sensor?: number;
 }
 
 /** A fault as it is stored. `draws` is how far along its sequence a rate is. */
@@ -89,8 +95,8 @@ export type FaultOption = Exclude<keyof Fault, 'kind'>;
 
 export interface KindFacts {
   readonly description: string;
-  /** Who acts it out: the target's bus controller, `withFaults`, a disk, or a SATA disk alone. */
-  readonly level: 'bus' | 'unit' | 'disk' | 'sata';
+  /** Who acts it out: the target's bus controller, `withFaults`, a disk, a SATA disk or a shelf. */
+  readonly level: 'bus' | 'unit' | 'disk' | 'sata' | 'shelf';
   readonly takes: readonly FaultOption[];
   readonly needs?: FaultOption;
   /** The commands that it lets pass, unless the fault names their opcode. */
@@ -211,4 +217,16 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
   'no-pass-through': bridgeQuirk('The bridge passes no ATA commands'),
   'good-with-zeros': bridgeQuirk('The bridge answers ATA commands with GOOD and zeros'),
   'no-start-stop': bridgeQuirk('The bridge lacks START STOP UNIT'),
+  'failed-fan': { description: "A shelf's fan stops", level: 'shelf', takes: ['sensor'] },
+  'failed-supply': {
+    description: "A shelf's power supply fails",
+    level: 'shelf',
+    takes: ['sensor'],
+  },
+  'hot-sensor': { description: 'A shelf overheats', level: 'shelf', takes: ['sensor'] },
+  'new-generation': {
+    description: "A shelf's generation code changes before a control page",
+    level: 'shelf',
+    takes: howOften,
+  },
 };

@@ -2,7 +2,13 @@ import { DeviceType } from '../../../protocol/device-type.js';
 import { RPM } from '../disk/pages.js';
 import type { Handler } from '../handler.js';
 import { ascii, bigEndian, counted, zeros } from '../layout.js';
-import { identityCommands, type UnitSetup, Version, type VpdPages } from '../primary.js';
+import {
+  identityCommands,
+  portDesignator,
+  type UnitSetup,
+  Version,
+  type VpdPages,
+} from '../primary.js';
 import { type AtaDisk, StatusByte } from './command.js';
 import { FORM_3_5_INCH, IDENTIFY_DEVICE, identifyData, worldWideName } from './identify.js';
 import { hasQuirk } from './state.js';
@@ -23,7 +29,7 @@ function translatedPages(disk: AtaDisk): VpdPages {
   const names = [...ascii('ATA', 8), ...ascii(product, 40), ...ascii(serial, 20)];
   const wwn = (): number[] => [0x01, 0x03, 0, ...counted(1, worldWideName(disk.identity))];
   return Object.fromEntries([
-    [0x83, () => [0x02, 0x01, 0, ...counted(1, names), ...wwn()]],
+    [0x83, () => [0x02, 0x01, 0, ...counted(1, names), ...wwn(), ...portDesignator(disk.identity)]],
     [0x89, () => ataInformation(disk)],
     [0xb1, () => [...bigEndian(RPM, 2), 0, FORM_3_5_INCH, ...zeros(56)]],
   ]);
