@@ -21,6 +21,7 @@ const folders = {
     title: 'Test a drive',
     verbs: ['health', 'logs', 'self-test', 'verify', 'defects', 'check', 'exercise', 'bench'],
   },
+  san: { title: 'Run shelves and SANs', verbs: ['reservation', 'paths'] },
   cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'send', 'run'] },
   offline: { title: 'Work offline', verbs: ['explain', 'decode', 'snapshot', 'report'] },
   grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },

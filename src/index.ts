@@ -96,6 +96,7 @@ export type {
   PhysicalElement,
   PhysicalElementStatus,
 } from './protocol/replies/physical-elements.js';
+export type { PortGroupReport } from './protocol/replies/port-groups.js';
 export type { Referral } from './protocol/replies/referrals.js';
 export type {
   FullStatus,
@@ -261,6 +262,7 @@ export {
   type SupportedCommand,
   supportedCommands,
 } from './tools/opcodes/index.js';
+export { type PathChange, type Paths, readPaths, setPaths } from './tools/paths/index.js';
 export {
   planRaw,
   type RawCommand,
@@ -269,6 +271,20 @@ export {
   sendRaw,
 } from './tools/raw/index.js';
 export { type DriveReport, type DriveReportOptions, driveReport } from './tools/report/index.js';
+export {
+  clearReservations,
+  type PreemptOptions,
+  preemptKey,
+  type RegisterOptions,
+  type ReservationKeyOptions,
+  type ReserveOptions,
+  registerKey,
+  releaseReservation,
+  takeReservation,
+  unregisterKey,
+} from './tools/reservation/change.js';
+export type { ReservationKey, ReservationTypeName } from './tools/reservation/names.js';
+export { type ReservationStatus, reservationStatus } from './tools/reservation/status.js';
 export {
   type ScannedHost,
   type ScannedUnit,

@@ -1,5 +1,8 @@
 import { hexBytes, hexDigits } from '../protocol/hex.js';
 
+/** Written as `null`, where a plain null would leave its key out. */
+export const JSON_NULL = Symbol('null');
+
 export function snakeCase(name: string): string {
   return name.replace(
     /(?<=[a-z0-9])[A-Z]|(?<=[A-Z])[A-Z](?=[a-z])/g,
@@ -12,6 +15,7 @@ export function snakeCase(name: string): string {
  * cannot write a bigint before Node 21. A key with no value is left out, so that none changes type.
  */
 export function toJson(value: unknown, indent = ''): string {
+  if (value === JSON_NULL) return 'null';
   if (typeof value === 'bigint') return value.toString();
   if (value instanceof Uint8Array) return `"${hexBytes(value, '')}"`;
   if (typeof value === 'string') return quote(value);

@@ -5,6 +5,8 @@ const advice: readonly (readonly [prefix: string, hint: string])[] = [
   ['02/3A', 'Insert a medium, or close the tray with `scsi load DEVICE`.'],
   ['02/04/02', 'Start the unit with `scsi spin up DEVICE`.'],
   ['02/04/04', 'Follow the format with `scsi format DEVICE --status`.'],
+  ['02/04/0B', 'This path is on standby. `scsi paths DEVICE` shows which are active.'],
+  ['02/04/0C', 'This path is unavailable. `scsi paths DEVICE` shows which are active.'],
   ['02/04', 'Wait until `scsi ready DEVICE` succeeds.'],
   ['02/53/02', 'Removal is prevented. Allow it with `scsi unlock DEVICE`.'],
   ['05/53/02', 'Removal is prevented. Allow it with `scsi unlock DEVICE`.'],

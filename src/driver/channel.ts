@@ -51,7 +51,9 @@ export class CommandChannel {
 
     const subject = `${label} failed on ${this.name}`;
     if (outcome.status !== Status.checkCondition) {
-      throw new StatusError(subject, outcome.status, { hint: statusAdvice[outcome.status] });
+      throw new StatusError(subject, outcome.status, {
+        hint: statusAdvice[outcome.status]?.replace('DEVICE', () => this.name),
+      });
     }
     if (!sense) {
       throw new CheckConditionError(`${subject}: CHECK CONDITION, with no sense to say why`, null, {
@@ -69,7 +71,8 @@ export class CommandChannel {
 const statusAdvice: Record<number, string> = {
   [Status.busy]: 'Try again in a moment.',
   [Status.taskSetFull]: 'Try again in a moment.',
-  [Status.reservationConflict]: 'Another host has reserved the unit, and must release it.',
+  [Status.reservationConflict]:
+    'Another host has reserved the unit, and must release it. `scsi reservation status DEVICE` shows which.',
 };
 
 const TEST_UNIT_READY = 0x00;

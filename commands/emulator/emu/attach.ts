@@ -35,6 +35,7 @@ export default defineVerb({
       512,
       65536,
     ),
+    alua: { type: 'boolean', describe: 'Give a disk two target port groups' },
     slots: integerOption(
       'slots',
       "A changer's storage slots, else 8; or an enclosure's, else 12",
@@ -74,6 +75,7 @@ export default defineVerb({
     vendor,
     product,
     protection,
+    alua,
     'block-size': blockSize,
     'physical-block-size': physicalBlockSize,
   }) {
@@ -85,6 +87,7 @@ export default defineVerb({
       blockSize,
       protection,
       physicalBlockSize,
+      alua,
       slots,
       enclosure,
       slot,

@@ -109,6 +109,7 @@ const form = v.object({
   persistent: v.optional(persistent),
   clock: v.optional(v.object({ milliseconds: integer(0), since: integer(0) })),
   identifying: v.optional(mapOf(v.array(integer(0, 0xff)))),
+  portGroups: v.optional(v.pipe(v.array(integer(0, 3)), v.length(2))),
   lowPower: v.optional(integer(0, 0xff)),
   ata: v.optional(
     v.object({

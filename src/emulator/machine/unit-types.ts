@@ -50,6 +50,7 @@ const table = {
     ...fixed,
     form: v.object({
       ...fixed.form.entries,
+      alua: v.optional(v.boolean()),
       protection: v.optional(integer(0, 3)),
       physicalBlockSize: v.optional(v.picklist(PHYSICAL_BLOCK_SIZES)),
     }),

@@ -25,6 +25,8 @@ export interface UnitParts {
   readonly listsOpcodes?: boolean;
   /** Whether it has RESERVE, RELEASE and persistent reservations. */
   readonly reservable?: boolean;
+  /** Why the port that a command came through does not take it, if it does not. */
+  portRefusal?(cdb: Uint8Array): SenseInput | undefined;
 }
 
 /** Makes a unit of handlers, adding what all share: dispatch, unit attention and REQUEST SENSE. */
@@ -34,6 +36,7 @@ export function composeUnit({
   lunInCdb = false,
   listsOpcodes = true,
   reservable = false,
+  portRefusal,
 }: UnitParts): ComposedUnit {
   const attentions = new Attentions(store);
   const heldSense = new Map<string, SenseInput>();
@@ -65,7 +68,9 @@ export function composeUnit({
     const attention = !candidates[0]?.despiteAttention && attentions.take(initiator);
     if (attention) throw new CheckCondition(attention);
     if (shutOut) throw conflict();
-    const refusal = !candidates[0]?.despiteAttention && operationRefusal(store.current, cdb);
+    const refusal =
+      portRefusal?.(cdb) ??
+      (!candidates[0]?.despiteAttention && operationRefusal(store.current, cdb));
     if (refusal) throw new CheckCondition(refusal);
     const reply = choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
     for (const operation of operationsAbortedBy(store.current, cdb)) {

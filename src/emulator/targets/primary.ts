@@ -31,6 +31,8 @@ export interface Model {
   /** It can be formatted with protection information. */
   readonly protects?: boolean;
   readonly enclosureServices?: boolean;
+  /** A host may set the states of its target port groups. */
+  readonly alua?: boolean | undefined;
 }
 
 /** The standard that a unit claims in INQUIRY. */
@@ -41,6 +43,7 @@ export type VpdPages = Readonly<Record<number, () => readonly number[]>>;
 
 /** From SPC-4 on, every unit must claim it. */
 const COMMAND_QUEUING = 0x02;
+const EXPLICIT_ALUA = 0x20;
 
 const ENCLOSURE_SERVICES = 0x40;
 
@@ -53,7 +56,7 @@ export function standardInquiry(model: Model, identity: InquiryIdentity): Handle
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
     ...counted(1, [
       ...[
-        model.protects ? 1 : 0,
+        (model.protects ? 1 : 0) | (model.alua ? EXPLICIT_ALUA : 0),
         model.enclosureServices ? ENCLOSURE_SERVICES : 0,
         model.version >= Version.spc4 ? COMMAND_QUEUING : 0,
       ],

@@ -85,6 +85,8 @@ export interface UnitState extends OperationsState {
   clock?: { milliseconds: number; since: number };
   /** Identifying information, by its type. */
   identifying?: Record<number, number[]>;
+  /** The access state of each target port group, once a host has set one. */
+  portGroups?: number[];
   ata?: AtaState;
   shelf?: ShelfState;
   microcode?: Microcode;

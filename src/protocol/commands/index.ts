@@ -13,6 +13,7 @@ export * from './long.js';
 export * from './opcodes.js';
 export * from './optical.js';
 export * from './physical-elements.js';
+export * from './port-groups.js';
 export * from './primary.js';
 export * from './provisioning.js';
 export * from './referrals.js';

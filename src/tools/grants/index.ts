@@ -13,7 +13,9 @@ import { logGrants } from '../logs/grant.js';
 import { lunGrants } from '../luns/grant.js';
 import { modeGrants } from '../modes/grant.js';
 import { opcodeGrants } from '../opcodes/grant.js';
+import { pathGrants } from '../paths/grant.js';
 import { reportGrants } from '../report/grant.js';
+import { reservationGrants } from '../reservation/grant.js';
 import { selfTestGrants } from '../self-test/grant.js';
 import { snapshotGrants } from '../snapshot/grant.js';
 import { surfaceGrants } from '../surface/grant.js';
@@ -28,6 +30,8 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...queryGrants,
     ...opcodeGrants,
     ...lunGrants,
+    ...pathGrants,
+    ...reservationGrants,
     ...syncGrants,
     ...modeGrants,
     ...trayGrants,

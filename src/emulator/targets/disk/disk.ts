@@ -19,6 +19,7 @@ import { logCommands } from './log-pages.js';
 import { withRunningRevision } from './microcode.js';
 import { blocksExponent, type DiskOptions } from './options.js';
 import { diskModeTable, isSoftwareProtected, senseFormat, writeCacheIsOn } from './pages.js';
+import { groupDesignators, portGroupCommands, portRefusal } from './port-groups.js';
 import { provisioningCommands } from './provisioning.js';
 import { reassignCommand } from './reassign.js';
 import { sanitizeCommands } from './sanitize.js';
@@ -41,7 +42,7 @@ export const SUPPORTS_DPO_FUA = 0x10;
 export function diskUnit(
   { identity, store, luns }: primary.UnitSetup,
   whole: BlockStore,
-  { protection = 0, physicalBlockSize }: DiskOptions = {},
+  { protection = 0, physicalBlockSize, alua }: DiskOptions = {},
 ): Unit {
   const image = resized(store, whole);
   const guarded = (): block.BlockMedium =>
@@ -75,12 +76,13 @@ export function diskUnit(
   const unit = composeUnit({
     store,
     reservable: true,
+    portRefusal: (cdb) => portRefusal(store, cdb),
     handlers: [
       ...primary.identityCommands(
-        model,
+        { ...model, alua },
         withRunningRevision(identity, store),
         luns,
-        diskVpdPages(identity, image, exponent),
+        diskVpdPages(identity, image, exponent, alua ? groupDesignators : []),
       ),
       primary.readiness(medium),
       ...modeCommands6(modes),
@@ -103,6 +105,7 @@ export function diskUnit(
       reassignCommand(store, medium),
       spindle(store, image),
       ...logCommands(store, image),
+      ...(alua ? portGroupCommands(store) : []),
       ...timestampCommands(store),
       ...identifyingCommands(store),
       selfTestCommand(store, medium),

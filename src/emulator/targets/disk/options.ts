@@ -8,17 +8,20 @@ export interface DiskOptions {
   protection?: number | undefined;
   /** In bytes. Left out, that of a logical block. */
   physicalBlockSize?: number | undefined;
+  /** It has two target port groups, whose states a host may set. */
+  alua?: boolean | undefined;
 }
 
 /** The options that were given, once they are known to suit the unit. */
 export function checkDiskOptions(
   type: string,
   blockSize: number,
-  { protection, physicalBlockSize }: DiskOptions,
+  { protection, physicalBlockSize, alua }: DiskOptions,
 ): DiskOptions {
   if (type !== 'disk' && (protection ?? physicalBlockSize) !== undefined) {
     throw new UsageError('only the type disk takes a protection type or a physical block size');
   }
+  if (type !== 'disk' && alua) throw new UsageError('only the type disk has target port groups');
   if (protection !== undefined && ![0, 1, 2, 3].includes(protection)) {
     throw new UsageError(`the protection type must be 0, 1, 2 or 3, not ${protection}`);
   }
@@ -29,6 +32,7 @@ export function checkDiskOptions(
     );
   }
   return {
+    ...(alua && { alua: true }),
     ...(protection !== undefined && { protection }),
     ...(physicalBlockSize !== undefined && { physicalBlockSize }),
   };

@@ -64,6 +64,7 @@ export function diskVpdPages(
   identity: InquiryIdentity,
   image: BlockSource,
   exponent: () => number,
+  groupDesignators: readonly number[] = [],
 ): VpdPages {
   return Object.fromEntries([
     [
@@ -72,6 +73,7 @@ export function diskVpdPages(
         ...vendorDesignator(identity),
         ...naaDesignator(identity),
         ...portDesignator(identity),
+        ...groupDesignators,
       ],
     ],
     [

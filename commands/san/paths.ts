@@ -1,0 +1,70 @@
+import { confirmDestruction } from '../../src/cli/confirm.js';
+import { device, yes } from '../../src/cli/options.js';
+import type { Report } from '../../src/cli/output.js';
+import { columns } from '../../src/cli/text.js';
+import { defineVerb } from '../../src/cli/verb.js';
+import { UsageError } from '../../src/protocol/errors.js';
+import {
+  checkChanges,
+  type PathChange,
+  type Paths,
+  readPaths,
+  setPaths,
+  settableStates,
+} from '../../src/tools/paths/index.js';
+
+export default defineVerb({
+  command: 'paths [device]',
+  describe: "Show or set a unit's target port groups (ALUA)",
+  positionals: { device },
+  options: {
+    set: {
+      type: 'string',
+      requiresArg: true,
+      describe: `GROUP=STATE, once or more: ${settableStates.join(', ')}`,
+    },
+    yes: { ...yes, describe: 'Do not ask before taking a group out of service' },
+  },
+  examples: [
+    ['scsi paths emu:disk', 'Show the groups, if the unit has any'],
+    ['scsi paths /dev/sdb --set 2=active-optimized --set 1=standby', 'Fail over to group 2'],
+  ],
+  async run({ device: name, set = [], yes }, session) {
+    const changes = [set].flat().flatMap((text) => text.split(',').map(parseChange));
+    if (changes.length > 0 && name === undefined)
+      throw new UsageError('--set needs a named device');
+    const unit = await session.open(name);
+    const paths = await readPaths(unit);
+    if (changes.length === 0) return report(unit.name, paths);
+    checkChanges(unit, paths, changes);
+    const stopped = changes.find(({ state }) => !state.startsWith('active'));
+    if (stopped)
+      await confirmDestruction(unit, `Stopping I/O through group ${stopped.portGroup}`, yes);
+    return report(unit.name, await setPaths(unit, changes));
+  },
+});
+
+function parseChange(text: string): PathChange {
+  const [, group, name] = /^(\d+|0x[0-9a-f]+)=(.*)$/i.exec(text) ?? [];
+  const state = settableStates.find((each) => each === name);
+  if (state) return { portGroup: Number(group), state };
+  throw new UsageError(`--set must be GROUP=STATE, not "${text}"`, {
+    hint: `The states are ${settableStates.join(', ')}.`,
+  });
+}
+
+function report(name: string, paths: Paths): Report {
+  return { json: { device: name, ...paths }, text: () => pathsText(name, paths) };
+}
+
+function pathsText(name: string, { implicit, explicit, portGroups }: Paths): string {
+  if (!implicit && !explicit) return `${name} has no target port groups: all its paths are equal.`;
+  const rows = portGroups.map(({ portGroup, state, relativePorts, preferred, thisPath }) => [
+    String(portGroup),
+    state,
+    relativePorts.join(', ') || '-',
+    [thisPath && 'this path', preferred && 'preferred'].filter(Boolean).join(', '),
+  ]);
+  const setters = [implicit && 'the target', explicit && 'hosts'].filter(Boolean).join(' and by ');
+  return `${columns([['group', 'state', 'ports', 'notes'], ...rows])}\nStates are set by ${setters}.`;
+}

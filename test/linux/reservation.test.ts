@@ -1,0 +1,67 @@
+// Reservations and ALUA on Linux's own target, with sg3_utils as the judge. Each path is a host.
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { addTwoPaths, guest, removeTwoPaths } from './harness/index.js';
+
+let env: Record<string, string>;
+const check = (script) => guest.check(script, { env });
+const run = (script) => guest.run(script, { env });
+
+beforeAll(async () => {
+  env = await addTwoPaths(guest);
+  await check(`modprobe -a ext4 crc32c_generic; mkdir /run/fenced
+    mke2fs -qF $BLK_ONE 8M; mount -t ext4 $BLK_ONE /run/fenced`);
+});
+
+afterAll(async () => {
+  await check('umount /run/fenced; rmdir /run/fenced');
+  await removeTwoPaths(guest);
+});
+
+test('a host fences another from a mounted disk', async () => {
+  await check(`sg_persist -n -o -G -S b2 $SG_OTHER
+    sg_persist -n -o -R -K b2 -T 5 $SG_OTHER`);
+  const { json } = await run('scsi reservation register $BLK_ONE --key fedcba9876543210 --json');
+  expect(json.keys.toSorted()).toEqual(['0x00000000000000b2', '0xfedcba9876543210']);
+  expect(json.reservation).toEqual({
+    key: '0x00000000000000b2',
+    type: 'write-exclusive-registrants-only',
+  });
+
+  await check('scsi reservation preempt $SG_ONE --key fedcba9876543210 --victim b2 --abort --yes');
+  expect(await check('sg_persist -n -r $SG_ONE')).toMatch(
+    /Key=0xfedcba9876543210\s.*Write Exclusive, registrants only/s,
+  );
+  expect(await check('sg_persist -n -k $SG_ONE')).toContain('1 registered');
+  await check('echo kept >/run/fenced/file; sync /run/fenced/file');
+  const fenced = await run('scsi sync $SG_OTHER');
+  expect([fenced.status, fenced.stderr]).toEqual([
+    24,
+    expect.stringContaining('reservation status'),
+  ]);
+
+  await check('scsi reservation release $SG_ONE --key fedcba9876543210');
+  expect(await check('sg_persist -n -r $SG_ONE')).toContain('NO reservation');
+  await check('scsi reservation unregister $SG_ONE');
+  expect(await check('sg_persist -n -k $SG_ONE')).toContain('NO registered');
+});
+
+test('it reserves and clears there, while send still needs the lock', async () => {
+  await check(`sg_persist -n -o -G -S a1 $SG_ONE
+    scsi reservation reserve $SG_ONE --key a1 --type exclusive-access-all-registrants`);
+  expect(await check('sg_persist -n -r $SG_ONE')).toContain('Exclusive Access, all registrants');
+  const sent = await run('head -c 24 /dev/zero | scsi send persistent-clear $SG_ONE -i -');
+  expect([sent.status, sent.stderr]).toEqual([66, expect.stringContaining('mounted')]);
+  await check('scsi reservation clear $SG_ONE --key a1 --yes');
+  expect(await check('sg_persist -n -k $SG_ONE')).toContain('NO registered');
+});
+
+test('paths sets a state that sg_rtpg sees', async () => {
+  const { json } = await run('scsi paths $SG_ONE --set 0=active-non-optimized --json');
+  const peer = await check('sg_rtpg -d $SG_ONE');
+  expect(peer).toMatch(/access state : 0x01/);
+  const ports = [...peer.matchAll(/^\s+(0x[0-9a-f]+)$/gm)].map(([, port]) => Number(port));
+  expect(ports).toHaveLength(2);
+  expect(json.port_groups).toMatchObject([
+    { port_group: 0, state: 'active-non-optimized', this_path: true, relative_ports: ports },
+  ]);
+});
