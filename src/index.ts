@@ -110,6 +110,8 @@ export type { TocReply } from './protocol/replies/toc.js';
 export type { Identifier, Timestamp } from './protocol/replies/unit-records.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
+export type { ShelfSensor } from './protocol/ses/elements.js';
+export { decodeEnclosure, type Shelf, type ShelfSlot } from './protocol/ses/join.js';
 export { Status } from './protocol/status.js';
 export {
   type BusEvent,
@@ -193,6 +195,13 @@ export {
   removeMedium,
   resetMachine,
 } from './tools/emulator/units.js';
+export {
+  type Enclosure,
+  type EnclosuresOptions,
+  listEnclosures,
+  readEnclosure,
+} from './tools/enclosure/index.js';
+export { type LightOptions, type LitSlot, locate, locateSlot } from './tools/enclosure/locate.js';
 export { type EraseOptions, type ErasePlan, erase } from './tools/erase/index.js';
 export type { EraseMethodName, EraseProof, EraseRecord, Unreached } from './tools/erase/record.js';
 export {

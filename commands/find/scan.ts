@@ -4,6 +4,7 @@ import { byteSize, type Cell, columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { problemText } from '../../src/tools/capacity/problem.js';
+import { placeLabel } from '../../src/tools/enclosure/slot-label.js';
 import { type ScannedHost, type ScannedUnit, scan, scanHosts } from '../../src/tools/scan/index.js';
 
 export default defineVerb({
@@ -63,6 +64,7 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
   rev: (unit) => unit.ata?.firmware ?? unit.revision,
   size: (unit) => unit.bytes && byteSize(unit.bytes),
   'serial or wwn': (unit) => unit.ata?.serial ?? unit.serial ?? unit.wwn,
+  slot: placeLabel,
   'same unit as': (unit) => unit.paths?.filter((path) => path !== unit.device).join(', '),
   mounted: (unit) => unit.mountPoints.join(', '),
   'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),

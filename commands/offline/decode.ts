@@ -1,6 +1,7 @@
 import type { VerbFamily } from '../../src/cli/verb.js';
 import capacity from './decode/capacity.js';
 import cdb from './decode/cdb.js';
+import enclosure from './decode/enclosure.js';
 import inquiry from './decode/inquiry.js';
 import logs from './decode/logs.js';
 import modes from './decode/modes.js';
@@ -11,5 +12,5 @@ import vpd from './decode/vpd.js';
 export default {
   command: 'decode',
   describe: 'Explain saved bytes or kernel log lines, with no device',
-  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity, smart],
+  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity, smart, enclosure],
 } satisfies VerbFamily;

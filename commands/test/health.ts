@@ -1,9 +1,10 @@
 import type { Report } from '../../src/cli/output.js';
-import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device, Identity } from '../../src/driver/device.js';
 import { DeviceType } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
+import type { SlotPlace } from '../../src/tools/enclosure/slot-label.js';
 import { type Health, health, undisturbed } from '../../src/tools/health/index.js';
 import { healthMetrics } from '../../src/tools/health/metrics.js';
 import type { DeviceResult } from '../../src/tools/many/index.js';
@@ -13,7 +14,7 @@ import { isSuspended } from '../../src/tools/power/index.js';
 import { healthTable } from './health-table.js';
 import { exitStatuses, healthText } from './health-text.js';
 
-type HealthReport = Report & { json: Health & { device: string }; inquiry: Identity };
+type HealthReport = Report & { json: Health & SlotPlace & { device: string }; inquiry: Identity };
 
 const UNASKED: Identity = { deviceType: DeviceType.disk };
 
@@ -42,19 +43,27 @@ export default defineVerb({
     if (args.prometheus && session.json)
       throw new UsageError('give --prometheus or --json, not both');
     const noWake = args.wake === false;
-    const report = (unit: Pick<Device, 'name' | 'inquiry'>, found: Health): HealthReport => ({
+    const report = (
+      unit: Pick<Device, 'name' | 'inquiry'>,
+      found: Health & SlotPlace,
+    ): HealthReport => ({
       json: { device: unit.name, ...found },
       inquiry: unit.inquiry,
       text: () =>
         args.prometheus ? healthMetrics(unit, found).trimEnd() : healthText(unit.name, found),
       exitStatus: args.prometheus ? 0 : exitStatuses[found.verdict],
     });
+    const slotOf =
+      isSeveral(args) && !args.prometheus
+        ? (await import('../../src/tools/enclosure/place.js')).slotFinder()
+        : undefined;
     return onUnits<HealthReport>(
       args,
       session,
-      async (unit) => report(unit, await health(unit, { noWake })),
+      async (unit) =>
+        report(unit, { ...(await health(unit, { noWake })), ...(await slotOf?.(unit)) }),
       {
-        types: driveTypes,
+        types: [...driveTypes, 'enclosure'],
         text: args.prometheus ? metricsOfAll : healthTable,
         withoutOpening: (name) =>
           noWake && isSuspended(name)

@@ -1,8 +1,10 @@
 // What the kernel already knows of every unit. Nothing here opens a node or sends a command.
+
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AtaNames, ataNamesIn } from '../protocol/replies/unit-names.js';
 import { type TransportName, transportOfUnit } from './hosts.js';
+import { type KernelPlace, placeOf, sasAddressOf } from './slots.js';
 import { ADDRESS, attribute, ifReadable, namesIn, realPath } from './sysfs.js';
 import { ataNamesFromUdev } from './udev.js';
 import { surveyUses, type Use, type UsesOf } from './uses.js';
@@ -23,6 +25,8 @@ export interface ListedUnit {
   readonly serialPage: Uint8Array | undefined;
   readonly identificationPage: Uint8Array | undefined;
   readonly ata: AtaNames | undefined;
+  readonly sasAddress: string | undefined;
+  readonly place: KernelPlace | undefined;
   /** As last read, which for a removable medium may be long ago. */
   readonly size: { blocks: bigint; blockSize: number; bytes: bigint } | undefined;
   /** 0 also where the adapter cannot use the disk's protection. */
@@ -65,6 +69,8 @@ function readUnit(folder: string, address: string, usesOf: UsesOf, udev: string)
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
     ata: ataNames(folder, transport, disk && `${udev}/b${disk.number}`),
+    sasAddress: sasAddressOf(place),
+    place: placeOf(folder),
     size: disk && sizeOf(disk.folder),
     protectionType: Number(attribute(folder, `scsi_disk/${address}/protection_type`) ?? 0),
     uses: disk ? usesOf(disk) : [],

@@ -34,6 +34,19 @@ export function wwnIn(reply: Uint8Array | undefined): string | undefined {
   return undefined;
 }
 
+/** The SAS addresses of the ports that the page names. */
+export function sasPortsIn(reply: Uint8Array | undefined): string[] {
+  if (reply?.[1] !== IDENTIFICATION_PAGE) return [];
+  const page = reply.subarray(0, endOf(reply));
+  const ports: string[] = [];
+  for (let at = 4; at + 12 <= page.length; at += 4 + numberAt(page, at + 3)) {
+    // SAS in binary; a valid protocol, a target port and NAA; 8 bytes.
+    if (numberAt(page, at, 2) === 0x6193 && page[at + 3] === 8)
+      ports.push(`0x${hexBytes(page.subarray(at + 4, at + 12), '')}`);
+  }
+  return ports;
+}
+
 /** What an ATA disk says of itself. INQUIRY has room for only a part, and may name the bridge. */
 export interface AtaNames {
   model: string;

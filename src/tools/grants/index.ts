@@ -4,6 +4,7 @@ import { benchGrants } from '../bench/grant.js';
 import { changerGrants } from '../changer/grant.js';
 import { checkGrants } from '../check/grant.js';
 import { copyGrants } from '../copy/grant.js';
+import { enclosureGrants } from '../enclosure/grant.js';
 import { exerciseGrants } from '../exercise/grant.js';
 import { formatGrants } from '../format/grant.js';
 import { geometryGrants } from '../geometry/grant.js';
@@ -45,6 +46,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...geometryGrants,
     ...snapshotGrants,
     ...changerGrants,
+    ...enclosureGrants,
     ...copyGrants,
     ...benchGrants,
     ...exerciseGrants,

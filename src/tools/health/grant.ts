@@ -9,6 +9,7 @@ import { logSense } from '../../protocol/commands/logs.js';
 import { modeSense6, modeSense10, requestSense } from '../../protocol/commands/primary.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
 import { ataLogs, ataPowerMode, ataProbe, ataSmartData } from '../ata/grant-parts.js';
+import { shelfPages } from '../enclosure/grant.js';
 import { type Allowance, allow, any, grant } from '../grants/declare.js';
 
 const logPages = (page: number[], subpage: number[] = [0]): Allowance =>
@@ -20,6 +21,7 @@ export const healthGrants = {
   health: grant({
     commands: [
       requestSense,
+      shelfPages,
       logPages([0x00, 0x02, 0x03, 0x05, 0x06, 0x07, 0x08, 0x0d, 0x0e, 0x10, 0x11, 0x15, 0x18]),
       logPages([0x14, 0x19, 0x2e, 0x2f, 0x37, 0x3e]),
       logPages([0x00], [0xff]),

@@ -1,4 +1,5 @@
 import type { Device } from '../../driver/device.js';
+import { DeviceType } from '../../protocol/device-type.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { isException, needsFormat } from '../../protocol/exceptions.js';
 import type { Sense } from '../../protocol/sense.js';
@@ -25,7 +26,7 @@ const PREDICTIONS_OFF: HealthFinding = {
   evidence: 'predictions are switched off (DEXCPT)',
 };
 
-/** Judges a device by its sense, logs and defect list, or by SMART. It sends only queries. */
+/** Judges a device by its sense, logs and defect list, by SMART, or by a shelf's elements. It sends only queries. */
 export async function health(device: Device, { noWake }: HealthOptions = {}): Promise<Health> {
   const findings = new Map<string, HealthFinding>();
   const fetched: Sense[] = [];
@@ -33,6 +34,11 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
     // The unit may have been formatted since. If not, TEST UNIT READY says so.
     if (!needsFormat(sense)) fetched.push(sense);
   };
+  if (device.inquiry.deviceType === DeviceType.enclosure) {
+    const ofShelf = await (await import('./shelf.js')).examineShelf(device);
+    addReported(ofShelf, device.exceptions);
+    return summarize(ofShelf);
+  }
   const power = noWake ? await powerState(device, onSense) : 'awake';
   if (power !== 'awake') {
     addReported(findings, [...device.exceptions, ...fetched]);

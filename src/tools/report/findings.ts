@@ -1,10 +1,13 @@
 // What the page says of a drive in one line for each subject.
+
 import type { Capacity } from '../../driver/capacity.js';
+import type { SlotPlace } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
 import type { Health } from '../health/index.js';
 import type { SavedErasure, SavedScan } from './records.js';
 
 export interface Subject {
+  place?: SlotPlace;
   device: string;
   model: string;
   revision: string;

@@ -1,6 +1,8 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { driveSerial } from '../ata/serial.js';
+import { slotFinder } from '../enclosure/place.js';
+import type { SlotPlace } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
 import { health } from '../health/index.js';
 import { type EachDeviceOptions, forEachDevice } from '../many/index.js';
@@ -16,7 +18,7 @@ export interface DriveReportOptions extends Omit<EachDeviceOptions, 'withoutOpen
 export interface DriveReport {
   /** The whole page. It has no script, and refers to no other file. */
   html: string;
-  drives: {
+  drives: (SlotPlace & {
     device: string;
     serial: string | undefined;
     /** The worst of the drive's health and its records. */
@@ -24,7 +26,7 @@ export interface DriveReport {
     /** How many records of each kind are the drive's. */
     scans: number;
     erasures: number;
-  }[];
+  })[];
 }
 
 /** One page on the named drives. It rejects if a drive cannot be asked, or a record fits none. */
@@ -38,7 +40,12 @@ export async function driveReport(
   for (const path of new Set(paths)) records.push(...(await readRecords(path)));
   records.sort((one, other) => Date.parse(one.started) - Date.parse(other.started));
 
-  const subjects = (await forEachDevice(names, examine, options)).map((result) => {
+  const slotOf = slotFinder();
+  const placed = async (device: Device): Promise<Subject> => ({
+    ...(await examine(device)),
+    place: await slotOf(device),
+  });
+  const subjects = (await forEachDevice(names, placed, options)).map((result) => {
     if (!result.ok) throw result.error;
     return result.value;
   });
@@ -52,6 +59,7 @@ export async function driveReport(
     drives: subjects.map((subject) => ({
       device: subject.device,
       serial: subject.serial,
+      ...subject.place,
       verdict: verdictOn(subject),
       scans: subject.scans.length,
       erasures: subject.erasures.length,

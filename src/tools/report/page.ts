@@ -1,3 +1,4 @@
+import { placeLabel } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
 import { digits, type Finding, ofErasure, ofScan, type Subject, verdictOn } from './findings.js';
 import { type Content, type Html, html } from './html.js';
@@ -78,6 +79,7 @@ function section(subject: Subject): Html {
 <h2>${model}</h2>
 ${facts([
   ['Serial number', serial ?? 'The drive gives none'],
+  ['Slot', placeLabel(subject.place ?? {})],
   ['Firmware', subject.revision],
   ['Capacity', capacity ? size(capacity.blocks, capacity.blockSize) : 'The drive gives none'],
   ['Powered on', powerOnHours === undefined ? undefined : `${digits(powerOnHours)} hours`],

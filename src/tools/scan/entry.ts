@@ -4,9 +4,10 @@ import { errorCode, ScsiError } from '../../protocol/errors.js';
 import type { Inquiry } from '../../protocol/replies/inquiry.js';
 import type { AtaNames } from '../../protocol/replies/unit-names.js';
 import type { FormatProblem } from '../capacity/problem.js';
+import type { SlotPlace } from '../enclosure/slot-label.js';
 
 /** One unit. What nobody could tell is absent. */
-export interface ScannedUnit {
+export interface ScannedUnit extends SlotPlace {
   /** The name to open it by; its address if it has no node. */
   device: string;
   /** `host:channel:target:lun` on Linux, `id:lun` on the emulator. */

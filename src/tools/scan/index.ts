@@ -9,6 +9,7 @@ import { serialIn, wwnIn } from '../../protocol/replies/unit-names.js';
 import type { TraceListener } from '../../protocol/trace.js';
 import { protectionProblem } from '../capacity/problem.js';
 import { type EmulatedUnit, listUnits } from '../emulator/units.js';
+import { slotFinder } from '../enclosure/place.js';
 import { askLinuxUnit, askUnit } from './ask.js';
 import { identityOf, type ScannedUnit, withError } from './entry.js';
 
@@ -30,9 +31,10 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
   const { emulated, probe = false, timeoutMs = 5000, traceFor } = options;
   if (!(timeoutMs > 0 && timeoutMs < 2 ** 31))
     throw new UsageError(`timeoutMs must be above 0 and below ${2 ** 31}, not ${timeoutMs}`);
+  const slotOf = slotFinder(timeoutMs);
   if (emulated) {
     const units = await listUnits();
-    return Promise.all(units.map((unit) => scanEmulated(unit, traceFor?.(unit.device))));
+    return Promise.all(units.map((unit) => scanEmulated(unit, traceFor?.(unit.device), slotOf)));
   }
   return Promise.all(
     knownUnits().map(async (unit) => {
@@ -41,7 +43,11 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
       if (!probe && (isKnown(unit) || !unit.sgNode)) return unit;
       if (!unit.sgNode) return withError(unit, noSgNode(unit));
       const asking = { names: probe, timeoutMs, trace: traceFor?.(unit.device) };
-      return askLinuxUnit(unit, asking).catch((error) => withError(unit, error));
+      const [asked, place] = await Promise.all([
+        askLinuxUnit(unit, asking).catch((error) => withError(unit, error)),
+        probe ? slotOf(unit.device) : {},
+      ]);
+      return { ...asked, ...place };
     }),
   );
 }
@@ -76,6 +82,7 @@ function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUni
     ata: listed.ata,
     transport: listed.transport,
     paths,
+    ...listed.place,
     sgNode: sg,
     blockNode: block,
     state: listed.state,
@@ -109,13 +116,14 @@ function noSgNode({ device }: ScannedUnit): ScsiError {
 async function scanEmulated(
   { device: name, id, lun, vendor, product }: EmulatedUnit,
   trace: TraceListener | undefined,
+  slotOf: ReturnType<typeof slotFinder>,
 ): Promise<ScannedUnit> {
   const address = `${id}:${lun}`;
   const unused = { mounted: false, mountPoints: [], inUse: false, uses: [] };
   const unit = { device: name, address, vendor, product, ...unused };
   try {
-    const device = await open(name, { trace });
-    return await askUnit(device, unit, true).finally(() => device.close());
+    await using device = await open(name, { trace });
+    return { ...(await askUnit(device, unit, true)), ...(await slotOf(device)) };
   } catch (error) {
     return withError(unit, error);
   }

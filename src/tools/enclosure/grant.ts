@@ -1,0 +1,14 @@
+import { receiveDiagnosticResults } from '../../protocol/commands/diagnostics.js';
+import { SesPage } from '../../protocol/ses/pages.js';
+import { allow, any, grant } from '../grants/declare.js';
+
+export const shelfPages = allow(
+  receiveDiagnosticResults,
+  { pageCodeValid: true, page: Object.values(SesPage), allocationLength: any },
+  { types: ['enclosure'] },
+);
+
+// `locate` has none: which bytes of the control page are lights differs from shelf to shelf.
+export const enclosureGrants = {
+  enclosure: grant({ devices: { types: ['enclosure'] }, commands: [shelfPages] }),
+};
