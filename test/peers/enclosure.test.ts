@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { decodeEnclosure } from '../../src/protocol/ses/join.js';
 import { hex, scratch } from '../support/index.js';
-import { saved, shelfPages } from '../support/ses-pages.js';
+import { SENSORS, saved, shelfPages } from '../support/ses-pages.js';
 
 const alarmWords = {
   'failure predicted': 'Predicted failure',
@@ -64,6 +64,7 @@ function expectSameAsSgSes(options) {
 
 test.each([
   ['as made', {}],
+  ['with a fast fan', { sensors: SENSORS.with(0, '01112c07') }],
   ['numbered from 1', { firstSlot: 1 }],
   ['with descriptors out of order', { order: [2, 0, 1] }],
   ['whose indexes count the overall elements', { indexOf: (at) => [1, at + 3], order: [1, 2, 0] }],

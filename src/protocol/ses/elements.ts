@@ -41,6 +41,13 @@ interface Kind {
 const hundredths = (bytes: Uint8Array): number => ((numberAt(bytes, 2, 2) << 16) >> 16) / 100;
 const failed: Flags = { failed: [1, 0x40] };
 
+/** SES-4 has a factor for fast fans. */
+function fanSpeed(bytes: Uint8Array): Partial<ShelfSensor> {
+  const speed = numberAt(bytes, 1, 2) & 0x7ff;
+  const rpm = [speed * 10, speed * 10 + 20_480, speed * 100][(numberAt(bytes, 1) >> 3) & 3];
+  return rpm === undefined ? {} : { rpm };
+}
+
 const kinds: Record<number, Kind> = {
   2: {
     kind: 'power-supply',
@@ -58,7 +65,7 @@ const kinds: Record<number, Kind> = {
   3: {
     kind: 'fan',
     flags: { failed: [3, 0x40] },
-    reading: (bytes) => ({ rpm: (numberAt(bytes, 1, 2) & 0x7ff) * 10 }),
+    reading: fanSpeed,
   },
   4: {
     kind: 'temperature',
