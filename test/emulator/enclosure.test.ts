@@ -1,6 +1,7 @@
+import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { addFault, attachUnit, detachUnit, listUnits } from '../../src/index.js';
-import { ready, repeat, TEST_UNIT_READY, text } from './support.js';
+import { inHome, ready, repeat, TEST_UNIT_READY, text } from './support.js';
 
 const page = (code) => `1c 01 ${code} 1000 00`;
 const slice = (reply, at, length) => reply.slice(at * 3, (at + length) * 3 - 1);
@@ -112,4 +113,12 @@ test('a wrong place is refused, and a shelf leaves with its parts', async () => 
   }
   await detachUnit('shelf');
   expect(await listUnits()).toEqual(before);
+});
+
+test('a stored shelf opens with its lights, its faults and its second controller', async () => {
+  cpSync(new URL('../fixtures/machine-shelf-v2', import.meta.url), inHome(), { recursive: true });
+  const { ask } = await ready('emu:other');
+  expect(slice(await ask(page('02')), 12, 20)).toBe(
+    '01 00 02 00 01 00 00 00 05 00 00 00 00 00 00 00 02 00 00 70',
+  );
 });
