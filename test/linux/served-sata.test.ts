@@ -1,4 +1,4 @@
-// smartctl and hdparm judge the emulated SATA disk.
+// smartctl and hdparm judge the emulated SATA disk; sg_ses and Linux's ses driver judge its shelf.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,10 +14,11 @@ let env: Record<string, string>;
 
 beforeAll(async () => {
   vi.stubEnv('SCSI_EMU_HOME', folder);
-  await attachUnit('sata', { type: 'sata-disk' });
+  await attachUnit('shelf', { type: 'enclosure', slots: 6 });
+  await attachUnit('sata', { type: 'sata-disk', enclosure: 'shelf', slot: 3 });
   server = await serve();
   guest = await bootGuest({ portal: server.port });
-  env = await logIn(guest, { ATA: server.urls.sata });
+  env = await logIn(guest, { ATA: server.urls.sata, SHELF: server.urls.shelf });
 });
 
 afterAll(async () => {
@@ -101,4 +102,34 @@ test.each([
   const { stdout } = await guest.run(`${SMARTCTL} -d ${type} -H $SG_ATA`, { env });
   expect(stdout).toContain('self-assessment test result: FAILED!');
   expect(stdout.includes('based on an Attribute check'), stdout).toBe(guesses);
+});
+
+const IN_SYSFS = 'modprobe ses; cd /sys/class/enclosure/*';
+
+test("sg_ses and Linux's ses driver read the shelf, and see each other's lights", async () => {
+  await addFault('emu:shelf', { kind: 'failed-fan', sensor: 1 });
+  const text = await guest.check(
+    `${IN_SYSFS}
+    sg_ses --dev-slot-num=3 --set=ident $SG_SHELF
+    echo 1 > 'SLOT 05/fault'
+    echo off > 'SLOT 02/power_status'
+    for slot in SLOT*; do echo $(cd "$slot"; cat slot locate fault power_status status); done
+    sg_ses --dev-slot-num=4 --get=fault $SG_SHELF
+    sg_vpd --page=di_port --quiet $SG_ATA
+    sg_ses --join $SG_SHELF`,
+    { env },
+  );
+  const lines = text.split('\n');
+  expect(lines.slice(0, 7)).toEqual([
+    '0 0 0 on OK',
+    '1 0 0 off unavailable',
+    '2 0 0 on not installed',
+    '3 1 0 on OK',
+    '4 0 2 on not installed',
+    '5 0 0 on not installed',
+    '1',
+  ]);
+  const [address] = lines[7].match(/0x3[0-9a-f]{15}/);
+  expect(text).toMatch(new RegExp(`SLOT 04.*SATA_device.*  SAS address: ${address}.*SLOT 05`, 's'));
+  expect(text).toMatch(/FAN 0.*speed=5400 rpm.*FAN 1.*status: Critical.*Temperature=30 C/s);
 });
