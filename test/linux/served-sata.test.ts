@@ -133,3 +133,20 @@ test("sg_ses and Linux's ses driver read the shelf, and see each other's lights"
   expect(text).toMatch(new RegExp(`SLOT 04.*SATA_device.*  SAS address: ${address}.*SLOT 05`, 's'));
   expect(text).toMatch(/FAN 0.*speed=5400 rpm.*FAN 1.*status: Critical.*Temperature=30 C/s);
 });
+
+test("scsi locate lights one slot for Linux to see, and leaves another's fault light on", async () => {
+  await clearFaults('emu:shelf');
+  const text = await guest.check(
+    `${IN_SYSFS}
+    echo 1 > 'SLOT 05/fault'
+    scsi locate $SG_SHELF --slot 2 >&2
+    echo $(cat 'SLOT 03/locate' 'SLOT 05/fault')
+    scsi enclosure $SG_SHELF --json`,
+    { env },
+  );
+  const [lights, ...json] = text.split('\n');
+  expect(lights).toBe('1 2');
+  const { slots } = JSON.parse(json.join('\n'));
+  expect(slots[2]).toMatchObject({ slot: 2, name: 'SLOT 03', locate: true, fault: false });
+  expect(slots[4]).toMatchObject({ slot: 4, name: 'SLOT 05', locate: false, fault: true });
+});
