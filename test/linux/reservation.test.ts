@@ -27,7 +27,7 @@ test('a host fences another from a mounted disk', async () => {
     type: 'write-exclusive-registrants-only',
   });
 
-  await check('scsi reservation preempt $SG_ONE --key fedcba9876543210 --victim b2 --abort --yes');
+  await check('scsi reservation preempt $SG_ONE --key fedcba9876543210 --victim b2 --yes');
   expect(await check('sg_persist -n -r $SG_ONE')).toMatch(
     /Key=0xfedcba9876543210\s.*Write Exclusive, registrants only/s,
   );
