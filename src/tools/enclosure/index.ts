@@ -46,7 +46,7 @@ export async function readControllers({
   ...options
 }: EnclosuresOptions): Promise<DeviceResult<Enclosure>[]> {
   const names = emulated
-    ? await emulatedUnits((type) => type === 'enclosure')
+    ? await emulatedUnits((type) => type.startsWith('enclosure'))
     : listLinuxUnits()
         .filter(({ inquiry }) => ((inquiry?.[0] ?? 0) & 0x1f) === DeviceType.enclosure)
         .map(({ sg, address }) => sg ?? address);
