@@ -9,7 +9,7 @@ import { LockFolder } from '../locks/lock-folder.js';
 import { errorMessage, ScsiError, UsageError } from '../protocol/errors.js';
 import { isIscsiName, MAX_NAME_BYTES } from './url.js';
 
-const NAME_PREFIX = 'iqn.2026-12.invalid.scsi-toolkit';
+const NAME_PREFIX = 'iqn.2026-01.invalid.scsi-toolkit';
 /** The ISID's "random" format (RFC 7143, section 11.12.5), with the LUN to follow as qualifier. */
 const STABLE_PREFIX = [0x80, 0x5c, 0x51, 0x00];
 const SPARE_PREFIX = [0x80, 0x5d];
