@@ -299,7 +299,7 @@ export {
   type ScannedUnit,
   type ScanOptions,
   scan,
-  scanHosts,
+  scanHosts, scanIscsi, type RemoteUnit,
 } from './tools/scan/index.js';
 export {
   abortSelfTest,

@@ -5,11 +5,24 @@ import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { problemText } from '../../src/tools/capacity/problem.js';
 import { placeLabel } from '../../src/tools/enclosure/slot-label.js';
-import { type ScannedHost, type ScannedUnit, scan, scanHosts } from '../../src/tools/scan/index.js';
+import {
+  type ScannedHost,
+  type ScannedUnit,
+  scan,
+  scanHosts,
+  scanIscsi,
+} from '../../src/tools/scan/index.js';
 
 export default defineVerb({
-  command: 'scan',
+  command: 'scan [portal]',
   describe: 'List every unit, with its identity, size, nodes and mounts',
+  positionals: {
+    portal: {
+      type: 'string',
+      value: 'URL',
+      describe: 'iscsi://HOST[:PORT], to list its targets and LUNs instead',
+    },
+  },
   options: {
     emu: { type: 'boolean', describe: 'List the emulated bus' },
     hosts: { type: 'boolean', describe: 'List the host adapters instead' },
@@ -19,13 +32,24 @@ export default defineVerb({
   examples: [
     ['scsi scan', "This machine's units"],
     ['scsi scan --hosts', 'Its adapters, and the units on each'],
+    ['scsi scan iscsi://127.0.0.1', "An iSCSI portal's targets and LUNs"],
     ['scsi scan --emu --json', 'The emulated ones, for a script'],
   ],
-  async run({ emu, hosts, probe, timeout }, session) {
+  async run({ portal, emu, hosts, probe, timeout }, session) {
     if (session.record !== undefined) {
       throw new UsageError('--record takes one device, and a scan asks many', {
         hint: 'Record each with `scsi snapshot DEVICE -o FILE`, or save the list with --json.',
       });
+    }
+    const asking = {
+      timeoutMs: timeout && timeout * 1000,
+      traceFor: (device: string) => session.tracer.listenerFor(device),
+    };
+    if (portal !== undefined) {
+      if (emu || hosts) throw new UsageError('a portal goes with neither --emu nor --hosts');
+      const devices = await scanIscsi(portal, asking);
+      if (devices.length === 0) notice(`${portal} shows no target to this initiator`);
+      return { json: { devices }, text: () => listing(devices) };
     }
     if (hosts) {
       if (emu || probe || timeout)
@@ -39,8 +63,7 @@ export default defineVerb({
     const devices = await scan({
       emulated: emu,
       probe,
-      timeoutMs: timeout && timeout * 1000,
-      traceFor: (device) => session.tracer.listenerFor(device),
+      ...asking,
     });
     if (devices.length === 0) {
       notice(
@@ -53,7 +76,10 @@ export default defineVerb({
   },
 });
 
-const cells: Record<string, (unit: ScannedUnit) => Cell> = {
+/** A remote unit lacks what only its host knows. */
+type Listed = Partial<ScannedUnit> & Pick<ScannedUnit, 'device'>;
+
+const cells: Record<string, (unit: Listed) => Cell> = {
   address: (unit) => unit.address,
   device: (unit) => unit.device,
   block: (unit) => unit.blockNode,
@@ -66,14 +92,14 @@ const cells: Record<string, (unit: ScannedUnit) => Cell> = {
   'serial or wwn': (unit) => unit.ata?.serial ?? unit.serial ?? unit.wwn,
   slot: placeLabel,
   'same unit as': (unit) => unit.paths?.filter((path) => path !== unit.device).join(', '),
-  mounted: (unit) => unit.mountPoints.join(', '),
+  mounted: (unit) => unit.mountPoints?.join(', '),
   'in use': (unit) => (unit.mounted ? '' : unit.uses?.join(', ')),
   problem: (unit) => unit.problem?.cause,
   error: (unit) => unit.error?.code,
 };
 
 /** A column that is empty for every unit is left out. */
-function listing(units: readonly ScannedUnit[]): string {
+function listing(units: readonly Listed[]): string {
   if (units.length === 0) return '';
   const shown = Object.entries(cells).filter(([, cell]) => units.some(cell));
   const rows = pathsTogether(units).map((unit) => shown.map(([, cell]) => cell(unit) || '-'));
@@ -86,8 +112,8 @@ function listing(units: readonly ScannedUnit[]): string {
 }
 
 /** A unit's other paths follow its first. */
-function pathsTogether(units: readonly ScannedUnit[]): ScannedUnit[] {
-  const place = ({ device, paths }: ScannedUnit): number =>
+function pathsTogether(units: readonly Listed[]): Listed[] {
+  const place = ({ device, paths }: Listed): number =>
     units.findIndex((unit) => unit.device === (paths?.[0] ?? device));
   return units.toSorted((one, other) => place(one) - place(other));
 }

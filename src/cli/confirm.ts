@@ -1,4 +1,5 @@
 import type { Device } from '../driver/device.js';
+import { isIscsiUrl } from '../iscsi/url.js';
 import { UsageError } from '../protocol/errors.js';
 import { byteSize, printable } from './text.js';
 
@@ -13,7 +14,10 @@ export async function confirmDestruction(
     const identity = [vendor, product, capacity && byteSize(capacity.bytes)];
     return `${name} (${identity.filter(Boolean).join(' ')})`;
   });
-  const warning = `${act} is destructive: it can destroy data on ${victims.join(', ')}`;
+  const unseen = [devices].flat().some(({ name }) => isIscsiUrl(name))
+    ? '; scsi cannot see who has a remote LUN mounted'
+    : '';
+  const warning = `${act} is destructive: it can destroy data on ${victims.join(', ')}${unseen}`;
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new UsageError(warning, { hint: 'Nothing was sent. Add --yes to go ahead.' });
   }

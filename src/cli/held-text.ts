@@ -1,4 +1,5 @@
 // How a destructive job shows its units: before the question, and for --dry-run.
+import { isIscsiUrl } from '../iscsi/url.js';
 import type { Command } from '../protocol/define.js';
 import { hexBytes } from '../protocol/hex.js';
 import type { HeldUnit, ShownUnit } from '../tools/many/held.js';
@@ -43,7 +44,8 @@ function unitLines({ device: { name, inquiry, capacity }, serial, contents }: Sh
     : contents
       ? 'shows no known partition table, file system or label; it may still hold data'
       : 'could not be read, so what it holds is unknown';
-  return [`${name} is ${facts.filter(Boolean).join(', ')}`, `${name} ${holds}`];
+  const unseen = isIscsiUrl(name) ? [`${name} is remote, so who has it mounted is unknown`] : [];
+  return [`${name} is ${facts.filter(Boolean).join(', ')}`, `${name} ${holds}`, ...unseen];
 }
 
 function unitJson({ device: { name, inquiry, capacity }, serial, contents }: ShownUnit): object {

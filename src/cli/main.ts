@@ -3,6 +3,7 @@ import { ScsiError, UsageError } from '../protocol/errors.js';
 import { globalOptions, parsing, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report, reportUncaught } from './output.js';
+import { hidePasswords } from './passwords.js';
 import { type GlobalOptions, Session } from './session.js';
 import { guardingStdout } from './stdout.js';
 import { ignoreStreamErrors } from './streams.js';
@@ -25,7 +26,7 @@ export async function main(args: string[], program: Program): Promise<void> {
   reportUncaught(json);
   try {
     refuseSetuid();
-    await guardingStdout(() => dispatch(args, program, json));
+    await guardingStdout(() => dispatch(hidePasswords(args), program, json));
   } catch (error) {
     await printFailure(error, json);
   }

@@ -18,10 +18,14 @@ const devices = {
 };
 
 const environment = {
+  'LIBISCSI_CHAP_USERNAME, LIBISCSI_CHAP_PASSWORD': 'The CHAP account for iscsi:// devices.',
+  'LIBISCSI_CHAP_TARGET_USERNAME, LIBISCSI_CHAP_TARGET_PASSWORD':
+    'What the target must prove, for mutual CHAP.',
   SCSI_DEBUG: 'If 1, an error is followed by its stack and causes.',
   SCSI_DEVICE: 'The device, when none is named. A destructive verb never takes a default.',
   SCSI_EMU_HOME: "The emulated machine's folder; else scsi-toolkit under $XDG_STATE_HOME.",
   SCSI_EMU_UID: 'Who the caller is on the emulator. Anything but 0 is an ordinary user.',
+  SCSI_INITIATOR_NAME: 'Our iSCSI name; else one made from the machine and the user.',
 };
 
 const exitStatuses = {

@@ -1,4 +1,5 @@
 import type { Device } from '../../driver/device.js';
+import { withoutPassword } from '../../iscsi/url.js';
 import { connect, type OpenOptions, openWith, recorderFor, resolveName } from '../../open.js';
 import { UsageError } from '../../protocol/errors.js';
 import { SilenceWatch } from './watch.js';
@@ -54,17 +55,18 @@ export async function onDevice<Value>(
   job: (device: Device) => Promise<Value>,
   { timeoutMs = 30_000, signal, openOptions, withoutOpening }: EachDeviceOptions<Value>,
 ): Promise<DeviceResult<Value>> {
-  let name = given;
+  let name = withoutPassword(given);
   let watch: SilenceWatch | undefined;
   try {
     signal?.throwIfAborted();
-    name = await resolveName(given);
+    const found = await resolveName(given);
+    name = withoutPassword(found);
     const known = withoutOpening?.(name);
     if (known !== undefined) return { device: name, ok: true, value: known };
     watch = new SilenceWatch(name, timeoutMs);
     const options = openOptions?.(name) ?? {};
     const device = await openWith(
-      name,
+      found,
       options,
       await recorderFor(name, options),
       watch.around(connect),

@@ -65,7 +65,7 @@ export async function changeTogether<Value>(
         const result = await onDevice(name, (device) => run(device, at), options);
         if (started || refusal) return result;
         const error = result.ok
-          ? new UsageError(`the job on ${name} ended without awaiting ready()`)
+          ? new UsageError(`the job on ${result.device} ended without awaiting ready()`)
           : result.error;
         if (!result.ok && error instanceof ScsiError && !/^Nothing/.test(error.hint ?? ''))
           error.hint = `No unit was changed. ${error.hint ?? ''}`.trim();

@@ -45,6 +45,15 @@ export interface ScannedUnit extends SlotPlace {
   error?: { code: string; message: string; hint?: string | undefined };
 }
 
+/**
+ * A LUN behind an iSCSI portal, whose `address` is the portal's. Who has it mounted cannot be seen.
+ * A target that has no LUN, or could not be asked, has one entry without `lun`.
+ */
+export interface RemoteUnit extends Omit<ScannedUnit, 'mounted' | 'mountPoints'> {
+  targetName?: string;
+  lun?: number;
+}
+
 export function identityOf(inquiry: Inquiry): Partial<ScannedUnit> {
   const { deviceType, removable, vendor, product, revision } = inquiry;
   const name = deviceType === undefined ? undefined : (deviceTypeName(deviceType) ?? 'unknown');

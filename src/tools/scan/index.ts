@@ -11,9 +11,9 @@ import { protectionProblem } from '../capacity/problem.js';
 import { type EmulatedUnit, listUnits } from '../emulator/units.js';
 import { slotFinder } from '../enclosure/place.js';
 import { askLinuxUnit, askUnit } from './ask.js';
-import { identityOf, type ScannedUnit, withError } from './entry.js';
+import { identityOf, type RemoteUnit, type ScannedUnit, withError } from './entry.js';
 
-export type { ScannedHost, ScannedUnit };
+export type { RemoteUnit, ScannedHost, ScannedUnit };
 
 export interface ScanOptions {
   /** List the emulated bus instead of the host's units. */
@@ -28,9 +28,8 @@ export interface ScanOptions {
 
 /** Every unit, in order of address. One that cannot be asked is listed with its `error`. */
 export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
-  const { emulated, probe = false, timeoutMs = 5000, traceFor } = options;
-  if (!(timeoutMs > 0 && timeoutMs < 2 ** 31))
-    throw new UsageError(`timeoutMs must be above 0 and below ${2 ** 31}, not ${timeoutMs}`);
+  const { emulated, probe = false, traceFor } = options;
+  const timeoutMs = timeoutOf(options);
   const slotOf = slotFinder(timeoutMs);
   if (emulated) {
     const units = await listUnits();
@@ -50,6 +49,22 @@ export async function scan(options: ScanOptions = {}): Promise<ScannedUnit[]> {
       return { ...asked, ...place };
     }),
   );
+}
+
+/** The LUNs of every target at `iscsi://HOST[:PORT]`, or of the one that the URL goes on to name. */
+export async function scanIscsi(
+  url: string,
+  options: Pick<ScanOptions, 'timeoutMs' | 'traceFor'> = {},
+): Promise<RemoteUnit[]> {
+  if (typeof url !== 'string') throw new UsageError('scanIscsi needs a URL, such as iscsi://HOST');
+  const { scanPortal } = await import('./remote.js');
+  return scanPortal(url, { ...options, timeoutMs: timeoutOf(options) });
+}
+
+function timeoutOf({ timeoutMs = 5000 }: ScanOptions): number {
+  if (!(timeoutMs > 0 && timeoutMs < 2 ** 31))
+    throw new UsageError(`timeoutMs must be above 0 and below ${2 ** 31}, not ${timeoutMs}`);
+  return timeoutMs;
 }
 
 /** Linux's host adapters, in order of number. */
