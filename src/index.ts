@@ -295,11 +295,13 @@ export {
 export type { ReservationKey, ReservationTypeName } from './tools/reservation/names.js';
 export { type ReservationStatus, reservationStatus } from './tools/reservation/status.js';
 export {
+  type RemoteUnit,
   type ScannedHost,
   type ScannedUnit,
   type ScanOptions,
   scan,
-  scanHosts, scanIscsi, type RemoteUnit,
+  scanHosts,
+  scanIscsi,
 } from './tools/scan/index.js';
 export {
   abortSelfTest,

@@ -19,7 +19,7 @@ export default defineVerb({
   positionals: {
     portal: {
       type: 'string',
-      value: 'URL',
+      suggest: ['iscsi://'],
       describe: 'iscsi://HOST[:PORT], to list its targets and LUNs instead',
     },
   },
