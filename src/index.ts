@@ -13,6 +13,7 @@ export {
   type scsi_cmd_parms,
 } from './driver/ioctl.js';
 export type { SendOptions } from './driver/requests.js';
+export type { ResetScope } from './driver/transport.js';
 export { BusTap } from './emulator/bus/tap.js';
 export {
   type EmulatorServer,
@@ -108,6 +109,7 @@ export type { StreamStatus } from './protocol/replies/streams.js';
 export type { SubChannel } from './protocol/replies/sub-channel.js';
 export type { TocReply } from './protocol/replies/toc.js';
 export type { Identifier, Timestamp } from './protocol/replies/unit-records.js';
+export type { Zone, ZoneList } from './protocol/replies/zones.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
 export { decodeSense, type Sense, SenseKey } from './protocol/sense.js';
 export type { ShelfSensor } from './protocol/ses/elements.js';
@@ -280,6 +282,7 @@ export {
   sendRaw,
 } from './tools/raw/index.js';
 export { type DriveReport, type DriveReportOptions, driveReport } from './tools/report/index.js';
+export { type RescannedUnit, removeUnit, rescan } from './tools/rescan/index.js';
 export {
   clearReservations,
   type PreemptOptions,
@@ -294,6 +297,7 @@ export {
 } from './tools/reservation/change.js';
 export type { ReservationKey, ReservationTypeName } from './tools/reservation/names.js';
 export { type ReservationStatus, reservationStatus } from './tools/reservation/status.js';
+export { type ResetOptions, resetUnit } from './tools/reset/index.js';
 export {
   type RemoteUnit,
   type ScannedHost,
@@ -347,4 +351,6 @@ export {
 } from './tools/tray/index.js';
 export type { PowerSetting, SpinOptions, SpinWay } from './tools/tray/spin.js';
 export { readVpd, type VpdOptions } from './tools/vpd/index.js';
+export { changeZones, type ZoneAction, type ZoneChangeOptions } from './tools/zones/change.js';
+export { listZones, type ZoneRange } from './tools/zones/list.js';
 export * from './vendors/hitachi/exports.js';

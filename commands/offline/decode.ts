@@ -8,9 +8,10 @@ import modes from './decode/modes.js';
 import sense from './decode/sense.js';
 import smart from './decode/smart.js';
 import vpd from './decode/vpd.js';
+import zones from './decode/zones.js';
 
 export default {
   command: 'decode',
   describe: 'Explain saved bytes or kernel log lines, with no device',
-  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity, smart, enclosure],
+  verbs: [sense, cdb, inquiry, vpd, logs, modes, capacity, zones, smart, enclosure],
 } satisfies VerbFamily;

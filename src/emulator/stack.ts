@@ -1,4 +1,4 @@
-import type { Transport } from '../driver/transport.js';
+import type { ResetScope, Transport } from '../driver/transport.js';
 import { UsageError } from '../protocol/errors.js';
 import { seededRandom } from '../protocol/random.js';
 import type { TraceListener } from '../protocol/trace.js';
@@ -55,6 +55,15 @@ export class Stack {
     return (this.#controllers[id] as Controller).slots;
   }
 
+  /** SCSI-1 has no message that resets one LUN, so a unit or target is told directly. */
+  #reset({ name, id, lun }: Address, scope: ResetScope): void {
+    const controller = this.#controllers[id] as Controller;
+    this.host.log(`${name}: ${scope} reset`);
+    if (scope === 'unit') controller.resetUnit(lun);
+    else if (scope === 'target') controller.reset();
+    else for (const each of this.#controllers) each.reset();
+  }
+
   transport(handle: Handle): Transport {
     const stopTracing = handle.trace && this.bus.listen(handle.trace);
     return {
@@ -72,6 +81,10 @@ export class Stack {
         return await this.host.execute(handle.address, request);
       },
       hold: (hold) => handle.setExclusive(hold === 'exclusive'),
+      reset: async (scope) => {
+        await handle.refresh?.();
+        this.#reset(handle.address, scope);
+      },
       close: async () => {
         stopTracing?.();
         handle.close();

@@ -1,3 +1,4 @@
+export const SG_SCSI_RESET = 0x2284;
 export const SG_IO = 0x2285;
 export const SG_SET_RESERVED_SIZE = 0x2275;
 export const CDROM_LOCKDOOR = 0x5329;

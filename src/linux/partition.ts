@@ -23,6 +23,7 @@ export async function openThroughPartition(
   );
   asking.hold = (hold) => (hold === 'shared' ? transport.hold(hold) : refuse());
   asking.refresh = refuse;
+  asking.reset = refuse;
   return asking;
 }
 

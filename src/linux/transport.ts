@@ -1,5 +1,12 @@
 import { constants } from 'node:fs';
-import type { Hold, MediumSize, Outcome, Request, Transport } from '../driver/transport.js';
+import type {
+  Hold,
+  MediumSize,
+  Outcome,
+  Request,
+  ResetScope,
+  Transport,
+} from '../driver/transport.js';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import type { Channel } from './channel.js';
 import { type Claim, claim } from './claim.js';
@@ -7,6 +14,7 @@ import { KernelView } from './kernel-view.js';
 import { flockExclusive, openElsewhere, tryFlock } from './locks.js';
 import { inUse } from './nodes.js';
 import { warnOfOldSize } from './reread.js';
+import { resetThrough } from './reset.js';
 import {
   closePort,
   isQueued,
@@ -74,6 +82,11 @@ export class LinuxTransport implements Transport {
     // A disk that someone has put to use meanwhile is theirs, and is left as they see it.
     await this.takeClaim('exclusive').catch(() => warnOfOldSize(this.unit.block, size));
     await (this.held === 'shared' ? this.dropClaim() : this.settle());
+  }
+
+  async reset(scope: ResetScope): Promise<void> {
+    if (!this.port) throw this.lost();
+    await resetThrough(this.port.fd, this.unit.path, scope);
   }
 
   async close(): Promise<void> {

@@ -73,6 +73,11 @@ export class Controller implements Firmware {
     this.#wiring.wasReset();
   }
 
+  resetUnit(lun: number): void {
+    this.#ownSense.delete(lun);
+    this.slots.get(lun)?.unit.reset();
+  }
+
   *serve(): Routine {
     const connection = new Connection(this.#bus, this.#port, this);
     try {

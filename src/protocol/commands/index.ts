@@ -22,3 +22,4 @@ export * from './sanitize.js';
 export * from './streams.js';
 export * from './unit-records.js';
 export * from './verify.js';
+export * from './zones.js';

@@ -1,5 +1,6 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { isUnwritten } from '../zones/list.js';
 import { isUnreadable } from './bad-blocks.js';
 import {
   CHUNKS_IN_FLIGHT,
@@ -13,6 +14,7 @@ import { type CopyExtent, type CopyOptions, chooseExtent, lbaAt, stopped } from 
 import { flushCache } from './flush.js';
 import { type Input, openSource, type Source } from './source.js';
 import { compare, verifyAgainst } from './verify.js';
+import { ZonedWrites } from './zoned.js';
 
 export interface WriteOptions extends CopyOptions {
   /** Read everything back, and throw a `MiscompareError` if it differs. */
@@ -48,10 +50,18 @@ export async function writeBlocks(
     const known = source.size !== undefined || options.count !== undefined;
     // An empty write takes the hold, so a mounted unit is refused before anyone is asked.
     await device.write(new Uint8Array(), 0);
+    const zoned = await ZonedWrites.plan(device, extent, known);
     await options.confirm?.({ lba, blocks: known ? bytes / blockSize : undefined });
     // Data that could not be flushed is not written in the first place.
     await flushCache(device);
-    return await new Writing(device, extent, source, known ? bytes : undefined, options).run();
+    return await new Writing(
+      device,
+      extent,
+      source,
+      known ? bytes : undefined,
+      options,
+      zoned,
+    ).run();
   } finally {
     source.close();
   }
@@ -97,6 +107,7 @@ class Writing {
     private readonly source: Source,
     private readonly total: number | undefined,
     private readonly options: WriteOptions,
+    private readonly zoned: ZonedWrites | undefined,
   ) {}
 
   async run(): Promise<BlocksWritten> {
@@ -133,7 +144,9 @@ class Writing {
       signal?.throwIfAborted();
       ended = length < space.length;
       const data = ended ? await this.#wholeBlocks({ offset, data: space }, length) : space;
-      this.#flights.push(launch(device, 'write', extent, { offset, data }));
+      this.#flights.push(
+        this.zoned?.launch({ offset, data }) ?? launch(device, 'write', extent, { offset, data }),
+      );
       this.#taken += length;
       this.#sent += data.length;
     }
@@ -164,7 +177,7 @@ class Writing {
     if (bytes === 0) return data.subarray(0, length);
     const old = { offset: offset + length - bytes, data: new Uint8Array(extent.blockSize) };
     const failure = await launch(device, 'read', extent, old).outcome;
-    if (failure && !isUnreadable(failure.error)) throw failure.error;
+    if (failure && !isUnreadable(failure.error) && !isUnwritten(failure.error)) throw failure.error;
     if (failure) old.data.fill(0);
     data.set(old.data.subarray(bytes), length);
     this.#partialBlock = {
@@ -192,7 +205,7 @@ class Writing {
   async #stop(error: unknown): Promise<unknown> {
     const { device, extent } = this;
     const failures = await Promise.all(this.#flights.map(({ outcome }) => outcome));
-    if (!failures[0] && this.options.signal?.aborted) {
+    if (!failures[0] && (this.options.signal?.aborted || this.zoned)) {
       while (this.#flights.length > 0 && (await this.#land().catch(() => undefined)));
     }
     const flushed = await flushCache(device).then(

@@ -6,26 +6,40 @@ import { read10, read16, write10, write16 } from '../../protocol/commands/block.
 import type { Command } from '../../protocol/define.js';
 import { hasSense, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { isHostManaged } from '../zones/list.js';
 
 const MAX_PIECE = 2 ** 20;
 const TIMEOUT_TICKS = 120 * 50;
 const MEDIUM_CHANGED = 0x28;
 
 /** How many blocks one READ or WRITE moves. */
-export function pieceBlocks({ maxTransfer }: Device, { blockSize }: Capacity): number {
-  return Math.max(1, Math.floor(Math.min(maxTransfer, MAX_PIECE) / blockSize));
+export function pieceBlocks(
+  { maxTransfer }: Device,
+  { blockSize, physicalBlockSize = blockSize }: Capacity,
+): number {
+  const most = Math.min(maxTransfer, MAX_PIECE);
+  return Math.max(1, Math.floor((most - (most % physicalBlockSize)) / blockSize));
 }
 
 /** The whole medium, in order, in runs of at most `most` blocks. */
-export function* runsOf({ blocks }: Capacity, most: number): Generator<[bigint, number]> {
-  for (let lba = 0n; lba < blocks; lba += BigInt(most))
-    yield [lba, Math.min(most, Number(blocks - lba))];
+export function runsOf({ blocks }: Capacity, most: number): Generator<[bigint, number]> {
+  return runsIn(0n, blocks, most);
 }
 
-/** Many bridges have only the short form. */
-export function transferCommand(call: 'read' | 'write', lba: bigint, blocks: number): Command {
+export function* runsIn(start: bigint, end: bigint, most: number): Generator<[bigint, number]> {
+  for (let lba = start; lba < end; lba += BigInt(most))
+    yield [lba, Math.min(most, Number(end - lba))];
+}
+
+/** Many bridges have only the short form, and a zoned disk need have only the long one. */
+export function transferCommand(
+  call: 'read' | 'write',
+  lba: bigint,
+  blocks: number,
+  zoned = false,
+): Command {
   const [short, long] = call === 'read' ? [read10, read16] : [write10, write16];
-  return lba + BigInt(blocks) > 2n ** 32n
+  return zoned || lba + BigInt(blocks) > 2n ** 32n
     ? long({ lba, blocks })
     : short({ lba: Number(lba), blocks });
 }
@@ -38,7 +52,12 @@ export async function transfer(
   data: Uint8Array,
   { blockSize }: Capacity,
 ): Promise<void> {
-  const { cdb, declaration } = transferCommand(call, lba, data.length / blockSize);
+  const { cdb, declaration } = transferCommand(
+    call,
+    lba,
+    data.length / blockSize,
+    isHostManaged(device),
+  );
   await device.ioctl(SIOC_SET_LONG_CMD, {
     cmd_type: cdb.length,
     cmd_mode: 1,

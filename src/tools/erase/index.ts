@@ -1,4 +1,4 @@
-import { type Capacity, readCapacity } from '../../driver/capacity.js';
+import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
@@ -20,6 +20,7 @@ import {
 import { sanitizeMethods } from './sanitize.js';
 import { eraseActivity, requireErasable } from './status.js';
 import { ifTold } from './traits.js';
+import { wholeCapacity } from './zoned.js';
 
 export interface ErasePlan {
   method: EraseMethodName;
@@ -64,7 +65,7 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
     });
   }
   // After a failed sanitize, a drive takes little but another sanitize.
-  const before = state === 'failed' ? undefined : await readCapacity(device);
+  const before = state === 'failed' ? undefined : await wholeCapacity(device);
   const scsi = await sanitizeMethods(device);
   const ata = await ataMethods(device);
   const offered = [
@@ -115,7 +116,7 @@ async function runAndProve(
     ...options,
     onProgress: (part) => onProgress?.(part && part * share, 'erase'),
   });
-  const capacity = await readCapacity(device);
+  const capacity = await wholeCapacity(device);
   if (before && (capacity.blocks !== before.blocks || capacity.blockSize !== before.blockSize)) {
     marks.placed = [];
     marks.flaw = 'its size changed during the erase';

@@ -6,9 +6,11 @@ import type { Command } from '../../protocol/define.js';
 import { hasSense } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { flushCache } from '../copy/flush.js';
+import { isHostManaged } from '../zones/list.js';
 import { pieceBlocks, runsOf, transfer, transferCommand } from './blocks.js';
 import type { EraseMethod, RunOptions } from './method.js';
 import { vpdFigure } from './traits.js';
+import { zonedOverwriteMethod } from './zoned.js';
 
 const BLOCK_LIMITS = 0xb0;
 /** Small enough for a slow disk to finish well within the command's timeout. */
@@ -17,6 +19,7 @@ const MAX_SAME_BYTES = 2 ** 26;
 const MAX_BAD_BLOCKS = 1000;
 
 export async function overwriteMethod(device: Device, capacity: Capacity): Promise<EraseMethod> {
+  if (isHostManaged(device)) return zonedOverwriteMethod(device, capacity);
   // Linux's ATA layer states a limit, but takes WRITE SAME only as a request to trim.
   const limit =
     device.inquiry.vendor === 'ATA'

@@ -3,12 +3,15 @@ import { randomBytes } from 'node:crypto';
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { CheckConditionError, errorMessage, hasSense } from '../../protocol/errors.js';
+import type { Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { flushCache } from '../copy/flush.js';
-import { pieceBlocks, runsOf, transfer } from './blocks.js';
+import { endOf, isSequential, isUnwritten } from '../zones/list.js';
+import { pieceBlocks, runsIn, transfer } from './blocks.js';
 import type { RunOptions } from './method.js';
 import type { EraseProof } from './record.js';
 import { ifTold } from './traits.js';
+import { closeAll, dataZones, markPlace, markZone } from './zoned.js';
 
 const MARKS = 64;
 /** Stored on disks: a later release must still know it. */
@@ -33,13 +36,18 @@ function places({ blocks }: Capacity): bigint[] {
 
 /** A drive that refuses marks may still be erased, and often needs to be. */
 export async function writeMarks(device: Device, capacity: Capacity): Promise<Marks> {
-  const wanted = places(capacity);
+  const zones = await dataZones(device);
+  const sequential = new Set(zones?.filter(isSequential).map(({ start }) => start));
+  const wanted = [...new Set(places(capacity).map((lba) => markPlace(zones, lba)))];
+  if (zones) await closeAll(device);
   const written: Marks['placed'] = [];
   for (const lba of wanted) {
     const data = randomBytes(capacity.blockSize);
     SIGNATURE.copy(data);
-    if (await ifTold(transfer(device, 'write', lba, data, capacity).then(() => true)))
-      written.push({ lba, data });
+    const writing = sequential.has(lba)
+      ? markZone(device, lba, data, capacity)
+      : transfer(device, 'write', lba, data, capacity);
+    if (await ifTold(writing.then(() => true))) written.push({ lba, data });
   }
   // A mark that is only in the cache would vanish with it.
   const flushed = (await ifTold(flushCache(device))) !== undefined;
@@ -58,7 +66,8 @@ export async function writeMarks(device: Device, capacity: Capacity): Promise<Ma
 /** An overwrite reaches the last block last, so its mark outlasts one that was cut short. */
 export async function hasLastMark(device: Device, capacity: Capacity): Promise<boolean> {
   const last = Buffer.alloc(capacity.blockSize);
-  await ifTold(device.read(last, capacity.bytes - BigInt(last.length)));
+  const lba = markPlace(await dataZones(device), capacity.blocks - 1n);
+  await ifTold(device.read(last, lba * BigInt(last.length)));
   return last.subarray(0, SIGNATURE.length).equals(SIGNATURE);
 }
 
@@ -79,6 +88,7 @@ export async function prove(
       if (!(error instanceof CheckConditionError)) throw error;
       // That is how some drives say that a block has been erased.
       if (hasSense(error, SenseKey.mediumError, ...WRITE_AFTER_SANITIZE_REQUIRED)) continue;
+      if (isUnwritten(error)) continue;
       failure ??= `marked block ${lba} could not be read: ${errorMessage(error)}`;
     }
   }
@@ -100,7 +110,8 @@ async function readAll(
     Buffer.alloc(piece * blockSize),
     Buffer.alloc(piece * blockSize, fill),
   ];
-  for (const [lba, blocks] of runsOf(capacity, piece)) {
+  let blocksRead = 0n;
+  for (const [lba, blocks] of readableRuns(await dataZones(device), total, piece)) {
     signal?.throwIfAborted();
     onProgress?.(Number(lba) / Number(total));
     const data = buffer.subarray(0, blocks * blockSize);
@@ -111,13 +122,24 @@ async function readAll(
     } catch (error) {
       if (!(error instanceof CheckConditionError)) throw error;
       const failure = `the ${blocks} blocks from ${lba} could not be read back: ${errorMessage(error)}`;
-      return { blocksRead: lba, failure };
+      return { blocksRead, failure };
     }
+    blocksRead += BigInt(blocks);
     if (expected.compare(data, 0, data.length, 0, data.length) === 0) continue;
     const wrong = lba + BigInt(Math.floor(data.findIndex((byte) => byte !== fill) / blockSize));
-    return { blocksRead: lba + BigInt(blocks), failure: `block ${wrong} was not overwritten` };
+    return { blocksRead, failure: `block ${wrong} was not overwritten` };
   }
-  return { blocksRead: total };
+  return { blocksRead };
+}
+
+/** A read may not leave its zone, nor pass the write pointer. */
+function* readableRuns(
+  zones: readonly Zone[] | undefined,
+  total: bigint,
+  most: number,
+): Generator<[bigint, number]> {
+  if (!zones) yield* runsIn(0n, total, most);
+  for (const zone of zones ?? []) yield* runsIn(zone.start, zone.writePointer ?? endOf(zone), most);
 }
 
 async function readBlock(device: Device, lba: bigint, capacity: Capacity): Promise<Buffer> {

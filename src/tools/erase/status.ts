@@ -33,11 +33,11 @@ export interface EraseStatusOptions {
   pollMs?: number | undefined;
 }
 
-const eraseTypes: readonly DeviceTypeName[] = ['disk', 'optical', 'simple-disk'];
+const eraseTypes: readonly DeviceTypeName[] = ['disk', 'optical', 'simple-disk', 'zoned-disk'];
 
 export function requireErasable({ name, inquiry }: Device): void {
   if (isOfType(inquiry.deviceType, eraseTypes)) return;
-  throw new UsageError(`${name} is not an ordinary disk or a rewritable optical drive`, {
+  throw new UsageError(`${name} is not a disk or a rewritable optical drive`, {
     hint: `Only those can be erased. \`scsi inquiry ${name}\` shows what it is.`,
   });
 }

@@ -23,6 +23,7 @@ import { surfaceGrants } from '../surface/grant.js';
 import { syncGrants } from '../sync/grant.js';
 import { trayGrants } from '../tray/grant.js';
 import { vpdGrants } from '../vpd/grant.js';
+import { zoneGrants } from '../zones/grant.js';
 import type { Grant } from './declare.js';
 
 /** What `scsi install` can grant, by name. */
@@ -52,6 +53,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...exerciseGrants,
     ...logGrants,
     ...vpdGrants,
+    ...zoneGrants,
     ...surfaceGrants,
   }),
 );

@@ -30,7 +30,7 @@ export function requireType(
 export async function approve(
   device: Device,
   commands: Command[],
-  { confirm, signal }: BlockChangeOptions,
+  { confirm, signal }: Omit<BlockChangeOptions, 'ranges'>,
 ): Promise<void> {
   await refuseReadOnly(device);
   await confirm?.({ serial: await askSerial(device), commands });
