@@ -297,7 +297,7 @@ export {
 } from './tools/reservation/change.js';
 export type { ReservationKey, ReservationTypeName } from './tools/reservation/names.js';
 export { type ReservationStatus, reservationStatus } from './tools/reservation/status.js';
-export { type ResetOptions, resetUnit } from './tools/reset/index.js';
+export { type ResetUnitOptions, resetUnit } from './tools/reset/index.js';
 export {
   type RemoteUnit,
   type ScannedHost,

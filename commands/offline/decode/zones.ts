@@ -9,7 +9,7 @@ export default defineVerb({
   describe: 'Decode a reply to REPORT ZONES',
   positionals,
   options,
-  examples: [['scsi decode zones -i zones.hex', 'What `sg_rep_zones -HHH` saved']],
+  examples: [['scsi decode zones --inhex zones.hex', 'What `sg_rep_zones -HHH` saved']],
   async run(args) {
     const bytes = await takeBytes(args);
     if (bytes.length < ZONE_BYTES)

@@ -8,6 +8,7 @@ import {
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { allow, any, grant } from '../grants/declare.js';
+import { zoneReport } from '../zones/grant.js';
 
 const anywhere = { lba: any, blocks: any } as const;
 export const reads = [allow(read10, anywhere), allow(read16, anywhere)];
@@ -22,6 +23,6 @@ export const copyGrants = {
   // It reads to verify, and to complete a partial last block.
   write: grant({
     devices: { types: blockTypes },
-    commands: [...reads, ...writes],
+    commands: [...reads, ...writes, zoneReport],
   }),
 };

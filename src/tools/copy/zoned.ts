@@ -89,7 +89,7 @@ export class ZonedWrites {
     if (type === 'gap') throw refuse('is a gap, which holds no data');
     if (['read-only', 'offline', 'inactive'].includes(condition)) throw refuse(`is ${condition}`);
     if (!isSequential(zone)) return;
-    const entry = extent.lba > start ? extent.lba : start;
+    const entry = zone === this.zones[0] ? extent.lba : start;
     const reset = `\`scsi zones ${device.name} reset --lba ${start}\` empties it, destroying its data.`;
     if (writePointer === undefined) throw refuse(`is ${condition}`, reset);
     if (type === 'sequential-required' ? entry !== writePointer : entry > writePointer)

@@ -12,10 +12,13 @@ const MAX_PIECE = 2 ** 20;
 const TIMEOUT_TICKS = 120 * 50;
 const MEDIUM_CHANGED = 0x28;
 
+/** `physicalBlockSize` is given where writes must end on one. */
+export type Geometry = Capacity & { physicalBlockSize?: number };
+
 /** How many blocks one READ or WRITE moves. */
 export function pieceBlocks(
   { maxTransfer }: Device,
-  { blockSize, physicalBlockSize = blockSize }: Capacity,
+  { blockSize, physicalBlockSize = blockSize }: Geometry,
 ): number {
   const most = Math.min(maxTransfer, MAX_PIECE);
   return Math.max(1, Math.floor((most - (most % physicalBlockSize)) / blockSize));

@@ -1,5 +1,5 @@
 // What an erase does differently on a host-managed disk. A reset alone would hide data, not remove it.
-import { type Capacity, readCapacity } from '../../driver/capacity.js';
+import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { closeZone, resetWritePointer } from '../../protocol/commands/zones.js';
 import { CheckConditionError, errorMessage, hasSense, ScsiError } from '../../protocol/errors.js';
@@ -7,12 +7,12 @@ import type { Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { flushCache } from '../copy/flush.js';
 import { endOf, isHostManaged, isSequential, listZones, writeGranule } from '../zones/list.js';
-import { pieceBlocks, runsIn, transfer, transferCommand } from './blocks.js';
+import { type Geometry, pieceBlocks, runsIn, transfer, transferCommand } from './blocks.js';
 import type { EraseMethod, RunOptions } from './method.js';
 import { ifTold } from './traits.js';
 
 /** READ CAPACITY may count only the conventional zones. */
-export async function wholeCapacity(device: Device): Promise<Capacity> {
+export async function wholeCapacity(device: Device): Promise<Geometry> {
   const capacity = await readCapacity(device);
   if (!isHostManaged(device)) return capacity;
   const blocks = endOf((await listZones(device)).at(-1) as Zone);
@@ -42,7 +42,7 @@ export async function markZone(
   device: Device,
   zone: bigint,
   mark: Uint8Array,
-  capacity: Capacity,
+  capacity: Geometry,
 ): Promise<void> {
   const data = new Uint8Array(capacity.physicalBlockSize ?? mark.length);
   data.set(mark);
@@ -52,7 +52,7 @@ export async function markZone(
 
 export async function zonedOverwriteMethod(
   device: Device,
-  capacity: Capacity,
+  capacity: Geometry,
 ): Promise<EraseMethod> {
   const zones = (await dataZones(device)) ?? [];
   const sequential = zones.find(isSequential);
@@ -71,7 +71,7 @@ export async function zonedOverwriteMethod(
 
 async function overwrite(
   device: Device,
-  capacity: Capacity,
+  capacity: Geometry,
   zones: readonly Zone[],
   { signal, onProgress }: RunOptions,
 ): Promise<void> {

@@ -5,6 +5,7 @@ import { DeviceType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { ZONE_BYTES, type Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { detailsOf } from '../capacity/index.js';
 import { requireType } from '../surface/change.js';
 
 export interface ZoneRange {
@@ -34,7 +35,7 @@ export const isUnwritten = (error: unknown): boolean =>
 
 /** A write to a sequential zone must end on a multiple of this many bytes. */
 export async function writeGranule(device: Device): Promise<number> {
-  const { blockSize, physicalBlockSize = blockSize } = await device.send(readCapacity16());
+  const { physicalBlockSize } = detailsOf(await device.send(readCapacity16()));
   if (physicalBlockSize) return physicalBlockSize;
   throw new MalformedError(`${device.name} does not give the size of its blocks`);
 }
