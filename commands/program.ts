@@ -21,7 +21,10 @@ const folders = {
     title: 'Test a drive',
     verbs: ['health', 'logs', 'self-test', 'verify', 'defects', 'check', 'exercise', 'bench'],
   },
-  san: { title: 'Run shelves and SANs', verbs: ['enclosure', 'locate', 'reservation', 'paths', 'zones', 'rescan', 'reset'] },
+  san: {
+    title: 'Run shelves and SANs',
+    verbs: ['enclosure', 'locate', 'reservation', 'paths', 'zones', 'rescan', 'reset'],
+  },
   cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'send', 'run'] },
   offline: { title: 'Work offline', verbs: ['explain', 'decode', 'snapshot', 'report'] },
   grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },

@@ -63,7 +63,7 @@ export class ZonedWrites {
     for (let at = this.#indexOf(first), lba = first; lba < end; at++) {
       const zone = this.zones[at];
       if (!zone) throw new ScsiError('ENOSPC', `${this.device.name} has no zone for block ${lba}`);
-      const stop = end < endOf(zone) ? end : endOf(zone);
+      const stop = lba + BigInt(Math.min(Number(end - lba), Number(endOf(zone) - lba)));
       this.#check(zone, stop);
       pieces.push([offsetOf(lba), offsetOf(stop)]);
       lba = stop;

@@ -6,19 +6,17 @@ import { read10, read16, write10, write16 } from '../../protocol/commands/block.
 import type { Command } from '../../protocol/define.js';
 import { hasSense, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import type { CapacityDetails } from '../capacity/index.js';
 import { isHostManaged } from '../zones/list.js';
 
 const MAX_PIECE = 2 ** 20;
 const TIMEOUT_TICKS = 120 * 50;
 const MEDIUM_CHANGED = 0x28;
 
-/** `physicalBlockSize` is given where writes must end on one. */
-export type Geometry = Capacity & { physicalBlockSize?: number };
-
 /** How many blocks one READ or WRITE moves. */
 export function pieceBlocks(
   { maxTransfer }: Device,
-  { blockSize, physicalBlockSize = blockSize }: Geometry,
+  { blockSize, physicalBlockSize = blockSize }: CapacityDetails,
 ): number {
   const most = Math.min(maxTransfer, MAX_PIECE);
   return Math.max(1, Math.floor((most - (most % physicalBlockSize)) / blockSize));

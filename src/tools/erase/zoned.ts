@@ -5,14 +5,15 @@ import { closeZone, resetWritePointer } from '../../protocol/commands/zones.js';
 import { CheckConditionError, errorMessage, hasSense, ScsiError } from '../../protocol/errors.js';
 import type { Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
+import type { CapacityDetails } from '../capacity/index.js';
 import { flushCache } from '../copy/flush.js';
 import { endOf, isHostManaged, isSequential, listZones, writeGranule } from '../zones/list.js';
-import { type Geometry, pieceBlocks, runsIn, transfer, transferCommand } from './blocks.js';
+import { pieceBlocks, runsIn, transfer, transferCommand } from './blocks.js';
 import type { EraseMethod, RunOptions } from './method.js';
 import { ifTold } from './traits.js';
 
 /** READ CAPACITY may count only the conventional zones. */
-export async function wholeCapacity(device: Device): Promise<Geometry> {
+export async function wholeCapacity(device: Device): Promise<CapacityDetails> {
   const capacity = await readCapacity(device);
   if (!isHostManaged(device)) return capacity;
   const blocks = endOf((await listZones(device)).at(-1) as Zone);
@@ -42,7 +43,7 @@ export async function markZone(
   device: Device,
   zone: bigint,
   mark: Uint8Array,
-  capacity: Geometry,
+  capacity: CapacityDetails,
 ): Promise<void> {
   const data = new Uint8Array(capacity.physicalBlockSize ?? mark.length);
   data.set(mark);
@@ -52,7 +53,7 @@ export async function markZone(
 
 export async function zonedOverwriteMethod(
   device: Device,
-  capacity: Geometry,
+  capacity: CapacityDetails,
 ): Promise<EraseMethod> {
   const zones = (await dataZones(device)) ?? [];
   const sequential = zones.find(isSequential);
@@ -71,7 +72,7 @@ export async function zonedOverwriteMethod(
 
 async function overwrite(
   device: Device,
-  capacity: Geometry,
+  capacity: CapacityDetails,
   zones: readonly Zone[],
   { signal, onProgress }: RunOptions,
 ): Promise<void> {

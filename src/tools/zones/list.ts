@@ -5,7 +5,6 @@ import { DeviceType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { ZONE_BYTES, type Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { detailsOf } from '../capacity/index.js';
 import { requireType } from '../surface/change.js';
 
 export interface ZoneRange {
@@ -35,8 +34,8 @@ export const isUnwritten = (error: unknown): boolean =>
 
 /** A write to a sequential zone must end on a multiple of this many bytes. */
 export async function writeGranule(device: Device): Promise<number> {
-  const { physicalBlockSize } = detailsOf(await device.send(readCapacity16()));
-  if (physicalBlockSize) return physicalBlockSize;
+  const { blockSize, physicalBlockExponent = 0 } = await device.send(readCapacity16());
+  if (blockSize) return blockSize * 2 ** physicalBlockExponent;
   throw new MalformedError(`${device.name} does not give the size of its blocks`);
 }
 
