@@ -7,6 +7,8 @@ import { loadScsiDebug, secondsIn } from './guest-shell.js';
 const UNITS = 8;
 const SIZE_MIB = 64;
 const ROUNDS = { rounds: 3, warmUps: 0 };
+const FILL = `sg_dd if=/dev/zero of=NODE bs=512 count=${SIZE_MIB * 2048}`;
+const READ_BACK = `sg_dd if=NODE of=/dev/null bs=512 count=${SIZE_MIB * 2048}`;
 const REPORT_PEAK = `process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)))`;
 
 export default async function erase({ compare, defer }) {
@@ -21,6 +23,7 @@ export default async function erase({ compare, defer }) {
   const list = nodes.join(' ');
   const rate = async (script) =>
     (UNITS * SIZE_MIB * 2 ** 20) / 1e6 / (await secondsIn(guest, script));
+  const onEach = (script) => `printf '%s\\n' ${list} | xargs -P ${UNITS} -I NODE sh -c '${script}'`;
   const peaks = [];
   await compare({
     work: `\`scsi erase\` of ${UNITS} disks, guest, 1 ms delay`,
@@ -35,11 +38,12 @@ export default async function erase({ compare, defer }) {
     peers: [
       {
         name: `${UNITS} \`sg_dd\` at once`,
-        run: () =>
-          rate(
-            `printf '%s\\n' ${list} | xargs -P ${UNITS} -I NODE sg_dd if=/dev/zero of=NODE bs=512 count=${SIZE_MIB * 2048}`,
-          ),
+        run: () => rate(onEach(FILL)),
         target: { atLeast: 0.8 },
+      },
+      {
+        name: 'the same, then reading back',
+        run: () => rate(onEach(`${FILL} && ${READ_BACK}`)),
       },
     ],
   });
