@@ -33,7 +33,7 @@ test('a host fences another from a mounted disk', async () => {
   );
   expect(await check('sg_persist -n -k $SG_ONE')).toContain('1 registered');
   await check('echo kept >/run/fenced/file; sync /run/fenced/file');
-  const fenced = await run('scsi sync $SG_OTHER');
+  const fenced = await run('scsi reservation reserve $SG_OTHER --key b2 --type write-exclusive');
   expect([fenced.status, fenced.stderr]).toEqual([
     24,
     expect.stringContaining('reservation status'),
