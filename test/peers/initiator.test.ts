@@ -100,13 +100,15 @@ test('discovery lists each target with its address', async () => {
   });
 });
 
-test('a redirect is followed, here to where it came from', async () => {
+test('a redirect is followed, here in a circle', async () => {
+  // tgt does not redirect an initiator to its own address.
+  admin(`--mode portal --op new --param portal=127.0.0.2:${portal.split(':')[2]}`);
   const { url } = newTarget({
-    RedirectAddress: '127.0.0.1',
+    RedirectAddress: '127.0.0.2',
     RedirectPort: portal.split(':')[2],
     RedirectReason: 'Temporary',
   });
-  await expect(open(url)).rejects.toThrow(/redirected to port \d+ of 127.0.0.1.*more than 8 times/);
+  await expect(open(url)).rejects.toThrow(/redirected to port \d+ of 127.0.0.2.*more than 8 times/);
 });
 
 test('a LUN above 255 is reached', async () => {
