@@ -1,4 +1,4 @@
-import type { Outcome, Request } from '../driver/transport.js';
+import { asFinal, type Outcome, type Request } from '../driver/transport.js';
 import { type ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
 import { hexNumber } from '../protocol/hex.js';
 import { Status } from '../protocol/status.js';
@@ -176,15 +176,17 @@ export class InitiatorSession implements WireListener {
       cause instanceof ProtocolError
         ? `the target broke the protocol: ${cause.message}`
         : (this.#closeReason ?? cause.message);
-    // A retry meets this error too, so it has to speak of the commands before it.
+    // Later commands meet this error too, so it has to speak of those before them.
     const fate =
       this.#commands.size > 0
         ? 'what was in flight may or may not have run, and was not sent again'
         : 'no command was in flight';
     const failure = (): ScsiError =>
-      new Failure(`${this.name}: the connection is lost (${why}); ${fate}`, {
-        hint: 'Check the network and the target, then open the device again.',
-      });
+      asFinal(
+        new Failure(`${this.name}: the connection is lost (${why}); ${fate}`, {
+          hint: 'Check the network and the target, then open the device again.',
+        }),
+      );
     this.#failure = failure;
     for (const command of [...this.#commands.values(), ...this.#waiting.splice(0)])
       this.#settle(command, failure());
