@@ -6,7 +6,7 @@ import type { Traits, ValueKind } from './verb.js';
 export const device = {
   type: 'string',
   value: 'DEVICE',
-  describe: '/dev/sgN, /dev/srN, /dev/sdX or emu:NAME; else $SCSI_DEVICE',
+  describe: '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME or an iscsi:// URL; else $SCSI_DEVICE',
 } as const;
 
 export const cdDevice = {
@@ -20,7 +20,7 @@ export const namedDevice = {
   type: 'string',
   value: 'DEVICE',
   demandOption: true,
-  describe: '/dev/sgN, /dev/srN, /dev/sdX or emu:NAME',
+  describe: '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME or an iscsi:// URL',
 } as const;
 
 export const yes = {
