@@ -11,7 +11,6 @@ import type {
   scsi_cmd_parms,
 } from './ioctl.js';
 import type { SendOptions } from './requests.js';
-import type { ResetScope } from './transport.js';
 
 /** What every unit says of itself, in the 36 bytes that `open` asks for. */
 export interface Identity extends Inquiry {
@@ -52,8 +51,6 @@ export interface Device extends AsyncDisposable {
   send<Reply>(command: Command<Reply>, options?: SendOptions): Promise<Reply>;
   /** @internal Has the kernel read the medium's size and partitions again, unless it is in use. */
   refresh?(capacity: Capacity): Promise<void>;
-  /** @internal Needs root, but no hold. */
-  reset?(scope: ResetScope): Promise<void>;
   /** Waits for the calls in flight, then releases the unit. */
   close(): Promise<void>;
 }

@@ -28,7 +28,7 @@ import {
   type StoredCommand,
 } from './ioctl.js';
 import { type SendOptions, storedRequest, typedRequest, type UnitFacts } from './requests.js';
-import type { Hold, ResetScope, Transport } from './transport.js';
+import type { Hold, Transport } from './transport.js';
 
 /** A unit may have several to report, one a command. */
 const MAX_ATTENTIONS = 4;
@@ -163,18 +163,6 @@ class Driver implements Device {
 
   refresh(capacity: Capacity): Promise<void> {
     return this.#call(always, () => this.#channel.transport.refresh?.(capacity));
-  }
-
-  reset(scope: ResetScope): Promise<void> {
-    return this.#call(always, () => {
-      const { transport } = this.#channel;
-      if (!transport.reset) {
-        throw new ScsiError('ENOTSUP', `${this.name} cannot be reset the way that it is reached`);
-      }
-      this.#requireRoot('a reset');
-      this.#capacityReadAt = -1;
-      return transport.reset(scope);
-    });
   }
 
   close(): Promise<void> {
