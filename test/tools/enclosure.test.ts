@@ -105,8 +105,10 @@ test('a missing slot, or a light that stays off, is an error', async () => {
 test.each([
   ['good', {}, '2 ok'],
   ['warning', { slots: SLOTS }, 'slot 1 (SLOT 02): fault light on'],
-  ['warning', { conditions: 4 }, 'as noncritical'],
-  ['failing', { conditions: 2 }, 'as critical'],
+  ['warning', { conditions: 4 }, 'says noncritical, but no element reports a fault'],
+  ['warning', { conditions: 2 }, 'says critical, but no element reports a fault'],
+  ['warning', { conditions: 1 }, 'says unrecoverable, but no element reports a fault'],
+  ['failing', { conditions: 2, sensors: SENSORS.with(0, '02000040') }, 'Fan: critical'],
   ['failing', { sensors: SENSORS.with(0, '02000040') }, 'Fan: critical, failed, 0 rpm'],
   ['failing', { sensors: SENSORS.with(2, '01000002') }, 'PSU: AC failed'],
   ['unknown', { sensors: SENSORS.with(2, '06000000') }, 'PSU: unknown'],

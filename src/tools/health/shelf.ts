@@ -55,17 +55,19 @@ export function judgeShelf({ conditions, slots, sensors }: Shelf): Map<string, H
   const temperatures = sensors.flatMap(({ temperatureCelsius }) => temperatureCelsius ?? []);
   const measured = temperatures.length > 0 ? { temperatureCelsius: Math.max(...temperatures) } : {};
   return new Map([
-    ['prediction', { ...ownWord(conditions, findings.size > 0), measured }],
+    ['prediction', { ...ownWord(conditions, [...findings.values()]), measured }],
     ...findings,
   ]);
 }
 
-function ownWord([gravest]: Shelf['conditions'], hasParts: boolean): HealthFinding {
+/** Real shelves set a summary bit with nothing wrong, so only an element makes one `failing`. */
+function ownWord([gravest]: Shelf['conditions'], parts: readonly HealthFinding[]): HealthFinding {
   if (gravest) {
-    const verdict = gravest === 'noncritical' ? 'warning' : 'failing';
-    return { verdict, evidence: `the shelf reports its condition as ${gravest}` };
+    const explained = parts.some(({ verdict }) => verdict === 'warning' || verdict === 'failing');
+    const caveat = explained ? '' : ', but no element reports a fault';
+    return { verdict: 'warning', evidence: `the shelf's summary says ${gravest}${caveat}` };
   }
-  return hasParts
+  return parts.length > 0
     ? { verdict: 'good', evidence: 'the shelf reports no bad condition' }
     : { verdict: 'unknown', evidence: 'no element reports a status' };
 }
