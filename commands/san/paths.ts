@@ -22,6 +22,8 @@ export default defineVerb({
       type: 'string',
       requiresArg: true,
       describe: `GROUP=STATE, once or more: ${settableStates.join(', ')}`,
+      coerce: (texts: string | string[]): PathChange[] =>
+        [texts].flat().flatMap((text) => text.split(',').map(parseChange)),
     },
     yes: { ...yes, describe: 'Do not ask before taking a group out of service' },
   },
@@ -29,8 +31,7 @@ export default defineVerb({
     ['scsi paths emu:disk', 'Show the groups, if the unit has any'],
     ['scsi paths /dev/sdb --set 2=active-optimized --set 1=standby', 'Fail over to group 2'],
   ],
-  async run({ device: name, set = [], yes }, session) {
-    const changes = [set].flat().flatMap((text) => text.split(',').map(parseChange));
+  async run({ device: name, set: changes = [], yes }, session) {
     if (changes.length > 0 && name === undefined)
       throw new UsageError('--set needs a named device');
     const unit = await session.open(name);

@@ -1,7 +1,8 @@
+import { cpSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import * as lib from '../../src/index.js';
 import { expectGranted } from '../support/grants.js';
-import { bytes, hex, scsi } from '../support/index.js';
+import { bytes, hex, scratch, scsi } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 
 const key = 'a1';
@@ -121,6 +122,20 @@ test('a path on standby takes no I/O until it is made active', async () => {
   await lib.setPaths(disk, [{ portGroup: 1, state: 'active-optimized' }]);
   await ready();
   await expect(lib.setPaths(await opened(), [])).rejects.toThrow('does not let a host');
+});
+
+test('a stored disk opens with the states of its groups, and `--set` may be repeated', () => {
+  cpSync(new URL('../fixtures/machine-alua-v2', import.meta.url), scratch('machine'), {
+    recursive: true,
+  });
+  writeFileSync(scratch('machine/array.img'), '');
+  const states = (flags = '') =>
+    scsi(`paths emu:array --json${flags}`).json.port_groups.map(({ state }) => state);
+  expect(states()).toEqual(['standby', 'active-optimized']);
+  expect(states(' --set 1=active-optimized --set 2=active-non-optimized')).toEqual([
+    'active-optimized',
+    'active-non-optimized',
+  ]);
 });
 
 test('a state is waited for, and one that does not come is an error', async () => {
