@@ -22,13 +22,13 @@ const folders = {
     verbs: ['health', 'logs', 'self-test', 'verify', 'defects', 'check', 'exercise', 'bench'],
   },
   san: {
-    title: 'Run shelves and SANs',
+    title: 'Run shelves, SANs',
     verbs: ['enclosure', 'locate', 'reservation', 'paths', 'zones', 'rescan', 'reset'],
   },
-  cdbs: { title: 'Send your own CDBs', verbs: ['raw', 'send', 'run'] },
+  cdbs: { title: 'Send raw CDBs', verbs: ['raw', 'send', 'run'] },
   offline: { title: 'Work offline', verbs: ['explain', 'decode', 'snapshot', 'report'] },
   grants: { title: 'Work without root', verbs: ['install', 'uninstall'] },
-  emulator: { title: 'Manage the emulator', verbs: ['emu', 'dmesg'] },
+  emulator: { title: 'Run the emulator', verbs: ['emu', 'dmesg'] },
   shell: { title: 'Set up your shell', verbs: ['completion', 'man'] },
 };
 
