@@ -21,6 +21,7 @@ export default defineVerb({
   examples: [
     ['scsi enclosure', 'Every shelf of this machine'],
     ['scsi enclosure /dev/sg5 --json', 'One shelf, for a script'],
+    ['scsi enclosure emu:shelf', 'One from `scsi emu attach shelf --type enclosure`'],
   ],
   async run({ device: name, emu, hex }, session) {
     if (name === undefined) {

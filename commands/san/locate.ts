@@ -21,6 +21,7 @@ export default defineVerb({
     ['scsi locate /dev/sdc', 'Light its slot'],
     ['scsi locate /dev/sdc --off', 'Turn that light off'],
     ['scsi locate /dev/sg5 --slot 3 --fault', 'Mark a slot whose disk is dead'],
+    ['scsi locate emu:shelf-disk0', 'Light a slot of an emulated shelf'],
   ],
   async run({ device: name, slot, off, fault }, session) {
     if (slot === undefined && session.record !== undefined) {

@@ -2,10 +2,10 @@
 // covered as soon as it exists.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { bin, node, root, scratch, scsi } from '../support/index.js';
+import { bin, hex, node, root, scratch, scsi } from '../support/index.js';
 import { runner } from '../support/query-verbs.js';
 import { verbs } from '../support/verbs.js';
 
@@ -113,7 +113,16 @@ test('an empty drive has status 2, and the hint to insert a medium', () => {
 });
 
 test('on every type of unit, a JSON key is snake_case and has one type', () => {
-  const others = ['scan --emu', 'emu list', 'dmesg', 'opcodes emu:disk --opcode 28'];
+  scsi('emu attach shelf --type enclosure');
+  scsi('emu attach array --type disk --size 1m --alua');
+  const san = [
+    'enclosure emu:shelf',
+    'health emu:shelf',
+    'locate emu:shelf-disk0',
+    'paths emu:array',
+    `zones ${zonedDisk()}`,
+  ];
+  const others = [...san, 'scan --emu', 'emu list', 'dmesg', 'opcodes emu:disk --opcode 28'];
   const results = runJson([
     ...['emu:disk', 'emu:cdrom', 'emu:changer'].flatMap((device) => on(device)),
     ...others.map((line) => line.split(' ')),
@@ -160,25 +169,45 @@ test('the device may come before the other word', () => {
   ]);
 });
 
+/** The emulator has no zoned disk, so this replays one that has a single, empty zone. */
+function zonedDisk() {
+  const report = Buffer.alloc(128);
+  report.writeUInt32BE(64);
+  report.writeUInt32BE(0x1fffff, 12);
+  report.writeUInt16BE(0x0210, 64);
+  report.writeUInt32BE(0x200000, 76);
+  const file = scratch('zoned');
+  scsi(['zones', 'emu:disk', '--record', file]);
+  const refusal = /sense .*\nstatus 02\s*$/;
+  writeFileSync(
+    file,
+    readFileSync(file, 'utf8').replace(refusal, `data ${hex(report)}\nstatus 00\n`),
+  );
+  return `replay:${file}`;
+}
+
 /** Each verb on the first emulated unit in its examples, where it is known to work. */
-const workingLines = [
-  ...unitVerbs.map((verb) => {
-    const [device = 'emu:cdrom'] = /emu:[\w-]+/.exec(verb.examples.join(' ')) ?? [];
-    return [...lineFor(verb, device), '--json'];
-  }),
-  ...[
-    '--help',
-    '--version',
-    'eject --help',
-    'emu list --help',
-    'emu list',
-    'scan --emu',
-    'man',
-  ].map((line) => line.split(' ')),
-];
+function workingLines() {
+  scsi('emu attach shelf --type enclosure');
+  return [
+    ...unitVerbs.map((verb) => {
+      const [device = 'emu:cdrom'] = /emu:[\w-]+/.exec(verb.examples.join(' ')) ?? [];
+      return [...lineFor(verb, verb.name === 'zones' ? zonedDisk() : device), '--json'];
+    }),
+    ...[
+      '--help',
+      '--version',
+      'eject --help',
+      'emu list --help',
+      'emu list',
+      'scan --emu',
+      'man',
+    ].map((line) => line.split(' ')),
+  ];
+}
 
 test('when stdout is a full disk every verb fails, and says so', () => {
-  for (const { line, status, stderr } of runAll(workingLines, { STDOUT_ERROR: 'ENOSPC' })) {
+  for (const { line, status, stderr } of runAll(workingLines(), { STDOUT_ERROR: 'ENOSPC' })) {
     expect
       .soft([status, stderr], line)
       .toEqual([
@@ -189,7 +218,7 @@ test('when stdout is a full disk every verb fails, and says so', () => {
 });
 
 test('when stdout is a closed pipe no verb minds', () => {
-  for (const { line, status, stderr } of runAll(workingLines, { STDOUT_ERROR: 'EPIPE' })) {
+  for (const { line, status, stderr } of runAll(workingLines(), { STDOUT_ERROR: 'EPIPE' })) {
     expect.soft(status, line).toBe(0);
     expect(stderr, line).not.toMatch(/EPIPE|standard output|^\s+at /m);
   }
