@@ -20,6 +20,7 @@ export * from './referrals.js';
 export * from './reservations.js';
 export * from './sanitize.js';
 export * from './streams.js';
+export * from './tape.js';
 export * from './unit-records.js';
 export * from './verify.js';
 export * from './zones.js';
