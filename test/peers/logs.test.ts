@@ -25,7 +25,9 @@ test('sg_logs finds the same TapeAlert flags set', () => {
   ]);
 });
 
-const numeric = logPages.map(({ name }) => name).filter((name) => name !== 'tape-alert');
+const numeric = logPages
+  .filter(({ name, tapesOnly }) => !tapesOnly && name !== 'tape-alert')
+  .map(({ name }) => name);
 test.each(numeric)('sg_logs reads the page %s as we do', (name) => {
   const [page] = decodeLogPages(generatedPages[name]);
   expect(page.name).toBe(name);

@@ -78,7 +78,9 @@ async function askModes(device: Device, ask: Ask): Promise<void> {
 
 async function askLogs(device: Device, ask: Ask): Promise<void> {
   const listed = (await ask(() => readLastingLogs(device))) ?? [];
-  for (const { page, subpage } of distinct([...listed, ...logPages]))
+  const isTape = isOfType(device.inquiry.deviceType, ['tape']);
+  const named = logPages.filter(({ tapesOnly }) => isTape || !tapesOnly);
+  for (const { page, subpage } of distinct([...listed, ...named]))
     if (!isTapeAlert({ page, subpage }))
       await ask(() => readLogs(device, { page: `${page},${subpage}` }));
 }

@@ -8,6 +8,7 @@ import {
   counter,
   group,
   HEADER,
+  knownCounter,
   type LogTable,
   list,
   one,
@@ -47,10 +48,6 @@ const date = shaped({ year: text(4, 4), week: text(8, 2) }, ({ year, week = '' }
 });
 
 const cycles = single(absentAt(uint(4, 4), 0xffffffff));
-
-/** All ones means that the count is not available. */
-const formatCounter: ParameterReader<bigint> = (parameter) =>
-  parameter.subarray(HEADER).every((byte) => byte === 0xff) ? undefined : counter(parameter);
 
 /** Text, unless the low bits of the control byte say binary. */
 const event: ParameterReader<string | Uint8Array> = (parameter) => {
@@ -121,10 +118,10 @@ export const counterPages = [
     terms,
     blockDevicesOnly: true,
     decode: parameters({
-      defectsInCertification: one(1, formatCounter),
-      reassignedInFormat: one(2, formatCounter),
-      reassignedSinceFormat: one(3, formatCounter),
-      minutesSinceFormat: one(4, formatCounter),
+      defectsInCertification: one(1, knownCounter),
+      reassignedInFormat: one(2, knownCounter),
+      reassignedSinceFormat: one(3, knownCounter),
+      minutesSinceFormat: one(4, knownCounter),
     }),
   },
   {

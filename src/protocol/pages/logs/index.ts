@@ -1,3 +1,4 @@
+import { DeviceType } from '../../device-type.js';
 import { MalformedError } from '../../errors.js';
 import { bit, bits, readField, readFields, uint } from '../../fields.js';
 import { records } from '../../replies/layout.js';
@@ -7,6 +8,7 @@ import { counterPages } from './counters.js';
 import { environmentPages } from './environment.js';
 import { HEADER, type LogTable } from './parameters.js';
 import { portPages } from './ports.js';
+import { tapeLogPages } from './tape.js';
 import { tapeAlertPage } from './tape-alert.js';
 
 export const LAST_LOG_PAGE = 0x3f;
@@ -53,6 +55,7 @@ const tables = [
   ...environmentPages,
   ...conditionPages,
   ...portPages,
+  ...tapeLogPages,
   tapeAlertPage,
 ] as const;
 
@@ -78,6 +81,7 @@ export function byCode(a: PageCode, b: PageCode): number {
 function tableOf(code: PageCode, deviceType = 0): LogTable | undefined {
   if (code.subpage === SUBPAGE_LIST) return subpageList;
   const table = logPages.find((each) => byCode(each, code) === 0);
+  if (table?.tapesOnly && deviceType !== DeviceType.tape) return undefined;
   return table?.blockDevicesOnly && !BLOCK_DEVICES.includes(deviceType) ? undefined : table;
 }
 

@@ -38,6 +38,7 @@ type ParameterFields<P extends Parameters> = {
 export interface LogTable extends PageName {
   /** Other types of device give this code another meaning. */
   readonly blockDevicesOnly?: boolean;
+  readonly tapesOnly?: boolean;
   /** Takes what follows the page's header. */
   readonly decode: (body: Uint8Array, deviceType?: number) => Record<string, PageValue>;
 }
@@ -57,6 +58,10 @@ export function list<Value>(
 /** The whole parameter as one number, of whatever length the device chose. */
 export const counter: ParameterReader<bigint> = (parameter) =>
   parameter.length > HEADER ? BigInt(`0x${hexBytes(parameter.subarray(HEADER), '')}`) : UNREADABLE;
+
+/** All ones means that the count is not available. */
+export const knownCounter: ParameterReader<bigint> = (parameter) =>
+  parameter.subarray(HEADER).every((byte) => byte === 0xff) ? undefined : counter(parameter);
 
 /** The field, where this value means "not available". */
 export function absentAt<F extends Field>(field: F, absent: F['default']): F {

@@ -4,12 +4,15 @@ import { DeviceType } from '../../device-type.js';
 import { bit } from '../../fields.js';
 import { hexNumber } from '../../hex.js';
 import {
+  HEADER,
   type LogTable,
   list,
   type OtherParameter,
+  type ParameterReader,
   parameterCode,
   parameters,
   shaped,
+  UNREADABLE,
 } from './parameters.js';
 
 type Severity = 'critical' | 'warning' | 'information';
@@ -115,12 +118,24 @@ const changer: Flags = {
 type TapeAlertFlag = { flag: number; severity: Severity; text: string };
 type Alerts = { flags?: TapeAlertFlag[]; otherParameters?: OtherParameter[] };
 
+function described(names: Flags, flag: number): TapeAlertFlag {
+  const [severity, text] = names[flag] ?? ['warning', `unknown (${hexNumber(flag)})`];
+  return { flag, severity, text };
+}
+
+/** A drive's 64 flags as one parameter, with flag 1 in the highest bit. */
+export const flagBitmap: ParameterReader<TapeAlertFlag[]> = (parameter) => {
+  if (parameter.length < HEADER + 8) return UNREADABLE;
+  return Array.from({ length: 64 }, (_, index) => index)
+    .filter((index) => (parameter[HEADER + (index >> 3)] ?? 0) & (0x80 >> (index % 8)))
+    .map((index) => described(drive, index + 1));
+};
+
 /** Lists only the flags that are set. */
 function decoder(names: Flags): (body: Uint8Array) => Alerts {
-  const read = shaped({ flag: parameterCode, set: bit(4, 0) }, ({ flag = 0, set }) => {
-    const [severity, text] = names[flag] ?? ['warning', `unknown (${hexNumber(flag)})`];
-    return set ? { flag, severity, text } : undefined;
-  });
+  const read = shaped({ flag: parameterCode, set: bit(4, 0) }, ({ flag = 0, set }) =>
+    set ? described(names, flag) : undefined,
+  );
   return parameters({ flags: list(1, 64, read) });
 }
 

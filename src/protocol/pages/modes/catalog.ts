@@ -9,6 +9,7 @@ import { commonPages } from './common.js';
 import { diskPages } from './disk.js';
 import type { FieldRow, ModeLayout } from './layout.js';
 import { portPages } from './ports.js';
+import { tapePages } from './tape.js';
 
 /** Where a number has several meanings and the type is not known, the first wins. */
 export const modeLayouts: readonly ModeLayout[] = [
@@ -16,6 +17,7 @@ export const modeLayouts: readonly ModeLayout[] = [
   ...cdPages,
   ...commonPages,
   ...portPages,
+  ...tapePages,
 ];
 
 export interface PlacedField {
@@ -53,7 +55,8 @@ export function fieldsOf(
   const all = fields
     .filter(([, , , , , types]) => isOfType(deviceType, types))
     .map((row) => placed(row));
-  for (let index = 0; records && index < (bytes[records.countByte] ?? 0); index++) {
+  const count = records ? (bytes[records.countByte] ?? 0) + (records.uncounted ?? 0) : 0;
+  for (let index = 0; records && index < count; index++) {
     if (index * records.size > bytes.length) break;
     all.push(...records.fields.map((row) => placed(row, index, records.size)));
   }

@@ -23,6 +23,8 @@ export interface ModeLayout extends PageName {
   /** Records that follow. Their rows are those of the first; the next are NAME.1, NAME.2… */
   readonly records?: {
     readonly countByte: number;
+    /** Records beyond those that the byte counts. */
+    readonly uncounted?: number;
     readonly size: number;
     readonly fields: readonly FieldRow[];
   };
