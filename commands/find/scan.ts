@@ -83,6 +83,7 @@ const cells: Record<string, (unit: Listed) => Cell> = {
   address: (unit) => unit.address,
   device: (unit) => unit.device,
   block: (unit) => unit.blockNode,
+  tape: (unit) => unit.tapeNode,
   type: (unit) => unit.deviceTypeName,
   transport: (unit) => unit.transport,
   vendor: (unit) => unit.vendor,

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { type AtaNames, ataNamesIn } from '../protocol/replies/unit-names.js';
 import { type TransportName, transportOfUnit } from './hosts.js';
 import { type KernelPlace, placeOf, sasAddressOf } from './slots.js';
-import { ADDRESS, attribute, ifReadable, namesIn, realPath } from './sysfs.js';
+import { ADDRESS, attribute, ifReadable, namesIn, realPath, tapeNodeOf } from './sysfs.js';
 import { ataNamesFromUdev } from './udev.js';
 import { surveyUses, type Use, type UsesOf } from './uses.js';
 import { sharedIdentity, volumeAt } from './volumes.js';
@@ -20,6 +20,7 @@ export interface ListedUnit {
   readonly state: string | undefined;
   readonly sg: string | undefined;
   readonly block: string | undefined;
+  readonly tape: string | undefined;
   /** Replies that the kernel kept when it found the unit. */
   readonly inquiry: Uint8Array | undefined;
   readonly serialPage: Uint8Array | undefined;
@@ -65,6 +66,7 @@ function readUnit(folder: string, address: string, usesOf: UsesOf, udev: string)
     state: attribute(folder, 'state'),
     sg: sg && `/dev/${sg}`,
     block: block && `/dev/${block}`,
+    tape: tapeNodeOf(folder)?.path,
     inquiry: bytesIn(`${folder}/inquiry`),
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),

@@ -6,14 +6,17 @@ import { listLinuxUnits } from './inventory.js';
 import { identify } from './nodes.js';
 import { ADDRESS, ifReadable, namesIn, realPath } from './sysfs.js';
 
-const KERNEL_NAME = /^(sd[a-z]+\d*|(sg|sr|sch)\d+)$/;
+const KERNEL_NAME = /^(sd[a-z]+\d*|(sg|sr|sch)\d+|n?st\d+[lma]?)$/;
 
-/** A path is left as it is, unless it is a changer's own node, which is opened as its sg node. */
+/**
+ * A path is left as it is, unless it is a changer's or tape drive's own node. That is opened as its
+ * sg node: closing /dev/st0 would rewind the tape.
+ */
 export function pathOf(name: string, sysfs = '/sys'): string {
   if (ADDRESS.test(name)) return nodeAt(name, `${sysfs}/bus/scsi/devices/${name}`);
   const path = KERNEL_NAME.test(name) && !isNode(name) ? `/dev/${name}` : name;
   const folder = folderOf(path, sysfs);
-  return folder?.includes('/scsi_changer/') ? nodeAt(path, `${folder}/device`) : path;
+  return /\/scsi_(changer|tape)\//.test(folder ?? '') ? nodeAt(path, `${folder}/device`) : path;
 }
 
 /** The node of the unit with a `serial:` or `wwn:` name. Of several paths, the first that is up. */

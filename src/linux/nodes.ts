@@ -34,9 +34,12 @@ export function identify(path: string): DeviceNode {
 
 /** Opens a node, and makes sure that it is still the one that was resolved. */
 export async function openNode(node: DeviceNode, flags: number): Promise<number> {
-  if (node.kind === 'char') return openSgNode(node, flags);
+  return node.kind === 'char' ? openSgNode(node, flags) : openSlowNode(node, flags);
+}
+
+/** Off this thread, since opening a block or tape node talks to the device. */
+export async function openSlowNode(node: DeviceNode, flags: number): Promise<number> {
   checkPath(node);
-  // Opening a block node talks to the device, so it can be slow.
   const fd = await promisify(open)(node.path, flags | O_NONBLOCK).catch((error) => {
     throw openError(node.path, error);
   });

@@ -60,6 +60,11 @@ export function findUnit(named: DeviceNode, sysfs = '/sys'): SysfsUnit {
   });
 }
 
+/** The node of a unit's first mode that does not rewind, if st has the unit. */
+export function tapeNodeOf(folder: string): KnownNode | undefined {
+  return nodesIn(join(folder, 'scsi_tape'), 'char').find(({ path }) => /\/nst\d+$/.test(path));
+}
+
 export function isCdDrive({ block }: SysfsUnit): boolean {
   return block !== undefined && majorOf(block) === cdMajor;
 }

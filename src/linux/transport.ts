@@ -25,7 +25,8 @@ import {
   queueDepthOf,
   type Route,
 } from './route.js';
-import { isCdDrive, isRemovable, type SysfsUnit } from './sysfs.js';
+import { isCdDrive, isRemovable, type SysfsUnit, tapeNodeOf } from './sysfs.js';
+import { TapeDriver } from './tape-driver.js';
 import { isDoorCommand, isPrevent, sendAsDoorLock } from './tray.js';
 
 const { O_EXCL, O_RDONLY, O_RDWR } = constants;
@@ -41,6 +42,7 @@ export class LinuxTransport implements Transport {
   /** The block node, opened with O_EXCL. */
   private claim: (Claim & NodePort) | undefined;
   private readonly view: KernelView | undefined;
+  private readonly tape: TapeDriver | undefined;
 
   constructor(
     private readonly unit: SysfsUnit,
@@ -49,6 +51,8 @@ export class LinuxTransport implements Transport {
   ) {
     this.port = port;
     this.view = unit.block && new KernelView(unit, unit.block);
+    const tapeNode = tapeNodeOf(unit.folder);
+    this.tape = tapeNode && new TapeDriver(unit.path, tapeNode);
     this.maxTransfer = maxTransferOf(unit, route, port.fd);
     this.queueDepth = queueDepthOf(unit, route);
   }
@@ -58,7 +62,9 @@ export class LinuxTransport implements Transport {
   }
 
   execute(request: Request): Promise<Outcome> {
-    return this.view?.around(request, () => this.send(request)) ?? this.send(request);
+    return (
+      (this.view ?? this.tape)?.around(request, () => this.send(request)) ?? this.send(request)
+    );
   }
 
   async hold(hold: Hold): Promise<void> {
@@ -68,12 +74,16 @@ export class LinuxTransport implements Transport {
       // The block node comes first, so that of two contenders only one lets go of its sg node.
       if (hold !== 'shared') await this.takeClaim(hold);
       if (hold === 'write') this.view?.requireWritable();
+      await (hold === 'exclusive' ? this.tape?.hold() : this.tape?.release(this.channel));
       if (hold === 'exclusive') await this.excludeOthers();
       else if (earlier === 'exclusive') await this.admitOthers();
       this.held = hold;
     } finally {
       if (this.held === 'shared') await this.dropClaim();
-      if (this.held !== 'exclusive') this.relaxFlock();
+      if (this.held !== 'exclusive') {
+        await this.tape?.release(this.channel);
+        this.relaxFlock();
+      }
     }
   }
 
@@ -94,6 +104,7 @@ export class LinuxTransport implements Transport {
       if (this.view?.isStale && !this.claim) await this.takeClaim('exclusive').catch(() => {});
       await this.dropClaim();
       this.view?.warnIfStale();
+      await this.tape?.release(this.channel);
     } finally {
       await closePort(this.port);
       this.port = undefined;

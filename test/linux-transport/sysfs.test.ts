@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { openLinux } from '../../src/linux/index.js';
-import { deviceNumber, findUnit } from '../../src/linux/sysfs.js';
+import { deviceNumber, findUnit, tapeNodeOf } from '../../src/linux/sysfs.js';
 import { surveyUses, systemUse } from '../../src/linux/uses.js';
 
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'sysfs-')));
@@ -85,4 +85,13 @@ describe('what a disk is used for', () => {
       message: `disk is ${use}`,
     });
   });
+});
+
+it("finds the one of a tape drive's eight nodes that is in mode 0 and does not rewind", () => {
+  for (const [at, mode] of ['', 'l', 'm', 'a'].entries()) {
+    node('char', `9:${at * 32}`, `drive/scsi_tape/st0${mode}`, 'drive');
+    node('char', `9:${128 + at * 32}`, `drive/scsi_tape/nst0${mode}`, 'drive');
+  }
+  expect(tapeNodeOf(join(root, 'drive'))).toMatchObject({ path: '/dev/nst0', number: '9:128' });
+  expect(tapeNodeOf(join(root, 'unit'))).toBeUndefined();
 });

@@ -30,6 +30,8 @@ export interface ScannedUnit extends SlotPlace {
   paths?: string[] | undefined;
   sgNode?: string | undefined;
   blockNode?: string | undefined;
+  /** A tape drive's node that does not rewind, such as `/dev/nst0`. */
+  tapeNode?: string | undefined;
   /** The kernel's word: `running`, `blocked`, `offline`… */
   state?: string | undefined;
   mounted: boolean;

@@ -100,6 +100,7 @@ function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUni
     ...listed.place,
     sgNode: sg,
     blockNode: block,
+    tapeNode: listed.tape,
     state: listed.state,
     mounted: mountPoints.length > 0,
     mountPoints,
