@@ -1,0 +1,87 @@
+import type { Device } from '../../driver/device.js';
+import { eraseTape, writeFilemarks } from '../../protocol/commands/tape.js';
+import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
+import { requireWhole, withTape } from './drive.js';
+import {
+  describePosition,
+  MAX_SPACE,
+  spaceToEndOfData,
+  type TapePosition,
+  tapePosition,
+} from './position.js';
+import { requireWritable } from './settings.js';
+
+export interface MarkTapeOptions {
+  /** Called with the drive held, before anything is written. Reject to write nothing. */
+  confirm?: (from: TapePosition) => Promise<void>;
+}
+
+export interface WipeTapeOptions extends MarkTapeOptions {
+  /** Only move the end of data, which leaves the old data on the tape beyond it. */
+  quick?: boolean;
+  /** Keep what lies before the position. Without it, the tape must be at its beginning. */
+  fromHere?: boolean;
+}
+
+export interface WipeTapeResult extends TapePosition {
+  /** The end of data was found where the erase began. False if the drive reports no position. */
+  verified: boolean;
+}
+
+/** Writes filemarks. All that followed the position is lost. */
+export async function markTape(
+  device: Device,
+  count = 1,
+  { confirm }: MarkTapeOptions = {},
+): Promise<TapePosition> {
+  requireWhole('count', count, MAX_SPACE);
+  return await withTape(device, async () => {
+    const from = await tapePosition(device);
+    await requireWritable(device);
+    await confirm?.(from);
+    try {
+      await device.send(writeFilemarks({ count }));
+    } catch (error) {
+      if (!isEarlyWarning(error)) throw error;
+      return { ...(await tapePosition(device)), earlyWarning: true };
+    }
+    return tapePosition(device);
+  });
+}
+
+/** The command did all its work, but the end of the tape is near. */
+function isEarlyWarning(error: unknown): boolean {
+  if (!(error instanceof CheckConditionError) || !error.sense) return false;
+  const { key, endOfMedium = false, deferred } = error.sense;
+  return key === SenseKey.noSense && endOfMedium && !deferred;
+}
+
+/** Erases to the end of the partition, which takes as long as writing it all. */
+export function wipeTape(
+  device: Device,
+  { confirm, quick = false, fromHere = false }: WipeTapeOptions = {},
+): Promise<WipeTapeResult> {
+  return withTape(device, async () => {
+    const from = await tapePosition(device);
+    await requireWritable(device);
+    if (!from.atBeginning && !fromHere) {
+      throw new UsageError(
+        `${device.name} is at ${describePosition(from)}, and an erase leaves all that lies before`,
+        { hint: 'Nothing was erased. Rewind to erase it all, or add --from-here.' },
+      );
+    }
+    await confirm?.(from);
+    await device.send(eraseTape({ long: !quick }));
+    const end = await spaceToEndOfData(device);
+    const start = from.atBeginning ? 0 : from.blockNumber;
+    const reached = end.atBeginning ? 0 : end.blockNumber;
+    if (start === undefined || reached === undefined) return { ...end, verified: false };
+    if (reached <= start) return { ...end, verified: true };
+    throw new ScsiError(
+      'EIO',
+      `${device.name} accepted the erase from block ${start}, but has data up to block ${reached}`,
+      { hint: 'Treat the tape as not erased.' },
+    );
+  });
+}
