@@ -7,7 +7,10 @@ const folders = {
     title: 'Ask a unit',
     verbs: ['inquiry', 'read-capacity', 'ready', 'sense', 'vpd', 'opcodes'],
   },
-  media: { title: 'Move media', verbs: ['eject', 'load', 'lock', 'unlock', 'spin', 'changer'] },
+  media: {
+    title: 'Move media',
+    verbs: ['eject', 'load', 'lock', 'unlock', 'spin', 'changer', 'tape'],
+  },
   cd: {
     title: 'Play and rip CDs',
     verbs: ['toc', 'play', 'pause', 'resume', 'stop', 'status', 'volume', 'rip'],

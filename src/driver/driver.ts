@@ -242,10 +242,16 @@ class Driver implements Device {
           : (reply as Reply);
       } catch (error) {
         // A command that meets a unit attention has not run. But the medium may be another one now.
-        const again = hasSense(error, SenseKey.unitAttention) && request.effect !== 'destructive';
+        const again = hasSense(error, SenseKey.unitAttention) && this.#mayRepeat(request.effect);
         if (!again || options.once || attentions === MAX_ATTENTIONS) throw error;
       }
     }
+  }
+
+  #mayRepeat(effect: Effect): boolean {
+    // A reset or a new cartridge moves a tape, so a move from there would end in the wrong place.
+    if (effect === 'control') return !isOfType(this.inquiry?.deviceType, ['tape']);
+    return effect !== 'destructive';
   }
 
   async #transfer(

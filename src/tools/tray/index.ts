@@ -2,6 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
 import { getEventStatus } from '../../protocol/commands/cd-status.js';
 import { preventAllow, testUnitReady } from '../../protocol/commands/primary.js';
+import { loadUnload } from '../../protocol/commands/tape.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { CheckConditionError, hasSense, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
@@ -11,6 +12,8 @@ import { ifAvailable } from '../shared/tolerate.js';
 
 export { spin } from './spin.js';
 
+const NOT_READY = 0x04;
+const NEEDS_LOAD = 2;
 const NO_MEDIUM = 0x3a;
 const TRAY_CLOSED = 1;
 const TRAY_OPEN = 2;
@@ -35,12 +38,23 @@ export async function eject(device: Device, options: EjectOptions = {}): Promise
         if (!(error instanceof CheckConditionError)) throw error;
       });
     }
-    await device.send(vendor?.eject() ?? startStopUnit({ loadEject: true }));
+    if (isTape(device)) await device.send(loadUnload({ load: false }));
+    else await device.send(vendor?.eject() ?? startStopUnit({ loadEject: true }));
   });
 }
 
 export function load(device: Device): Promise<void> {
-  return withTray(device, () => device.send(startStopUnit({ loadEject: true, start: true })));
+  return withTray(device, async () => {
+    if (!isTape(device)) return device.send(startStopUnit({ loadEject: true, start: true }));
+    await device.send(loadUnload({ load: true }));
+    // Takes the unit attention of the new cartridge, which would fail the next move.
+    return device.send(testUnitReady());
+  });
+}
+
+/** To a tape drive, the bit that ejects a disc asks for a retension. */
+function isTape(device: Device): boolean {
+  return device.inquiry.deviceType === DeviceType.tape;
 }
 
 /** Closes an open tray, and opens a closed one. */
@@ -60,6 +74,8 @@ async function isTrayOpen(device: Device): Promise<boolean> {
     return false;
   } catch (error) {
     if (!(error instanceof CheckConditionError)) throw error;
+    // A cartridge that was unloaded, but is still in the slot.
+    if (isTape(device) && hasSense(error, SenseKey.notReady, NOT_READY, NEEDS_LOAD)) return true;
     if (!hasSense(error, SenseKey.notReady, NO_MEDIUM)) return false;
     const qualifier = error.sense?.ascq;
     if (qualifier === TRAY_OPEN || qualifier === TRAY_CLOSED) return qualifier === TRAY_OPEN;
