@@ -1,17 +1,15 @@
 import { device, force, output } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import { withProgress } from '../../src/cli/progress.js';
-import { namesStdout, writeOut } from '../../src/cli/stdout.js';
+import { namesStdout } from '../../src/cli/stdout.js';
 import { byteSize, printable } from '../../src/cli/text.js';
+import { checkStdout, stdoutSink } from '../../src/cli/data-streams.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import type { Sink } from '../../src/files/output-file.js';
-import { UsageError } from '../../src/protocol/errors.js';
 import { countBad } from '../../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../../src/tools/copy/read.js';
 import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
 
 const MEDIUM_ERROR = 3;
-const EXIT_POLL_MS = 100;
 
 export default defineVerb({
   command: 'read [device]',
@@ -57,31 +55,6 @@ export default defineVerb({
     };
   },
 });
-
-function checkStdout(json: boolean): void {
-  if (json) {
-    throw new UsageError('--json and the data cannot both go to stdout', {
-      hint: 'Name a file with -o.',
-    });
-  }
-  if (process.stdout.isTTY) {
-    throw new UsageError('stdout is a terminal, which is no place for binary data', {
-      hint: 'Name a file with -o, or pipe the data into `od -A x -t x1z`.',
-    });
-  }
-}
-
-function stdoutSink(signal: AbortSignal): Sink {
-  // A write to a full pipe cannot be called off, and would keep us alive after the last word.
-  signal.addEventListener('abort', () => {
-    setInterval(() => process.exitCode && process.exit(), EXIT_POLL_MS).unref();
-  });
-  return async (data) => {
-    await writeOut(data);
-    // The emulator answers without a turn of the event loop, which a signal needs.
-    await new Promise(setImmediate);
-  };
-}
 
 function summary({ lba, blocks, bytes, resumedBlocks }: BlocksRead, output: string): string {
   const earlier = resumedBlocks > 0 ? ` Resumed after ${blockCount(resumedBlocks)}.` : '';

@@ -1,16 +1,11 @@
-import { fstatSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { input, namedDevice, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { UsageError } from '../../src/protocol/errors.js';
-import type { Input } from '../../src/tools/copy/source.js';
+import { STDIN_NAMES, standardInput } from '../../src/cli/data-streams.js';
 import { type BlocksWritten, type WriteOptions, writeBlocks } from '../../src/tools/copy/write.js';
 import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
-
-const STDIN_NAMES = ['-', '/dev/stdin', '/dev/fd/0', '/proc/self/fd/0'];
 
 export default defineVerb({
   command: 'write <device>',
@@ -60,16 +55,6 @@ export default defineVerb({
     };
   },
 });
-
-function standardInput(): Input {
-  if (isatty(0)) {
-    throw new UsageError('there is no data to write: standard input is a terminal', {
-      hint: 'Name a file with -i, or pipe the data in and add --yes.',
-    });
-  }
-  const stdin = fstatSync(0);
-  return stdin.isFIFO() || stdin.isSocket() ? process.stdin : 0;
-}
 
 function summary(written: BlocksWritten, device: string): string[] {
   const { lba, blocks, blockSize, bytes, partialBlock, flushed, verified } = written;

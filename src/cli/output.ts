@@ -63,6 +63,7 @@ export function errorJson(error: unknown): object {
     hint: hintFor(error),
     sense,
     ...miscompareKeys(error),
+    safeBytes: error instanceof ScsiError ? error.safeBytes : undefined,
   };
 }
 

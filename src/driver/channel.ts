@@ -31,7 +31,7 @@ export class CommandChannel {
   async exchange(
     label: string,
     request: Request,
-    onSense?: (sense: Sense) => void,
+    onSense?: (sense: Sense, count: number) => void,
   ): Promise<number> {
     const { maxTransfer } = this.transport;
     if (request.data.length > maxTransfer) {
@@ -44,7 +44,7 @@ export class CommandChannel {
     const outcome = await this.transport.execute(request);
     const sense = outcome.sense.length > 0 ? decodeSense(outcome.sense) : null;
     if (sense) this.lastSense = sense;
-    if (sense) onSense?.(sense);
+    if (sense) onSense?.(sense, outcome.count);
     if (sense && isVolunteered(sense, request)) this.exceptions.set(senseCode(sense), sense);
     if (outcome.status === Status.good || outcome.status === Status.conditionMet)
       return outcome.count;

@@ -28,8 +28,10 @@ export interface SendOptions {
   unlocked?: boolean;
   /** @internal A unit attention is reported, and the command is not sent again. */
   once?: boolean;
-  /** @internal Told of this command's sense, which may come with success too. */
-  onSense?(sense: Sense): void;
+  /** @internal Told of this command's sense, which may come with success too, and of the bytes moved. */
+  onSense?(sense: Sense, count: number): void;
+  /** @internal Takes the reply in place of a new buffer, and keeps what came with an error. */
+  into?: Uint8Array;
 }
 
 /** The request for `send`. A reply gets a new buffer. */
@@ -74,7 +76,7 @@ export function typedRequest(
     declaration.effect,
     classify(cdb, unit.deviceType, data.length > 0 ? data : undefined)?.effect,
   );
-  const buffer = direction === 'in' ? new Uint8Array(length) : data;
+  const buffer = direction === 'in' ? (options.into?.subarray(0, length) ?? new Uint8Array(length)) : data;
   return {
     cdb,
     direction: buffer.length > 0 ? direction : 'none',

@@ -13,6 +13,8 @@ export class ScsiError extends Error {
   override readonly name: string = 'ScsiError';
   readonly code: string;
   hint: string | undefined;
+  /** After a write to a tape: how many of its bytes are known to be on the medium. */
+  declare safeBytes?: number;
 
   constructor(code: string, message: string, { hint, cause }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });

@@ -1,0 +1,214 @@
+import { confirmDestruction } from '../../../src/cli/confirm.js';
+import { checkStdout, STDIN_NAMES, standardInput, stdoutSink } from '../../../src/cli/data-streams.js';
+import { force, input, output, sizeOption, yes } from '../../../src/cli/options.js';
+import { notice, type Report } from '../../../src/cli/output.js';
+import { type ProgressLine, withProgress } from '../../../src/cli/progress.js';
+import type { Session } from '../../../src/cli/session.js';
+import { namesStdout } from '../../../src/cli/stdout.js';
+import { byteSize, printable } from '../../../src/cli/text.js';
+import { defineVerb } from '../../../src/cli/verb.js';
+import type { Device } from '../../../src/driver/device.js';
+import type { Sink } from '../../../src/files/output-file.js';
+import { UsageError } from '../../../src/protocol/errors.js';
+import type { TapeCopyOptions } from '../../../src/tools/tape/buffers.js';
+import { saveTapeImage, type TapeImage } from '../../../src/tools/tape/image.js';
+import { readTapeFile } from '../../../src/tools/tape/read.js';
+import { restoreTapeImage } from '../../../src/tools/tape/restore.js';
+import { type TapeWriteOptions, writeTapeFile } from '../../../src/tools/tape/write.js';
+import { namedTape, openTape, tapeDevice } from './shared.js';
+
+const MEDIUM_ERROR = 3;
+
+const bufferSize = sizeOption('buffer-size', 'Memory that keeps the drive streaming; else 32m');
+
+const read = defineVerb({
+  command: 'read [device]',
+  describe: 'Copy the next file of the tape to a file or a pipe',
+  positionals: { device: tapeDevice },
+  options: {
+    output: { ...output, describe: 'A file; else, or for -, standard output' },
+    force,
+    'buffer-size': bufferSize,
+  },
+  trial: 'DEVICE -o out.bin --force',
+  examples: [['scsi tape read /dev/nst0 | tar -x', 'Unpack an archive, whatever its block size']],
+  async run(args, session) {
+    const { output = '-', force } = args;
+    const sink = chooseSink(output, session);
+    const device = await openTape(session, args.device);
+    const file = await withProgress((line) =>
+      readTapeFile(device, sink, {
+        force,
+        bufferSize: args['buffer-size'],
+        signal: session.signal,
+        onProgress: progress(line, 'Reading'),
+      }),
+    );
+    if (!file.endsWithFilemark)
+      notice('the data stops with no filemark, so this file was cut off when it was written');
+    return {
+      json: { device: device.name, output, ...file },
+      text: () => (sink === output ? printable(`Copied ${amount(file)} to ${output}.`) : ''),
+      exitStatus: file.endsWithFilemark ? 0 : MEDIUM_ERROR,
+    };
+  },
+});
+
+const write = defineVerb({
+  command: 'write <device>',
+  describe: 'Copy a file or a pipe to the tape, as one file',
+  positionals: { device: namedTape },
+  options: {
+    input: { ...input, describe: 'A file; else, or for -, standard input' },
+    'block-size': sizeOption('block-size', "Bytes in each block; else the drive's setting, or 256k"),
+    append: { type: 'boolean', describe: 'Go to the end of data first, and destroy nothing' },
+    'buffer-size': bufferSize,
+    yes,
+  },
+  trial: 'DEVICE -i plain --append',
+  examples: [
+    ['tar -c /home | scsi tape write /dev/nst0 --append', 'Add an archive after the last one'],
+    ['scsi tape write /dev/nst0 -i old.tar --block-size 10k', 'Write here, in the blocks of tar'],
+  ],
+  async run(args, session) {
+    const { input = '-', append } = args;
+    const source = STDIN_NAMES.includes(input) ? standardInput() : input;
+    const device = await session.open(args.device);
+    const act = 'writing over the rest of the tape';
+    const file = await withProgress((line) =>
+      writeTapeFile(device, source, {
+        append,
+        blockSize: args['block-size'],
+        bufferSize: args['buffer-size'],
+        onProgress: progress(line, 'Writing'),
+        ...(append ? { signal: session.signal } : askFirst(session, device, act, args.yes)),
+      }),
+    ).finally(() => {
+      if (typeof source === 'object') process.stdin.destroy();
+    });
+    if (file.closedLastFile) notice('the file before this one had no filemark, and has one now');
+    if (file.paddingBytes > 0) notice(`${file.paddingBytes} zeros fill up the last block`);
+    if (file.earlyWarning) notice('all is safe, but the tape is now full');
+    return {
+      json: { device: device.name, input, ...file },
+      text: () => printable(`Wrote ${amount(file)} and a filemark to ${device.name}.`),
+    };
+  },
+});
+
+const image = defineVerb({
+  command: 'image [device]',
+  describe: 'Copy a whole tape to a SIMH .tap image, or back',
+  positionals: { device: tapeDevice },
+  options: {
+    output: { ...output, describe: 'Save the tape in this image; - is standard output' },
+    input: { ...input, describe: 'Write this image over the tape' },
+    'keep-going': { type: 'boolean', describe: 'Go on past bad blocks' },
+    force,
+    'buffer-size': bufferSize,
+    yes,
+  },
+  trial: 'DEVICE -o out.tap --force',
+  examples: [
+    ['scsi tape image /dev/nst0 -o old.tap --keep-going', 'Preserve a tape'],
+    ['scsi tape image /dev/nst0 -i old.tap', 'Make a copy of it on another'],
+  ],
+  async run(args, session) {
+    const { input, output, force, 'keep-going': keepGoing } = args;
+    if (input !== undefined && output === undefined)
+      return restore(session, args.device, input, keepGoing, args.yes);
+    if (input !== undefined || output === undefined) {
+      throw new UsageError('tape image takes either -o or -i', {
+        hint: '-o FILE saves the tape in an image, and -i FILE writes an image over the tape.',
+      });
+    }
+    const sink = chooseSink(output, session);
+    const device = await openTape(session, args.device);
+    const saved = await withProgress((line) =>
+      saveTapeImage(device, sink, {
+        force,
+        keepGoing,
+        bufferSize: args['buffer-size'],
+        signal: session.signal,
+        onProgress: progress(line, 'Reading'),
+      }),
+    );
+    const json = { device: device.name, output };
+    const report = imageReport(saved, json, output, 'could not be read, and are marked bad');
+    return sink === output ? report : { ...report, text: () => '' };
+  },
+});
+
+export default [read, write, image];
+
+async function restore(
+  session: Session,
+  name: string | undefined,
+  input: string,
+  keepGoing: boolean | undefined,
+  yes: boolean | undefined,
+): Promise<Report> {
+  if (name === undefined) {
+    throw new UsageError('no tape drive was named', {
+      hint: 'Writing an image destroys data, so it takes no default from $TAPE.',
+    });
+  }
+  const device = await session.open(name);
+  const written = await withProgress((line) =>
+    restoreTapeImage(device, input, {
+      keepGoing,
+      onProgress: progress(line, 'Writing'),
+      ...askFirst(session, device, 'writing over the whole tape', yes),
+    }),
+  );
+  const json = { device: device.name, input };
+  return imageReport(written, json, device.name, 'were bad or torn, and are left out');
+}
+
+function imageReport(image: TapeImage, json: object, to: string, fate: string): Report {
+  if (image.badBlockCount > 0) notice(`blocks that ${fate}: ${image.badBlockCount}`);
+  return {
+    json: { ...json, ...image },
+    text: () =>
+      printable(`Copied ${amount(image)} and ${counted(image.filemarks, 'filemark')} to ${to}.`),
+    exitStatus: image.badBlockCount > 0 ? MEDIUM_ERROR : 0,
+  };
+}
+
+/** Signals are caught only after the question, so that Ctrl-C at it simply ends the process. */
+function askFirst(
+  session: Session,
+  device: Device,
+  act: string,
+  yes: boolean | undefined,
+): Pick<TapeWriteOptions, 'confirm' | 'signal'> {
+  const stop = new AbortController();
+  const confirm = async (): Promise<void> => {
+    await confirmDestruction(device, act, yes);
+    const { signal } = session;
+    signal.addEventListener('abort', () => stop.abort(signal.reason));
+  };
+  return { confirm, signal: stop.signal };
+}
+
+function chooseSink(output: string, session: Session): string | Sink {
+  if (!namesStdout(output)) return output;
+  checkStdout(session.json);
+  return stdoutSink(session.signal);
+}
+
+function progress(line: ProgressLine, label: string): TapeCopyOptions['onProgress'] {
+  if (!process.stderr.isTTY) return undefined;
+  return ({ done, total }) => {
+    if (total === undefined) line.show(`${label} ${byteSize(done)}`);
+    else line.bar(label, done, total);
+  };
+}
+
+function amount({ blocks, bytes }: { blocks: number; bytes: number }): string {
+  return `${counted(blocks, 'block')} (${byteSize(bytes)})`;
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
