@@ -7,7 +7,18 @@ import { availableParallelism, cpus, loadavg } from 'node:os';
 import { compare } from './measure.js';
 import { heading, resultLine } from './table.js';
 
-const ROWS = ['start', 'bus', 'serve', 'initiator', 'memory', 'explain', 'guest', 'shelf', 'erase'];
+const ROWS = [
+  'start',
+  'bus',
+  'serve',
+  'initiator',
+  'memory',
+  'explain',
+  'guest',
+  'shelf',
+  'erase',
+  'tape',
+];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !ROWS.includes(name));

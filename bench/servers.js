@@ -20,8 +20,8 @@ export async function startOurs(defer) {
   throw new Error('`scsi emu serve` ended before it listened');
 }
 
-/** Gives the URL of `image`, served with tgt's defaults. */
-export async function startTgt(defer, folder, image) {
+/** Gives the URL of `image`, served with tgt's defaults but for the LUN's `options`. */
+export async function startTgt(defer, folder, image, ...options) {
   // A control socket of its own keeps it apart from any tgtd that the machine runs.
   process.env.TGT_IPC_SOCKET = join(folder, 'control');
   const portal = `127.0.0.1:${await freePort()}`;
@@ -35,7 +35,7 @@ export async function startTgt(defer, folder, image) {
     );
   for (let tries = 0; tries < 100 && !(await answers()); tries++) await sleep(100);
   await admin('--mode target --op new --tid 1 --targetname', IQN);
-  await admin('--mode logicalunit --op new --tid 1 --lun 1 --backing-store', image);
+  await admin('--mode logicalunit --op new --tid 1 --lun 1 --backing-store', image, ...options);
   await admin('--mode target --op bind --tid 1 --initiator-address 127.0.0.1');
   return `iscsi://${portal}/${IQN}/1`;
 }

@@ -332,6 +332,11 @@ export { type ReassignResult, reassign } from './tools/surface/reassign.js';
 export { type UnmapOptions, type UnmapResult, unmapBlocks } from './tools/surface/unmap.js';
 export { type VerifyOptions, type VerifyResult, verifySurface } from './tools/surface/verify.js';
 export { type SyncOptions, syncCache } from './tools/sync/index.js';
+export type { TapeCopyOptions } from './tools/tape/buffers.js';
+export { saveTapeImage, type TapeImage, type TapeImageOptions } from './tools/tape/image.js';
+export { readTapeFile, type TapeFileRead, type TapeReadOptions } from './tools/tape/read.js';
+export { restoreTapeImage, type TapeRestoreOptions } from './tools/tape/restore.js';
+export { type TapeFileWritten, type TapeWriteOptions, writeTapeFile } from './tools/tape/write.js';
 export {
   loadToolFile,
   runToolFile,

@@ -1,9 +1,9 @@
+import { checkStdout, stdoutSink } from '../../src/cli/data-streams.js';
 import { device, force, output } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { namesStdout } from '../../src/cli/stdout.js';
 import { byteSize, printable } from '../../src/cli/text.js';
-import { checkStdout, stdoutSink } from '../../src/cli/data-streams.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { countBad } from '../../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../../src/tools/copy/read.js';

@@ -1,9 +1,9 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
+import { STDIN_NAMES, standardInput } from '../../src/cli/data-streams.js';
 import { input, namedDevice, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { STDIN_NAMES, standardInput } from '../../src/cli/data-streams.js';
 import { type BlocksWritten, type WriteOptions, writeBlocks } from '../../src/tools/copy/write.js';
 import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
 

@@ -43,4 +43,3 @@ export function stdoutSink(signal: AbortSignal): Sink {
     await new Promise(setImmediate);
   };
 }
-

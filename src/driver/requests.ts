@@ -76,7 +76,8 @@ export function typedRequest(
     declaration.effect,
     classify(cdb, unit.deviceType, data.length > 0 ? data : undefined)?.effect,
   );
-  const buffer = direction === 'in' ? (options.into?.subarray(0, length) ?? new Uint8Array(length)) : data;
+  const buffer =
+    direction === 'in' ? (options.into?.subarray(0, length) ?? new Uint8Array(length)) : data;
   return {
     cdb,
     direction: buffer.length > 0 ? direction : 'none',

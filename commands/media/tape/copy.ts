@@ -1,5 +1,10 @@
 import { confirmDestruction } from '../../../src/cli/confirm.js';
-import { checkStdout, STDIN_NAMES, standardInput, stdoutSink } from '../../../src/cli/data-streams.js';
+import {
+  checkStdout,
+  STDIN_NAMES,
+  standardInput,
+  stdoutSink,
+} from '../../../src/cli/data-streams.js';
 import { force, input, output, sizeOption, yes } from '../../../src/cli/options.js';
 import { notice, type Report } from '../../../src/cli/output.js';
 import { type ProgressLine, withProgress } from '../../../src/cli/progress.js';
@@ -60,7 +65,10 @@ const write = defineVerb({
   positionals: { device: namedTape },
   options: {
     input: { ...input, describe: 'A file; else, or for -, standard input' },
-    'block-size': sizeOption('block-size', "Bytes in each block; else the drive's setting, or 256k"),
+    'block-size': sizeOption(
+      'block-size',
+      "Bytes in each block; else the drive's setting, or 256k",
+    ),
     append: { type: 'boolean', describe: 'Go to the end of data first, and destroy nothing' },
     'buffer-size': bufferSize,
     yes,

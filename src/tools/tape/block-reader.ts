@@ -78,7 +78,9 @@ export class BlockReader {
       throw new ScsiError(
         'ENOMEM',
         `a block of ${size} bytes is longer than the ${largest} that ${name} moves in one command`,
-        { hint: 'No part of it was copied. Read this tape through an adapter with a higher limit.' },
+        {
+          hint: 'No part of it was copied. Read this tape through an adapter with a higher limit.',
+        },
       );
     }
     await this.#device.send(oneBlockBack(), { once: true });

@@ -4,10 +4,10 @@ import type { SendOptions } from '../../driver/requests.js';
 import { modeSense6, testUnitReady } from '../../protocol/commands/primary.js';
 import { readBlockLimits } from '../../protocol/commands/tape.js';
 import type { Command } from '../../protocol/define.js';
-import { isOfType } from '../../protocol/device-type.js';
-import { CheckConditionError, UsageError } from '../../protocol/errors.js';
+import { CheckConditionError } from '../../protocol/errors.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { requireTape } from './drive.js';
 
 export interface BlockRules {
   readonly smallest: number;
@@ -32,11 +32,7 @@ const QIC_BLOCK = 512;
 
 /** Also refuses what is no tape drive, or has no tape. */
 export async function blockRules(device: Device): Promise<BlockRules> {
-  if (!isOfType(device.inquiry.deviceType, ['tape'])) {
-    throw new UsageError(`${device.name} is not a tape drive`, {
-      hint: '`scsi scan` lists the units and their types. `scsi read` and `scsi write` copy disks.',
-    });
-  }
+  requireTape(device);
   await device.send(testUnitReady());
   const limits = await ifSupported(device.send(readBlockLimits()));
   const modes = await ifSupported(device.send(modeSense6({ page: 0 })));
