@@ -2,6 +2,7 @@ import type { Cartridge } from './media/block-store.js';
 import { memoryImage } from './media/memory-image.js';
 import { CARTRIDGE_BLOCKS } from './targets/changer/library.js';
 import { changerUnit, libraryDriveUnit, loadedTag } from './targets/changer/units.js';
+import { moUnit } from './targets/disk/optical.js';
 import type { UnitSetup } from './targets/primary.js';
 import type { Unit } from './targets/unit.js';
 
@@ -16,6 +17,6 @@ export function memoryLibrary(robot: UnitSetup, drive: UnitSetup, slots: number)
   };
   return [
     changerUnit(robot, slots, { store: drive.store, identity: () => drive.identity }),
-    libraryDriveUnit(drive, robot.store, loaded),
+    libraryDriveUnit(moUnit(drive, loaded), drive.store, robot.store),
   ];
 }

@@ -9,11 +9,12 @@ import type { Address } from './host/transaction.js';
 import { LUNS_PER_ID } from './machine/defaults.js';
 import { demoDisc } from './media/demo-disc.js';
 import { memoryImage } from './media/memory-image.js';
+import { DEFAULT_TAPE_BYTES, memoryTape } from './media/tape.js';
 import { memoryMap, writeOnce } from './media/write-once.js';
 import { memoryLibrary } from './memory-library.js';
 import { Stack } from './stack.js';
 import { cdromUnit } from './targets/cd/cdrom.js';
-import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from './targets/changer/library.js';
+import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS, tapeTag } from './targets/changer/library.js';
 import { type CustomTarget, customUnit, withOverrides } from './targets/custom.js';
 import { diskUnit } from './targets/disk/disk.js';
 import { moUnit, wormUnit } from './targets/disk/optical.js';
@@ -24,6 +25,7 @@ import type { UnitSetup } from './targets/primary.js';
 import { sataIdentity } from './targets/sata/identity.js';
 import { sataDiskUnit } from './targets/sata/sata-disk.js';
 import { memoryStore } from './targets/state.js';
+import { tapeUnit } from './targets/tape/drive.js';
 import type { Unit } from './targets/unit.js';
 
 const MAX_MESSAGES = 1000;
@@ -52,6 +54,8 @@ export type UnitOptions = {
       physicalBlockSize?: number;
     }
   | { type: 'cdrom' | 'legacy-cdrom' }
+  /** A blank tape of `size` bytes; else 1 GiB. */
+  | { type: 'tape'; size?: number; writeProtected?: boolean }
   /** Its drive is NAME-drive, at the next LUN. */
   | { type: 'changer'; slots?: number }
   | CustomTarget
@@ -195,13 +199,19 @@ function buildUnit(setup: UnitSetup, options: UnitOptions): Unit {
       const cartridge = writeOnce(image, memoryMap());
       return wormUnit(setup, () => cartridge);
     }
+    case 'tape': {
+      const { size: capacity = DEFAULT_TAPE_BYTES, writeProtected = false } = options;
+      expectWithin('size', capacity, 1, 2 ** 32);
+      const tape = memoryTape({ name: 'tape', barcode: tapeTag(1), capacity, writeProtected });
+      return tapeUnit(setup, () => tape);
+    }
     case 'cdrom':
       return cdromUnit(setup, demoDisc);
     case 'legacy-cdrom':
       return legacyCdromUnit(setup, demoDisc);
     default:
       throw new UsageError(
-        'a unit needs the type disk, sata-disk, cdrom, legacy-cdrom, mo, worm or changer, or handlers of its own',
+        'a unit needs the type disk, sata-disk, cdrom, legacy-cdrom, mo, worm, tape or changer, or handlers of its own',
       );
   }
 }

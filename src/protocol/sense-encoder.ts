@@ -10,6 +10,9 @@ export interface SenseInput {
   progress?: number | undefined;
   fieldPointer?: FieldPointer | undefined;
   deferred?: boolean | undefined;
+  filemark?: boolean | undefined;
+  endOfMedium?: boolean | undefined;
+  incorrectLength?: boolean | undefined;
   /** @internal One more descriptor, whole. The sense is then in that format, whatever was asked. */
   descriptor?: readonly number[] | undefined;
 }
@@ -23,7 +26,7 @@ function encodeFixed(sense: SenseInput): Uint8Array {
   const information = fittedBytes(sense.information, 4);
   const bytes = new Uint8Array(18);
   bytes[0] = (information ? 0x80 : 0) | (sense.deferred ? 0x71 : 0x70);
-  bytes[2] = sense.key;
+  bytes[2] = streamFlags(sense) | sense.key;
   bytes.set(information ?? [], 3);
   bytes[7] = bytes.length - 8;
   bytes.set(fittedBytes(sense.commandSpecific, 4) ?? [], 8);
@@ -36,14 +39,20 @@ function encodeDescriptors(sense: SenseInput): Uint8Array {
   const information = fittedBytes(sense.information, 8);
   const commandSpecific = fittedBytes(sense.commandSpecific, 8);
   const specific = keySpecific(sense);
+  const flags = streamFlags(sense);
   const list = [
     ...(information ? [0x00, 10, 0x80, 0, ...information] : []),
     ...(commandSpecific ? [0x01, 10, 0, 0, ...commandSpecific] : []),
     ...(specific ? [0x02, 6, 0, 0, ...specific, 0] : []),
+    ...(flags ? [0x04, 2, 0, flags] : []),
     ...(sense.descriptor ?? []),
   ];
   const code = sense.deferred ? 0x73 : 0x72;
   return Uint8Array.of(code, sense.key, sense.asc, sense.ascq, 0, 0, 0, list.length, ...list);
+}
+
+function streamFlags({ filemark, endOfMedium, incorrectLength }: SenseInput): number {
+  return (filemark ? 0x80 : 0) | (endOfMedium ? 0x40 : 0) | (incorrectLength ? 0x20 : 0);
 }
 
 function keySpecific({ fieldPointer, progress }: SenseInput): number[] | undefined {

@@ -17,7 +17,17 @@ export default defineVerb({
   },
   options: {
     type: {
-      choices: ['disk', 'sata-disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer', 'enclosure'],
+      choices: [
+        'disk',
+        'sata-disk',
+        'cdrom',
+        'legacy-cdrom',
+        'mo',
+        'worm',
+        'tape',
+        'changer',
+        'enclosure',
+      ],
       demandOption: true,
       requiresArg: true,
       describe: 'The kind of drive',
@@ -42,6 +52,11 @@ export default defineVerb({
       1,
       MAX_SLOTS,
     ),
+    cartridges: {
+      choices: ['mo', 'tape'],
+      requiresArg: true,
+      describe: 'What a changer holds, and so its kind of drive; else mo',
+    },
     enclosure: valueOption(
       'enclosure',
       'The shelf that a disk or second controller goes in',
@@ -59,6 +74,7 @@ export default defineVerb({
     ['scsi emu attach old --type disk backup.img', 'Read an image as emu:old'],
     ['scsi emu attach big --type disk --size 4t --block-size 4096', 'Make a blank, sparse disk'],
     ['scsi emu attach album --type cdrom album.cue', 'Add a CD drive with a disc in it'],
+    ['scsi emu attach lto --type tape --size 100m', 'Add a tape drive with a short, blank tape'],
     ['scsi emu attach shelf --type enclosure', 'Add a shelf with two disks in it'],
   ],
   async run({
@@ -68,6 +84,7 @@ export default defineVerb({
     writable,
     size,
     slots,
+    cartridges,
     enclosure,
     slot,
     id,
@@ -89,6 +106,7 @@ export default defineVerb({
       physicalBlockSize,
       alua,
       slots,
+      cartridges,
       enclosure,
       slot,
       id,

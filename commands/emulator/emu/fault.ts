@@ -13,6 +13,7 @@ import {
   MAX_RAW_VALUE,
 } from '../../../src/emulator/targets/faults/check.js';
 import { type Fault, faultKinds, faultPhases } from '../../../src/emulator/targets/faults/kinds.js';
+import { ALERT_FLAGS } from '../../../src/emulator/targets/tape/senses.js';
 import { UsageError } from '../../../src/protocol/errors.js';
 import { hexBytes, hexNumber } from '../../../src/protocol/hex.js';
 import { MAX_SEED } from '../../../src/protocol/random.js';
@@ -56,6 +57,7 @@ const faultOptions = {
   threshold: integerOption('threshold', "The attribute's threshold", 0, 0xff),
   'raw-value': integerOption('raw-value', "The attribute's raw value", 0, MAX_RAW_VALUE),
   sensor: integerOption('sensor', "Which of a shelf's fans, supplies or sensors; else 0", 0, 0xff),
+  flag: integerOption('flag', 'For tape-alert: its number', 1, ALERT_FLAGS),
 } as const;
 
 const kindHelp = [
@@ -100,7 +102,7 @@ export default defineVerb({
       const times = args.once ? 1 : args.times;
       const delayMs = args.delay && Math.round(args.delay * 1000);
       const fault = { kind, times, lba, blocks, opcode, rate, seed, phase, delayMs, sense };
-      const { attribute, value, worst, threshold, 'raw-value': raw, sensor } = args;
+      const { attribute, value, worst, threshold, 'raw-value': raw, sensor, flag } = args;
       await addFault(device, {
         ...fault,
         attribute,
@@ -109,6 +111,7 @@ export default defineVerb({
         threshold,
         raw,
         sensor,
+        flag,
       } as Fault);
       return listing(device, await listFaults(device));
     }
@@ -160,6 +163,7 @@ function details(fault: Fault): string {
     lba !== undefined && `LBA ${lba}${blocks > 1 ? ` to ${lba + blocks - 1}` : ''}`,
     opcode !== undefined && `opcode ${hexNumber(opcode)}`,
     fault.sensor !== undefined && `sensor ${fault.sensor}`,
+    fault.flag !== undefined && `flag ${fault.flag}`,
     phase && `${phase} phase`,
     delayMs && `${delayMs} ms`,
     sense && `sense ${hexBytes([sense.key, sense.asc, sense.ascq], '/').toUpperCase()}`,

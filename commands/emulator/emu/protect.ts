@@ -5,7 +5,7 @@ import { mediumText, unit } from './shared.js';
 
 export default defineVerb({
   command: 'protect <device>',
-  describe: 'Slide the write-protect tab of an MO or WORM cartridge',
+  describe: 'Slide the write-protect tab of an MO, WORM or tape cartridge',
   positionals: { device: unit },
   options: { writable: { type: 'boolean', describe: 'Slide it back' } },
   examples: [

@@ -4,7 +4,14 @@ import { VARIABLE_LENGTH } from '../../protocol/standards/meanings.js';
 import { Status } from '../../protocol/status.js';
 import type { Faults } from '../targets/faults/index.js';
 import { senses } from '../targets/senses.js';
-import { type DataOut, LOCAL_HOST, Refusal, type Reply, type Unit } from '../targets/unit.js';
+import {
+  type DataOut,
+  LOCAL_HOST,
+  PartialRead,
+  Refusal,
+  type Reply,
+  type Unit,
+} from '../targets/unit.js';
 import type { Bus } from './bus.js';
 import { MILLISECOND } from './clock.js';
 import { Message, Phase, SYNCHRONOUS_REQUEST } from './codes.js';
@@ -116,7 +123,13 @@ export class Controller implements Firmware {
     const delay = (extent ? this.#mechanism.seek(extent) : 0) + faultyDelay(connection);
     if (delay > 0) yield* connection.wait(delay);
 
-    const reply = this.#execute(connection.lun, cdb);
+    let reply: Reply;
+    try {
+      reply = this.#execute(connection.lun, cdb);
+    } catch (error) {
+      if (error instanceof PartialRead) yield* this.#moveData(connection, Phase.dataIn, error.data);
+      throw error;
+    }
     if (reply instanceof Uint8Array) return yield* this.#moveData(connection, Phase.dataIn, reply);
     for (let wanted = reply as DataOut | undefined; wanted; ) {
       const data = Buffer.allocUnsafe(wanted.wants);

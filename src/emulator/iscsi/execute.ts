@@ -1,7 +1,7 @@
 import { extentOf } from '../../protocol/extent.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { senses } from '../targets/senses.js';
-import { CheckCondition, type DataOut, Refusal, type Unit } from '../targets/unit.js';
+import { CheckCondition, type DataOut, PartialRead, Refusal, type Unit } from '../targets/unit.js';
 import type { Task } from './task.js';
 
 /** INVALID FIELD IN COMMAND INFORMATION UNIT. */
@@ -48,7 +48,8 @@ export function execute(unit: Unit, task: Task, initiator: string): TaskOutcome 
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     unit.senseDelivered?.(initiator);
-    return { refusal: error, length, senseFormat: unit.senseFormat?.() };
+    const moved = error instanceof PartialRead && { dataIn: error.data, length: error.data.length };
+    return { refusal: error, length, senseFormat: unit.senseFormat?.(), ...moved };
   }
 }
 

@@ -25,17 +25,21 @@ export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): 
   const excess = length - (length === 0 ? task.expected : expected);
   const residualFlag = excess > 0 ? OVERFLOW : excess < 0 ? UNDERFLOW : 0;
 
-  if (!dataIn || sent === 0) {
+  const respond = (dataPdus: number): void => {
     const header = newHeader(Opcode.response, FINAL | residualFlag, task.tag);
     header[At.status] = refusal?.status ?? Status.good;
-    header.writeUInt32BE(task.solicited, At.dataSN);
+    header.writeUInt32BE(dataPdus, At.dataSN);
     header.writeUInt32BE(Math.abs(excess), At.residual);
     link.respond(header, senseData(outcome));
+  };
+  if (!dataIn || sent === 0) {
+    respond(task.solicited);
     return;
   }
 
   const { MaxRecvDataSegmentLength: segment, MaxBurstLength: burst } = link.terms;
-  for (let offset = 0, dataSN = 0; offset < sent; dataSN++) {
+  let dataSN = 0;
+  for (let offset = 0; offset < sent; dataSN++) {
     const burstEnd = Math.min(sent, offset - (offset % burst) + burst);
     const end = Math.min(burstEnd, offset + segment);
     const header = newHeader(Opcode.dataIn, end === burstEnd ? FINAL : 0, task.tag);
@@ -43,7 +47,8 @@ export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): 
     header.writeUInt32BE(dataSN, At.dataSN);
     header.writeUInt32BE(offset, At.offset);
     const piece = dataIn.subarray(offset, end);
-    if (end < sent) link.send(header, piece);
+    // Only GOOD may ride on the last of the data.
+    if (end < sent || refusal) link.send(header, piece);
     else {
       header[At.flags] = FINAL | HAS_STATUS | residualFlag;
       header.writeUInt32BE(Math.abs(excess), At.residual);
@@ -51,6 +56,7 @@ export function sendOutcome(link: IscsiLink, task: Task, outcome: TaskOutcome): 
     }
     offset = end;
   }
+  if (refusal) respond(dataSN);
 }
 
 function senseData({ refusal, senseFormat = 'fixed' }: TaskOutcome): Uint8Array {

@@ -96,7 +96,7 @@ export async function openStoredDisc({ home }: MediaPlace, medium: Medium): Prom
   );
 }
 
-function asImage(medium: Medium): ImageMedium {
+export function asImage(medium: Medium): ImageMedium {
   if (medium.kind === 'image') return medium;
   throw new MalformedError('the stored medium is a CD, and the drive takes none', {
     hint: 'Take it out with `scsi emu remove`.',

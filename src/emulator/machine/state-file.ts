@@ -9,6 +9,7 @@ import { checkFault } from '../targets/faults/check.js';
 import type { ArmedFault } from '../targets/faults/kinds.js';
 import { type Notice, noticeCodes, reservationTypes } from '../targets/reservations/record.js';
 import { initialState, type StateStore, type UnitState } from '../targets/state.js';
+import { ALERT_FLAGS } from '../targets/tape/senses.js';
 import { blockSizeForm as blockSize, discForm, imageForm } from './media.js';
 import { mapOf, readStored, writeStored } from './stored-file.js';
 
@@ -67,6 +68,7 @@ const microcode = v.object({
   ),
 });
 const capacity = v.optional(integer(1));
+const traffic = { written: integer(0), read: integer(0) };
 const form = v.object({
   events,
   reported: events,
@@ -132,6 +134,18 @@ const form = v.object({
   shelf: v.optional(
     v.object({ generation, requests: mapOf(v.pipe(v.array(integer(0, 0xff)), v.length(4))) }),
   ),
+  tape: v.optional(
+    v.object({
+      load: integer(0),
+      place: v.object({ block: integer(0), file: integer(0), offset: integer(0) }),
+      stamp: v.string(),
+      ...traffic,
+      alerts: v.array(integer(1, ALERT_FLAGS)),
+      lost: count,
+    }),
+  ),
+  tapeBlockSize: count,
+  cartridges: v.optional(v.array(v.object({ name: v.string(), loads: integer(0), ...traffic }))),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

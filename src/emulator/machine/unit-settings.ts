@@ -15,6 +15,8 @@ export interface UnitSettings extends DiskOptions {
   medium: Medium | null;
   /** A changer's storage slots, or a shelf's slots. */
   slots?: number;
+  /** In a library of tapes, the capacity of each, in units of 512 bytes. */
+  tapeBlocks?: number;
   /** The name of the shelf that it is a disk or the second controller of. */
   enclosure?: string;
   slot?: number;

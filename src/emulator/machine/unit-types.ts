@@ -16,6 +16,7 @@ import {
   openWormImage,
 } from './media.js';
 import { inSlot, shelfTypes, slotEntries } from './shelf.js';
+import { tapeType } from './tape.js';
 import type { UnitType } from './type-definition.js';
 import type { UnitContext } from './unit-context.js';
 import type { UnitSettings } from './unit-settings.js';
@@ -107,6 +108,7 @@ const table = {
         cartridgeIn(unit, openWormImage),
       ),
   },
+  tape: tapeType,
   ...libraryTypes,
   ...shelfTypes,
 } satisfies Record<string, UnitType>;

@@ -49,6 +49,12 @@ export interface ModeTable {
   readonly format?: BlockFormat | undefined;
   /** The kind of unit has no block descriptor. */
   readonly blockless?: boolean;
+  /** An eight-byte block descriptor that is not a disk's. */
+  readonly descriptor?: {
+    current(): number[];
+    /** Takes the one at `at` in a MODE SELECT's list. True if that changes anything. */
+    choose(state: UnitState, list: Uint8Array, at: number): boolean;
+  };
 }
 
 type SenseFields = ReturnType<typeof modeSense6.parse> & { longLbaAccepted?: boolean };
@@ -86,6 +92,7 @@ export function modeByte(page: EmulatedModePage, values: ModeValues, at: number)
 
 function blockDescriptor(table: ModeTable, fields: SenseFields): number[] {
   if (table.blockless || fields.disableBlockDescriptors) return [];
+  if (table.descriptor) return table.descriptor.current();
   const { blockSize, blocks } = table.format ?? table;
   return fields.longLbaAccepted && blocks > 0
     ? [...bigEndian(blocks, 8), ...zeros(4), ...bigEndian(blockSize, 4)]
@@ -120,15 +127,16 @@ function select(
   { parameterListLength, savePages }: SelectFields,
   { initiator, attentions }: Context,
 ): Reply {
-  const apply = (changes: ModeValues, chosen?: Descriptor): void =>
+  const apply = (changes: ModeValues, chosen?: Descriptor, list?: Uint8Array): void =>
     table.store.update((state) => {
       if (chosen && table.format?.choose(state, chosen.blockSize, chosen.blocks)) {
         attentions.raise(state, 'capacity', initiator);
       }
+      const described = list && table.descriptor?.choose(state, list, headerLength);
       const differs = table.pages.some((page) =>
         changes[page.code]?.some((byte, at) => byte !== modeByte(page, state.currentModes, at)),
       );
-      if (differs) {
+      if (differs || described) {
         Object.assign(state.currentModes, changes);
         attentions.raise(state, 'mode', initiator);
       }
@@ -139,7 +147,7 @@ function select(
     wants: parameterListLength,
     receive(list) {
       const { end, chosen } = parseHeader(table, list, headerLength);
-      apply(parsePages(table, list, end), chosen);
+      apply(parsePages(table, list, end), chosen, end > headerLength ? list : undefined);
     },
   };
 }
@@ -158,6 +166,8 @@ function parseHeader(
 
   const long = headerLength === 8 && ((list[4] ?? 0) & 1) === 1;
   if (length !== (long ? 16 : 8)) throw invalidParameter(headerLength - lengthSize);
+  if (table.descriptor && long) throw invalidParameter(4);
+  if (table.descriptor) return { end };
   const sizeLength = long ? 4 : 3;
   const blockSize = numberAt(list, end - sizeLength, sizeLength);
   const capacity = table.format?.blocksAt(blockSize);

@@ -3,6 +3,7 @@ import type { ShelfState } from './enclosure/shelf.js';
 import type { ArmedFault } from './faults/kinds.js';
 import { type OperationsState, resetOperations } from './operations/index.js';
 import type { Notice, Persistent, ProcessName, Reserved } from './reservations/record.js';
+import type { TapeState } from './tape/state.js';
 
 /** Counts of the events that raise a unit attention. */
 export interface Events {
@@ -58,7 +59,7 @@ export interface AtaState {
 }
 
 /** What a unit remembers between commands. It is stored as JSON: add keys, never change one. */
-export interface UnitState extends OperationsState {
+export interface UnitState extends OperationsState, TapeState {
   events: Events;
   /** The events that the local host has been told of. */
   reported: Events;
@@ -133,6 +134,7 @@ export function resetState(state: UnitState): void {
   delete state.buffer;
   delete state.echo;
   delete state.clock;
+  delete state.tapeBlockSize;
   if (state.microcode)
     state.microcode = { saved: state.microcode.deferred ?? state.microcode.saved };
   if (state.ata?.password)

@@ -30,7 +30,7 @@ export function eject(store: StateStore): void {
   });
 }
 
-function load(store: StateStore): void {
+export function load(store: StateStore): void {
   store.update((state) => {
     if (state.trayOpen) state.events.medium++;
     state.trayOpen = false;

@@ -53,3 +53,13 @@ export class CheckCondition extends Refusal {
     this.sense = sense;
   }
 }
+
+/** Ends a command with CHECK CONDITION after data in, as a tape does at a short block. */
+export class PartialRead extends CheckCondition {
+  readonly data: Uint8Array;
+
+  constructor(sense: SenseInput, data: Uint8Array) {
+    super(sense);
+    this.data = data;
+  }
+}

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { ScsiError, UsageError } from '../../../protocol/errors.js';
 import { HOST_ID } from '../../../protocol/trace.js';
 import { mapPath } from '../../media/map-file.js';
+import { DEFAULT_TAPE_BYTES } from '../../media/tape.js';
 import { DEFAULT_SLOTS, DRIVE_SUFFIX, MAX_SLOTS } from '../../targets/changer/library.js';
 import { checkDiskOptions, type DiskOptions } from '../../targets/disk/options.js';
 import type { InquiryIdentity } from '../../targets/primary.js';
@@ -12,6 +13,7 @@ import { freeIds, LUNS_PER_ID, newIdentity } from '../defaults.js';
 import { refuseIfOpen } from '../holds.js';
 import { findUnit } from '../lookup.js';
 import type { MediaPlace } from '../media.js';
+import { TAPE_CAPACITY_UNIT } from '../tape.js';
 import { statePath } from '../unit-context.js';
 import { UNIT_NAME } from '../unit-settings.js';
 import type { UnitConfig } from '../unit-types.js';
@@ -26,7 +28,18 @@ type BusPosition = Pick<UnitConfig, 'id' | 'lun'>;
 const BLANK_BYTES = { 'fixed-image': 2 ** 30, cartridge: 2 ** 28 };
 
 export interface AttachOptions extends MediumOptions, DiskOptions, SlotOptions {
-  type: 'disk' | 'sata-disk' | 'cdrom' | 'legacy-cdrom' | 'mo' | 'worm' | 'changer' | 'enclosure';
+  type:
+    | 'disk'
+    | 'sata-disk'
+    | 'cdrom'
+    | 'legacy-cdrom'
+    | 'mo'
+    | 'worm'
+    | 'tape'
+    | 'changer'
+    | 'enclosure';
+  /** What a changer holds. Left out, MO cartridges. */
+  cartridges?: 'mo' | 'tape' | undefined;
   /** A changer's storage slots, or an enclosure's slots. A changer's drive is NAME-drive. */
   slots?: number | undefined;
   /** Left out, a CD drive is empty, and any other gets a blank medium in the machine's folder. */
@@ -47,6 +60,9 @@ export async function attach(
   const name = checkName(device);
   const diskOptions = checkDiskOptions(type, options.blockSize ?? 512, options);
   checkSlotOptions(type, options);
+  if (options.cartridges !== undefined && type !== 'changer') {
+    throw new UsageError('only a changer has a kind of cartridges');
+  }
   if (type === 'enclosure') return attachShelf(place, name, options);
   if (type === 'changer') return attachLibrary(place, name, options);
   if (options.slots !== undefined) throw new UsageError('only a changer or an enclosure has slots');
@@ -67,9 +83,11 @@ export async function attach(
   let made: string | undefined;
   if (image !== undefined) unit.medium = await userMedium(type, image, blockSize, options);
   else if (takes !== 'disc') {
-    const blocks = blocksIn(options.size ?? BLANK_BYTES[takes], blockSize);
+    const [usual, suffix] =
+      type === 'tape' ? [DEFAULT_TAPE_BYTES, 'tap'] : [BLANK_BYTES[takes], 'img'];
+    const blocks = blocksIn(options.size ?? usual, blockSize);
     // The serial number keeps it from the image of an earlier unit of this name.
-    unit.medium = { kind: 'image', path: `${name}-${identity.serial}.img`, blocks };
+    unit.medium = { kind: 'image', path: `${name}-${identity.serial}.${suffix}`, blocks };
     made = join(home, unit.medium.path);
     closeSync(openSync(made, 'wx'));
   }
@@ -90,8 +108,15 @@ export async function attach(
 
 function attachLibrary(place: MediaPlace, name: string, options: AttachOptions): EmulatedUnit {
   const { home, locks } = place;
-  const { slots = DEFAULT_SLOTS, image, size, blockSize, writable } = options;
-  if ((image ?? size ?? blockSize ?? writable) !== undefined) {
+  const { slots = DEFAULT_SLOTS, image, size, blockSize, writable, cartridges = 'mo' } = options;
+  if (cartridges !== 'mo' && cartridges !== 'tape') {
+    throw new UsageError(`the cartridges must be mo or tape, not ${cartridges}`);
+  }
+  const tapes = cartridges === 'tape' && {
+    tapeBlocks: blocksIn(size ?? DEFAULT_TAPE_BYTES, TAPE_CAPACITY_UNIT),
+  };
+  const driveType = tapes ? 'changer-tape' : 'changer-drive';
+  if ((image ?? (tapes ? undefined : size) ?? blockSize ?? writable) !== undefined) {
     throw new UsageError('a changer comes with its own cartridges, so it takes no image or size');
   }
   if (!Number.isInteger(slots) || slots < 1 || slots > MAX_SLOTS) {
@@ -99,16 +124,16 @@ function attachLibrary(place: MediaPlace, name: string, options: AttachOptions):
   }
   const driveName = checkName(`emu:${name}${DRIVE_SUFFIX}`);
   const identity = identityOf(options);
-  const bare = { blockSize: 512, medium: null };
+  const bare = { blockSize: 512, medium: null, ...tapes };
   return locks.withMutex(() => {
     const units = loadUnits(home, locks);
     const { id, lun } = placeFor(units, name, options);
     const robot: UnitConfig = { name, type: 'changer', id, lun, identity, ...bare, slots };
     const drive: UnitConfig = {
       name: driveName,
-      type: 'changer-drive',
+      type: driveType,
       ...placeFor([...units, robot], driveName, { type: 'changer', id }),
-      identity: newIdentity('changer-drive'),
+      identity: newIdentity(driveType),
       ...bare,
     };
     for (const each of [name, driveName]) rmSync(statePath(home, each), { force: true });
@@ -164,7 +189,7 @@ export async function detach(place: MediaPlace, device: string): Promise<Emulate
       (each) =>
         each === unit ||
         each.enclosure === unit.name ||
-        (each.type === 'changer-drive' && each.name === drive),
+        (each.type.startsWith('changer-') && each.name === drive),
     );
     for (const each of leaving) refuseIfOpen(locks, each);
     saveUnits(

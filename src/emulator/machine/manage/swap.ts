@@ -44,7 +44,7 @@ export async function protect(
   const medium = withUnitState(place.home, device, (store) => mediumIn(drive, store.current));
   if (medium?.kind !== 'image') {
     throw new UsageError(`emu:${drive.name} holds no cartridge with a write-protect tab`, {
-      hint: 'Only MO and WORM cartridges have one. `scsi emu insert` puts one in an empty drive.',
+      hint: 'Only MO, WORM and tape cartridges have one. `scsi emu insert` puts one in an empty drive.',
     });
   }
   return await load(place, drive, { ...medium, writeProtected: on });

@@ -3,11 +3,14 @@
 import { closeSync, fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { MalformedError, UsageError } from '../../../protocol/errors.js';
+import { tapObjectAt } from '../../../protocol/tap.js';
 import { openImageFile, readAt } from '../../media/image-file.js';
 import type { ImageMedium, Medium } from '../../media/medium.js';
+import { DEFAULT_TAPE_BYTES } from '../../media/tape.js';
 import { CD_BLOCK_SIZE } from '../../targets/cd/drive.js';
 import { BLOCK_SIZES } from '../../targets/operations/format.js';
 import { MAX_BLOCKS, openDiscImage } from '../media.js';
+import { TAPE_CAPACITY_UNIT } from '../tape.js';
 import { type UnitTypeName, unitTypes } from '../unit-types.js';
 
 const CONTAINERS = {
@@ -23,7 +26,7 @@ export interface MediumOptions {
   /** Lets the image be changed. Left out, it is write-protected. */
   writable?: boolean | undefined;
   blockSize?: number | undefined;
-  /** In bytes, rounded down to whole blocks. Of an image, how much of its start to use. */
+  /** In bytes, rounded down to whole blocks. Of an image, how much of its start to use. Of a tape, its capacity. */
   size?: number | undefined;
 }
 
@@ -35,6 +38,11 @@ export function checkOptions(type: UnitTypeName, options: MediumOptions, usual =
     if (size !== undefined) throw new UsageError('a CD takes its size from its image');
     if (blockSize === undefined || blockSize === CD_BLOCK_SIZE) return CD_BLOCK_SIZE;
     throw new UsageError(`a CD-ROM has ${CD_BLOCK_SIZE}-byte blocks, not ${blockSize}`);
+  }
+  if (type === 'tape' && blockSize !== undefined) {
+    throw new UsageError('a tape has blocks of any size', {
+      hint: 'Set a fixed size on the drive with `scsi tape setblk`.',
+    });
   }
   const { blockSizes = BLOCK_SIZES } = unitTypes[type];
   if (blockSize === undefined || blockSizes.includes(blockSize)) return blockSize ?? usual;
@@ -59,10 +67,33 @@ export async function userMedium(
     throw new UsageError('the image must be the name of a file');
   }
   const path = resolve(image);
+  if (type === 'tape') return tapeMedium(path, options);
   if (unitTypes[type].takes !== 'disc') return rawMedium(path, blockSize, options);
   const disc = await openDiscImage(path);
   disc.close?.();
   return { kind: 'disc-image', path, blocks: disc.leadOut };
+}
+
+/** The size is the tape's capacity. Left out, there is room to add to the image. */
+function tapeMedium(path: string, { size, writable = false }: MediumOptions): ImageMedium {
+  const fd = openImageFile(path, writable, 'Check its name, or make a blank tape with `touch`.');
+  try {
+    const first = tapObjectAt((into, position) => readAt(fd, into, position), 0, path);
+    // Any short file could pass for a torn first record, and a write would destroy it.
+    if (first.kind === 'end' && first.torn && !/\.tap$/i.test(path)) {
+      throw new MalformedError(`${path} is not a SIMH tape image: it has no whole record`);
+    }
+    const bytes = fstatSync(fd).size;
+    const blocks = blocksIn(size ?? Math.max(DEFAULT_TAPE_BYTES, 2 * bytes), TAPE_CAPACITY_UNIT);
+    if (blocks * TAPE_CAPACITY_UNIT < bytes) {
+      throw new UsageError(`the image ${path} has ${bytes} bytes, too many for a tape of ${size}`, {
+        hint: 'Give a greater size, or none.',
+      });
+    }
+    return { kind: 'image', path, blocks, writeProtected: !writable };
+  } finally {
+    closeSync(fd);
+  }
 }
 
 function rawMedium(path: string, blockSize: number, options: MediumOptions): ImageMedium {

@@ -5,7 +5,7 @@ import { ascii, bigEndian, counted, zeros } from '../layout.js';
 import type { InquiryIdentity } from '../primary.js';
 import { invalidField } from '../senses.js';
 import type { StateStore } from '../state.js';
-import { contents, elementRanges, type LibraryCartridge, volumeTag } from './library.js';
+import { contents, elementRanges, type LibraryCartridge, type VolumeTag } from './library.js';
 
 const HEADER = 8;
 const FULL = 0x01;
@@ -28,6 +28,7 @@ export function elementStatus(
   store: StateStore,
   slots: number,
   drive: () => InquiryIdentity | undefined,
+  volumeTag: VolumeTag,
 ): Handler {
   return handle(readElementStatus, (request) => {
     if (request.elementType > ElementType.drive) {
@@ -36,7 +37,13 @@ export function elementStatus(
     const cartridgeAt = contents(slots, store.current.moved);
     const describe = (kind: ElementKind, address: number): number[] => {
       const identity = request.deviceIds && kind === 'drive' ? drive() : undefined;
-      return descriptor(kind, address, cartridgeAt(address), request.volumeTags, identity);
+      return descriptor(
+        kind,
+        address,
+        cartridgeAt(address),
+        request.volumeTags && volumeTag,
+        identity,
+      );
     };
     const pages = chosen(slots, request).map((page) => ({
       ...page,
@@ -82,11 +89,11 @@ function descriptor(
   kind: ElementKind,
   address: number,
   cartridge: LibraryCartridge | undefined,
-  tagged: boolean,
+  volumeTag: VolumeTag | false,
   identity: InquiryIdentity | undefined,
 ): number[] {
   const source = cartridge?.source;
-  const tag = cartridge ? ascii(volumeTag(cartridge), 32) : zeros(32);
+  const tag = cartridge && volumeTag ? ascii(volumeTag(cartridge.number), 32) : zeros(32);
   const t10VendorId = identity && [
     ...ascii(identity.vendor, 8),
     ...ascii(identity.product, 16),
@@ -95,7 +102,7 @@ function descriptor(
   return [
     ...[...bigEndian(address, 2), flags[kind] | (cartridge ? FULL : 0), ...zeros(6)],
     ...(source === undefined ? zeros(3) : [SOURCE_VALID, ...bigEndian(source, 2)]),
-    ...(tagged ? [...tag, ...zeros(4)] : []),
+    ...(volumeTag ? [...tag, ...zeros(4)] : []),
     ...(t10VendorId ? [0x02, 0x01, 0, ...counted(1, t10VendorId)] : zeros(4)),
   ];
 }

@@ -32,9 +32,11 @@ export function kindAt(slots: number, address: number): ElementKind | undefined 
   )?.[0];
 }
 
-export function volumeTag({ number }: LibraryCartridge): string {
-  return `MO${String(number).padStart(5, '0')}`;
-}
+export type VolumeTag = (number: number) => string;
+
+export const opticalTag: VolumeTag = (number) => `MO${String(number).padStart(5, '0')}`;
+/** An LTO barcode: six characters, then the generation. */
+export const tapeTag: VolumeTag = (number) => `T${String(number).padStart(5, '0')}L5`;
 
 /** Looks up what is at an address. A new library has its last quarter free. */
 export function contents(

@@ -1,16 +1,14 @@
 // The two units of a library. Only the robot's state says where the cartridges are.
 import { DeviceType } from '../../../protocol/device-type.js';
 import { ELEMENT_ADDRESS_PAGE, ElementType } from '../../../protocol/replies/elements.js';
-import type { Cartridge } from '../../media/block-store.js';
 import { composeUnit } from '../compose.js';
-import { moUnit } from '../disk/optical.js';
 import { bigEndian, zeros } from '../layout.js';
 import { type EmulatedModePage, modeCommands6, modeCommands10 } from '../mode-pages.js';
 import * as primary from '../primary.js';
 import type { StateStore } from '../state.js';
 import type { Unit } from '../unit.js';
 import { elementStatus } from './element-status.js';
-import { Address, elementRanges, volumeTag } from './library.js';
+import { Address, elementRanges, opticalTag, type VolumeTag } from './library.js';
 import { robotCommands } from './robot.js';
 
 const ANY_KIND = 0x0f;
@@ -28,6 +26,7 @@ export function changerUnit(
   { identity, store, luns }: primary.UnitSetup,
   slots: number,
   drive: LibraryDrive,
+  volumeTag: VolumeTag = opticalTag,
 ): Unit {
   const model = { peripheral: DeviceType.changer, removable: true, version: primary.Version.spc3 };
   const pages = [addressPage(slots), geometryPage, capabilitiesPage];
@@ -45,23 +44,18 @@ export function changerUnit(
       primary.readiness(() => {}),
       ...modeCommands6(modes),
       ...modeCommands10(modes),
-      elementStatus(store, slots, drive.identity),
+      elementStatus(store, slots, drive.identity, volumeTag),
       ...robotCommands(store, slots, driveLocked),
     ],
   });
 }
 
-/** An MO drive that is fed by the robot whose state is `robot`. */
-export function libraryDriveUnit(
-  setup: primary.UnitSetup,
-  robot: StateStore,
-  medium: () => Cartridge | undefined,
-): Unit {
-  const unit = moUnit(setup, medium);
+/** The drive `unit`, whose state is `store`, fed by the robot whose state is `robot`. */
+export function libraryDriveUnit(unit: Unit, store: StateStore, robot: StateStore): Unit {
   return {
     ...unit,
     execute(cdb, initiator) {
-      noticeLoads(setup.store, robot);
+      noticeLoads(store, robot);
       return unit.execute(cdb, initiator);
     },
   };
@@ -79,9 +73,12 @@ export function noticeLoads(drive: StateStore, robot: StateStore): void {
 }
 
 /** The volume tag of the cartridge in the drive. */
-export function loadedTag({ current: { moved = {} } }: StateStore): string | undefined {
+export function loadedTag(
+  { current: { moved = {} } }: StateStore,
+  volumeTag: VolumeTag = opticalTag,
+): string | undefined {
   const number = Object.keys(moved).find((each) => moved[Number(each)]?.at === Address.drive);
-  return number && volumeTag({ number: Number(number) });
+  return number && volumeTag(Number(number));
 }
 
 function addressPage(slots: number): EmulatedModePage {

@@ -6,6 +6,7 @@ import { reachOf } from '../../../protocol/extent.js';
 import { hexNumber } from '../../../protocol/hex.js';
 import { MAX_SEED } from '../../../protocol/random.js';
 import { SENSORS_OF_A_KIND } from '../enclosure/shelf.js';
+import { ALERT_FLAGS } from '../tape/senses.js';
 import { type Fault, type FaultKind, type FaultOption, faultKinds, faultPhases } from './kinds.js';
 
 export const MAX_DELAY_MS = 24 * 60 * 60 * 1000;
@@ -40,6 +41,7 @@ const rules: Record<FaultOption, FaultRule> = {
   worst: whole(0, 0xff),
   threshold: whole(0, 0xff),
   sensor: whole(0, SENSORS_OF_A_KIND - 1),
+  flag: whole(1, ALERT_FLAGS),
   raw: whole(0, MAX_RAW_VALUE),
   sense: [
     'a key from 0 to 15 with an asc and an ascq from 0 to 255',

@@ -23,6 +23,7 @@ export interface Occasion {
   /** The blocks at stake, if the CDB does not name them. */
   readonly extent?: Extent | undefined;
   readonly phase?: FaultPhase | undefined;
+  readonly flag?: number | undefined;
   /** This is where a fault that names no phase strikes. */
   readonly isDefaultPhase?: boolean | undefined;
 }
@@ -63,6 +64,17 @@ export class Faults {
     if (faultKinds[fault.kind].level === 'shelf' && this.#unitType !== 'enclosure') {
       throw new UsageError(`only a shelf's first controller takes the ${fault.kind} fault`, {
         hint: 'Add a shelf with `scsi emu attach NAME --type enclosure`.',
+      });
+    }
+    const onTape = this.#unitType?.endsWith('tape') ?? false;
+    if (faultKinds[fault.kind].level === 'tape' && !onTape) {
+      throw new UsageError(`only a tape drive takes the ${fault.kind} fault`, {
+        hint: 'Add one with `scsi emu attach NAME --type tape`.',
+      });
+    }
+    if (faultKinds[fault.kind].level !== 'tape' && onTape && fault.lba !== undefined) {
+      throw new UsageError(`the ${fault.kind} fault cannot be aimed at a block of a tape`, {
+        hint: 'Use read-error or write-error, or aim with an opcode.',
       });
     }
     // Through JSON, so that a store in memory holds just what a file would.
@@ -133,6 +145,7 @@ function matches(fault: Fault, at: Occasion): boolean {
     return false;
   }
   if (fault.opcode === undefined ? cdb && spares?.(cdb) : fault.opcode !== cdb?.[0]) return false;
+  if (fault.flag !== at.flag) return false;
   if (fault.lba === undefined) return true;
   const extent = at.extent ?? (cdb && reachOf(cdb));
   if (!extent) return false;

@@ -55,7 +55,11 @@ export type FaultKind =
   | 'failed-fan'
   | 'failed-supply'
   | 'hot-sensor'
-  | 'new-generation';
+  | 'new-generation'
+  | 'read-error'
+  | 'write-error'
+  | 'needs-cleaning'
+  | 'tape-alert';
 
 /** Something that an emulated unit does wrong: every time, unless `times` or `rate` is given. */
 export interface Fault {
@@ -84,6 +88,8 @@ export interface Fault {
   raw?: number;
   /** Which of a shelf's fans, supplies or temperature sensors; else 0. */
   sensor?: number;
+  /** A TapeAlert flag, from 1 to 64. */
+  flag?: number;
 }
 
 /** A fault as it is stored. `draws` is how far along its sequence a rate is. */
@@ -95,8 +101,8 @@ export type FaultOption = Exclude<keyof Fault, 'kind'>;
 
 export interface KindFacts {
   readonly description: string;
-  /** Who acts it out: the target's bus controller, `withFaults`, a disk, a SATA disk or a shelf. */
-  readonly level: 'bus' | 'unit' | 'disk' | 'sata' | 'shelf';
+  /** Who acts it out: the target's bus controller, `withFaults`, a disk, a SATA disk, a shelf or a tape drive. */
+  readonly level: 'bus' | 'unit' | 'disk' | 'sata' | 'shelf' | 'tape';
   readonly takes: readonly FaultOption[];
   readonly needs?: FaultOption;
   /** The commands that it lets pass, unless the fault names their opcode. */
@@ -228,5 +234,22 @@ export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
     description: "A shelf's generation code changes before a control page",
     level: 'shelf',
     takes: howOften,
+  },
+  'read-error': {
+    description: 'A tape drive cannot read some blocks',
+    level: 'tape',
+    takes: [...howOften, 'lba', 'blocks'],
+  },
+  'write-error': {
+    description: 'A tape drive loses a block, and says so at the next command',
+    level: 'tape',
+    takes: [...howOften, 'lba', 'blocks'],
+  },
+  'needs-cleaning': { description: 'A tape drive asks to be cleaned', level: 'tape', takes: [] },
+  'tape-alert': {
+    description: 'A tape drive sets a TapeAlert flag',
+    level: 'tape',
+    takes: ['times', 'flag'],
+    needs: 'flag',
   },
 };
