@@ -176,7 +176,11 @@ export type { Input } from './tools/copy/source.js';
 export { type BlocksWritten, type WriteOptions, writeBlocks } from './tools/copy/write.js';
 export { type DecodedCdb, decodeCdb } from './tools/decode/cdb.js';
 export { parseHex } from './tools/decode/hex-text.js';
-export { decodeCapacityReply, decodeInquiryReply } from './tools/decode/replies.js';
+export {
+  decodeCapacityReply,
+  decodeDensityReply,
+  decodeInquiryReply,
+} from './tools/decode/replies.js';
 export {
   addFault,
   clearFaults,

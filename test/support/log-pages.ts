@@ -117,3 +117,7 @@ export const generatedPages = {
   'power-transitions': logPage(0x1a, 0, ...counters([1, 2, 3, 4, 8, 9], 1, () => 4)),
   exceptions: logPage(0x2f, 0, literal(0, '5d 10 2c')),
 };
+
+/** A tape drive's parameter that holds a number. */
+export const count = (code, value, size = 4) =>
+  parameter(code, [...Buffer.from(value.toString(16).padStart(size * 2, '0'), 'hex')], 0);

@@ -9,7 +9,7 @@ import {
 } from '../../src/index.js';
 import { askEverything } from '../../src/tools/snapshot/queries.js';
 import { bytes } from '../support/index.js';
-import { logPage, parameter } from '../support/log-pages.js';
+import { count, logPage, parameter } from '../support/log-pages.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 
 const refused = checkCondition('05/24/00');
@@ -224,6 +224,69 @@ test.each([
 test('an aborted READ DEFECT DATA(12) falls back to the short form', async () => {
   const answers = { 183: checkCondition('0b/00/00'), 55: bytes('000c1f40') };
   expect(await judged([CLEAN], answers)).toMatchObject({ verdict: 'warning', grownDefects: 1000 });
+});
+
+describe('a tape drive', () => {
+  const standing = (flags) => bytes(`12 00 00 0c 00 00 03 08 ${flags.padEnd(16, '0')}`);
+  const counters = [2, 3].map((page) => logPage(page, 0, count(6, 0)));
+  const dirty = (value) => logPage(0x0c, 0, count(0x100, value, 8));
+  const volume = (valid, errors) =>
+    logPage(
+      0x17,
+      0,
+      count(0, valid, 1),
+      count(1, 12),
+      count(4, 0),
+      count(9, errors),
+      parameter(0x42, [...Buffer.from('ABC123L5')], 1),
+    );
+  const sound = [...counters, standing(''), dirty(0), volume(1, 0)];
+  /** The first page of each code answers. */
+  const having = (...pages) => judged([...pages, ...sound], type(1));
+
+  test('is good with no standing alert and no uncorrected error', async () => {
+    expect(await having()).toMatchObject({ verdict: 'good', cleaningNeeded: false });
+    expect((await judged(counters, type(1))).verdict).toBe('unknown');
+    expect((await judged([standing('')], type(1))).verdict).toBe('unknown');
+  });
+
+  test.each([
+    ['its own parameter', dirty(1)],
+    ['a standing flag', standing('000008')],
+    ['TapeAlert', bytes('2e 00 00 05 00 14 03 01 01')],
+  ])('wants cleaning by %s', async (_, page) => {
+    expect(await having(page)).toMatchObject({
+      verdict: 'warning',
+      cleaning: like(/^warning: the drive wants cleaning/),
+      cleaningNeeded: true,
+    });
+  });
+
+  test('still fails once TapeAlert has been read', async () => {
+    const { device } = await unit([ALERTS, standing('00000004'), ...sound], type(1));
+    await health(device);
+    const again = await health(device);
+    expect(again).toMatchObject({
+      verdict: 'failing',
+      measurements: { tapeAlerts: [], standingAlerts: [0x1e] },
+    });
+    expect(healthMetrics(device, again)).toMatch(
+      /standing_alert.*"0x1e"} 1\n.*cleaning_needed\{[^}]*} 0/s,
+    );
+  });
+
+  test("warns of its cartridge's errors, unless the page is not valid", async () => {
+    expect(await having(volume(1, 3))).toMatchObject({
+      verdict: 'warning',
+      cartridge: 'warning: ABC123L5: 3 unrecovered errors in 12 loads',
+    });
+    expect((await having(volume(0, 3))).cartridge).toMatch(/^unknown: .*no figures/);
+  });
+
+  test('is not good if a page that could hold a fault was cut', async () => {
+    const cut = await having(volume(1, 3).subarray(0, 28));
+    expect(cut).toMatchObject({ verdict: 'unknown', cartridge: like(/cut short/) });
+  });
 });
 
 describe('TapeAlert', () => {

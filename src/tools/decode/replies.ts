@@ -1,9 +1,16 @@
 // Saved replies, which unlike live ones may be anything at all.
 import type { Capacity } from '../../driver/capacity.js';
 import type { Identity } from '../../driver/device.js';
+import { numberAt } from '../../protocol/bytes.js';
 import { MalformedError } from '../../protocol/errors.js';
 import { hexBytes } from '../../protocol/hex.js';
 import { decodeCapacity10, decodeCapacity16 } from '../../protocol/replies/capacity.js';
+import {
+  DENSITY_BYTES,
+  DENSITY_HEADER,
+  type DensitySupport,
+  decodeDensitySupport,
+} from '../../protocol/replies/density.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
 import { decodeSense, type Sense } from '../../protocol/sense.js';
 
@@ -48,6 +55,22 @@ export function decodeCapacityReply(bytes: Uint8Array): Capacity {
     });
   }
   return { ...reply, blocks, blockSize, bytes: blocks * BigInt(blockSize) };
+}
+
+export function decodeDensityReply(bytes: Uint8Array): DensitySupport {
+  const listed = numberAt(bytes, 0, 2) + 2 - DENSITY_HEADER;
+  // The same command can list types of medium, whose descriptors state a length of 52 there.
+  const ofMediumTypes = numberAt(bytes, DENSITY_HEADER + 2, 2) === 52;
+  if (listed % DENSITY_BYTES !== 0 || ofMediumTypes) {
+    throw new MalformedError(`${opening(bytes)} is not a list of densities`, {
+      hint: `Each has ${DENSITY_BYTES} bytes. Save the reply without sg_rep_density's --typem.`,
+    });
+  }
+  const support = decodeDensitySupport(bytes);
+  if (support.densities.length > 0) return support;
+  throw new MalformedError(`${opening(bytes)} holds no whole density`, {
+    hint: `The first ends at byte ${DENSITY_HEADER + DENSITY_BYTES}.`,
+  });
 }
 
 function opening(bytes: Uint8Array): string {

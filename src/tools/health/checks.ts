@@ -30,6 +30,11 @@ export interface Measurements {
   nonMediumErrors?: bigint | undefined;
   /** The TapeAlert flags that were set. */
   tapeAlerts?: number[] | undefined;
+  /** The TapeAlert flags whose conditions still hold. */
+  standingAlerts?: number[] | undefined;
+  cleaningNeeded?: boolean | undefined;
+  /** Unrecovered read and write errors in the life of a tape cartridge. */
+  cartridgeErrors?: bigint | undefined;
 }
 
 export interface HealthFinding {

@@ -13,6 +13,7 @@ import { exception, fault, type HealthFinding, worst } from './checks.js';
 import { isLost } from './logs.js';
 import { healthProbes, unreadable } from './probes.js';
 import { type Health, type HealthCheck, NOT_REPORTED, summarize } from './report.js';
+import { addCleaningAlerts } from './tape.js';
 
 export type { Health, HealthCheck };
 
@@ -67,6 +68,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
   for (const [name, finding] of Object.entries(ata?.findings ?? {}))
     findings.set(name, finding ?? NOT_REPORTED);
   if (!ata) for (const [name, probe] of Object.entries(scsiProbes)) await run(name, probe);
+  if (device.inquiry.deviceType === DeviceType.tape) addCleaningAlerts(findings);
   await run('format', () => usability(device, findings.get('ready')?.verdict === 'good'));
   if (findings.get('format') === NOT_REPORTED) findings.delete('format');
 

@@ -21,11 +21,11 @@ function families(health: Health): [string, string, ...Sample[]][] {
       // A repeated series would make the whole document invalid.
       .filter(({ id }, at) => attributes.findIndex((each) => each.id === id) === at)
       .map((each) => [each[key], { id: String(each.id), name: each.name }]);
-  const of = (key: Exclude<keyof Measurements, 'tapeAlerts'>, labels: Labels = {}): Sample => [
-    measurements[key],
-    labels,
-  ];
-  const { percentUsed, tapeAlerts = [] } = measurements;
+  const of = (
+    key: Exclude<keyof Measurements, 'tapeAlerts' | 'standingAlerts' | 'cleaningNeeded'>,
+    labels: Labels = {},
+  ): Sample => [measurements[key], labels];
+  const { percentUsed, tapeAlerts = [], standingAlerts = [], cleaningNeeded } = measurements;
   return [
     ['health_status', '0 good, 1 warning, 2 failing. Absent if unknown.', [levels[verdict]]],
     [
@@ -69,6 +69,17 @@ function families(health: Health): [string, string, ...Sample[]][] {
       'A TapeAlert flag that was set. Reading it has cleared it.',
       ...tapeAlerts.map((flag): Sample => [1, { flag: hexNumber(flag) }]),
     ],
+    [
+      'tape_standing_alert',
+      'A TapeAlert flag whose condition still holds.',
+      ...standingAlerts.map((flag): Sample => [1, { flag: hexNumber(flag) }]),
+    ],
+    [
+      'tape_cleaning_needed',
+      '1 if the drive wants cleaning.',
+      [cleaningNeeded === undefined ? undefined : Number(cleaningNeeded)],
+    ],
+    ['tape_cartridge_errors', "Unrecovered errors in the cartridge's life.", of('cartridgeErrors')],
   ];
 }
 

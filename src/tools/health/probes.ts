@@ -20,6 +20,7 @@ import { ifAvailable, ifSupported } from '../shared/tolerate.js';
 import type { HealthFinding } from './checks.js';
 import * as judge from './checks.js';
 import { HealthLogs, pastException } from './logs.js';
+import * as tape from './tape.js';
 import { age, usage } from './usage.js';
 
 /** Undefined means that the device does not report it. */
@@ -121,6 +122,11 @@ export function healthProbes(
     link: aside(log('ports', judge.link)),
     // A bridge that keeps no logs may hang on MODE SENSE.
     settings: aside(async () => ((await logs.exist()) ? settings(device) : undefined)),
+    ...(deviceType === DeviceType.tape && {
+      cleaning: added(log('sequential-access', tape.cleaning)),
+      cartridge: added(log('volume-statistics', tape.cartridge)),
+      'standing-alerts': added(log('standing-alerts', tape.standingAlerts)),
+    }),
     // Read last, because reading the page clears its flags.
     ...(isOfType(deviceType, ['tape', 'changer']) && {
       'tape-alert': added(log('tape-alert', (fields) => judge.tapeAlerts(fields, deviceType))),

@@ -9,7 +9,7 @@ export interface HealthCheck {
 }
 
 export interface Health {
-  /** The worst of the checks. Good also needs the device's own prediction, and no failed query. */
+  /** The worst of the checks. Good also needs the device's own word that it is sound, and no failed query. */
   verdict: Verdict;
   checks: HealthCheck[];
   measurements: Measurements;
@@ -23,11 +23,15 @@ export interface Health {
 
 export const NOT_REPORTED: HealthFinding = { verdict: 'unknown', evidence: 'not reported' };
 
+/** Either set of checks, all good, can vouch for a device. Few tape drives make a prediction. */
+const VOUCHERS = [['prediction'], ['standing-alerts', 'read-errors', 'write-errors']];
+
 export function summarize(found: Iterable<[string, HealthFinding | undefined]>): Health {
   const findings = new Map([...found].map(([name, finding]) => [name, finding ?? NOT_REPORTED]));
   const all = [...findings.values()];
   const vouched =
-    findings.get('prediction')?.verdict === 'good' && !all.some(({ inDoubt }) => inDoubt);
+    VOUCHERS.some((names) => names.every((name) => findings.get(name)?.verdict === 'good')) &&
+    !all.some(({ inDoubt }) => inDoubt);
   return {
     verdict: worst(all)?.verdict ?? (vouched ? 'good' : 'unknown'),
     checks: [...findings].map(([name, { verdict, evidence }]) => ({ name, verdict, evidence })),

@@ -24,18 +24,6 @@ const zoneCounter = single(uint(8, 4));
 const SOURCES: readonly UsageSource[] = [
   {
     page: 0x14,
-    subpage: 0,
-    isFor: ({ deviceType }) => deviceType === DeviceType.tape,
-    decode: parameters({
-      loads: one(0x00, counter),
-      'hours powered on': one(0x02, counter),
-      'metres of tape': one(0x04, counter),
-      'hard write errors': one(0x0e, counter),
-      'hard read errors': one(0x0f, counter),
-    }),
-  },
-  {
-    page: 0x14,
     subpage: 1,
     // A host-aware zoned disk has the type of a plain one.
     isFor: ({ deviceType }) =>
@@ -64,10 +52,24 @@ export async function age(device: Device, logs: HealthLogs): Promise<HealthFindi
   return counted === undefined ? undefined : judge.age(Number(counted));
 }
 
+async function tapeUsage(logs: HealthLogs): Promise<object> {
+  const page = await logs.named('drive-statistics');
+  const drive = page && logFields([page], 'drive-statistics');
+  return {
+    loads: drive?.loads,
+    'hours powered on': drive?.powerOnHours,
+    'metres of tape': drive?.metresOfTape,
+    'hard write errors': drive?.hardWriteErrors,
+    'hard read errors': drive?.hardReadErrors,
+    'hours of motion since cleaning': drive?.motionHoursSinceCleaning,
+  };
+}
+
 export async function usage(device: Device, logs: HealthLogs): Promise<HealthFinding | undefined> {
   const general = await logs.named('statistics');
   const access = general && logFields([general], 'statistics')?.access;
   const counts = { reads: access?.readCommands, writes: access?.writeCommands };
+  if (device.inquiry.deviceType === DeviceType.tape) Object.assign(counts, await tapeUsage(logs));
   for (const source of SOURCES.filter(({ isFor }) => isFor(device.inquiry))) {
     const page = await logs.page(source);
     if (page) Object.assign(counts, source.decode(page.bytes.subarray(HEADER)));
