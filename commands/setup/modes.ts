@@ -10,7 +10,7 @@ import { UsageError } from '../../src/protocol/errors.js';
 import { findField, modeLayouts } from '../../src/protocol/pages/modes/catalog.js';
 import type { ModeField } from '../../src/protocol/pages/modes/index.js';
 import { getModeFields, readModes } from '../../src/tools/modes/read.js';
-import { checkedSettings, setModeFields } from '../../src/tools/modes/set.js';
+import { checkedSettings, protectsForEver, setModeFields } from '../../src/tools/modes/set.js';
 import { fieldTable, modesReport } from './modes-text.js';
 
 export default defineVerb({
@@ -56,8 +56,11 @@ async function set(
   const values = Object.fromEntries(settings.map(({ name, value }) => [name, value]));
   const unit = await session.open(args.device);
   const confirm = async (): Promise<void> => {
-    if (!args.device) throw new UsageError('name the device to change its format or geometry');
-    await confirmDestruction(unit, 'Changing the format or geometry', args.yes);
+    const [aim, action] = protectsForEver(settings)
+      ? ['protect its tape for ever', 'Protecting the tape for ever']
+      : ['change its format or geometry', 'Changing the format or geometry'];
+    if (!args.device) throw new UsageError(`name the device to ${aim}`);
+    await confirmDestruction(unit, action, args.yes);
   };
   const fields = await setModeFields(unit, values, { save: args.save, confirm });
   if (values.WCE && !unit.name.startsWith('emu:')) {

@@ -38,7 +38,7 @@ test('each alias is the acronym of that page in sg_logs', () => {
   const known = execFileSync('sg_logs', ['--enumerate'], { encoding: 'utf8' });
   for (const { aliases, page, subpage } of logPages) {
     const code = `0x${page.toString(16)}${subpage ? `,0x${subpage.toString(16)}` : ''}`;
-    expect(known).toMatch(new RegExp(`^ +${aliases[0]} +${code} `, 'm'));
+    expect(known).toMatch(new RegExp(`^ +${aliases[0]} +${code}(,0x0->0xf)? `, 'm'));
   }
 });
 

@@ -158,7 +158,7 @@ test.each([0, 1])('sg_logs agrees on whether to clean, given %i', (value) => {
 
 test('sg_logs finds the same standing alerts', () => {
   const page = bytes('12 00 00 0c 00 00 03 08 80 00 10 04 00 00 00 01');
-  const theirs = Array.from(sgLogs(page).matchAll(/Flag(\w\w)h: 1/g), ([, flag]) =>
+  const theirs = Array.from(sgLogs(page).matchAll(/(\w\w)h: 1/g), ([, flag]) =>
     Number.parseInt(flag, 16),
   );
   expect(theirs).toHaveLength(4);

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { decodeDensityReply } from '../../src/index.js';
+import { decodeDensityReply, decodeLogPages } from '../../src/index.js';
 import { decodeAttributes } from '../../src/protocol/replies/attributes.js';
 import { decodeEncryptionStatus } from '../../src/protocol/replies/encryption.js';
 import { bytes, hex, scsi } from '../support/index.js';
+import { logPage, parameter } from '../support/log-pages.js';
 import { cartridgeMemory, densityReply } from '../support/tape-replies.js';
 
 test('a density has its figures in plain units', () => {
@@ -76,4 +77,17 @@ test.each([
   ['0000 0003 00 00 00', {}],
 ])('the encryption status %s', (reply, status) => {
   expect(decodeEncryptionStatus(bytes(reply))).toEqual(status);
+});
+
+// The classes in smartmontools' two tables, from flag 1 on. A dot is a reserved flag.
+test.each([
+  [1, 'wwwcccwwci iiccwcwwic wccwwwwwwc cwcwwwwcwc cwcccw...w wccccccw'],
+  [8, 'cwccwcwwcc ccwwwcccwi iiwcwwwwwc ci'],
+])("TapeAlert's severities on type %i", (type, table) => {
+  const expected = table.replaceAll(' ', '');
+  const page = logPage(0x2e, 0, ...Array.from(expected, (_, at) => parameter(at + 1, [1])));
+  const { flags } = decodeLogPages(page, type)[0].fields;
+  expect(
+    flags.map(({ severity, text }) => (/^unknown/.test(text) ? '.' : severity[0])).join(''),
+  ).toBe(expected);
 });

@@ -72,6 +72,19 @@ describe('devices with quirks', () => {
     expect(lists[0]).toMatch(/^00 00 10 00 08/);
   });
 
+  test('protecting a tape for ever is confirmed first', async () => {
+    const sense = ({ cdb }) =>
+      bytes(`13 00 10 00 10 0e ${'00'.repeat(13)} 0${cdb[2] >> 6 === 1 ? 1 : 0}`);
+    const { device, sent } = await scripted({
+      18: inquiryData({ type: 1 }),
+      26: sense,
+      90: noSuchCommand,
+    });
+    const confirm = () => Promise.reject(new Error('declined'));
+    await expect(setModeFields(device, { PRMWP: 1 }, { confirm })).rejects.toThrow('declined');
+    expect(sent.filter((cdb) => /^[15]5/.test(cdb))).toEqual([]);
+  });
+
   test('a unit that gives no mask is left to judge', async () => {
     const { device } = await oldUnit([0x1a, 0x15], { mask: '' });
     expect(await setModeFields(device, { RCD: 1 })).toMatchObject([{ current: 1 }]);

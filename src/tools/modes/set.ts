@@ -15,7 +15,7 @@ import { fieldIn, getModeFields, lacksCommand, readPageOf, type SensedModes } fr
 export interface SetModesOptions {
   /** Keep the values over a power cycle. The device then saves its other pages too. */
   save?: boolean;
-  /** Called before a page that lays out the medium is written. Reject to send nothing. */
+  /** Called before a change of the medium's layout, or one that is for ever. Reject to send nothing. */
   confirm?: () => Promise<void>;
 }
 
@@ -48,11 +48,16 @@ export async function setModeFields(
   const job = async (): Promise<ModeField[]> => {
     const edits: Edit[] = [];
     for (const layout of layouts) edits.push(await editPage(device, layout, settings, save));
-    if (effects.includes('destructive')) await confirm?.();
+    if (effects.includes('destructive') || protectsForEver(settings)) await confirm?.();
     await writePages(device, edits, save);
     return readBack(device, settings, save);
   };
   return effects.every((effect) => effect === 'maintenance') ? job() : inCommandMode(device, job);
+}
+
+/** A tape that gets PRMWP can never be written again. */
+export function protectsForEver(settings: readonly Setting[]): boolean {
+  return settings.some(({ name, value }) => name === 'PRMWP' && value !== 0n);
 }
 
 /** Refuses unknown fields, repeated ones, and values that do not fit. */
