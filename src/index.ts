@@ -80,6 +80,7 @@ export type { BufferReply } from './protocol/replies/buffers.js';
 export type { CapacityReply } from './protocol/replies/capacity.js';
 export type { Configuration } from './protocol/replies/cd-status.js';
 export type { DefectList } from './protocol/replies/defects.js';
+export type { Density, DensitySupport } from './protocol/replies/density.js';
 export type { ElementStatus } from './protocol/replies/elements.js';
 export type { Inquiry } from './protocol/replies/inquiry.js';
 export {
