@@ -36,7 +36,10 @@ const read = defineVerb({
     'buffer-size': bufferSize,
   },
   trial: 'DEVICE -o out.bin --force',
-  examples: [['scsi tape read /dev/nst0 | tar -x', 'Unpack an archive, whatever its block size']],
+  examples: [
+    ['scsi tape read emu:tape -o first.tar', 'Save the next file'],
+    ['scsi tape read /dev/nst0 | tar -x', 'Unpack an archive, whatever its block size'],
+  ],
   async run(args, session) {
     const { output = '-', force } = args;
     const sink = chooseSink(output, session);
@@ -76,7 +79,7 @@ const write = defineVerb({
   trial: 'DEVICE -i plain --append',
   examples: [
     ['tar -c /home | scsi tape write /dev/nst0 --append', 'Add an archive after the last one'],
-    ['scsi tape write /dev/nst0 -i old.tar --block-size 10k', 'Write here, in the blocks of tar'],
+    ['scsi tape write emu:tape -i old.tar --block-size 10k', 'Write here, in the blocks of tar'],
   ],
   async run(args, session) {
     const { input = '-', append } = args;
@@ -118,7 +121,7 @@ const image = defineVerb({
   },
   trial: 'DEVICE -o out.tap --force',
   examples: [
-    ['scsi tape image /dev/nst0 -o old.tap --keep-going', 'Preserve a tape'],
+    ['scsi tape image emu:tape -o old.tap --keep-going', 'Preserve a tape'],
     ['scsi tape image /dev/nst0 -i old.tap', 'Make a copy of it on another'],
   ],
   async run(args, session) {

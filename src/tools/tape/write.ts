@@ -98,7 +98,9 @@ function chooseBlockSize({ name }: Device, rules: BlockRules, asked: number | un
     });
   }
   if (Number.isInteger(size) && size >= smallest && size <= largest) return size;
-  throw new UsageError(`a block on ${name} has ${smallest} to ${largest} bytes, not ${size}`);
+  throw new UsageError(`a block on ${name} has ${smallest} to ${largest} bytes, not ${size}`, {
+    hint: 'Choose a --block-size in that range.',
+  });
 }
 
 /** Goes to the end of data. Ends a file that was cut off there, or ours would become part of it. */
