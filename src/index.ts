@@ -343,6 +343,23 @@ export { readTapeFile, type TapeFileRead, type TapeReadOptions } from './tools/t
 export { restoreTapeImage, type TapeRestoreOptions } from './tools/tape/restore.js';
 export { type TapeFileWritten, type TapeWriteOptions, writeTapeFile } from './tools/tape/write.js';
 export {
+  type MarkTapeOptions,
+  markTape,
+  type WipeTapeOptions,
+  type WipeTapeResult,
+  wipeTape,
+} from './tools/tape/destroy.js';
+export {
+  rewindTape,
+  seekTape,
+  spaceTape,
+  spaceToEndOfData,
+  type TapePosition,
+  tapePosition,
+} from './tools/tape/position.js';
+export { setTapeBlockSize, setTapeCompression } from './tools/tape/settings.js';
+export { type TapeStatus, tapeStatus } from './tools/tape/status.js';
+export {
   loadToolFile,
   runToolFile,
   type ToolFile,

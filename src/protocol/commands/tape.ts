@@ -1,5 +1,6 @@
 import { defineCommand } from '../define.js';
 import { bit, bits, uint, uint64 } from '../fields.js';
+import { decodeEncryptionStatus } from '../replies/encryption.js';
 import { layoutDecoder } from '../replies/layout.js';
 import { decodeLongPosition, decodeShortPosition } from '../replies/tape-position.js';
 
@@ -187,4 +188,17 @@ export const readAttribute = defineCommand({
     cache: bit(14, 0),
   },
   dataIn: (fields) => fields.allocationLength,
+});
+
+/** Of the tape data encryption protocol, the page of status. It holds no key. */
+export const readEncryptionStatus = defineCommand({
+  name: 'SECURITY PROTOCOL IN',
+  opcode: 0xa2,
+  length: 12,
+  deviceTypes,
+  effect: 'query',
+  constants: { 1: 0x20, 3: 0x20 },
+  fields: { allocationLength: uint(6, 4, { default: 1024 }) },
+  dataIn: (fields) => fields.allocationLength,
+  decode: decodeEncryptionStatus,
 });

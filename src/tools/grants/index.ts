@@ -21,6 +21,7 @@ import { selfTestGrants } from '../self-test/grant.js';
 import { snapshotGrants } from '../snapshot/grant.js';
 import { surfaceGrants } from '../surface/grant.js';
 import { syncGrants } from '../sync/grant.js';
+import { tapeGrants } from '../tape/grant.js';
 import { trayGrants } from '../tray/grant.js';
 import { vpdGrants } from '../vpd/grant.js';
 import { zoneGrants } from '../zones/grant.js';
@@ -47,6 +48,7 @@ export const grants: ReadonlyMap<string, Grant> = new Map(
     ...geometryGrants,
     ...snapshotGrants,
     ...changerGrants,
+    ...tapeGrants,
     ...enclosureGrants,
     ...copyGrants,
     ...benchGrants,

@@ -6,14 +6,13 @@ import {
 } from '../../protocol/commands/ata.js';
 import { startStopUnit } from '../../protocol/commands/block.js';
 import { preventAllow } from '../../protocol/commands/primary.js';
-import { loadUnload } from '../../protocol/commands/tape.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { PowerCondition } from '../../protocol/power-condition.js';
 import { ataPowerMode, ataProbe } from '../ata/grant-parts.js';
 import { allow, any, grant } from '../grants/declare.js';
 import { vendorCommands } from '../grants/vendors.js';
 
-const devices = { types: [...blockTypes, 'tape'], removable: true } as const;
+const devices = { types: blockTypes, removable: true };
 const lockable = { types: [...blockTypes, 'tape', 'changer'], removable: true } as const;
 
 export const trayGrants = {
@@ -22,17 +21,10 @@ export const trayGrants = {
     commands: [
       allow(preventAllow, { prevent: false }),
       allow(startStopUnit, { loadEject: true }),
-      allow(loadUnload, { load: false }),
       ...vendorCommands('eject'),
     ],
   }),
-  load: grant({
-    devices,
-    commands: [
-      allow(startStopUnit, { loadEject: true, start: true }),
-      allow(loadUnload, { load: true }),
-    ],
-  }),
+  load: grant({ devices, commands: [allow(startStopUnit, { loadEject: true, start: true })] }),
   lock: grant({ devices: lockable, commands: [allow(preventAllow, { prevent: true })] }),
   unlock: grant({ devices: lockable, commands: [allow(preventAllow, { prevent: false })] }),
   spin: grant({
