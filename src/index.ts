@@ -338,10 +338,6 @@ export { type UnmapOptions, type UnmapResult, unmapBlocks } from './tools/surfac
 export { type VerifyOptions, type VerifyResult, verifySurface } from './tools/surface/verify.js';
 export { type SyncOptions, syncCache } from './tools/sync/index.js';
 export type { TapeCopyOptions } from './tools/tape/buffers.js';
-export { saveTapeImage, type TapeImage, type TapeImageOptions } from './tools/tape/image.js';
-export { readTapeFile, type TapeFileRead, type TapeReadOptions } from './tools/tape/read.js';
-export { restoreTapeImage, type TapeRestoreOptions } from './tools/tape/restore.js';
-export { type TapeFileWritten, type TapeWriteOptions, writeTapeFile } from './tools/tape/write.js';
 export {
   type MarkTapeOptions,
   markTape,
@@ -349,6 +345,7 @@ export {
   type WipeTapeResult,
   wipeTape,
 } from './tools/tape/destroy.js';
+export { saveTapeImage, type TapeImage, type TapeImageOptions } from './tools/tape/image.js';
 export {
   rewindTape,
   seekTape,
@@ -357,8 +354,11 @@ export {
   type TapePosition,
   tapePosition,
 } from './tools/tape/position.js';
+export { readTapeFile, type TapeFileRead, type TapeReadOptions } from './tools/tape/read.js';
+export { restoreTapeImage, type TapeRestoreOptions } from './tools/tape/restore.js';
 export { setTapeBlockSize, setTapeCompression } from './tools/tape/settings.js';
 export { type TapeStatus, tapeStatus } from './tools/tape/status.js';
+export { type TapeFileWritten, type TapeWriteOptions, writeTapeFile } from './tools/tape/write.js';
 export {
   loadToolFile,
   runToolFile,

@@ -115,6 +115,8 @@ test('an empty drive has status 2, and the hint to insert a medium', () => {
 test('on every type of unit, a JSON key is snake_case and has one type', () => {
   scsi('emu attach shelf --type enclosure');
   scsi('emu attach array --type disk --size 1m --alua');
+  attachTape();
+  const tapeVerbs = unitVerbs.filter(({ name }) => /^(tape |health$|logs$|modes$)/.test(name));
   const san = [
     'enclosure emu:shelf',
     'health emu:shelf',
@@ -125,6 +127,7 @@ test('on every type of unit, a JSON key is snake_case and has one type', () => {
   const others = [...san, 'scan --emu', 'emu list', 'dmesg', 'opcodes emu:disk --opcode 28'];
   const results = runJson([
     ...['emu:disk', 'emu:cdrom', 'emu:changer'].flatMap((device) => on(device)),
+    ...on('emu:tape', tapeVerbs),
     ...others.map((line) => line.split(' ')),
   ]);
   const types = new Map();
@@ -186,9 +189,16 @@ function zonedDisk() {
   return `replay:${file}`;
 }
 
+/** With a file on it, for the verbs that read. */
+function attachTape() {
+  scsi('emu attach tape --type tape');
+  expect(scsi(['tape', 'write', 'emu:tape', '--append', '-i', tool]).status).toBe(0);
+}
+
 /** Each verb on the first emulated unit in its examples, where it is known to work. */
 function workingLines() {
   scsi('emu attach shelf --type enclosure');
+  attachTape();
   return [
     ...unitVerbs.map((verb) => {
       const [device = 'emu:cdrom'] = /emu:[\w-]+/.exec(verb.examples.join(' ')) ?? [];

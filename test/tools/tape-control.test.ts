@@ -16,6 +16,20 @@ import {
 import { bytes, hex } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 
+const op = {
+  limits: 0x05,
+  filemarks: 0x10,
+  space: 0x11,
+  inquiry: 0x12,
+  modeSelect: 0x15,
+  modeSense: 0x1a,
+  position: 0x34,
+  densities: 0x44,
+  log: 0x4d,
+  attributes: 0x8c,
+  security: 0xa2,
+};
+
 const unknown = checkCondition('05/20/00');
 const fixedSense = (byte2, code = 0x70) => ({
   status: 2,
@@ -37,9 +51,9 @@ async function drive(answers = {}) {
   const identity = inquiryData({ type: 1 });
   identity[1] = 0x80;
   const { device, sent } = await scripted({
-    [0x12]: identity,
-    [0x1a]: bytes('0b 00 10 08 58 000000 00 000000'),
-    [0x34]: at(0),
+    [op.inquiry]: identity,
+    [op.modeSense]: bytes('0b 00 10 08 58 000000 00 000000'),
+    [op.position]: at(0),
     ...answers,
   });
   return { device, changes: () => sent.filter((cdb) => !/^(00|05|1a|34)/.test(cdb)) };
@@ -83,7 +97,7 @@ test('a count that would wrap round to the other direction is refused', async ()
 
 test('the long form gives the file', async () => {
   const long = bytes('40 000000 00000001 0000000100000002 0000000000000007 0000000000000000');
-  const { device } = await drive({ [0x34]: [at(0, 0x42), long] });
+  const { device } = await drive({ [op.position]: [at(0, 0x42), long] });
   expect(await tapePosition(device)).toEqual({
     blockNumber: 2 ** 32 + 2,
     fileNumber: 7,
@@ -95,7 +109,7 @@ test('the long form gives the file', async () => {
 
 test("tgt's zeros are not taken for the beginning", async () => {
   const zeros = ({ data }) => Uint8Array.of(data.length, ...new Uint8Array(data.length - 1));
-  const { device } = await drive({ [0x34]: zeros });
+  const { device } = await drive({ [op.position]: zeros });
   expect(await tapePosition(device)).toEqual({});
   expect(await wipeTape(device, { fromHere: true })).toEqual({ verified: false });
 });
@@ -105,7 +119,7 @@ test.each([
   [0x80, 5, 'forward 5 blocks: it met a filemark'],
   [0x40, -5, 'back 5 blocks: it met the beginning of the tape'],
 ])('a move that ends with sense %i says why and where', async (sense, count, message) => {
-  const { device } = await drive({ [0x11]: fixedSense(sense), [0x34]: at(9) });
+  const { device } = await drive({ [op.space]: fixedSense(sense), [op.position]: at(9) });
   await expect(spaceTape(device, 'blocks', count)).rejects.toMatchObject({
     message: `fake could not space ${message}`,
     hint: 'The tape is now at block 9.',
@@ -113,13 +127,13 @@ test.each([
 });
 
 test('a seek that ends elsewhere fails', async () => {
-  const { device } = await drive({ [0x34]: at(9) });
+  const { device } = await drive({ [op.position]: at(9) });
   await expect(seekTape(device, 10)).rejects.toThrow('to block 10, but is at block 9');
 });
 
 test('a filemark past the early warning is written; an overflow or a deferred error is not', async () => {
   const { device } = await drive({
-    [0x10]: [fixedSense(0x40), fixedSense(0x4d), fixedSense(0x40, 0x71)],
+    [op.filemarks]: [fixedSense(0x40), fixedSense(0x4d), fixedSense(0x40, 0x71)],
   });
   expect(await markTape(device)).toMatchObject({ earlyWarning: true });
   await expect(markTape(device)).rejects.toMatchObject({ sense: { key: 0x0d } });
@@ -127,25 +141,25 @@ test('a filemark past the early warning is written; an overflow or a deferred er
 });
 
 test('nothing is written to a protected tape, or away from the beginning by erase', async () => {
-  const locked = await drive({ [0x1a]: bytes('03 00 90 00') });
+  const locked = await drive({ [op.modeSense]: bytes('03 00 90 00') });
   await expect(markTape(locked.device)).rejects.toMatchObject({ code: 'EROFS' });
   await expect(wipeTape(locked.device)).rejects.toMatchObject({ code: 'EROFS' });
-  const midway = await drive({ [0x34]: at(9) });
+  const midway = await drive({ [op.position]: at(9) });
   await expect(wipeTape(midway.device)).rejects.toThrow('leaves all that lies before');
   expect([...locked.changes(), ...midway.changes()]).toEqual([]);
 });
 
 test('an erase that leaves the data fails', async () => {
-  const { device } = await drive({ [0x34]: [at(0), at(0), at(9)] });
+  const { device } = await drive({ [op.position]: [at(0), at(0), at(9)] });
   await expect(wipeTape(device)).rejects.toThrow('from block 0, but has data up to block 9');
 });
 
 test('a block size keeps the density and buffering, and is checked before and after', async () => {
   const lists = [];
   const { device } = await drive({
-    [0x05]: bytes('00 100000 0004'),
-    [0x1a]: bytes('0b 00 90 08 58 000000 00 000000'),
-    [0x15]: ({ cdb, data }) => void lists.push(`${hex(cdb)}: ${hex(data)}`),
+    [op.limits]: bytes('00 100000 0004'),
+    [op.modeSense]: bytes('0b 00 90 08 58 000000 00 000000'),
+    [op.modeSelect]: ({ cdb, data }) => void lists.push(`${hex(cdb)}: ${hex(data)}`),
   });
   await expect(setTapeBlockSize(device, 2)).rejects.toThrow('4 to 1048576 bytes, not 2');
   await expect(setTapeBlockSize(device, 512)).rejects.toThrow('size 512, but has 0');
@@ -154,10 +168,10 @@ test('a block size keeps the density and buffering, and is checked before and af
 
 test('status goes on past a dead memory chip, but not past a deferred error', async () => {
   const { device } = await drive({
-    [0x44]: unknown,
-    [0x8c]: [checkCondition('03/11/12'), fixedSense(0x03, 0x71)],
-    [0xa2]: bytes('0020 0008 00 02 03 01 00000001'),
-    [0x4d]: bytes('2e 00 0005 0014 03 01 01'),
+    [op.densities]: unknown,
+    [op.attributes]: [checkCondition('03/11/12'), fixedSense(0x03, 0x71)],
+    [op.security]: bytes('0020 0008 00 02 03 01 00000001'),
+    [op.log]: bytes('2e 00 0005 0014 03 01 01'),
   });
   expect(await tapeStatus(device)).toMatchObject({
     generation: 'LTO-5',
