@@ -24,7 +24,7 @@ test('what destroys data asks, and takes no default device', () => {
     ['weof emu:tape', 'is destructive'],
     ['erase emu:tape', 'is destructive'],
     ['weof 2 --yes', 'no tape drive was named'],
-    ['erase --yes', 'device'],
+    ['erase --yes', 'needs DEVICE'],
   ]) {
     const { status, json } = tape(line);
     expect([status, json.error.message], line).toEqual([1, expect.stringContaining(message)]);

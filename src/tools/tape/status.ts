@@ -11,7 +11,6 @@ import { logFields } from '../../protocol/pages/logs/index.js';
 import { findField } from '../../protocol/pages/modes/catalog.js';
 import { type CartridgeMemory, decodeAttributes } from '../../protocol/replies/attributes.js';
 import { decodeDensitySupport } from '../../protocol/replies/density.js';
-import type { EncryptionStatus } from '../../protocol/replies/encryption.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { readPage } from '../logs/index.js';
 import { ifSupported } from '../shared/tolerate.js';
@@ -35,7 +34,7 @@ export interface TapeStatus extends TapePosition {
   remainingBytes?: bigint;
   capacityBytes?: bigint;
   compression?: boolean;
-  encryption?: EncryptionStatus['encryption'];
+  encryption?: 'off' | 'on' | 'external' | 'unknown';
   holdsEncryptedBlocks?: boolean;
   cartridgeMemory?: CartridgeMemory;
   /** The TapeAlert flags that were set. The drive clears them when they are read. */
