@@ -1,35 +1,21 @@
 // `scsi changer` against a changer that we did not write, with mtx as the witness.
-import { type ChildProcess, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { host, locate } from './harness/host-tools.js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { locate } from './harness/host-tools.js';
 import { bootGuest } from './harness/index.js';
+import { startTgt } from './harness/tgt.js';
 
-const IQN = 'iqn.2001-04.com.example:library';
 const folder = mkdtempSync(join(tmpdir(), 'scsi-tgt-'));
-const env = { ...process.env, TGT_IPC_SOCKET: join(folder, 'control') };
-const admin = (words) => host('tgtadm', ['--lld', 'iscsi', ...words.split(' ')], { env });
-let daemon: ChildProcess;
+let tgt: Awaited<ReturnType<typeof startTgt>>;
 let guest: Awaited<ReturnType<typeof bootGuest>>;
-
-async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** Two drives, 300 slots with three cartridges, and two mail slots at lower addresses. */
 function buildLibrary() {
-  admin(`--mode target --op new --tid 1 --targetname ${IQN}`);
-  const unit = '--mode logicalunit --tid 1 --lun';
-  for (const lun of [1, 2]) admin(`${unit} ${lun} --op new --device-type cd`);
+  for (const lun of [1, 2]) tgt.unit(lun, '--op new --device-type cd');
   writeFileSync(join(folder, 'smc'), Buffer.alloc(1024));
-  admin(`${unit} 3 --op new --device-type changer --backing-store ${folder}/smc`);
+  tgt.unit(3, `--op new --device-type changer --backing-store ${folder}/smc`);
   const cartridges = { 1000: 'AAA001', 1001: 'BBB002', 1299: 'ZZZ300' };
   for (const tag of Object.values(cartridges))
     writeFileSync(join(folder, tag), Buffer.alloc(1 << 20));
@@ -45,24 +31,20 @@ function buildLibrary() {
       ([address, tag]) => `element_type=2,address=${address},barcode=${tag},sides=1`,
     ),
   ]) {
-    admin(`${unit} 3 --op update --params ${parameters}`);
+    tgt.unit(3, `--op update --params ${parameters}`);
   }
-  admin('--mode target --op bind --tid 1 --initiator-address 127.0.0.1');
 }
 
 beforeAll(async () => {
-  if (!locate('tgtd') || !locate('mtx')) throw new Error('Run: apt-get install tgt mtx');
-  const portal = `127.0.0.1:${await freePort()}`;
-  daemon = spawn(locate('tgtd'), ['-f', '--iscsi', `portal=${portal}`], { env, stdio: 'ignore' });
-  await vi.waitFor(() => admin('--mode target --op show'), { timeout: 20_000, interval: 200 });
+  if (!locate('mtx')) throw new Error('Run: apt-get install mtx');
+  tgt = await startTgt(folder);
   buildLibrary();
-  guest = await bootGuest({ iscsi: [`iscsi://${portal}/${IQN}/3`] });
+  guest = await bootGuest({ iscsi: [tgt.url(3)] });
 });
 
 afterAll(async () => {
   await guest?.stop();
-  // It ignores gentler signals while it has a target.
-  daemon?.kill('SIGKILL');
+  tgt?.stop();
   rmSync(folder, { recursive: true, force: true });
 });
 
