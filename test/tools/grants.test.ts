@@ -120,3 +120,14 @@ test("every job's grants are in the list", () => {
     .filter(([, each]) => typeof each?.permissions === 'function');
   expect(declared.map(([name]) => name).sort()).toEqual([...grants.keys()].sort());
 });
+
+test('no grant moves or writes a tape, since the gate cannot keep tar out', () => {
+  // REWIND, FORMAT MEDIUM, READ, WRITE, WRITE FILEMARKS, SPACE, VERIFY, ERASE, LOAD UNLOAD, LOCATE.
+  const moving = [0x01, 0x04, 0x08, 0x0a, 0x10, 0x11, 0x13, 0x19, 0x1b, 0x2b, 0x92];
+  const offenders = [...grants].filter(([, each]) =>
+    each
+      .permissions()
+      .some(({ device, cdb }) => (device.type ?? 1) === 1 && moving.includes(cdb.value[0])),
+  );
+  expect(offenders.map(([name]) => name)).toEqual([]);
+});
