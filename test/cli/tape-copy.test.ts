@@ -32,9 +32,9 @@ async function firstFile() {
 
 test('a pipe goes to a tape, through an image to another, and back', async () => {
   const [original, copy] = [await attachTape(), await attachTape('copy')];
-  expect(scsi('tape write emu:lto --block-size 600k --append', { input: data }).status).toBe(0);
+  expect(scsi('tape write emu:lto --block-size 60k --append', { input: data }).status).toBe(0);
   const saved = scsi(['tape', 'image', 'emu:lto', '-o', scratch('saved'), '--json']);
-  expect(saved.json).toMatchObject({ bytes: data.length, blocks: 4, filemarks: 1 });
+  expect(saved.json).toMatchObject({ bytes: data.length, blocks: 35, filemarks: 1 });
   expect(scsi(['tape', 'image', 'emu:copy', '-i', scratch('saved'), '--yes']).status).toBe(0);
   expect(readFileSync(copy).equals(readFileSync(original))).toBe(true);
   await rewind();
@@ -74,8 +74,8 @@ test('a read error in mid-file leaves what came before it on standard output', a
   await rewind();
   await addFault('emu:lto', { kind: 'read-error', lba: 3 });
   const read = scsi('tape read emu:lto');
-  expect([read.status, read.stderr]).toEqual([3, expect.stringMatching(/786432 bytes had been/)]);
-  expect(read.data.equals(data.subarray(0, 786432))).toBe(true);
+  expect([read.status, read.stderr]).toEqual([3, expect.stringMatching(/196608 bytes had been/)]);
+  expect(read.data.equals(data.subarray(0, 196608))).toBe(true);
   const saved = scsi([
     'tape',
     'image',
@@ -85,7 +85,7 @@ test('a read error in mid-file leaves what came before it on standard output', a
     '--keep-going',
     '--json',
   ]);
-  expect([saved.status, saved.json.blocks, saved.json.bad_block_count]).toEqual([3, 7, 1]);
+  expect([saved.status, saved.json.blocks, saved.json.bad_block_count]).toEqual([3, 31, 1]);
 });
 
 test('a file with no filemark is copied, and is no success', async () => {
