@@ -1,7 +1,8 @@
-import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { addFault, attachUnit, detachUnit, listUnits, protectMedium } from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
+import { Initiator, startServer, target } from './iscsi/initiator.js';
 import { inHome, ready, repeat, TEST_UNIT_READY, text } from './support.js';
 
 const REWIND = '01 00 000000 00';
@@ -234,4 +235,31 @@ test("a tape library's drive is detached with it", async () => {
   await attachUnit('lib', { type: 'changer', cartridges: 'tape' });
   await detachUnit('emu:lib');
   expect((await listUnits()).map(({ name }) => name)).not.toContain('lib-drive');
+});
+
+test('a stored tape drive and library of version 2 open as they were left', async () => {
+  cpSync(new URL('../fixtures/machine-tape-v2', import.meta.url), inHome(), { recursive: true });
+  const { send, place, alerts } = await opened('emu:lto');
+  expect([await place(), await alerts()]).toEqual(['block 2 file 1', [7]]);
+  expect(await send('08 00 000003 00')).toBe(text('two'));
+  await (await ready('emu:tapes')).ask('a5 00 0000 03e8 0100 0000 00 00');
+  expect(await (await opened('emu:tapes-drive')).send('08 00 000001 00')).toBe('08/00/05 1');
+});
+
+test('it says that encryption is off', async () => {
+  const { send } = await drive();
+  expect(await send('a2 20 0020 00 00 00000400 00 00')).toBe(`00 20 00 14 ${repeat('00', 20)}`);
+});
+
+test('over iSCSI, a short block comes as data and then a response with its sense', async () => {
+  await attachUnit('t', { type: 'tape', image: image(TWO_FILES), id: 6 });
+  const initiator = new Initiator(await startServer());
+  await initiator.connected();
+  await initiator.login({ TargetName: target(6) });
+  await initiator.command(bytes(TEST_UNIT_READY));
+  const { pdus, status } = await initiator.command(bytes('08 00 000004 00'), { read: 4 });
+  const [data, response] = pdus;
+  expect([data.flags, hex(data.data)]).toEqual([0x80, 'aa']);
+  expect([status, response.flags, response.word(36), response.word(44)]).toEqual([2, 0x82, 1, 3]);
+  expect(hex(response.data.subarray(2, 9))).toBe('f0 00 20 00 00 00 03');
 });
