@@ -1,10 +1,10 @@
-import { readBlockLimits } from '../../../protocol/commands/tape.js';
+import { readBlockLimits, readEncryptionStatus } from '../../../protocol/commands/tape.js';
 import { DeviceType } from '../../../protocol/device-type.js';
 import type { Tape } from '../../media/tape.js';
 import { MAX_TRANSFER_BYTES } from '../block.js';
 import { composeUnit } from '../compose.js';
 import { handle } from '../handler.js';
-import { bigEndian } from '../layout.js';
+import { bigEndian, counted, zeros } from '../layout.js';
 import { logPageCommands } from '../log-pages.js';
 import { modeCommands6, modeCommands10 } from '../mode-pages.js';
 import { identityCommands, readiness, type UnitSetup, Version } from '../primary.js';
@@ -30,6 +30,8 @@ export function tapeUnit(
       ...identityCommands(model, identity, luns),
       readiness(() => deck.use(() => {})),
       handle(readBlockLimits, () => [0, ...bigEndian(MAX_TRANSFER_BYTES, 3), ...bigEndian(1, 2)]),
+      // It has no key, so encryption and decryption are off.
+      handle(readEncryptionStatus, () => [0x00, 0x20, ...counted(2, zeros(20))]),
       ...modeCommands6(modes),
       ...modeCommands10(modes),
       ...logPageCommands(store, tapeLogs(deck)),
