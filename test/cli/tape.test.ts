@@ -37,7 +37,7 @@ test('status shows the settings, and an ejected tape', () => {
   tape('compression off');
   expect(tape('status').json).toMatchObject({
     ready: true,
-    generation: expect.stringMatching(/^LTO-/),
+    tape_generation: expect.stringMatching(/^LTO-/),
     block_size: 1024,
     compression: false,
     write_protected: false,

@@ -174,7 +174,7 @@ test('status goes on past a dead memory chip, but not past a deferred error', as
     [op.log]: bytes('2e 00 0005 0014 03 01 01'),
   });
   expect(await tapeStatus(device)).toMatchObject({
-    generation: 'LTO-5',
+    tapeGeneration: 'LTO-5',
     blockNumber: 0,
     encryption: 'on',
     alerts: [{ flag: 20, text: 'cleaning is needed' }],

@@ -36,7 +36,7 @@ const joined = (parts: readonly unknown[], glue = ', '): string | undefined =>
 function statusText({ name, inquiry }: Device, status: TapeStatus): string {
   const { ready, densityCode, blockSize, compression, alerts, cartridgeMemory: memory } = status;
   const tape = joined([
-    status.generation,
+    status.tapeGeneration,
     kinds[memory?.mediumType ?? 0],
     densityCode && `density ${hexNumber(densityCode)}`,
   ]);

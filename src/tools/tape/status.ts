@@ -25,7 +25,7 @@ export interface TapeStatus extends TapePosition {
   /** Why not, in the drive's words. */
   reason?: string;
   /** Such as LTO-8. */
-  generation?: string;
+  tapeGeneration?: string;
   densityCode?: number;
   /** 0 if blocks may have any length. */
   blockSize?: number;
@@ -112,7 +112,7 @@ async function loadedTape(device: Device, ask: Ask): Promise<Partial<TapeStatus>
   const cartridgeMemory = memory && decodeAttributes(memory);
   const densityCode = mode?.density || cartridgeMemory?.densityCode;
   return {
-    generation: densityCode ? await generationOf(device, densityCode, ask) : undefined,
+    tapeGeneration: densityCode ? await generationOf(device, densityCode, ask) : undefined,
     densityCode,
     blockSize: mode?.blockSize,
     writeProtected: mode?.writeProtected,
