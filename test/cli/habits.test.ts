@@ -81,7 +81,7 @@ test.each([
   ['sg_inq', 'use `scsi inquiry`'],
   ['smartctl', 'use `scsi health`'],
   ['sg_unmap', 'use `scsi unmap`'],
-  ['sg_reset', 'nothing here does the job'],
+  ['scsi_logging_level', 'nothing here does the job'],
 ])('scsi %s names the verb to use', (word, text) => {
   expect(notAVerb(word, []).message).toContain(text);
 });
