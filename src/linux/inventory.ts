@@ -1,7 +1,7 @@
 // What the kernel already knows of every unit. Nothing here opens a node or sends a command.
 
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
-import { join } from 'node:path';
+import { closeSync, openSync, readSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { type AtaNames, ataNamesIn } from '../protocol/replies/unit-names.js';
 import { type TransportName, transportOfUnit } from './hosts.js';
 import { type KernelPlace, placeOf, sasAddressOf } from './slots.js';
@@ -10,19 +10,25 @@ import { ataNamesFromUdev } from './udev.js';
 import { surveyUses, type Use, type UsesOf } from './uses.js';
 import { sharedIdentity, volumeAt } from './volumes.js';
 
-export interface ListedUnit {
+/** One path to a unit. Listing these reads far fewer files than a `ListedUnit` takes. */
+export interface ListedPath {
   /** `host:channel:target:lun`. */
   readonly address: string;
+  /** Its real folder in sysfs. */
+  readonly folder: string;
   /** Equal for the paths to one unit. */
   readonly identity: string;
-  readonly transport: TransportName | undefined;
   /** Such as `running`, `blocked` or `offline`. */
   readonly state: string | undefined;
   readonly sg: string | undefined;
   readonly block: string | undefined;
   readonly tape: string | undefined;
-  /** Replies that the kernel kept when it found the unit. */
+  /** This and the pages below are replies that the kernel kept when it found the unit. */
   readonly inquiry: Uint8Array | undefined;
+}
+
+export interface ListedUnit extends ListedPath {
+  readonly transport: TransportName | undefined;
   readonly serialPage: Uint8Array | undefined;
   readonly identificationPage: Uint8Array | undefined;
   readonly ata: AtaNames | undefined;
@@ -41,37 +47,59 @@ const page = Buffer.alloc(4096);
 const EMPTY_CD_BYTES = 0x1fffffn * 512n;
 
 /** In order of address. */
-export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
+export function listLinuxPaths(sysfs = '/sys'): ListedPath[] {
   const parent = `${sysfs}/bus/scsi/devices`;
-  const udev = join(sysfs, '../run/udev/data');
-  const usesOf = surveyUses(sysfs, proc);
   return namesIn(parent)
     .filter((name) => ADDRESS.test(name))
     .map((address) => ({ address, key: address.replace(/\d+/g, (n) => n.padStart(20, '0')) }))
     .sort((one, other) => (one.key < other.key ? -1 : 1))
-    .map(({ address }) => readUnit(`${parent}/${address}`, address, usesOf, udev))
-    .filter(({ address, inquiry }) => inquiry || existsSync(`${parent}/${address}`));
+    .flatMap(({ address }) => {
+      const folder = realPath(`${parent}/${address}`);
+      return folder ? [readPath(folder, address)] : [];
+    });
 }
 
-function readUnit(folder: string, address: string, usesOf: UsesOf, udev: string): ListedUnit {
+/** In order of address. */
+export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
+  const udev = join(sysfs, '../run/udev/data');
+  const usesOf = surveyUses(sysfs, proc);
+  return listLinuxPaths(sysfs).map((path) => readUnit(path, usesOf, udev));
+}
+
+/** Whether the kernel has a unit of this peripheral device type. */
+export function hasUnitOfType(type: number, sysfs = '/sys'): boolean {
+  const parent = `${sysfs}/bus/scsi/devices`;
+  return namesIn(parent).some(
+    (name) => ADDRESS.test(name) && attribute(`${parent}/${name}`, 'type') === String(type),
+  );
+}
+
+function readPath(folder: string, address: string): ListedPath {
   const [sg] = namesIn(`${folder}/scsi_generic`);
   const [block] = namesIn(`${folder}/block`);
-  const disk = block ? volumeAt(`${folder}/block/${block}`) : undefined;
-  const place = realPath(folder) ?? folder;
-  const transport = transportOfUnit(place);
   return {
     address,
-    identity: sharedIdentity(place) ?? place,
-    transport,
+    folder,
+    identity: sharedIdentity(folder) ?? folder,
     state: attribute(folder, 'state'),
     sg: sg && `/dev/${sg}`,
     block: block && `/dev/${block}`,
     tape: tapeNodeOf(folder)?.path,
     inquiry: bytesIn(`${folder}/inquiry`),
+  };
+}
+
+function readUnit(path: ListedPath, usesOf: UsesOf, udev: string): ListedUnit {
+  const { address, folder, block } = path;
+  const disk = block ? volumeAt(`${folder}/block/${basename(block)}`) : undefined;
+  const transport = transportOfUnit(folder);
+  return {
+    ...path,
+    transport,
     serialPage: bytesIn(`${folder}/vpd_pg80`),
     identificationPage: bytesIn(`${folder}/vpd_pg83`),
     ata: ataNames(folder, transport, disk && `${udev}/b${disk.number}`),
-    sasAddress: sasAddressOf(place),
+    sasAddress: sasAddressOf(folder),
     place: placeOf(folder),
     size: disk && sizeOf(disk.folder),
     protectionType: Number(attribute(folder, `scsi_disk/${address}/protection_type`) ?? 0),

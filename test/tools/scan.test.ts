@@ -6,14 +6,17 @@ import { addFault, attachUnit, open, SIOC_CMD_MODE, scan } from '../../src/index
 import { pathOf, unitCalled } from '../../src/linux/names.js';
 import { resolveName } from '../../src/open.js';
 import { serialIn, wwnIn } from '../../src/protocol/replies/unit-names.js';
-import { distinctUnits } from '../../src/tools/scan/units.js';
+import { allDevices } from '../../src/tools/many/all.js';
 import { bytes, scratch, scsi } from '../support/index.js';
 import { inquiryData } from '../support/scripted.js';
 
 // The host's own units are never looked at: sysfs and /proc are folders of the test's.
 vi.mock('../../src/linux/inventory.js', async (original) => {
   const real = await original();
-  return { listLinuxUnits: () => real.listLinuxUnits(scratch('sys'), scratch('proc')) };
+  return {
+    listLinuxPaths: () => real.listLinuxPaths(scratch('sys')),
+    listLinuxUnits: () => real.listLinuxUnits(scratch('sys'), scratch('proc')),
+  };
 });
 
 function place(path) {
@@ -45,10 +48,7 @@ describe('names', () => {
     for (const folder of [first, second]) file(`${folder}/wwid`, 'naa.5000c50012345678');
     expect(called('serial:SN1')).toBe('/dev/sdzzc');
     expect(called('serial:SN')).toBeUndefined();
-    expect((await distinctUnits()).map(({ device }) => device)).toEqual([
-      '/dev/sdzzb',
-      '/dev/sdzzc',
-    ]);
+    expect(await allDevices()).toEqual(['/dev/sdzzb', '/dev/sdzzc']);
     const report = await scanVerb.run({}, { tracer: { listenerFor() {} } });
     expect(report.text()).toMatch(/^1:0:0:0 .*sdzzc.*\n3:0:0:2 .*sdzza.*\n2:0:0:1 /m);
   });

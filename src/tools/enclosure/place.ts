@@ -1,6 +1,7 @@
 // The slot of a disk, for the verbs that show it beside other things.
 import type { Device } from '../../driver/device.js';
-import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { hasUnitOfType, type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { DeviceType } from '../../protocol/device-type.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { addressesOf, askAddresses, holds, isEmulated, pathsTo } from './disks.js';
 import { type Enclosure, readControllers } from './index.js';
@@ -30,7 +31,8 @@ export function slotFinder(
         ? placeIn(shelves, await askAddresses(disk).catch(noAddresses))
         : {};
     }
-    units ??= listLinuxUnits();
+    units ??= hasUnitOfType(DeviceType.enclosure) ? listLinuxUnits() : [];
+    if (units.length === 0) return {};
     const paths = pathsTo(typeof disk === 'string' ? disk : disk.name, units);
     const known = paths.find(({ place }) => place)?.place;
     const addresses = paths.flatMap(addressesOf);

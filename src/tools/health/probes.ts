@@ -15,7 +15,7 @@ import { isException, isFault } from '../../protocol/exceptions.js';
 import { type LogFields, logFields } from '../../protocol/pages/logs/index.js';
 import { DefectFormat, type DefectList } from '../../protocol/replies/defects.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
-import { getModeFields } from '../modes/read.js';
+import { currentValueOf } from '../modes/read.js';
 import { ifAvailable, ifSupported } from '../shared/tolerate.js';
 import type { HealthFinding } from './checks.js';
 import * as judge from './checks.js';
@@ -202,13 +202,13 @@ async function settings(device: Device): Promise<HealthFinding | undefined> {
   const off: string[] = [];
   let known = false;
   for (const [name, meaning] of Object.entries(SETTINGS)) {
-    const fields = await ifSupported(getModeFields(device, [name])).catch((error: unknown) => {
+    const value = await ifSupported(currentValueOf(device, name)).catch((error: unknown) => {
       if (errorCode(error) === 'ENOTSUP' || error instanceof MalformedError || off.length > 0)
         return undefined;
       throw error;
     });
-    known ||= fields !== undefined;
-    if (fields?.[0]?.current) off.push(meaning);
+    known ||= value !== undefined;
+    if (value) off.push(meaning);
   }
   if (off.length > 0)
     return {

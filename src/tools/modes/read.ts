@@ -60,6 +60,14 @@ export async function getModeFields(
   return fields;
 }
 
+/** A field's current value alone, which takes one command where all four values take four. */
+export async function currentValueOf(device: Device, field: string): Promise<ModeField['current']> {
+  const { name, layout } = findField(field);
+  const { form, bytes } = await currentValues(device, layout);
+  return fieldIn(device, decodeModeReply({ form, bytes }, device.inquiry.deviceType, {}), name)
+    .current;
+}
+
 export function readPageOf(
   device: Device,
   field: string,
