@@ -82,8 +82,12 @@ class Driver implements Device {
   }
 
   async probe(readyTimeoutMs?: number): Promise<void> {
+    let deferred: CheckConditionError | undefined;
     const look = (): Promise<unknown> =>
-      this.#send(testUnitReady(), { timeoutMs: readyTimeoutMs }).catch(ignoreRefusal);
+      this.#send(testUnitReady(), { timeoutMs: readyTimeoutMs }).catch((error: unknown) => {
+        if (error instanceof CheckConditionError && error.sense?.deferred) deferred = error;
+        ignoreRefusal(error);
+      });
     await look().catch((error: unknown) => {
       // A second try would double the caller's limit.
       const outOfTime = readyTimeoutMs !== undefined && error instanceof TimeoutError;
@@ -95,6 +99,12 @@ class Driver implements Device {
     if (deviceType === undefined)
       throw new MalformedError(`${this.name} answered INQUIRY with no data`);
     if (qualifier === NO_UNIT) throw new ScsiError('ENXIO', `there is no unit at ${this.name}`);
+    // The drive says only once that it lost what it had accepted.
+    if (deferred && isOfType(deviceType, ['tape'])) {
+      deferred.hint =
+        'An earlier command failed late, so data written before may not be on the tape.';
+      throw deferred;
+    }
     this.inquiry = { ...identity, deviceType };
     if (this.#hasBlocks()) await retryOnce(() => this.#currentCapacity().catch(ignoreRefusal));
     this.#channel.lastSense = null;

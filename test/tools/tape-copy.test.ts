@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import {
+  markTape,
   readTapeFile,
   restoreTapeImage,
   ScsiError,
@@ -299,4 +300,10 @@ describe('an image', () => {
     const answers = { [MARK]: [GOOD, DEFERRED], [POSITION]: [position(0), position(4, 3)] };
     expect((await restore([ABC, END, ABC, ABC].join(' '), answers)).result.safeBytes).toBe(6);
   });
+});
+
+test('filemarks that the early warning left unwritten are no success', async () => {
+  const { device } = await drive({ [MARK]: [EARLY_WARNING, sense('f0 00 40 00000002', '0002')] });
+  expect(await markTape(device, 3)).toMatchObject({ earlyWarning: true });
+  await expect(markTape(device, 3)).rejects.toMatchObject({ sense: { information: 2n } });
 });

@@ -2,6 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { eraseTape, writeFilemarks } from '../../protocol/commands/tape.js';
 import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { residue } from './blocks.js';
 import { requireWhole, withTape } from './drive.js';
 import {
   describePosition,
@@ -54,7 +55,7 @@ export async function markTape(
 function isEarlyWarning(error: unknown): boolean {
   if (!(error instanceof CheckConditionError) || !error.sense) return false;
   const { key, endOfMedium = false, deferred } = error.sense;
-  return key === SenseKey.noSense && endOfMedium && !deferred;
+  return key === SenseKey.noSense && endOfMedium && !deferred && !residue(error.sense);
 }
 
 /** Erases to the end of the partition, which takes as long as writing it all. */
