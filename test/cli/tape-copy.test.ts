@@ -68,6 +68,30 @@ test('a full tape holds just the bytes that are called safe', async () => {
   expect((await firstFile()).equals(data.subarray(0, json.error.safe_bytes))).toBe(true);
 });
 
+test.each([
+  ['in mid-file', 3],
+  ['in the last block', 31],
+])('a deferred error %s leaves just the bytes that are called safe', async (_, lba) => {
+  await attachTape();
+  await addFault('emu:lto', { kind: 'write-error', lba });
+  const { status, json } = scsi('tape write emu:lto --block-size 64k --yes --json', {
+    input: data,
+  });
+  expect([status, json.error.safe_bytes]).toEqual([3, lba * 65536]);
+  await rewind();
+  await using device = await open('emu:lto');
+  expect((await readTapeFile(device, scratch('kept'))).endsWithFilemark).toBe(false);
+  expect(readFileSync(scratch('kept')).equals(data.subarray(0, lba * 65536))).toBe(true);
+});
+
+test('an image that does not fit is no success', async () => {
+  const image = await attachTape();
+  await attachTape('small', MIB);
+  scsi('tape write emu:lto --block-size 32k --yes', { input: data });
+  const { status, json } = scsi(['tape', 'image', 'emu:small', '-i', image, '--yes', '--json']);
+  expect([status, json.error.safe_bytes]).toEqual([78, 30 * 32768]);
+});
+
 test('a read error in mid-file leaves what came before it on standard output', async () => {
   await attachTape();
   scsi('tape write emu:lto --yes', { input: data });

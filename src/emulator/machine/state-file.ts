@@ -145,7 +145,16 @@ const form = v.object({
     }),
   ),
   tapeBlockSize: count,
-  cartridges: v.optional(v.array(v.object({ name: v.string(), loads: integer(0), ...traffic }))),
+  cartridges: v.optional(
+    v.array(
+      v.object({
+        name: v.string(),
+        loads: integer(0),
+        ...traffic,
+        uncorrected: v.optional(v.object({ read: count, write: count })),
+      }),
+    ),
+  ),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

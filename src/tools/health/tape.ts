@@ -49,7 +49,7 @@ export function cartridge(fields: LogFields['volume-statistics']): HealthFinding
   if (reads === undefined && writes === undefined) return undefined;
   const cartridgeErrors = (reads ?? 0n) + (writes ?? 0n);
   const name = fields.barcode ?? fields.serial;
-  const life = loads === undefined ? 'its life' : `${loads} loads`;
+  const life = loads === undefined ? 'its life' : `${loads} ${loads === 1n ? 'load' : 'loads'}`;
   return {
     verdict: warnIf(cartridgeErrors > 0n),
     evidence: `${name ? `${name}: ` : ''}${cartridgeErrors} unrecovered errors in ${life}`,

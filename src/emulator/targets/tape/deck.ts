@@ -109,8 +109,9 @@ export function raiseAlerts({ mount }: Loaded, ...flags: number[]): void {
 
 /** Logs an error of the medium, and gives its sense. */
 export function mediumFailure(loaded: Loaded, access: 'read' | 'write'): SenseInput {
-  const { uncorrected } = loaded.state;
-  loaded.state.uncorrected = { ...uncorrected, [access]: (uncorrected?.[access] ?? 0) + 1 };
+  for (const log of [loaded.state, loaded.memory]) {
+    log.uncorrected = { ...log.uncorrected, [access]: (log.uncorrected?.[access] ?? 0) + 1 };
+  }
   raiseAlerts(loaded, Alert.hardError, Alert[`${access}Failure`]);
   return senses[`${access}Error`];
 }

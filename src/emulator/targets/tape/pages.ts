@@ -1,7 +1,7 @@
 import { numberAt } from '../../../protocol/bytes.js';
 import { MAX_TRANSFER_BYTES } from '../block.js';
 import { Faults, hasFault } from '../faults/faults.js';
-import { bigEndian, zeros } from '../layout.js';
+import { ascii, bigEndian, zeros } from '../layout.js';
 import {
   COUNTER,
   type EmulatedLogPages,
@@ -17,6 +17,7 @@ import { ALERT_FLAGS, Alert } from './senses.js';
 
 const WRITE_PROTECTED = 0x80;
 const BUFFERED = 0x10;
+const ASCII_LIST = 0x01;
 /** In MODE SELECT, 0 asks for the default density and 0x7f for no change. */
 const DENSITIES_TAKEN = [0, 0x7f, DENSITY];
 
@@ -63,6 +64,8 @@ export function tapeLogs(deck: Deck): EmulatedLogPages {
     [0x02, () => errorCounters(deck.store.current.uncorrected?.write)],
     [0x03, () => errorCounters(deck.store.current.uncorrected?.read)],
     [0x0c, () => sequentialAccess(deck)],
+    [0x12, () => standingAlerts(deck)],
+    [0x17, () => volumeStatistics(deck)],
     [0x2e, () => takeAlerts(deck)],
     [0x31, () => capacity(deck)],
   ]);
@@ -86,6 +89,32 @@ function sequentialAccess(deck: Deck): EmulatedLogParameter[] {
 function capacity({ tape }: Deck): EmulatedLogParameter[] {
   const bytes = tape ? [bytesLeft(tape), 0, earlyWarningAt(tape), 0] : zeros(4);
   return counters(1, 4, bytes.map(mebibytes));
+}
+
+/** The counts that a cartridge carries. With none loaded, the page says that it is not valid. */
+function volumeStatistics(deck: Deck): EmulatedLogParameter[] {
+  if (!deck.tape) return counters(0, 1, [0]);
+  return deck.inspect(({ head, memory: { loads, uncorrected } }) => [
+    ...counters(0, 1, [1]),
+    ...counters(1, 4, [loads]),
+    ...counters(4, 4, [uncorrected?.write ?? 0]),
+    ...counters(9, 4, [uncorrected?.read ?? 0]),
+    [0x42, ascii(head.tape.barcode, 32), ASCII_LIST],
+  ]);
+}
+
+/** The flags of faults that last, as a bitmap with flag 1 on top. Reading clears nothing. */
+function standingAlerts({ store: { current } }: Deck): EmulatedLogParameter[] {
+  const flags = current.faults.flatMap(({ kind, flag, times, rate }) => {
+    if (kind === 'needs-cleaning') return [Alert.cleanNow];
+    const lasts = times === undefined && rate === undefined;
+    return kind === 'tape-alert' && lasts && flag !== undefined ? [flag] : [];
+  });
+  const bitmap = Buffer.alloc(ALERT_FLAGS / 8);
+  bitmap.writeBigUInt64BE(
+    flags.reduce((bits, flag) => bits | (1n << BigInt(ALERT_FLAGS - flag)), 0n),
+  );
+  return [[0, [...bitmap]]];
 }
 
 /** Reading clears the flags of past errors. Those of faults last as long as the faults. */

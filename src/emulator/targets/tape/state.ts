@@ -32,6 +32,7 @@ export interface CartridgeMemory {
   loads: number;
   written: number;
   read: number;
+  uncorrected?: { read?: number; write?: number };
 }
 
 export interface TapeState {
