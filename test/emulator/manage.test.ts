@@ -67,7 +67,7 @@ test('a free ID is taken before a free LUN', async () => {
 test.each([
   ['disk', {}, /already a unit called emu:disk/],
   ['7up', {}, /cannot be the name/],
-  ['a', { type: 'tape' }, /type must be one of/],
+  ['a', { type: 'printer' }, /type must be one of/],
   ['a', { id: 0, lun: 0 }, /emu:disk is at ID 0, LUN 0/],
   ['a', { id: 7 }, /ID must be from 0 to 6/],
   ['a', { blockSize: 500 }, /block size must be/],

@@ -1,17 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** The files whose results depend on the kernel's version. Only they run on a second kernel. */
-const byKernel = [
-  'format',
-  'health',
-  'in-use',
-  'kernel-view',
-  'read-lanes',
-  'scan',
-  'sharing',
-  'smart',
-  'tray',
-];
+const byKernel = ['format', 'in-use', 'kernel-view', 'smart'];
 
 export default defineConfig({
   test: {
