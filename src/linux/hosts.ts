@@ -1,6 +1,6 @@
 // The host adapters, and how a unit is attached to its own, by where sysfs puts them.
 import { existsSync } from 'node:fs';
-import { ADDRESS, attribute, namesIn, realPath } from './sysfs.js';
+import { ADDRESS, attribute, isOnUsb, namesIn, realPath } from './sysfs.js';
 
 /** `ata` is parallel ATA, or a SATA port whose link is down or does not say its speed. */
 export type TransportName = 'sata' | 'ata' | 'sas' | 'usb' | 'iscsi' | 'fc' | 'virtio';
@@ -52,7 +52,7 @@ export function transportOfUnit(folder: string): TransportName | undefined {
 }
 
 function transportAt(folder: string): TransportName | undefined {
-  if (/\/usb\d+\//.test(folder)) return 'usb';
+  if (isOnUsb(folder)) return 'usb';
   const [port, number] = /^.*\/ata(\d+)\//.exec(folder) ?? [];
   if (port) {
     const speed = attribute(`${port}link${number}/ata_link/link${number}`, 'sata_spd');

@@ -74,6 +74,11 @@ export function isRemovable({ block }: SysfsUnit): boolean {
   return block !== undefined && attribute(block.folder, 'removable') !== '0';
 }
 
+/** Takes a unit's real folder, not a link to it. */
+export function isOnUsb(folder: string): boolean {
+  return /\/usb\d+\//.test(folder);
+}
+
 /** The text of a sysfs file, or undefined if it is not there. */
 export function attribute(folder: string, name: string): string | undefined {
   return ifReadable(() => readFileSync(join(folder, name), 'utf8').trim());

@@ -1,7 +1,7 @@
 // Which block devices hold the same blocks: a disk, its partitions, and other paths to its unit.
 import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { attribute, type KnownNode, namesIn, realPath } from './sysfs.js';
+import { attribute, isOnUsb, type KnownNode, namesIn, realPath } from './sysfs.js';
 
 /** The block device behind a folder or link in sysfs. */
 export function volumeAt(link: string): KnownNode | undefined {
@@ -35,7 +35,7 @@ export function unitIdentity({ folder }: KnownNode): string {
 
 /** The same, from a unit's folder with its links resolved. Undefined if it can have only one path. */
 export function sharedIdentity(folder: string): string | undefined {
-  const wwid = !/\/usb\d+\//.test(folder) && attribute(folder, 'wwid');
+  const wwid = !isOnUsb(folder) && attribute(folder, 'wwid');
   if (!wwid) return undefined;
   const rest = ['vendor', 'model', 'vpd_pg80'].map((name) => attribute(folder, name));
   return JSON.stringify([wwid, ...rest]);

@@ -1,7 +1,6 @@
 // Whether it is safe to try an ATA command on a unit. Some USB devices hang on any that they do not know.
-import { realpathSync } from 'node:fs';
 import type { Device } from '../../driver/device.js';
-import { attribute } from '../../linux/sysfs.js';
+import { attribute, isOnUsb } from '../../linux/sysfs.js';
 import { ataDeviceTypes } from '../../protocol/ata-pass-through.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
@@ -52,14 +51,6 @@ export async function objectionToAta(device: Device): Promise<NoAtaLink | undefi
 export function isBehindBridge({ name, inquiry }: Device): boolean {
   const folder = kernelFolder(name);
   return inquiry.vendor !== 'ATA' || (folder !== undefined && isOnUsb(folder));
-}
-
-function isOnUsb(folder: string): boolean {
-  try {
-    return /\/usb\d+\//.test(realpathSync(folder));
-  } catch {
-    return false;
-  }
 }
 
 async function listsAtaPage(device: Device): Promise<boolean> {

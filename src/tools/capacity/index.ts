@@ -1,7 +1,7 @@
 // A unit's capacity, with what only READ CAPACITY(16) tells.
 import { type Capacity, readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
-import { realPath } from '../../linux/sysfs.js';
+import { isOnUsb } from '../../linux/sysfs.js';
 import { readCapacity16 } from '../../protocol/commands/block.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { CheckConditionError } from '../../protocol/errors.js';
@@ -47,7 +47,7 @@ export async function askLongForm<Reply>(
     return undefined;
   if (((inquiry.version ?? 0) & 7) < SPC_3 && !inquiry.protection) return undefined;
   const folder = kernelFolder(name);
-  if (folder && /\/usb\d+\//.test(realPath(folder) ?? folder)) return undefined;
+  if (folder && isOnUsb(folder)) return undefined;
   return ifAvailable(ask()).catch((error: unknown) =>
     error instanceof CheckConditionError ? undefined : Promise.reject(error),
   );
