@@ -111,6 +111,7 @@ export type {
 export type { StreamStatus } from './protocol/replies/streams.js';
 export type { SubChannel } from './protocol/replies/sub-channel.js';
 export type { TocReply } from './protocol/replies/toc.js';
+export type { AtaNames } from './protocol/replies/unit-names.js';
 export type { Identifier, Timestamp } from './protocol/replies/unit-records.js';
 export type { Zone, ZoneList } from './protocol/replies/zones.js';
 export { ReservationType, reservationKeys } from './protocol/reservation.js';
@@ -126,7 +127,6 @@ export {
   type TraceListener,
 } from './protocol/trace.js';
 export { type BlockRange, unmapRanges } from './protocol/unmap-list.js';
-export type { AtaNames } from './tools/ata/names.js';
 export type { PlayStatus } from './tools/audio/decks.js';
 export { type DiscIds, discIds } from './tools/audio/disc-id.js';
 export { type ListenOptions, listen } from './tools/audio/listen.js';
@@ -212,7 +212,12 @@ export {
 } from './tools/enclosure/index.js';
 export { type LightOptions, type LitSlot, locate, locateSlot } from './tools/enclosure/locate.js';
 export { type EraseOptions, type ErasePlan, erase } from './tools/erase/index.js';
-export type { EraseMethodName, EraseProof, EraseRecord, Unreached } from './tools/erase/record.js';
+export type {
+  EraseCaveat,
+  EraseMethodName,
+  EraseProof,
+  EraseRecord,
+} from './tools/erase/record.js';
 export {
   type EraseStatus,
   type EraseStatusOptions,
@@ -220,7 +225,7 @@ export {
   exitEraseFailure,
 } from './tools/erase/status.js';
 export { type Exercised, type ExerciseOptions, exercise } from './tools/exercise/index.js';
-export type { Cause, LogPlace } from './tools/explain/event.js';
+export type { ErrorCause, LogPlace } from './tools/explain/event.js';
 export {
   type ExplainedDevice,
   type ExplainedEvent,
@@ -341,10 +346,10 @@ export { type VerifyOptions, type VerifyResult, verifySurface } from './tools/su
 export { type SyncOptions, syncCache } from './tools/sync/index.js';
 export type { TapeCopyOptions } from './tools/tape/buffers.js';
 export {
-  type MarkTapeOptions,
   markTape,
-  type WipeTapeOptions,
-  type WipeTapeResult,
+  type TapeMarkOptions,
+  type TapeWiped,
+  type TapeWipeOptions,
   wipeTape,
 } from './tools/tape/destroy.js';
 export { saveTapeImage, type TapeImage, type TapeImageOptions } from './tools/tape/image.js';

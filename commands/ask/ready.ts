@@ -51,7 +51,7 @@ function wait(
       if (needsMedium && !told) {
         told = true;
         line.clear();
-        notice(`${unit.name} has no medium. Waiting for one to be put in.`);
+        notice(`${unit.name} has no medium; waiting for one to be put in`);
       }
       line.show(progress === undefined ? reason : `${Math.floor(progress * 100)}%  ${reason}`);
     },

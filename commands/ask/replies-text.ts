@@ -5,10 +5,10 @@ import { byteSize, properties } from '../../src/cli/text.js';
 import type { Identity } from '../../src/driver/device.js';
 import { deviceTypeName } from '../../src/protocol/device-type.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
+import type { AtaNames } from '../../src/protocol/replies/unit-names.js';
 import { descriptorName, standardName } from '../../src/protocol/replies/versions.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import { statusName } from '../../src/protocol/status.js';
-import type { AtaNames } from '../../src/tools/ata/names.js';
 import type { CapacityDetails } from '../../src/tools/capacity/index.js';
 import type { PartialSense } from '../../src/tools/explain/sense-words.js';
 

@@ -18,7 +18,7 @@ export default defineVerb({
     output: {
       ...output,
       demandOption: true,
-      describe: 'A file; a folder, for one file a track; or - for stdout',
+      describe: 'A file; a folder, for one file a track; or - for standard output',
     },
     ...trackChoice,
     cue: {

@@ -167,7 +167,7 @@ const list = defineVerb({
     ]);
     return {
       json: { commands },
-      text: () => columns([['Command', 'Opcode', 'Effect', 'Types'], ...rows]),
+      text: () => columns([['command', 'opcode', 'effect', 'types'], ...rows]),
     };
   },
 });

@@ -121,8 +121,8 @@ function pathsTogether(units: readonly Listed[]): Listed[] {
 
 function hostListing(hosts: readonly ScannedHost[]): string {
   if (hosts.length === 0) return '';
-  const rows = hosts.map(({ host, driver, transport, state, units }) =>
-    [host, driver, transport, state, units.length].map((cell) => String(cell ?? '-')),
+  const rows = hosts.map(({ host, driver, transport, state, addresses }) =>
+    [host, driver, transport, state, addresses.length].map((cell) => String(cell ?? '-')),
   );
   return columns([['host', 'driver', 'transport', 'state', 'units'], ...rows]);
 }

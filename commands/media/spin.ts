@@ -22,16 +22,22 @@ export default defineVerb({
   options: {
     pc: integerOption('pc', 'A power condition by number, in place of the word', 1, 15),
     mod: integerOption('mod', 'The modifier of --pc', 0, 15),
-    noflush: { type: 'boolean', describe: 'Let the unit keep unwritten data in its cache' },
+    flush: {
+      type: 'boolean',
+      negatable: true,
+      describe: 'Flush its cache first; --no-flush leaves unwritten data there',
+    },
     ...severalOptions,
   },
+  // sg_start's spelling.
+  respell: (words) => words.map((word) => (word === '--noflush' ? '--no-flush' : word)),
   trial: 'DEVICE up',
   examples: [
     ['scsi spin down emu:disk', 'Stop the disk'],
     ['scsi spin up emu:disk', 'Start it, and wait until it is ready'],
     ['scsi spin standby emu:disk', 'Rest it until the next read or write'],
   ],
-  async run({ pc, mod, noflush, ...args }, session) {
+  async run({ pc, mod, flush, ...args }, session) {
     const words = [args.way, args.device].flat().filter((word) => word !== undefined);
     const word = words.find(isSpinWay);
     if (pc === undefined && mod !== undefined) throw new UsageError('--mod needs --pc');
@@ -49,7 +55,7 @@ export default defineVerb({
       { ...args, device },
       session,
       async (unit) => {
-        await spin(unit, way, { noFlush: noflush });
+        await spin(unit, way, { flush });
         if (way === 'up' || way === 'down') {
           return done(`Spun ${unit.name} ${way}.`, { device: unit.name, spinning: way === 'up' });
         }

@@ -81,7 +81,7 @@ function deviceLines(explained: ExplainedDevice, namesFiles: boolean): string[] 
 }
 
 function eventLines(event: ExplainedEvent, namesFiles: boolean): string[] {
-  const { count, description, sense, command, firstTime, lastTime, blocks, sectors } = event;
+  const { count, description, sense, command, firstTime, lastTime, ranges, sectorNumbers } = event;
   const code = sense?.key === undefined ? '' : ` [${senseCode({ ...sense, key: sense.key })}]`;
   const times = [...new Set([firstTime, lastTime].filter(Boolean))].join(' to ');
   const list = (label: string, items: (string | number)[]): string[] =>
@@ -91,8 +91,8 @@ function eventLines(event: ExplainedEvent, namesFiles: boolean): string[] {
   return [
     `  ${count} × ${description}${code}${command ? `, on ${command}` : ''}`,
     `    First at line ${event.firstLine}${namesFiles ? ` of ${event.file}` : ''}${times && `; time ${times}`}`,
-    ...list('Blocks', blocks.map(blocksText)),
-    ...list('Sectors of 512 bytes', sectors),
+    ...list('Blocks', ranges.map(blocksText)),
+    ...list('Sectors of 512 bytes', sectorNumbers),
   ];
 }
 

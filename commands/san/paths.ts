@@ -40,7 +40,7 @@ export default defineVerb({
     checkChanges(unit, paths, changes);
     const stopped = changes.find(({ state }) => !state.startsWith('active'));
     if (stopped)
-      await confirmDestruction(unit, `Stopping I/O through group ${stopped.portGroup}`, yes);
+      await confirmDestruction(unit, `stopping I/O through group ${stopped.portGroup}`, yes);
     return report(unit.name, await setPaths(unit, changes));
   },
 });

@@ -25,11 +25,11 @@ function text(units: readonly RescannedUnit[]): string {
   if (changed.length === 0)
     return `No change in ${units.length} unit${units.length === 1 ? '' : 's'}.`;
   return columns(
-    changed.map(({ device, address, change, bytes, formerBytes }) => [
+    changed.map(({ device, address, change, bytes, bytesBefore }) => [
       device,
       address,
       change,
-      [formerBytes, bytes]
+      [bytesBefore, bytes]
         .flatMap((size) => (size === undefined ? [] : byteSize(size)))
         .join(' to '),
     ]),

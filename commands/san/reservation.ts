@@ -88,7 +88,7 @@ const preempt = defineVerb({
   async run({ device, key, victim, type, abort, yes }, session) {
     const unit = await session.open(device);
     const whom = victim === 0n ? 'every other host' : `the host with key ${keyText(victim)}`;
-    await confirmDestruction(unit, `Cutting off ${whom}`, yes);
+    await confirmDestruction(unit, `cutting off ${whom}`, yes);
     return statusReport(unit.name, await preemptKey(unit, { key, victim, type, abort }));
   },
 });
@@ -115,7 +115,7 @@ const clear = defineVerb({
   trial: 'DEVICE --key a1 --yes',
   async run({ device, key, yes }, session) {
     const unit = await session.open(device);
-    await confirmDestruction(unit, "Removing every host's key, and so all fencing,", yes);
+    await confirmDestruction(unit, "removing every host's key, and so all fencing,", yes);
     return statusReport(unit.name, await clearReservations(unit, { key }));
   },
 });

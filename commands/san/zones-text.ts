@@ -4,7 +4,7 @@ import type { Zone } from '../../src/protocol/replies/zones.js';
 export function zonesText(zones: readonly Zone[]): string {
   if (zones.length === 0) return 'No zones.';
   return columns([
-    ['START', 'LENGTH', 'TYPE', 'CONDITION', 'WRITE POINTER'],
+    ['start', 'length', 'type', 'condition', 'write pointer'],
     ...zones.map(({ start, length, type, condition, writePointer, resetRecommended }) => [
       start,
       length,

@@ -60,7 +60,10 @@ export default defineVerb({
       progress: typeof withProgress,
       ready: Ready,
     ): Promise<Report> => {
-      if (release) return statusReport(unit.name, await exitEraseFailure(unit, { confirm: ready }));
+      if (release) {
+        const status = await exitEraseFailure(unit, { confirm: ({ commands }) => ready(commands) });
+        return statusReport(unit.name, status);
+      }
       const stop = new AbortController();
       const record = await progress((line) =>
         erase(unit, {

@@ -18,7 +18,7 @@ export default defineVerb({
     input: { ...input, describe: "The maker's firmware file, unpacked" },
     defer: { type: 'boolean', describe: 'Save it, and keep the old one running' },
     activate: { type: 'boolean', describe: 'Send no file; start firmware that was deferred' },
-    'piece-size': sizeOption('piece-size', 'Bytes in each command; else as the drive says'),
+    'transfer-size': sizeOption('transfer-size', 'Bytes in each command; else as the drive says'),
     force: { ...force, describe: 'Go ahead with a drive behind USB' },
     'dry-run': dryRun,
     yes,
@@ -31,10 +31,10 @@ export default defineVerb({
     ['scsi firmware emu:disk --activate', 'Start what was saved'],
   ],
   async run(args, session) {
-    const { defer, activate, 'piece-size': pieceSize } = args;
-    if (activate && (args.input ?? defer ?? pieceSize) !== undefined)
+    const { defer, activate, 'transfer-size': transferSize } = args;
+    if (activate && (args.input ?? defer ?? transferSize) !== undefined)
       throw new UsageError(
-        '--activate sends no file: it takes no --input, --defer or --piece-size',
+        '--activate sends no file: it takes no --input, --defer or --transfer-size',
       );
     if (!activate && args.input === undefined)
       throw new UsageError('give the firmware file with --input, or give --activate');
@@ -45,7 +45,7 @@ export default defineVerb({
     const stop = new AbortController();
     const run = new FirmwareRun(image, {
       defer,
-      pieceSize,
+      transferSize,
       force: args.force,
       signal: stop.signal,
     });
@@ -54,9 +54,10 @@ export default defineVerb({
       session,
       (unit, progress, ready) =>
         progress(async (line) => {
-          const draw = (_: string, sent: number, bytes: number): void =>
-            line.bar('Sending', sent, bytes);
-          return report(unit.name, await run.job(unit, ready, draw));
+          const update = await run.job(unit, ready, ({ done, total }) =>
+            line.bar('Sending', done, total),
+          );
+          return report(unit.name, update);
         }),
       async (units) => {
         run.setOrder(units);

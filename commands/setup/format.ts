@@ -49,7 +49,7 @@ export default defineVerb({
     wait: {
       type: 'boolean',
       negatable: true,
-      describe: 'Follow the format to its end; --no-wait returns at once',
+      describe: 'Follow the format to its end; --no-wait only starts it',
     },
     status: { type: 'boolean', describe: 'Start nothing; rejoin a format that is running' },
     'dry-run': dryRun,

@@ -23,7 +23,7 @@ export function healthText(device: string, health: Health): string {
 
 function attributeTable(attributes: readonly SmartAttribute[]): string {
   return columns([
-    ['ID', 'Attribute', 'Value', 'Worst', 'Threshold', 'Type', 'Reached', 'Raw'],
+    ['id', 'attribute', 'value', 'worst', 'threshold', 'type', 'reached', 'raw'],
     ...attributes.map((each) => [
       each.id,
       each.name,

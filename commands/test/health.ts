@@ -42,7 +42,7 @@ export default defineVerb({
   async run(args, session) {
     if (args.prometheus && session.json)
       throw new UsageError('give --prometheus or --json, not both');
-    const noWake = args.wake === false;
+    const { wake = true } = args;
     const report = (
       unit: Pick<Device, 'name' | 'inquiry'>,
       found: Health & SlotPlace,
@@ -61,12 +61,12 @@ export default defineVerb({
       args,
       session,
       async (unit) =>
-        report(unit, { ...(await health(unit, { noWake })), ...(await slotOf?.(unit)) }),
+        report(unit, { ...(await health(unit, { wake })), ...(await slotOf?.(unit)) }),
       {
         types: [...driveTypes, 'enclosure'],
         text: args.prometheus ? metricsOfAll : healthTable,
         withoutOpening: (name) =>
-          noWake && isSuspended(name)
+          !wake && isSuspended(name)
             ? report({ name, inquiry: UNASKED }, undisturbed('asleep'))
             : undefined,
       },

@@ -12,8 +12,8 @@ export interface ScannedHost {
   transport?: TransportName | undefined;
   /** The kernel's word: `running`, `recovery`… */
   state?: string | undefined;
-  /** The addresses of its units. */
-  units: string[];
+  /** Those of its units. */
+  addresses: string[];
 }
 
 /** In order of number, with those that have no unit. */
@@ -36,7 +36,7 @@ export function listHosts(sysfs = '/sys'): ScannedHost[] {
         // An empty port has no link speed to show that it is serial.
         transport: driver === 'ahci' ? 'sata' : (byClass ?? transportAt(realPath(folder) ?? '')),
         state: attribute(folder, 'state'),
-        units: addresses.filter((address) => address.startsWith(`${host}:`)),
+        addresses: addresses.filter((address) => address.startsWith(`${host}:`)),
       };
     })
     .sort((one, other) => one.host - other.host);

@@ -10,7 +10,7 @@ export const vendors: Readonly<Record<VendorName, Vendor>> = list;
 export const vendorNames = Object.keys(vendors) as VendorName[];
 
 /** Goes by INQUIRY alone. Probing is unsafe, since makers use the same opcodes for different things. */
-export function recognise(unit: {
+export function recognize(unit: {
   deviceType?: number;
   vendor?: string;
   product?: string;

@@ -43,7 +43,7 @@ test('status shows the settings, and an ejected tape', () => {
     write_protected: false,
     cartridge_memory: { loads: expect.any(Number) },
     alerts: [],
-    caveats: [],
+    warnings: [],
   });
   scsi('eject emu:tape');
   expect(tape('status').json).toMatchObject({ ready: false });

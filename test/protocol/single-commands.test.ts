@@ -72,7 +72,7 @@ test.each([
     'reportReferrals',
     {},
     `00000018 00000001 ${zeros(7)}10 ${zeros(7)}1f 0100 0102 ${zeros(20)}`,
-    [{ firstLba: 16n, lastLba: 31n, portGroups: [{ group: 258, state: 1 }] }],
+    [{ firstLba: 16n, lastLba: 31n, portGroups: [{ portGroup: 258, accessState: 1 }] }],
   ],
   [
     'getPhysicalElementStatus',

@@ -91,7 +91,7 @@ test('the release of a failed sanitize shows its command first', async () => {
   const { disk, run } = await sata('failing-sanitize');
   await expect(run('ata-sanitize-block')).rejects.toThrow('failed');
   const shown = [];
-  await scsi.exitEraseFailure(disk, { confirm: (commands) => void shown.push(...commands) });
+  await scsi.exitEraseFailure(disk, { confirm: ({ commands }) => void shown.push(...commands) });
   expect(shown.map(({ cdb }) => hex(cdb))).toEqual([hex(scsi.ataSanitizeClearFailure16().cdb)]);
 });
 

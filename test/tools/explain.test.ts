@@ -62,7 +62,7 @@ const rows = [
   [`${SD} uas_eh_abort_handler 0 uas-tag 1 inflight: CMD IN`, 'sdc', 'link', says('USB')],
   [`${SD} timing out command, waited 180s`, 'sdc', 'link', says('timing out')],
   [`${SD} timing out command, waited 9s\n${SD} FAILED Result: hostbyte=DID_OK`, 'sdc', 'link', {}],
-  ['critical medium error, dev sdd, sector 64', 'sdd', 'medium', { sectors: [64] }],
+  ['critical medium error, dev sdd, sector 64', 'sdd', 'medium', { sectorNumbers: [64] }],
   ['recoverable transport error, dev sdd, sector 64', 'sdd', 'link', says('Transport')],
   ['reservation conflict error, dev sdd, sector 64', 'sdd', 'request', says('Reservation')],
   ['Predictive failure: PD 07(e0x20/s7)', 'PD 07(e0x20/s7)', 'drive', says('predicts')],
@@ -141,12 +141,12 @@ const rows = [
     'link',
     { sense: undefined },
   ],
-  [UNREADABLE, 'sdc', 'medium', { command: 'READ(10)', blocks: [{ lba: 8192, count: 8 }] }],
+  [UNREADABLE, 'sdc', 'medium', { command: 'READ(10)', ranges: [{ lba: 8192, count: 8 }] }],
   [
     'I/O error, dev sdd, sector 64 op 0x1:(WRITE)',
     'sdd',
     'notice',
-    { harmless: false, sectors: [64] },
+    { harmless: false, sectorNumbers: [64] },
   ],
   [
     `(da1:mpr0:0:9:0): READ(10). CDB: 28 00 00 00 20 00 00 00 08 00

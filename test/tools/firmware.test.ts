@@ -41,7 +41,7 @@ test.each([
   ['only offset 0', bytes('ff 100000'), {}, '05', '0b b8'],
   ['a descriptor of zeros', bytes('00 000000'), {}, '05', '0b b8'],
   ['no descriptor', unsupported, {}, '05', '0b b8'],
-  ['no descriptor, and a size given', unsupported, { pieceSize: 512 }, '07', '02 00'],
+  ['no descriptor, and a size given', unsupported, { transferSize: 512 }, '07', '02 00'],
   ['a deferred download', bytes('09 000800'), { defer: true }, '0e', '08 00'],
 ])('the first piece, with %s', async (_, descriptor, options, mode, length) => {
   const { writes } = await send({ 60: descriptor }, options, image.subarray(0, 3000));
@@ -50,8 +50,8 @@ test.each([
 
 test.each([
   [{ 60: unsupported }, {}, 'does not say that it takes pieces'],
-  [{}, { pieceSize: 1000 }, 'takes multiples of 512'],
-  [{ 60: bytes('ff 100000') }, { pieceSize: 512 }, 'only the whole image'],
+  [{}, { transferSize: 1000 }, 'takes multiples of 512'],
+  [{ 60: bytes('ff 100000') }, { transferSize: 512 }, 'only the whole image'],
   [{ 53: checkCondition('03/0c/00') }, {}, 'SYNCHRONIZE CACHE'],
 ])('nothing is sent when it cannot be done safely: %#', async (answers, options, cause) => {
   const { outcome, writes } = await send(answers, options);
@@ -116,7 +116,7 @@ test('drives are updated one at a time, in the order given', async () => {
   await attachPair();
   const seen = [];
   const results = await updateFirmware(pair.toReversed(), imageOf('NEW1'), {
-    onProgress: (name) => seen.push(name.slice(4)),
+    onProgress: ({ device }) => seen.push(device.slice(4)),
   });
   expect(seen.join(' ')).toBe('two two two disk disk disk');
   expect(results).toMatchObject(pair.map(() => ({ value: { revisionAfter: 'NEW1', pieces: 3 } })));

@@ -73,9 +73,9 @@ test('after a timeout nothing more is asked, and the disk is not good', async ()
   expect(asked.at(-1)).toBe('d5:6');
 });
 
-test('noWake asks a sleeping disk only for its power mode', async () => {
+test('wake: false asks a sleeping disk only for its power mode', async () => {
   const { device, asked } = await disk({ e5: registers({ count: '00' }) });
-  expect(await health(device, { noWake: true })).toMatchObject({
+  expect(await health(device, { wake: false })).toMatchObject({
     verdict: 'unknown',
     asleep: true,
   });
@@ -100,15 +100,15 @@ test.each([
   ['an awake SCSI disk', { 18: inquiryData().fill(0x02, 7, 8) }, undefined],
   ['a stopped disk', { 0: checkCondition('02/04/02') }, true],
   ['a disk that cannot say whether it sleeps', {}, undefined],
-])('noWake keeps a prediction that %s reports once', async (_name, scsi, asleep) => {
+])('wake: false keeps a prediction that %s reports once', async (_name, scsi, asleep) => {
   const { device } = await disk({}, sound, { ...once('00', '5d00'), ...scsi });
-  const found = await health(device, { noWake: true });
+  const found = await health(device, { wake: false });
   expect([found.verdict, found.asleep]).toEqual(['failing', asleep]);
   expect(found.checks).toContainEqual(PREDICTED);
 });
 
-test('noWake keeps a hardware error that is reported once', async () => {
-  const found = await health((await disk({}, sound, once('04', '4400'))).device, { noWake: true });
+test('wake: false keeps a hardware error that is reported once', async () => {
+  const found = await health((await disk({}, sound, once('04', '4400'))).device, { wake: false });
   expect(found.checks).toContainEqual(
     expect.objectContaining({ name: 'ready', verdict: 'failing' }),
   );

@@ -67,7 +67,7 @@ test('ready --wait gives up at once on a stopped disk, and at the deadline on an
   expect(stopped.stderr).toContain('Waiting will not change this. Start the unit');
   scsi('eject emu:cdrom');
   const empty = scsi('ready emu:cdrom --wait 0.4');
-  expect(empty.stderr).toMatch(/Waiting for one to be put in[\s\S]*still not ready after 0.4 s/);
+  expect(empty.stderr).toMatch(/waiting for one to be put in[\s\S]*still not ready after 0.4 s/);
   expect([stopped.status, empty.status]).toEqual([2, 2]);
 });
 
@@ -100,6 +100,6 @@ test('spin takes a condition by number, but not together with a word', () => {
 test('the grant of spin covers the power conditions', () =>
   expectGranted('spin', 'emu:disk', async (disk) => {
     for (const way of ['idle-c', 'standby-y', 'auto', 'active', 'down']) {
-      await spin(disk, way, { noFlush: true });
+      await spin(disk, way, { flush: false });
     }
   }));

@@ -70,7 +70,7 @@ const moves = [
   ['92 00 00 00 00 00 00 01 00 00 00 02 00 00 00 00', (device) => seekTape(device, 2 ** 32 + 2)],
   ['10 00 00 00 03 00', (device) => markTape(device, 3)],
   ['19 01 00 00 00 00', wipeTape],
-  ['19 00 00 00 00 00', (device) => wipeTape(device, { quick: true })],
+  ['19 00 00 00 00 00', (device) => wipeTape(device, { fast: true })],
   ['1b 00 00 00 01 00', load],
   ['1b 00 00 00 00 00', (device) => eject(device, { unlock: false })],
 ];
@@ -178,7 +178,7 @@ test('status goes on past a dead memory chip, but not past a deferred error', as
     blockNumber: 0,
     encryption: 'on',
     alerts: [{ flag: 20, text: 'cleaning is needed' }],
-    caveats: [expect.stringContaining('READ ATTRIBUTE failed')],
+    warnings: [expect.stringContaining('READ ATTRIBUTE failed')],
   });
   await expect(tapeStatus(device)).rejects.toMatchObject({ sense: { deferred: true } });
 });

@@ -40,20 +40,20 @@ const erase = defineVerb({
   describe: 'Erase the tape',
   positionals: { device: namedTape },
   options: {
-    quick: { type: 'boolean', describe: 'Only move the end of data; overwrite nothing' },
+    fast: { type: 'boolean', describe: 'Only move the end of data; overwrite nothing' },
     'from-here': { type: 'boolean', describe: 'Keep what lies before the position' },
     yes,
   },
   trial: 'DEVICE --from-here --yes',
   examples: [
     ['scsi tape erase emu:tape', 'Ask, and erase a rewound tape, which takes hours'],
-    ['scsi tape erase emu:tape --quick', 'Make it read as blank'],
+    ['scsi tape erase emu:tape --fast', 'Make it read as blank'],
   ],
   async run(args, session) {
     const drive = await session.open(args.device);
-    const quick = args.quick ?? false;
+    const fast = args.fast ?? false;
     const result = await wipeTape(drive, {
-      quick,
+      fast,
       fromHere: args['from-here'],
       confirm: (from) =>
         confirmDestruction(drive, `erasing (from ${describePosition(from)})`, args.yes),
@@ -61,8 +61,8 @@ const erase = defineVerb({
     const outcome = result.verified
       ? `The data on ${drive.name} now ends at ${describePosition(result)}.`
       : `${drive.name} accepted the erase, but reports no position to check it by.`;
-    const caveat = quick ? ' The old data was not overwritten.' : '';
-    return done(outcome + caveat, { device: drive.name, quick, ...result });
+    const caveat = fast ? ' The old data was not overwritten.' : '';
+    return done(outcome + caveat, { device: drive.name, fast, ...result });
   },
 });
 

@@ -59,6 +59,6 @@ function statusText({ name, inquiry }: Device, status: TapeStatus): string {
     Loads: memory?.loads,
     'Written in its life': size(memory?.lifetimeBytesWritten),
     Alerts: listed ? (joined(listed, '; ') ?? 'none') : UNKNOWN,
-    'Not read': joined(status.caveats, '; '),
+    'Not read': joined(status.warnings, '; '),
   });
 }

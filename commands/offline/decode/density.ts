@@ -19,7 +19,7 @@ export default defineVerb({
 
 function densityText({ densities, truncated }: DensitySupport): string {
   const table = columns([
-    ['Code', 'Name', 'Description', 'Capacity', 'Tracks', 'Use'],
+    ['code', 'name', 'description', 'capacity', 'tracks', 'use'],
     ...densities.map((each) => [
       hexNumber(each.densityCode),
       each.name,

@@ -38,7 +38,7 @@ const known = {
   lastLoadBytesRead: [0x0223, mebibytes],
   manufacturer: [0x0400, words],
   serial: [0x0401, words],
-  lengthMetres: [0x0402, small],
+  lengthMeters: [0x0402, small],
   densityCode: [0x0405, small],
   /** YYYYMMDD. */
   manufactureDate: [0x0406, words],

@@ -19,7 +19,7 @@ const PORT_BYTES = 4;
 const group = {
   preferred: bit(0, 7),
   accessState: bits(0, 3, 4),
-  supportedStates: uint(1),
+  supportedStateBits: uint(1),
   portGroup: uint(2, 2),
   statusCode: uint(5),
 };
@@ -31,7 +31,7 @@ export interface PortGroupReport {
     preferred: boolean;
     accessState: number;
     /** A mask: bits 0 to 4 for those states, 6 for offline and 7 for transitioning. */
-    supportedStates: number;
+    supportedStateBits: number;
     portGroup: number;
     /** What last changed the state: 1 SET TARGET PORT GROUPS, 2 the target itself. */
     statusCode: number;

@@ -5,13 +5,13 @@ import { layoutDecoder, records, upToLength } from './layout.js';
 export interface Referral {
   firstLba: bigint;
   lastLba: bigint;
-  portGroups: { group?: number; state?: number }[];
+  portGroups: { portGroup?: number; accessState?: number }[];
 }
 
 const SEGMENT_BYTES = 20;
 const GROUP_BYTES = 4;
 const decodeSegment = layoutDecoder({ groups: uint(3), firstLba: uint64(4), lastLba: uint64(12) });
-const decodeGroup = layoutDecoder({ group: uint(2, 2), state: bits(0, 3, 4) });
+const decodeGroup = layoutDecoder({ portGroup: uint(2, 2), accessState: bits(0, 3, 4) });
 
 export function decodeReferrals(reply: Uint8Array): Referral[] {
   const referrals: Referral[] = [];

@@ -14,14 +14,14 @@ const statuses = [
   'no-access',
 ] as const;
 
-export type ElementStatus = (typeof statuses)[number] | 'reserved';
+export type ShelfStatus = (typeof statuses)[number] | 'reserved';
 
 /** Any element but a slot. */
 export interface ShelfSensor {
   /** Such as `fan`, `temperature`, `power-supply`, `voltage` or `expander`. */
   kind: string;
   name: string | undefined;
-  status: ElementStatus;
+  status: ShelfStatus;
   /** The trouble that it flags, in words. */
   alarms: string[];
   rpm?: number;
@@ -93,7 +93,7 @@ const kinds: Record<number, Kind> = {
 export const DEVICE_SLOT = 0x01;
 export const ARRAY_DEVICE_SLOT = 0x17;
 
-export function statusOf(bytes: Uint8Array): ElementStatus {
+export function statusOf(bytes: Uint8Array): ShelfStatus {
   return statuses[numberAt(bytes, 0) & 0x0f] ?? 'reserved';
 }
 

@@ -7,8 +7,8 @@ import {
   alarmsOf,
   DEVICE_SLOT,
   decodeSensor,
-  type ElementStatus,
   type ShelfSensor,
+  type ShelfStatus,
   statusOf,
 } from './elements.js';
 import {
@@ -28,7 +28,7 @@ export interface ShelfSlot {
   /** The shelf's own number, which need not be the one printed on it. */
   slot: number;
   name: string | undefined;
-  status: ElementStatus;
+  status: ShelfStatus;
   locate: boolean;
   /** Sensed by the shelf, or requested by a host. */
   fault: boolean;

@@ -4,10 +4,9 @@ import type { Device } from '../../driver/device.js';
 import { ifReadable } from '../../linux/sysfs.js';
 import { type AtaIdentity, decodeAtaIdentity } from '../../protocol/ata/identify.js';
 import { ScsiError } from '../../protocol/errors.js';
+import type { AtaNames } from '../../protocol/replies/unit-names.js';
 import { kernelFolder } from '../inquiry/serial.js';
 import { ataLink, isAtaLink } from './link.js';
-
-export type AtaNames = Pick<AtaIdentity, 'model' | 'serial' | 'firmware' | 'wwn'>;
 
 /** Where the ATA information page has its copy of the IDENTIFY data. */
 const IDENTIFY_START = 60;

@@ -7,14 +7,14 @@ import {
 } from '../../protocol/commands/ata-erase.js';
 import { CheckConditionError } from '../../protocol/errors.js';
 import { type AtaLink, ataLink, isAtaLink } from '../ata/link.js';
-import type { Unreached } from './record.js';
+import type { EraseCaveat } from './record.js';
 
-const unknown = (why: string): Unreached => ({
+const unknown = (why: string): EraseCaveat => ({
   area: 'hidden-area',
   detail: `It is not known whether the disk has a hidden area: ${why}.`,
 });
 
-const hidden = (blocks: bigint, by: string, tool: string): Unreached => ({
+const hidden = (blocks: bigint, by: string, tool: string): EraseCaveat => ({
   area: 'hidden-area',
   blocks,
   detail:
@@ -23,11 +23,11 @@ const hidden = (blocks: bigint, by: string, tool: string): Unreached => ({
 });
 
 /** Empty if the unit is not an ATA disk, or has said that it hides nothing. It sends only queries. */
-export async function ataHiddenAreas(device: Device): Promise<Unreached[]> {
+export async function ataHiddenAreas(device: Device): Promise<EraseCaveat[]> {
   const link = await ataLink(device);
   if (!isAtaLink(link)) return link.why === 'not-ata' ? [] : [unknown(link.reason)];
   const { blocks, configurationOverlay } = link.identity;
-  const areas: Unreached[] = [];
+  const areas: EraseCaveat[] = [];
   const native = await nativeBlocks(link);
   if (native === undefined) areas.push(unknown('its native size cannot be asked'));
   else if (native > blocks) areas.push(hidden(native - blocks, 'a protected area', 'hdparm -N'));

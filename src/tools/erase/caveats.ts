@@ -6,23 +6,23 @@ import { ataLink, isAtaLink } from '../ata/link.js';
 import { takesVpd } from '../inquiry/serial.js';
 import { ataHiddenAreas } from './ata-hidden.js';
 import type { EraseMethod } from './method.js';
-import type { Unreached } from './record.js';
+import type { EraseCaveat } from './record.js';
 import { ifTold, vpdFigure } from './traits.js';
 
 const CHARACTERISTICS = 0xb1;
 const SOLID_STATE = 1;
-const MAYBE_RESIZED: Unreached = {
+const MAYBE_RESIZED: EraseCaveat = {
   area: 'hidden-area',
   detail: 'It is not known whether the drive hides blocks past its end; none were reached.',
 };
 
-export async function caveatsOf(device: Device, method: EraseMethod): Promise<Unreached[]> {
+export async function caveatsOf(device: Device, method: EraseMethod): Promise<EraseCaveat[]> {
   const hidden = await ataHiddenAreas(device);
   if (method.reachesSpares) return hidden;
   const isAta = isAtaLink(await ataLink(device));
   const rotation = await vpdFigure(device, CHARACTERISTICS, 'rotationRate');
   const grown = await grownDefects(device);
-  const caveats: (Unreached | false)[] = [
+  const caveats: (EraseCaveat | false)[] = [
     ...hidden,
     !isAta && hidden.length === 0 && MAYBE_RESIZED,
     grown !== 0 && {

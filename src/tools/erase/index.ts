@@ -12,10 +12,10 @@ import { overwriteMethod } from './overwrite.js';
 import { type Marks, prove, writeMarks } from './proof.js';
 import {
   ERASE_VERSION,
+  type EraseCaveat,
   type EraseMethodName,
   type EraseRecord,
   eraseMethods,
-  type Unreached,
 } from './record.js';
 import { sanitizeMethods } from './sanitize.js';
 import { eraseActivity, requireErasable } from './status.js';
@@ -27,7 +27,7 @@ export interface ErasePlan {
   reason: string;
   /** Those that erase. Of an overwrite, only the first. */
   commands: readonly Command[];
-  caveats: Unreached[];
+  caveats: EraseCaveat[];
 }
 
 export interface EraseOptions {

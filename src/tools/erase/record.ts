@@ -17,7 +17,7 @@ export const eraseMethods = [
 export type EraseMethodName = (typeof eraseMethods)[number];
 
 /** A place where old data may be left. */
-export interface Unreached {
+export interface EraseCaveat {
   area: 'hidden-area' | 'reallocated-blocks' | 'spare-flash';
   /** A sentence for people. It also says if the drive would not tell. */
   detail: string;
@@ -56,5 +56,5 @@ export interface EraseRecord {
   finished: string;
   proof: EraseProof;
   /** What the erase could not reach. */
-  caveats: Unreached[];
+  caveats: EraseCaveat[];
 }

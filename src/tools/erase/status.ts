@@ -66,19 +66,21 @@ export async function eraseStatus(
 /** Gets a drive out of a failed sanitize or an erase's ATA password. Its data may all be there afterwards. */
 export function exitEraseFailure(
   device: Device,
-  { confirm }: { confirm?: ((commands: Command[]) => void | Promise<void>) | undefined } = {},
+  {
+    confirm,
+  }: { confirm?: ((plan: { commands: Command[] }) => void | Promise<void>) | undefined } = {},
 ): Promise<EraseStatus> {
   return inCommandMode(device, async () => {
     requireErasable(device);
     const ata = (await ataActivity(device))?.state;
     if (ata === 'failed' || ata === 'locked') {
-      await ataExitFailure(device, confirm);
+      await ataExitFailure(device, (commands) => confirm?.({ commands }));
       return { state: 'released' };
     }
     if ((await eraseActivity(device)).state !== 'failed')
       throw new UsageError(`${device.name} is not held by a failed erase`);
     const command = sanitizeExitFailureMode();
-    await confirm?.([command]);
+    await confirm?.({ commands: [command] });
     const hint = 'If the sanitize was started without AUSE, only a new erase can release it.';
     await device.send(command, { timeoutMs: START_TIMEOUT_MS }).catch((error: unknown) => {
       if (error instanceof ScsiError && hasSense(error, SenseKey.illegalRequest)) error.hint = hint;

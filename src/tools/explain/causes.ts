@@ -1,10 +1,10 @@
 // From a code to its likeliest cause.
 import { hexNumber } from '../../protocol/hex.js';
 import { SenseKey } from '../../protocol/sense-key.js';
-import type { Cause, Finding } from './event.js';
+import type { ErrorCause, Finding } from './event.js';
 import type { PartialSense } from './sense-words.js';
 
-const ORDER: readonly Cause[] = ['medium', 'drive', 'link', 'not-ready', 'request', 'notice'];
+const ORDER: readonly ErrorCause[] = ['medium', 'drive', 'link', 'not-ready', 'request', 'notice'];
 
 type Graded = Pick<Finding, 'cause' | 'harmless'>;
 
@@ -15,8 +15,8 @@ export function bySeriousness(a: Graded, b: Graded): number {
   return rank(a) - rank(b);
 }
 
-export const fault = (cause: Cause, description: string): Finding => ({ cause, description });
-export const harmless = (cause: Cause, description: string): Finding => ({
+export const fault = (cause: ErrorCause, description: string): Finding => ({ cause, description });
+export const harmless = (cause: ErrorCause, description: string): Finding => ({
   cause,
   description,
   harmless: true,
@@ -86,7 +86,7 @@ export function senseFinding({
   return fault(key === SenseKey.notReady ? 'not-ready' : 'notice', description);
 }
 
-const ADVICE: Record<Cause, string> = {
+const ADVICE: Record<ErrorCause, string> = {
   medium:
     'The medium has bad blocks. Copy what you need now, then run `scsi health`, and plan to replace it.',
   drive:

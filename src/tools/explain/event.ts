@@ -9,10 +9,10 @@ export interface LogPlace {
   device?: string;
 }
 
-export type Cause = 'medium' | 'drive' | 'link' | 'request' | 'not-ready' | 'notice';
+export type ErrorCause = 'medium' | 'drive' | 'link' | 'request' | 'not-ready' | 'notice';
 
 export interface Finding {
-  cause: Cause;
+  cause: ErrorCause;
   description: string;
   harmless?: boolean;
 }

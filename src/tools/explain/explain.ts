@@ -1,14 +1,14 @@
 // Is it the disk, the cable, or nothing?
 import { type ByteStream, textPieces, unpackedBytes } from '../../files/text-stream.js';
 import { adviceFor, bySeriousness } from './causes.js';
-import type { Cause, LogEvent } from './event.js';
+import type { ErrorCause, LogEvent } from './event.js';
 import { judge, type LoggedBlocks } from './judge.js';
 import { LogReader } from './reader.js';
 import type { PartialSense } from './sense-words.js';
 
 /** One distinct error, however often it came. */
 export interface ExplainedEvent {
-  cause: Cause;
+  cause: ErrorCause;
   harmless: boolean;
   description: string;
   count: number;
@@ -20,11 +20,11 @@ export interface ExplainedEvent {
   lastTime?: string;
   sense?: PartialSense;
   command?: string;
-  /** That of the first of `blocks`. */
+  /** That of the first of `ranges`. */
   lba?: number;
-  blocks: LoggedBlocks[];
+  ranges: LoggedBlocks[];
   /** In units of 512 bytes, where the log gives no block. */
-  sectors: number[];
+  sectorNumbers: number[];
   /** There were more blocks or sectors than are listed. */
   moreBlocks: boolean;
 }
@@ -33,7 +33,7 @@ export interface ExplainedDevice {
   /** `unknown` if the log names none. */
   device: string;
   otherNames: string[];
-  cause: Cause;
+  cause: ErrorCause;
   harmless: boolean;
   advice: string;
   events: ExplainedEvent[];
@@ -99,8 +99,8 @@ class Tally {
       firstLine: place.line,
       firstTime: time,
       lastTime: time,
-      blocks: blocks ? [blocks] : [],
-      sectors: !blocks && sector !== undefined ? [sector] : [],
+      ranges: blocks ? [blocks] : [],
+      sectorNumbers: !blocks && sector !== undefined ? [sector] : [],
       moreBlocks: false,
       last: { file, line: place.line },
     };
@@ -152,7 +152,7 @@ class Tally {
       advice: adviceFor(worst),
       events: [...entries.values()]
         .sort((a, b) => bySeriousness(a, b) || b.count - a.count || a.firstLine - b.firstLine)
-        .map(({ last: _, ...event }) => ({ ...event, lba: event.blocks[0]?.lba })),
+        .map(({ last: _, ...event }) => ({ ...event, lba: event.ranges[0]?.lba })),
     }));
     return devices.sort(bySeriousness);
   }
@@ -193,13 +193,16 @@ function merge(known: Entry, entry: Entry): void {
       ? entry.last.line > known.last.line
       : !(dateOf(entry.lastTime) < dateOf(known.lastTime));
   if (isLater) Object.assign(known, { last: entry.last, lastTime: entry.lastTime });
-  known.blocks.push(
-    ...entry.blocks.filter(
-      (a) => !known.blocks.some((b) => a.lba === b.lba && a.count === b.count),
+  known.ranges.push(
+    ...entry.ranges.filter(
+      (a) => !known.ranges.some((b) => a.lba === b.lba && a.count === b.count),
     ),
   );
-  known.sectors.push(...entry.sectors.filter((sector) => !known.sectors.includes(sector)));
-  const excess = known.blocks.splice(MAX_BLOCKS).length + known.sectors.splice(MAX_BLOCKS).length;
+  known.sectorNumbers.push(
+    ...entry.sectorNumbers.filter((sector) => !known.sectorNumbers.includes(sector)),
+  );
+  const excess =
+    known.ranges.splice(MAX_BLOCKS).length + known.sectorNumbers.splice(MAX_BLOCKS).length;
   known.moreBlocks ||= entry.moreBlocks || excess > 0;
 }
 

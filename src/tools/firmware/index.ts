@@ -24,7 +24,7 @@ export async function updateFirmware(
 /** The same for firmware that was sent with `defer`. */
 export function activateFirmware(
   names: readonly string[],
-  options: Omit<FirmwareOptions, 'defer' | 'pieceSize'> = {},
+  options: Omit<FirmwareOptions, 'defer' | 'transferSize'> = {},
 ): Promise<DeviceResult<FirmwareUpdate>[]> {
   return runOn(names, new FirmwareRun(undefined, { ...options, defer: false }), options);
 }

@@ -15,7 +15,7 @@ export interface PlanOptions {
   /** Save the image, and leave the old firmware running until it is activated. */
   defer?: boolean | undefined;
   /** The bytes in each command, for a drive whose maker gives a size. Else from its descriptor. */
-  pieceSize?: number | undefined;
+  transferSize?: number | undefined;
 }
 
 export const activation = (): Command<unknown> => writeBuffer({ mode: Mode.activate });
@@ -23,14 +23,14 @@ export const activation = (): Command<unknown> => writeBuffer({ mode: Mode.activ
 export async function planDownload(
   device: Device,
   image: Uint8Array,
-  { defer, pieceSize }: PlanOptions,
+  { defer, transferSize }: PlanOptions,
 ): Promise<Command<unknown>[]> {
-  const size = await choosePieceSize(device, pieceSize);
+  const size = await choosePieceSize(device, transferSize);
   if (size === undefined && image.length > device.maxTransfer) {
     throw new ScsiError(
       'EINVAL',
       `${device.name} does not say that it takes pieces, and one command carries ${device.maxTransfer} of the ${image.length} bytes`,
-      { hint: "Nothing was sent. If the maker's instructions give a size, use --piece-size." },
+      { hint: "Nothing was sent. If the maker's instructions give a size, use --transfer-size." },
     );
   }
   const mode = defer ? Mode.deferred : size === undefined ? Mode.whole : Mode.inPieces;
@@ -62,6 +62,6 @@ async function choosePieceSize(
     ? `multiples of ${boundary} from 512 to ${most} bytes`
     : 'only the whole image at once';
   throw new UsageError(`${device.name} takes ${takes}, not pieces of ${given}`, {
-    hint: 'Nothing was sent. Leave --piece-size out, or change it.',
+    hint: 'Nothing was sent. Leave --transfer-size out, or change it.',
   });
 }

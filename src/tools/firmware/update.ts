@@ -12,7 +12,8 @@ import type { PlanOptions } from './plan.js';
 export interface UpdateOptions extends PlanOptions {
   /** Stops between two pieces. */
   signal?: AbortSignal | undefined;
-  onProgress?: ((device: string, sent: number, bytes: number) => void) | undefined;
+  /** In bytes. */
+  onProgress?: ((progress: { device: string; done: number; total: number }) => void) | undefined;
 }
 
 export interface FirmwareUpdate {
@@ -78,7 +79,7 @@ async function download(
       throw error;
     }
     sent += command.data?.length ?? 0;
-    onProgress?.(device.name, sent, bytes);
+    onProgress?.({ device: device.name, done: sent, total: bytes });
   }
 }
 

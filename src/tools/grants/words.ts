@@ -7,7 +7,7 @@ import { type Declaration, declares } from '../../protocol/define.js';
 import { describeCdb } from '../../protocol/describe.js';
 import { DeviceType, deviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { hexBytes } from '../../protocol/hex.js';
-import { recognise } from '../../vendors/index.js';
+import { recognize } from '../../vendors/index.js';
 import { vendorNamed } from '../shared/dialect.js';
 import { withBrought } from '../tool-file/grant.js';
 import { grantKey } from './install.js';
@@ -57,7 +57,7 @@ export function grantLines({ rules }: GrantSummary): string[] {
 }
 
 function vendorDeclarations({ type, vendor, product }: DeviceMatch): readonly Declaration[] {
-  return vendorNamed(recognise({ deviceType: type, vendor, product }))?.declarations ?? [];
+  return vendorNamed(recognize({ deviceType: type, vendor, product }))?.declarations ?? [];
 }
 
 function terms(rule: Omit<Rule, 'tool' | 'who'>, name: string): string {

@@ -18,8 +18,8 @@ import { addCleaningAlerts } from './tape.js';
 export type { Health, HealthCheck };
 
 export interface HealthOptions {
-  /** Checks nothing if the device is asleep, or cannot say whether it is. */
-  noWake?: boolean | undefined;
+  /** False checks nothing if the device is asleep, or cannot say whether it is. */
+  wake?: boolean | undefined;
 }
 
 const PREDICTIONS_OFF: HealthFinding = {
@@ -28,7 +28,7 @@ const PREDICTIONS_OFF: HealthFinding = {
 };
 
 /** Judges a device by its sense, logs and defect list, by SMART, or by a shelf's elements. It sends only queries. */
-export async function health(device: Device, { noWake }: HealthOptions = {}): Promise<Health> {
+export async function health(device: Device, { wake = true }: HealthOptions = {}): Promise<Health> {
   const findings = new Map<string, HealthFinding>();
   const fetched: Sense[] = [];
   const onSense = (sense: Sense): void => {
@@ -40,7 +40,7 @@ export async function health(device: Device, { noWake }: HealthOptions = {}): Pr
     addReported(ofShelf, device.exceptions);
     return summarize(ofShelf);
   }
-  const power = noWake ? await powerState(device, onSense) : 'awake';
+  const power = wake ? 'awake' : await powerState(device, onSense);
   if (power !== 'awake') {
     addReported(findings, [...device.exceptions, ...fetched]);
     return undisturbed(power, findings);
@@ -114,7 +114,7 @@ function addReported(findings: Map<string, HealthFinding>, senses: readonly Sens
   if (faulted) findings.set('ready', faulted);
 }
 
-/** The result for a device that `noWake` left alone, with what it `reported` all the same. */
+/** The result for a device that was not woken, with what it `reported` all the same. */
 export function undisturbed(
   power: 'asleep' | 'unknown',
   reported: Iterable<[string, HealthFinding]> = [],

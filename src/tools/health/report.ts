@@ -17,7 +17,7 @@ export interface Health {
   ata?: { model: string; serial: string; firmware: string };
   /** An ATA disk's SMART attributes. */
   attributes?: SmartAttribute[];
-  /** With `noWake`: the device was left asleep, so nothing was checked. */
+  /** With `wake: false`: the device was left asleep, so nothing was checked. */
   asleep?: boolean;
 }
 

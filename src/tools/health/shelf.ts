@@ -1,6 +1,6 @@
 // A shelf's health, from the status of its elements.
 import type { Device } from '../../driver/device.js';
-import type { ElementStatus } from '../../protocol/ses/elements.js';
+import type { ShelfStatus } from '../../protocol/ses/elements.js';
 import { joinPages, type Shelf } from '../../protocol/ses/join.js';
 import { readPages } from '../enclosure/read.js';
 import { readingOf } from '../enclosure/sensor-text.js';
@@ -9,12 +9,12 @@ import { type HealthFinding, type Verdict, worst } from './checks.js';
 
 interface Part {
   label: string;
-  status: ElementStatus;
+  status: ShelfStatus;
   alarms: string[];
   reading?: string;
 }
 
-const SILENT: readonly ElementStatus[] = [
+const SILENT: readonly ShelfStatus[] = [
   'unsupported',
   'not-installed',
   'not-available',

@@ -58,7 +58,7 @@ async function tapeUsage(logs: HealthLogs): Promise<object> {
   return {
     loads: drive?.loads,
     'hours powered on': drive?.powerOnHours,
-    'metres of tape': drive?.metresOfTape,
+    'metres of tape': drive?.metersOfTape,
     'hard write errors': drive?.hardWriteErrors,
     'hard read errors': drive?.hardReadErrors,
     'hours of motion since cleaning': drive?.motionHoursSinceCleaning,

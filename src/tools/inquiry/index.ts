@@ -1,6 +1,7 @@
 import type { Device, Identity } from '../../driver/device.js';
 import { inquiry } from '../../protocol/commands/primary.js';
-import { type AtaNames, ataNames } from '../ata/names.js';
+import type { AtaNames } from '../../protocol/replies/unit-names.js';
+import { ataNames } from '../ata/names.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { askSerial } from './serial.js';
 

@@ -55,7 +55,7 @@ export async function readPaths(device: Device): Promise<Paths> {
   const states = Object.entries(accessStates);
   return {
     ...control,
-    portGroups: portGroups.map(({ portGroup, accessState, supportedStates, ...group }) => ({
+    portGroups: portGroups.map(({ portGroup, accessState, supportedStateBits, ...group }) => ({
       portGroup,
       state: states.find(([, code]) => code === accessState)?.[0] ?? `state-${accessState}`,
       preferred: group.preferred,
@@ -63,7 +63,7 @@ export async function readPaths(device: Device): Promise<Paths> {
       relativePorts: group.relativePorts,
       // States 14 and 15 have bits 6 and 7.
       supportedStates: states.flatMap(([name, code]) =>
-        supportedStates & (1 << (code & 7)) ? [name] : [],
+        supportedStateBits & (1 << (code & 7)) ? [name] : [],
       ),
     })),
   };

@@ -13,7 +13,7 @@ export interface RescannedUnit {
   address?: string | undefined;
   change: 'added' | 'resized' | 'removed' | 'none';
   bytes?: bigint | undefined;
-  formerBytes?: bigint | undefined;
+  bytesBefore?: bigint | undefined;
 }
 
 /** Units that the kernel does not know. Every open of one reads its size afresh. */
@@ -48,7 +48,7 @@ export async function rescan(name?: string): Promise<RescannedUnit[]> {
     earlier.delete(unit.address);
     if (!old) return entry(unit, 'added');
     if (old.size?.bytes === unit.size?.bytes) return entry(unit, 'none');
-    return { ...entry(unit, 'resized'), formerBytes: old.size?.bytes };
+    return { ...entry(unit, 'resized'), bytesBefore: old.size?.bytes };
   });
   return [...present, ...Array.from(earlier.values(), (unit) => entry(unit, 'removed'))];
 }

@@ -1,6 +1,6 @@
 import type { Device } from '../../driver/device.js';
 import { UsageError } from '../../protocol/errors.js';
-import { recognise, type VendorName, vendorNames, vendors } from '../../vendors/index.js';
+import { recognize, type VendorName, vendorNames, vendors } from '../../vendors/index.js';
 import type { Vendor } from '../../vendors/vendor.js';
 
 /** The command set of a CD drive: MMC's, or a maker's own. */
@@ -17,7 +17,7 @@ export function dialectOf(device: Device, { dialect }: DialectOption): Dialect {
   if (dialect !== undefined && !dialects.includes(dialect)) {
     throw new UsageError(`dialect must be ${dialects.join(' or ')}, not ${dialect}`);
   }
-  return dialect ?? recognise(device.inquiry) ?? 'standard';
+  return dialect ?? recognize(device.inquiry) ?? 'standard';
 }
 
 /** Undefined for the standard dialect. */

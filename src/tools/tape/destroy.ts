@@ -13,19 +13,19 @@ import {
 } from './position.js';
 import { requireWritable } from './settings.js';
 
-export interface MarkTapeOptions {
+export interface TapeMarkOptions {
   /** Called with the drive held, before anything is written. Reject to write nothing. */
-  confirm?: (from: TapePosition) => Promise<void>;
+  confirm?: (from: TapePosition) => void | Promise<void>;
 }
 
-export interface WipeTapeOptions extends MarkTapeOptions {
+export interface TapeWipeOptions extends TapeMarkOptions {
   /** Only move the end of data, which leaves the old data on the tape beyond it. */
-  quick?: boolean;
+  fast?: boolean;
   /** Keep what lies before the position. Without it, the tape must be at its beginning. */
   fromHere?: boolean;
 }
 
-export interface WipeTapeResult extends TapePosition {
+export interface TapeWiped extends TapePosition {
   /** The end of data was found where the erase began. False if the drive reports no position. */
   verified: boolean;
 }
@@ -34,7 +34,7 @@ export interface WipeTapeResult extends TapePosition {
 export async function markTape(
   device: Device,
   count = 1,
-  { confirm }: MarkTapeOptions = {},
+  { confirm }: TapeMarkOptions = {},
 ): Promise<TapePosition> {
   requireWhole('count', count, MAX_SPACE);
   return await withTape(device, async () => {
@@ -61,8 +61,8 @@ function isEarlyWarning(error: unknown): boolean {
 /** Erases to the end of the partition, which takes as long as writing it all. */
 export function wipeTape(
   device: Device,
-  { confirm, quick = false, fromHere = false }: WipeTapeOptions = {},
-): Promise<WipeTapeResult> {
+  { confirm, fast = false, fromHere = false }: TapeWipeOptions = {},
+): Promise<TapeWiped> {
   return withTape(device, async () => {
     const from = await tapePosition(device);
     await requireWritable(device);
@@ -73,7 +73,7 @@ export function wipeTape(
       );
     }
     await confirm?.(from);
-    await device.send(eraseTape({ long: !quick }));
+    await device.send(eraseTape({ long: !fast }));
     const end = await spaceToEndOfData(device);
     const start = from.atBeginning ? 0 : from.blockNumber;
     const reached = end.atBeginning ? 0 : end.blockNumber;

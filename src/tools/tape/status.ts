@@ -40,7 +40,7 @@ export interface TapeStatus extends TapePosition {
   /** The TapeAlert flags that were set. The drive clears them when they are read. */
   alerts?: { flag: number; severity: 'critical' | 'warning' | 'information'; text: string }[];
   /** The queries that the drive knows, but that failed. */
-  caveats: string[];
+  warnings: string[];
 }
 
 export const COMPRESSION_PAGE = 0x0f;
@@ -65,12 +65,12 @@ type Ask = <Reply>(query: Promise<Reply>) => Promise<Reply | undefined>;
 /** Only asks: it takes no lock, and does not move the tape. */
 export async function tapeStatus(device: Device): Promise<TapeStatus> {
   requireTape(device);
-  const caveats: string[] = [];
+  const warnings: string[] = [];
   // A cartridge with a dead memory chip still has a position. But a deferred error is lost data.
   const ask: Ask = (query) =>
     ifSupported(query).catch((error: unknown) => {
       if (!(error instanceof CheckConditionError) || error.sense?.deferred) throw error;
-      if (!hasSense(error, SenseKey.notReady)) caveats.push(error.message);
+      if (!hasSense(error, SenseKey.notReady)) warnings.push(error.message);
       return undefined;
     });
   const reason = await whyNotReady(device);
@@ -87,7 +87,7 @@ export async function tapeStatus(device: Device): Promise<TapeStatus> {
     encryption: security?.encryption,
     holdsEncryptedBlocks: security?.holdsEncryptedBlocks,
     alerts: page && (logFields([page], 'tape-alert')?.flags ?? []),
-    caveats,
+    warnings,
   };
 }
 

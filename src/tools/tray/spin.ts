@@ -18,8 +18,8 @@ export interface PowerSetting {
 }
 
 export interface SpinOptions {
-  /** The unit need not write its cache to the medium first. */
-  noFlush?: boolean | undefined;
+  /** False lets the unit keep unwritten data in its cache. */
+  flush?: boolean | undefined;
 }
 
 export const spinWays: Readonly<Record<SpinWay, PowerSetting>> = {
@@ -50,7 +50,7 @@ export function isSpinWay(word: unknown): word is SpinWay {
 export async function spin(
   device: Device,
   way: SpinWay | PowerSetting,
-  { noFlush }: SpinOptions = {},
+  { flush = true }: SpinOptions = {},
 ): Promise<void> {
   // Condition 0 would stop the unit, which only `down` should do.
   if (!isSpinWay(way) && !way?.powerCondition) {
@@ -58,7 +58,12 @@ export async function spin(
     throw new UsageError(`spin takes up or down, or a power condition, not ${given}`);
   }
   const { powerCondition, powerModifier } = isSpinWay(way) ? spinWays[way] : way;
-  const command = startStopUnit({ powerCondition, powerModifier, noFlush, start: way === 'up' });
+  const command = startStopUnit({
+    powerCondition,
+    powerModifier,
+    noFlush: !flush,
+    start: way === 'up',
+  });
   const wanted = isSpinWay(way) ? ataWays[way] : undefined;
   await inCommandMode(device, async () => {
     try {
