@@ -1,4 +1,4 @@
-import { compareAndWrite, orWrite16 } from './commands/atomic.js';
+import { compareAndWrite, orWrite16, writeAtomic16 } from './commands/atomic.js';
 import * as block from './commands/block.js';
 import { preFetch10, preFetch16 } from './commands/cache.js';
 import { readCd } from './commands/cdrom.js';
@@ -39,12 +39,12 @@ export const extentOf = finder([
   ...[writeAndVerify10, writeAndVerify12, writeAndVerify16, orWrite16],
 ]);
 
-const compared = finder([verify10, verify12, verify16, compareAndWrite]);
+const indivisible = finder([verify10, verify12, verify16, compareAndWrite, writeAtomic16]);
 const openEnded = finder([writeSame10, writeSame16, preFetch10, preFetch16]);
 
 /** The blocks that a CDB reads or writes, whatever data it moves. Up to the end is `Infinity`. */
 export function reachOf(cdb: Uint8Array): Extent | undefined {
   const open = openEnded(cdb);
   if (open) return { ...open, blocks: open.blocks || Number.POSITIVE_INFINITY };
-  return extentOf(cdb) ?? compared(cdb);
+  return extentOf(cdb) ?? indivisible(cdb);
 }

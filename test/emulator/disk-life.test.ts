@@ -3,10 +3,18 @@ import { memoryImage } from '../../src/emulator/media/memory-image.js';
 import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
 import { Faults, withFaults } from '../../src/emulator/targets/faults/index.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
-import { CheckCondition } from '../../src/emulator/targets/unit.js';
-import { attachUnit, listUnits, open, readCapacity16 } from '../../src/index.js';
+import { CheckCondition, Unfinished } from '../../src/emulator/targets/unit.js';
+import {
+  addFault,
+  attachUnit,
+  erase,
+  listUnits,
+  open,
+  readCapacity16,
+  testUnitReady,
+} from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
-import { repeat } from './support.js';
+import { attach, repeat } from './support.js';
 
 const READY = '00 00 00 00 00 00';
 const SENSE = '03 00 00 00 12 00';
@@ -24,7 +32,7 @@ function rig(options = {}) {
   const identity = { vendor: 'V', product: 'P', revision: 'OLD1', serial: '1' };
   const disk = diskUnit({ identity, store, luns: () => [0] }, memoryImage(512, 64), options);
   const unit = withFaults(disk, faults, store);
-  const ask = (cdb, out = '', initiator = 'a') => {
+  const run = (cdb, out, initiator) => {
     try {
       let reply = unit.execute(bytes(cdb), initiator);
       for (let rest = bytes(out); reply && !(reply instanceof Uint8Array); ) {
@@ -33,6 +41,15 @@ function rig(options = {}) {
         rest = rest.subarray(wants);
       }
       return hex((reply as Uint8Array) ?? []);
+    } catch (error) {
+      if (!(error instanceof Unfinished)) throw error;
+      error.finish();
+      return '';
+    }
+  };
+  const ask = (cdb, out = '', initiator = 'a') => {
+    try {
+      return run(cdb, out, initiator);
     } catch (error) {
       if (!(error instanceof CheckCondition)) throw error;
       unit.senseDelivered?.(initiator);
@@ -50,7 +67,7 @@ test.each([
   [sanitize('02'), '', '00 00 00'],
   [sanitize('03'), '', '00 00 00'],
   [sanitize('01', '0006'), '01 00 0002 a53c', 'a5 3c a5'],
-  [sanitize('01', '0006'), '82 00 0002 a53c', '5a c3 5a'],
+  [sanitize('01', '0006'), '82 00 0002 a53c', 'a5 3c a5'],
 ])('%s %s reaches blocks beyond a cut capacity', (cdb, list, left) => {
   const { ask, start } = rig();
   ask(...descriptor('00000010', '0200'));
@@ -83,6 +100,76 @@ test('an immediate sanitize gives progress, and outlasts a reset', () => {
   expect(ask(SENSE)).toMatch(/04 1b 00 80 80 00$/);
   vi.advanceTimersByTime(1000);
   expect(ask(READY)).toBe('');
+});
+
+test.each([
+  ['runs', '02/04/1b', () => {}],
+  ['has failed', '03/31/03', () => vi.advanceTimersByTime(2000)],
+])('while a sanitize %s, only a few queries escape %s', (_, sense, wait) => {
+  vi.useFakeTimers();
+  const { ask, faults, unit } = rig();
+  faults.add({ kind: 'failing-sanitize' });
+  ask(sanitize('82'));
+  wait();
+  unit.reset();
+  expect(ask(READY)).toBe('06/29/00');
+  const allowed = [
+    '12 00 00 0024 00',
+    'a0 00 00 000000 00000010 0000',
+    '25 00 00000000 0000 00 00',
+    CAPACITY,
+    'a3 0c 00 000000 00000010 0000',
+    '4d 00 4d 000000 00 0010 00',
+    '1a 00 08 00 ff 00',
+    '5a 00 1c 000000 00 00ff 00',
+  ];
+  expect(allowed.filter((cdb) => ask(cdb).includes('/'))).toEqual([]);
+  const refused = [
+    READY,
+    '1a 00 3f 00 ff 00',
+    '4d 00 6f 000000 00 0010 00',
+    '1b 00 0000 00 00',
+    '16 00 00 0000 00',
+  ];
+  expect(refused.map((cdb) => ask(cdb))).toEqual(refused.map(() => sense));
+});
+
+test('an overwrite mends an interrupted format', () => {
+  const { ask, faults } = rig();
+  faults.add({ kind: 'interrupted-format' });
+  expect([ask(READY), ask(sanitize('01', '0005'), '01 00 0001 00'), ask(READY)]).toEqual([
+    '03/31/00',
+    '',
+    '',
+  ]);
+});
+
+test.each([sanitize('02'), '04 00 00 0000 00'])(
+  'on the bus, a slow %s ends before its status',
+  async (cdb) => {
+    await attachUnit('slow', { type: 'disk', size: 2 ** 20 });
+    const { ask } = await attach('emu:slow');
+    await ask(READY);
+    await addFault('emu:slow', { kind: 'slow-erase', delayMs: 4000, times: 1 });
+    expect([await ask(cdb), await ask(READY)]).toEqual(['', '']);
+    // The rig's timeout is 5 s.
+    await addFault('emu:slow', { kind: 'slow-erase', delayMs: 60_000 });
+    await expect(ask(cdb)).rejects.toMatchObject({ code: 'ETIMEDOUT' });
+  },
+);
+
+test('a disk in failure mode can be erased again', async () => {
+  await attachUnit('failed', { type: 'disk', size: 2 ** 20 });
+  await addFault('emu:failed', { kind: 'slow-erase', delayMs: 1 });
+  await addFault('emu:failed', { kind: 'failing-sanitize', times: 1 });
+  await expect(withDisk(erase)).rejects.toThrow(/sanitize .* failed/);
+  expect(await withDisk(erase)).toMatchObject({ method: 'sanitize-crypto' });
+  await withDisk((disk) => disk.send(testUnitReady()));
+
+  async function withDisk(use) {
+    const disk = await open('emu:failed');
+    return use(disk).finally(() => disk.close());
+  }
 });
 
 test('only AUSE lets a disk leave failure mode with its data', () => {

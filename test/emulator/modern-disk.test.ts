@@ -7,7 +7,7 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { memoryImage } from '../../src/emulator/media/memory-image.js';
 import { openRawImage } from '../../src/emulator/media/raw-image.js';
 import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
@@ -15,6 +15,7 @@ import { Faults } from '../../src/emulator/targets/faults/faults.js';
 import { withFaults } from '../../src/emulator/targets/faults/with-faults.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
 import { CheckCondition } from '../../src/emulator/targets/unit.js';
+import { receiveCopyParameters, receiveCopyStatus } from '../../src/protocol/commands/copy.js';
 import { bytes, hex } from '../support/index.js';
 import { inHome, ready, repeat } from './support.js';
 
@@ -74,6 +75,7 @@ const writes = [
   [cdb16('93 08', 4, 2), blocks('11')],
   [cdb16('89 00', 4, 2), blocks('01', '01', '11', '11')],
   [cdb16('8b 00', 4, 2), blocks('10', '10')],
+  [cdb16('9c 08', 4, 2), blocks('11', '11')],
 ];
 const reads = [
   ['2f 00 00000004 00 0002 00'],
@@ -139,6 +141,7 @@ test.each([
   ['a short UNMAP list', ['42 00 00000000 00 0007 00'], '05/1a/00'],
   ['too many ranges', unmap(...Array(257).fill([0, 1])), '05/26/00'],
   ['too many blocks', unmap([0, 2 ** 19], [0, 1]), '05/26/00'],
+  ['an atomic boundary', ['9c 00 0000000000000000 0001 0002 0000'], '05/24/00'],
   ['the status past the end', [cdb16('9e 12', CAPACITY, 24)], '05/21/00'],
   ['a flush past the end', [cdb16('91 00', CAPACITY, 1)], '05/21/00'],
 ])('%s is refused', (_, command, sense) => expect(rig().ask(...command)).toBe(sense));
@@ -255,4 +258,125 @@ test('the commands cross the emulated bus', async () => {
   expect(await ask(...unmap([5, 1]))).toBe('');
   expect(await ask(cdb16('89 00', 6, 1), blocks('05', '06'))).toBe('');
   expect(await ask(cdb16('88 00', 4, 3))).toBe(blocks('05', '00', '06'));
+});
+
+test('an atomic write that fails midway leaves the old blocks', () => {
+  const image = memoryImage(512, 8);
+  const { ask, read, write } = rig(image);
+  write(4, '01', '02');
+  const whole = image.write;
+  const fillingUp = (lba, data) => {
+    whole(lba, data.subarray(0, 512));
+    throw Object.assign(new Error('full'), { code: 'ENOSPC' });
+  };
+  const full = rig({ ...image, write: fillingUp });
+  expect(full.ask(cdb16('9c 00', 4, 2), blocks('11', '11'))).toBe('07/27/07');
+  expect(read(4, 2)).toBe(blocks('01', '02'));
+  expect(bytes(ask('12 01 b0 0040 00')).subarray(44)).toEqual(
+    bytes(`00004000 ${repeat('00', 16)}`),
+  );
+});
+
+test('a blank disk is described to its end, and one with data only as far as was read', () => {
+  const { ask, write } = rig(memoryImage(512, 2 ** 32 + 4));
+  expect(ask(cdb16('9e 12', 1, 256))).toBe(
+    spaced(
+      '00000024 00000000 0000000000000001 ffffffff 01000000 0000000100000000 00000004 01000000',
+    ),
+  );
+  write(2 ** 20, '01');
+  expect(ask(cdb16('9e 12', 1, 256))).toBe(
+    spaced('00000014 00000000 0000000000000001 00020000 01000000'),
+  );
+});
+
+describe('EXTENDED COPY', () => {
+  const STATUS = '84 00 07 00000000000000 0000000c 0000';
+  const segment = (from, to, count, indexes = '0000 0000') =>
+    `02 00 0018 ${indexes} 0000 ${wide(count, 4)} ${wide(from, 16)} ${wide(to, 16)}`;
+
+  /** Blocks 0 to 2 hold 01, 02 and 03. `own` names the disk by its NAA designator. */
+  function copier() {
+    const disk = rig();
+    disk.write(0, '01', '02', '03');
+    const designator = hex(bytes(disk.ask('12 01 83 00ff 00')).subarray(-12));
+    const own = `e4 00 0000 ${designator} ${repeat('00', 12)} 00 000200`;
+    const copy = (segments, target = own, start = '07 00') => {
+      const [targetBytes, segmentBytes] = [target, segments].map((text) => bytes(text).length);
+      const list = `${start} ${wide(targetBytes, 4)} 00000000 ${wide(segmentBytes, 8)} 00000000 ${target} ${segments}`;
+      return disk.ask(cdb16('83 00', 0, bytes(list).length), list);
+    };
+    return { ...disk, own, copy };
+  }
+
+  test('copies segments in order, overlapping or blank, and reports until a reset', () => {
+    const { ask, copy, read, unit } = copier();
+    expect(bytes(ask('12 00 00 0024 00'))[5] & 0x08).toBe(0x08);
+    expect(copy(segment(0, 1, 3) + segment(9, 0, 1))).toBe('');
+    expect(read(0, 5)).toBe(blocks('00', '01', '02', '03', '00'));
+    expect(ask(STATUS)).toBe(spaced('00000008 01 0002 00 00000800'));
+    unit.reset();
+    expect([ask(STATUS), ask(STATUS)]).toEqual(['06/29/00', '05/24/00']);
+  });
+
+  test('stops at a bad block, and says how far it came', () => {
+    const { ask, copy, read, faults } = copier();
+    faults.add({ kind: 'bad-block', lba: 2 });
+    expect(copy(segment(0, 4, 1) + segment(1, 5, 2))).toBe('0a/0d/01');
+    expect(read(4, 2)).toBe(blocks('01', '00'));
+    expect(receiveCopyStatus.declaration.decode(bytes(ask(STATUS)))).toEqual({
+      heldDataDiscarded: false,
+      copyStatus: 2,
+      segmentsProcessed: 2,
+      transferCountUnits: 0,
+      transferCount: 512,
+    });
+  });
+
+  const good = segment(0, 4, 1);
+  test.each([
+    [
+      'another disk',
+      '0a/0d/02',
+      ({ copy }) => copy(good, `e4 00 0000 01030008 ${repeat('30', 20)} 00000200`),
+    ],
+    [
+      'another block size',
+      '0a/0d/03',
+      ({ copy, own }) => copy(good, own.replace(/000200$/, '001000')),
+    ],
+    ['an unlisted target', '0a/08/04', ({ copy }) => copy(segment(0, 4, 1, '0000 0001'))],
+    ['blocks past the end', '0a/00/00', ({ copy }) => copy(segment(CAPACITY - 1, 4, 2))],
+    ['nine targets', '05/26/06', ({ copy, own }) => copy(good, own.repeat(9))],
+    ['a Fibre Channel name', '05/26/07', ({ copy, own }) => copy(good, own.replace('e4', 'e0'))],
+    ['nine segments', '05/26/08', ({ copy }) => copy(good.repeat(9))],
+    ['a later segment for a tape', '05/26/09', ({ copy }) => copy(good + good.replace('02', '00'))],
+    [
+      'a later segment that is too long',
+      '05/26/00',
+      ({ copy }) => copy(good + segment(0, 8, 16385)),
+    ],
+    ['an identifier that it disowns', '05/26/00', ({ copy, own }) => copy(good, own, '07 18')],
+    ['a segment that is cut short', '05/1a/00', ({ copy }) => copy(good.slice(0, -2))],
+    ['a list of 4 GiB', '05/1a/00', ({ ask }) => ask(cdb16('83 00', 0, 2 ** 32 - 1))],
+    ['SWP', '07/27/02', ({ ask, copy }) => ask(...control('00', '08')) + copy(good)],
+  ])('refuses %s with %s, and copies nothing', (_, sense, send) => {
+    const disk = copier();
+    expect([send(disk), disk.read(4, 1)]).toEqual([sense, blocks('00')]);
+  });
+
+  test('states its limits', () => {
+    const reply = rig().ask('84 03 0000000000000000 00000100 0000');
+    expect(reply).toBe(
+      spaced(
+        `0000002a 01000000 0008 0008 000001e0 00800000 ${repeat('00', 14)} 0001 01 09 0000 000000 02 02e4`,
+      ),
+    );
+    expect(receiveCopyParameters.declaration.decode(bytes(reply))).toMatchObject({
+      supportsNoListId: true,
+      maximumSegmentLength: 2 ** 23,
+      dataSegmentGranularity: 9,
+      descriptorTypes: [0x02, 0xe4],
+    });
+  });
 });

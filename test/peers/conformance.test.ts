@@ -1,11 +1,17 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { bin } from '../support/index.js';
 import { serve } from '../support/serve.js';
 
-const LEAST_PASSES = 165;
+/**
+ * All of `SCSI`, with Sanitize.Reset in sessions of its own. Given two URLs, the test before it never
+ * releases its RESERVE, which would shut Reset out.
+ */
+const TESTS = 'SCSI.[!S]*,SCSI.S[!a]*,SCSI.Sanitize.*[!t],SCSI.Sanitize.Reset';
 const TIMEOUT_MS = 600_000;
 
 /** The names of the tests, by verdict. The suite itself calls a test that it skipped passed. */
@@ -46,21 +52,40 @@ test('a skipped test is no pass, and one that never ended is a failure', () => {
   });
 });
 
-test("the served disk passes libiscsi's SCSI suite", { timeout: TIMEOUT_MS }, async () => {
-  const server = await serve();
-  onTestFinished(async () => void (await server.stop()));
-  // One file for both streams keeps each notice beside its test.
-  const path = join(process.env.SCSI_EMU_HOME, 'conformance.log');
-  const output = openSync(path, 'w');
-  const suite = spawn('iscsi-test-cu', ['-d', '-v', '-t', 'SCSI', server.urls.disk], {
-    stdio: ['ignore', output, output],
-    timeout: TIMEOUT_MS,
-  });
-  closeSync(output);
-  const [status] = await once(suite, 'close');
+const disks = [
+  { name: 'native', blockSize: 4096, passes: 198, failures: [] },
+  // It asks for the status of a block inside a physical one, and wants that of the next. SBC forbids that.
+  { name: 'emulating', blockSize: 512, passes: 202, failures: ['GetLBAStatus.UnmapSingle'] },
+];
 
-  const { passed, failed } = tally(readFileSync(path, 'utf8'));
-  expect(failed).toEqual([]);
-  expect(passed.length).toBeGreaterThanOrEqual(LEAST_PASSES);
-  expect(status).toBe(0);
-});
+// Most of the time goes to the suite's sleeps, so the two disks share it.
+test.concurrent.for(disks)(
+  "libiscsi's SCSI suite, on $blockSize-byte blocks in 4096-byte physical ones",
+  { timeout: TIMEOUT_MS },
+  async ({ name, blockSize, passes, failures }, { expect, onTestFinished }) => {
+    const home = mkdtempSync(join(tmpdir(), 'scsi-conformance-'));
+    onTestFinished(() => rmSync(home, { recursive: true }));
+    const env = { SCSI_EMU_HOME: home };
+    const attach = `emu attach ${name} --type disk --size 64M --block-size ${blockSize} --physical-block-size 4096`;
+    execFileSync(process.execPath, [bin, ...attach.split(' ')], {
+      env: { ...process.env, ...env },
+    });
+    const server = await serve({ env });
+    onTestFinished(async () => void (await server.stop()));
+    // One file for both streams keeps each notice beside its test.
+    const path = join(home, 'conformance.log');
+    const output = openSync(path, 'w');
+    const url = server.urls[name];
+    const suite = spawn('iscsi-test-cu', ['-d', '-v', '--allow-sanitize', '-t', TESTS, url, url], {
+      stdio: ['ignore', output, output],
+      timeout: TIMEOUT_MS,
+    });
+    closeSync(output);
+    await once(suite, 'close');
+
+    const { passed, skipped, failed } = tally(readFileSync(path, 'utf8'));
+    expect(failed).toEqual(failures);
+    expect(new Set([...passed, ...skipped, ...failed]).size).toBe(215);
+    expect(new Set(passed).size).toBeGreaterThanOrEqual(passes);
+  },
+);

@@ -10,6 +10,7 @@ import {
   PartialRead,
   Refusal,
   type Reply,
+  Unfinished,
   type Unit,
 } from '../targets/unit.js';
 import type { Bus } from './bus.js';
@@ -123,19 +124,21 @@ export class Controller implements Firmware {
     const delay = (extent ? this.#mechanism.seek(extent) : 0) + faultyDelay(connection);
     if (delay > 0) yield* connection.wait(delay);
 
-    let reply: Reply;
     try {
-      reply = this.#execute(connection.lun, cdb);
+      const reply = this.#execute(connection.lun, cdb);
+      if (reply instanceof Uint8Array)
+        return yield* this.#moveData(connection, Phase.dataIn, reply);
+      for (let wanted = reply as DataOut | undefined; wanted; ) {
+        const data = Buffer.allocUnsafe(wanted.wants);
+        yield* this.#moveData(connection, Phase.dataOut, data);
+        if (extent) yield* connection.wait(TRACK_SWITCH_TIME);
+        wanted = wanted.receive(data) as DataOut | undefined;
+      }
     } catch (error) {
       if (error instanceof PartialRead) yield* this.#moveData(connection, Phase.dataIn, error.data);
-      throw error;
-    }
-    if (reply instanceof Uint8Array) return yield* this.#moveData(connection, Phase.dataIn, reply);
-    for (let wanted = reply as DataOut | undefined; wanted; ) {
-      const data = Buffer.allocUnsafe(wanted.wants);
-      yield* this.#moveData(connection, Phase.dataOut, data);
-      if (extent) yield* connection.wait(TRACK_SWITCH_TIME);
-      wanted = wanted.receive(data) as DataOut | undefined;
+      if (!(error instanceof Unfinished)) throw error;
+      yield* connection.wait(error.ms * MILLISECOND);
+      error.finish();
     }
   }
 

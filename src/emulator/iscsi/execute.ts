@@ -1,7 +1,14 @@
 import { extentOf } from '../../protocol/extent.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { senses } from '../targets/senses.js';
-import { CheckCondition, type DataOut, PartialRead, Refusal, type Unit } from '../targets/unit.js';
+import {
+  CheckCondition,
+  type DataOut,
+  PartialRead,
+  Refusal,
+  Unfinished,
+  type Unit,
+} from '../targets/unit.js';
 import type { Task } from './task.js';
 
 /** INVALID FIELD IN COMMAND INFORMATION UNIT. */
@@ -17,6 +24,8 @@ export interface TaskOutcome {
   readonly length: number;
   readonly refusal?: Refusal;
   readonly senseFormat?: 'fixed' | 'descriptor' | undefined;
+  /** There is no status yet. After `ms`, `finish` gives the real outcome. */
+  readonly later?: { readonly ms: number; finish(): TaskOutcome };
 }
 
 /** Runs a command that has all its data, in one step, so that no other initiator comes between. */
@@ -46,11 +55,24 @@ export function execute(unit: Unit, task: Task, initiator: string): TaskOutcome 
     }
     return { length };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    unit.senseDelivered?.(initiator);
-    const moved = error instanceof PartialRead && { dataIn: error.data, length: error.data.length };
-    return { refusal: error, length, senseFormat: unit.senseFormat?.(), ...moved };
+    if (!(error instanceof Unfinished)) return refused(unit, initiator, error, length);
+    const finish = (): TaskOutcome => {
+      try {
+        error.finish();
+        return { length };
+      } catch (failure) {
+        return refused(unit, initiator, failure, length);
+      }
+    };
+    return { length, later: { ms: error.ms, finish } };
   }
+}
+
+function refused(unit: Unit, initiator: string, error: unknown, length: number): TaskOutcome {
+  if (!(error instanceof Refusal)) throw error;
+  unit.senseDelivered?.(initiator);
+  const moved = error instanceof PartialRead && { dataIn: error.data, length: error.data.length };
+  return { refusal: error, length, senseFormat: unit.senseFormat?.(), ...moved };
 }
 
 /** iSCSI pads a CDB to 16 bytes. */

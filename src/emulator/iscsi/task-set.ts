@@ -29,7 +29,9 @@ export interface Nexus {
 export class TaskSet {
   readonly #nexus: Nexus;
   readonly #byTag = new Map<number, Task>();
-  /** By LUN. A command that a fault has lost is in none. */
+  /** How to finish the commands whose status the unit has held back. */
+  readonly #finishes = new WeakMap<Task, () => TaskOutcome>();
+  /** By LUN. A command that a fault has lost, or whose status is held back, is in none. */
   readonly #queues = new Map<number, Task[]>();
 
   constructor(nexus: Nexus) {
@@ -50,9 +52,7 @@ export class TaskSet {
     }
     const task = new Task(pdu, link.terms);
     link.inFlight = this.#byTag.set(task.tag, task).size;
-    const queue = this.#queues.get(task.lun) ?? [];
-    this.#queues.set(task.lun, queue);
-    queue.push(task);
+    this.#enqueue(task);
     this.advance();
     const waits = this.#byTag.has(task.tag);
     if (waits && task.claimed === 0) this.#makeRoom(task, task.unsolicitedBytes);
@@ -81,7 +81,7 @@ export class TaskSet {
   /** Takes the first command of a queue as far as it can go. False if it has to wait. */
   #step(task: Task): boolean {
     const { target, link, portal } = this.#nexus;
-    if (task.awaitsData || task.seek) return false;
+    if (task.awaitsData || task.timer) return false;
     const slot = target.slotFor(task.lun, task.cdb[0]);
     const faults = slot.faults?.armed ? slot.faults : undefined;
     if (!task.selected) {
@@ -99,9 +99,24 @@ export class TaskSet {
     }
     const outcome = task.refusal ? failure(task.refusal) : this.#run(task, slot, faults);
     if (!outcome) return false;
-    this.#remove(task);
-    sendOutcome(link, task, outcome);
+    if (outcome.later) {
+      this.#finishes.set(task, outcome.later.finish);
+      this.#dequeue(task);
+      this.#pause(task, outcome.later.ms, () => this.#enqueue(task));
+    } else {
+      this.#remove(task);
+      sendOutcome(link, task, outcome);
+    }
     return true;
+  }
+
+  #pause(task: Task, ms: number, resume?: () => void): void {
+    const arrive = (): void => {
+      task.timer = undefined;
+      resume?.();
+      this.#nexus.line.wake();
+    };
+    task.timer = setTimeout(arrive, Math.min(ms, MAX_TIMER_MS));
   }
 
   #delayed(task: Task, faults: Faults): boolean {
@@ -112,11 +127,7 @@ export class TaskSet {
     }
     const slow = faults.strike('slow-seek', at);
     if (!slow) return false;
-    const arrive = (): void => {
-      task.seek = undefined;
-      this.#nexus.line.wake();
-    };
-    task.seek = setTimeout(arrive, Math.min(slow.delayMs ?? DEFAULT_SEEK_MS, MAX_TIMER_MS));
+    this.#pause(task, slow.delayMs ?? DEFAULT_SEEK_MS);
     return true;
   }
 
@@ -124,6 +135,8 @@ export class TaskSet {
   #run(task: Task, { unit }: ServedSlot, faults: Faults | undefined): TaskOutcome | undefined {
     const { target, initiator, portal } = this.#nexus;
     try {
+      const finish = this.#finishes.get(task);
+      if (finish) return finish();
       if (!target.answersSelection()) return this.#actOut('no-selection');
       const early = faults && faultBefore(faults, task);
       if (early) return this.#actOut(early);
@@ -164,6 +177,12 @@ export class TaskSet {
     this.#byTag.delete(task.tag);
     this.#nexus.link.inFlight = this.#byTag.size;
     this.#dequeue(task);
+  }
+
+  #enqueue(task: Task): void {
+    const queue = this.#queues.get(task.lun) ?? [];
+    this.#queues.set(task.lun, queue);
+    queue.push(task);
   }
 
   #dequeue(task: Task): void {

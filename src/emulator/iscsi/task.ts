@@ -50,7 +50,8 @@ export class Task {
   claimed = 0;
   /** Set once the faults that come before a command have had their chance. */
   selected = false;
-  seek: NodeJS.Timeout | undefined;
+  /** Runs while it seeks, or while the unit holds back its status. */
+  timer: NodeJS.Timeout | undefined;
   readonly #lunField: bigint;
   #data: Buffer;
   #received: number;
@@ -103,7 +104,7 @@ export class Task {
 
   /** It has been answered or aborted. */
   discard(): void {
-    clearTimeout(this.seek);
+    clearTimeout(this.timer);
     if (this.#data.length === limits.dataOut) largeBuffers.give(this.#data);
     this.#data = NO_DATA;
   }

@@ -155,6 +155,17 @@ const form = v.object({
       }),
     ),
   ),
+  copies: v.optional(
+    v.array(
+      v.object({
+        initiator,
+        listId: integer(0, 0xff),
+        failed: v.boolean(),
+        segments: integer(0),
+        bytes: integer(0),
+      }),
+    ),
+  ),
   buffer: v.optional(base64),
   echo: v.optional(v.object({ initiator, data: base64 })),
   notices: v.optional(

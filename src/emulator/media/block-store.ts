@@ -12,6 +12,8 @@ export interface BlockStore extends BlockSource {
   flush(): void;
   /** Makes blocks zero. */
   erase(lba: number, count: number): void;
+  /** True if it takes no space at all, which is known without reading it. */
+  isHollow?(): boolean;
   close(): void;
   /** Of a medium that can be formatted to another block size. */
   readonly layout?: BlockGeometry;

@@ -43,6 +43,7 @@ export function memoryImage(
       for (const each of written.keys())
         if (each >= lba && each < lba + count) written.delete(each);
     },
+    isHollow: () => written.size === 0,
     close() {},
   };
 }

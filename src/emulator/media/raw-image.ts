@@ -87,6 +87,7 @@ export function openRawImage(image: RawImage): BlockStore {
         zeroRange(whole(), start, length);
       }
     },
+    isHollow: () => fstatSync(whole()).blocks === 0,
     close,
   };
 }

@@ -2,6 +2,7 @@ import { requestSense } from '../../protocol/commands/primary.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { encodeSense } from '../../protocol/sense-encoder.js';
 import { Attentions } from './attention.js';
+import { forgetCopies } from './copy-results.js';
 import { type ComposedUnit, choose, type Handler, handle, overriding } from './handler.js';
 import { opcodeInventory } from './opcodes.js';
 import { operationRefusal, operationSense, operationsAbortedBy } from './operations/index.js';
@@ -14,7 +15,7 @@ import {
 } from './reservations/index.js';
 import { senses } from './senses.js';
 import { resetState, type StateStore } from './state.js';
-import { CheckCondition, type DataOut, type Reply } from './unit.js';
+import { CheckCondition, type DataOut, type Reply, Unfinished } from './unit.js';
 
 export interface UnitParts {
   readonly store: StateStore;
@@ -72,11 +73,20 @@ export function composeUnit({
       portRefusal?.(cdb) ??
       (!candidates[0]?.despiteAttention && operationRefusal(store.current, cdb));
     if (refusal) throw new CheckCondition(refusal);
-    const reply = choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
-    for (const operation of operationsAbortedBy(store.current, cdb)) {
+    try {
+      const reply = choose(candidates, cdb, lunInCdb).run({ cdb, initiator, attentions });
+      abortOperations(cdb);
+      return !reply || reply instanceof Uint8Array ? reply : abortable(store, initiator, reply);
+    } catch (error) {
+      if (error instanceof Unfinished) abortOperations(cdb);
+      throw error;
+    }
+  }
+
+  function abortOperations(accepted: Uint8Array): void {
+    for (const operation of operationsAbortedBy(store.current, accepted)) {
       store.update((state) => operation.abort?.(state));
     }
-    return !reply || reply instanceof Uint8Array ? reply : abortable(store, initiator, reply);
   }
 
   /** Runs one step of a command, and keeps its sense for the initiator's next REQUEST SENSE. */
@@ -92,6 +102,9 @@ export function composeUnit({
     } catch (error) {
       if (error instanceof CheckCondition) heldSense.set(initiator, error.sense);
       else heldSense.delete(initiator);
+      if (error instanceof Unfinished) {
+        throw new Unfinished(error.ms, () => void step(initiator, error.finish));
+      }
       throw error;
     }
   }
@@ -114,6 +127,7 @@ export function composeUnit({
       store.refresh();
       attentions.forget(initiator);
       dropReserve(store, initiator);
+      forgetCopies(store, initiator);
     },
   };
 }

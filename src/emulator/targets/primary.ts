@@ -30,6 +30,8 @@ export interface Model {
   readonly standards?: readonly number[];
   /** It can be formatted with protection information. */
   readonly protects?: boolean;
+  /** It has EXTENDED COPY. */
+  readonly copies?: boolean;
   readonly enclosureServices?: boolean;
   /** A host may set the states of its target port groups. */
   readonly alua?: boolean | undefined;
@@ -44,6 +46,7 @@ export type VpdPages = Readonly<Record<number, () => readonly number[]>>;
 /** From SPC-4 on, every unit must claim it. */
 const COMMAND_QUEUING = 0x02;
 const EXPLICIT_ALUA = 0x20;
+const THIRD_PARTY_COPY = 0x08;
 
 const ENCLOSURE_SERVICES = 0x40;
 
@@ -56,7 +59,9 @@ export function standardInquiry(model: Model, identity: InquiryIdentity): Handle
     ...[model.peripheral, model.removable ? 0x80 : 0, model.version, responseFormat],
     ...counted(1, [
       ...[
-        (model.protects ? 1 : 0) | (model.alua ? EXPLICIT_ALUA : 0),
+        (model.protects ? 1 : 0) |
+          (model.copies ? THIRD_PARTY_COPY : 0) |
+          (model.alua ? EXPLICIT_ALUA : 0),
         model.enclosureServices ? ENCLOSURE_SERVICES : 0,
         model.version >= Version.spc4 ? COMMAND_QUEUING : 0,
       ],

@@ -3,7 +3,7 @@ import { SenseKey } from '../../protocol/sense.js';
 import type { SenseInput } from '../../protocol/sense-encoder.js';
 import { CheckCondition } from './unit.js';
 
-const { noSense, notReady, mediumError, illegalRequest, unitAttention } = SenseKey;
+const { noSense, notReady, mediumError, illegalRequest, unitAttention, copyAborted } = SenseKey;
 const code = (key: number, asc: number, ascq = 0): SenseInput => ({ key, asc, ascq });
 
 export const senses = {
@@ -23,6 +23,16 @@ export const senses = {
   invalidCdb: code(illegalRequest, 0x24),
   noSuchLun: code(illegalRequest, 0x25),
   invalidParameter: code(illegalRequest, 0x26),
+  tooManyTargets: code(illegalRequest, 0x26, 0x06),
+  unknownTargetType: code(illegalRequest, 0x26, 0x07),
+  tooManySegments: code(illegalRequest, 0x26, 0x08),
+  unknownSegmentType: code(illegalRequest, 0x26, 0x09),
+  tooMuchInlineData: code(illegalRequest, 0x26, 0x0b),
+  copyAborted: code(copyAborted, 0x00),
+  noSuchCopyTarget: code(copyAborted, 0x08, 0x04),
+  copyTargetFailed: code(copyAborted, 0x0d, 0x01),
+  copyTargetUnreachable: code(copyAborted, 0x0d, 0x02),
+  wrongCopyTargetType: code(copyAborted, 0x0d, 0x03),
   outOfSequence: code(illegalRequest, 0x2c),
   removalPrevented: code(illegalRequest, 0x53, 0x02),
   wrongTrackMode: code(illegalRequest, 0x64),

@@ -1,4 +1,5 @@
 import type { Medium } from '../media/medium.js';
+import type { CopyResult } from './copy-results.js';
 import type { ShelfState } from './enclosure/shelf.js';
 import type { ArmedFault } from './faults/kinds.js';
 import { type OperationsState, resetOperations } from './operations/index.js';
@@ -94,6 +95,8 @@ export interface UnitState extends OperationsState, TapeState {
   /** The blocks that were given a spare, once for each spare used. */
   reassigned?: number[];
   uncorrected?: ErrorCounts;
+  /** How the latest EXTENDED COPY commands ended, oldest first. */
+  copies?: CopyResult[];
 }
 
 export interface StateStore {
@@ -133,6 +136,7 @@ export function resetState(state: UnitState): void {
   delete state.notices;
   delete state.buffer;
   delete state.echo;
+  delete state.copies;
   delete state.clock;
   delete state.tapeBlockSize;
   if (state.microcode)

@@ -6,7 +6,7 @@ export const LOCAL_HOST = 'host';
 
 /** One logical unit: a CDB in, data out. It knows nothing of what carries them. */
 export interface Unit {
-  /** Returning means GOOD. Any other status is a thrown `Refusal`, here or in `receive`. */
+  /** Returning means GOOD. Here or in `receive`, it throws a `Refusal` for any other status, or `Unfinished`. */
   execute(cdb: Uint8Array, initiator: string): Reply;
   reset(): void;
   /** The sense went with the status, as it does over iSCSI, so REQUEST SENSE has none to give. */
@@ -61,5 +61,21 @@ export class PartialRead extends CheckCondition {
   constructor(sense: SenseInput, data: Uint8Array) {
     super(sense);
     this.data = data;
+  }
+}
+
+/**
+ * Holds back a command's status while the unit works, and takes other commands. What carries the
+ * command waits for `ms` by its own clock and then calls `finish`, unless the command is aborted.
+ */
+export class Unfinished extends Error {
+  readonly ms: number;
+  /** Returning means GOOD. Any other status is a thrown `Refusal`. */
+  readonly finish: () => void;
+
+  constructor(ms: number, finish: () => void) {
+    super('the command has not finished');
+    this.ms = ms;
+    this.finish = finish;
   }
 }

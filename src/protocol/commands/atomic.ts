@@ -23,3 +23,19 @@ export const orWrite16 = defineCommand({
   fields: { ...caching, ...extent16 },
   dataOut: blockBytes,
 });
+
+/** Writes all the blocks or none. The Block Limits page says how many, and how aligned. */
+export const writeAtomic16 = defineCommand({
+  ...writes,
+  name: 'WRITE ATOMIC(16)',
+  opcode: 0x9c,
+  addressesBlocks: true,
+  fields: {
+    ...caching,
+    ...extent16,
+    /** If not 0, only each piece of this many blocks is atomic. */
+    boundary: uint(10, 2),
+    blocks: uint(12, 2),
+  },
+  dataOut: blockBytes,
+});

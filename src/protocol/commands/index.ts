@@ -7,6 +7,7 @@ export * from './cache.js';
 export * from './cd-status.js';
 export * from './cdrom.js';
 export * from './changer.js';
+export * from './copy.js';
 export * from './diagnostics.js';
 export * from './logs.js';
 export * from './long.js';

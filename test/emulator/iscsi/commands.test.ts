@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { addFault } from '../../../src/index.js';
 import { bytes, hex, scratch, scsi } from '../../support/index.js';
 import { Initiator, NONE, rw, startServer, TUR, target } from './initiator.js';
 
@@ -207,5 +208,27 @@ describe('faults, added while it serves', () => {
     await c.closed;
     fault('no-selection');
     expect((await new Initiator(server).login()).status).toBe(0x301);
+  });
+});
+
+describe('a sanitize without IMMED', () => {
+  const BLOCK_ERASE = bytes('48 02 00 00 00 00 00 00 00 00');
+
+  test('has its status, good or bad, when it has ended', async () => {
+    const initiator = await ready();
+    await addFault('emu:disk', { kind: 'slow-erase', delayMs: 50 });
+    await addFault('emu:disk', { kind: 'failing-sanitize', times: 1 });
+    expect((await initiator.command(BLOCK_ERASE)).sense).toBe('033103');
+    expect((await initiator.command(BLOCK_ERASE)).status).toBe(0);
+    expect((await initiator.command(TUR)).status).toBe(0);
+  });
+
+  test('lets other commands by, and goes on when its command is aborted', async () => {
+    const initiator = await ready();
+    await addFault('emu:disk', { kind: 'slow-erase', delayMs: 600_000 });
+    const tag = initiator.start(BLOCK_ERASE);
+    expect(await initiator.command(TUR)).toMatchObject({ tag: tag + 1, sense: '02041b' });
+    expect(await initiator.manage(1, { 20: tag })).toBe(0);
+    expect((await initiator.command(TUR)).sense).toBe('02041b');
   });
 });

@@ -1,6 +1,7 @@
-import { compareAndWrite, orWrite16 } from '../../../protocol/commands/atomic.js';
+import { compareAndWrite, orWrite16, writeAtomic16 } from '../../../protocol/commands/atomic.js';
 import * as block from '../block.js';
 import { type Handler, handle } from '../handler.js';
+import { invalidField } from '../senses.js';
 import { compare } from './verify.js';
 
 /** Each reads and writes in one step, once all its data is in, so no command can come between. */
@@ -23,6 +24,23 @@ export function atomicCommands(medium: () => block.BlockMedium, caches: () => bo
         const merged = block.readBytes(store, fields.lba, data.length);
         for (let at = 0; at < merged.length; at++) merged[at] = (merged[at] ?? 0) | (data[at] ?? 0);
         block.writeBytes(store, fields.lba, merged, fields.forceUnitAccess || !caches());
+      });
+    }),
+    handle(writeAtomic16, (fields) => {
+      if (fields.boundary !== 0) throw invalidField(writeAtomic16.declaration.fields.boundary);
+      const store = medium();
+      const length = block.transferLength(store, fields, writeAtomic16);
+      block.checkWritable(store);
+      if (length === 0) return undefined;
+      return block.wholeData(length, (data) => {
+        const before = block.readBytes(store, fields.lba, length);
+        try {
+          block.writeBytes(store, fields.lba, data, fields.forceUnitAccess || !caches());
+        } catch (error) {
+          // The host's disk can fill up midway. Whatever was written has its space, so this gets as far.
+          block.writeBytes(store, fields.lba, before, false);
+          throw error;
+        }
       });
     }),
   ];

@@ -13,6 +13,7 @@ import { CheckCondition, type Unit } from '../unit.js';
 import { atomicCommands } from './atomic.js';
 import { bufferCommands } from './buffers.js';
 import { cacheCommands } from './cache.js';
+import { copyCommands } from './copy.js';
 import { defectCommands } from './defects.js';
 import { format, protectionOf, resized, withFormattedSize } from './format.js';
 import { logCommands } from './log-pages.js';
@@ -27,7 +28,7 @@ import { selfTestCommand } from './self-test.js';
 import { spindle } from './spindle.js';
 import { identifyingCommands, timestampCommands } from './unit-records.js';
 import { verifyCommands } from './verify.js';
-import { diskVpdPages } from './vpd.js';
+import { diskVpdPages, naaDesignator } from './vpd.js';
 
 const Standard = { sam5: 0x00a0, spc4: 0x0460, sbc3: 0x04c0 };
 const model = {
@@ -36,6 +37,7 @@ const model = {
   version: primary.Version.spc4,
   standards: Object.values(Standard),
   protects: true,
+  copies: true,
 };
 export const SUPPORTS_DPO_FUA = 0x10;
 
@@ -52,17 +54,12 @@ export function diskUnit(
     if (store.current.stopped) throw new CheckCondition(senses.needsStart);
     return guarded();
   };
-  const formatted = (): block.BlockMedium => {
+  const medium = (): block.BlockMedium => {
     const disk = spinning();
     if (hasFault(store.current, 'interrupted-format'))
       throw new CheckCondition(senses.formatCorrupt);
     return disk;
   };
-  const unlessSanitizeFailed = (disk: block.BlockMedium): block.BlockMedium => {
-    if (store.current.sanitize?.fails) throw new CheckCondition(senses.sanitizeFailed);
-    return disk;
-  };
-  const medium = (): block.BlockMedium => unlessSanitizeFailed(formatted());
   const erasable = (): block.BlockMedium =>
     hasFault(store.current, 'fake-erase') ? { ...medium(), write() {}, erase() {} } : medium();
   const exponent = (): number =>
@@ -92,15 +89,16 @@ export function diskUnit(
       ...verifyCommands(medium),
       ...atomicCommands(medium, caches),
       ...provisioningCommands(erasable, caches),
+      ...copyCommands(store, medium, caches, naaDesignator(identity)),
       ...cacheCommands(medium),
       ...bufferCommands(store),
-      block.capacity10(formatted),
-      block.capacity16(formatted, () => ({
+      block.capacity10(medium),
+      block.capacity16(medium, () => ({
         thin: true,
         protection: protectionOf(store.current, image) ?? protection,
         exponent: exponent(),
       })),
-      format(store, () => unlessSanitizeFailed(spinning()), true),
+      format(store, spinning, true),
       ...sanitizeCommands(store, whole, spinning),
       reassignCommand(store, medium),
       spindle(store, image),

@@ -8,7 +8,7 @@ import type { BlockFormat } from '../mode-pages.js';
 import { BLOCK_SIZES, type FormatState } from '../operations/format.js';
 import { invalidField, invalidParameter, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
-import type { DataOut, Unit } from '../unit.js';
+import { type DataOut, Unfinished, type Unit } from '../unit.js';
 
 const IMMEDIATE = 0x02;
 const INITIALIZATION_PATTERN = 0x08;
@@ -44,7 +44,7 @@ export function format(store: StateStore, medium: () => BlockStore, modern = fal
         image.flush();
       });
       const slowMs = slowEraseMs(store);
-      store.update((state) => {
+      const since = store.update((state) => {
         const made = { blockSize, interleave: fields.interleave || 1, protection, blocks };
         state.formats = { ...state.formats, [nameOf(image)]: made };
         state.nextFormat = undefined;
@@ -53,7 +53,14 @@ export function format(store: StateStore, medium: () => BlockStore, modern = fal
           slowMs ?? (modern && fields.interleave === FAST ? FAST_FORMAT_MS : undefined);
         state.faults = state.faults.filter(({ kind }) => kind !== 'interrupted-format');
         if (blockSize !== before) attentions.raise(state, 'mode', initiator);
+        return state.formatSince;
       });
+      if (immediate || !slowMs) return;
+      throw new Unfinished(slowMs, () =>
+        store.update((state) => {
+          if (state.formatSince === since) state.formatSince = undefined;
+        }),
+      );
     };
     return fields.formatData ? parameters(fields.longList, run) : run(false);
   });

@@ -20,6 +20,7 @@ export const MAX_UNMAP_BYTES = 256 * 2 ** 20;
 export const MAX_UNMAP_RANGES = 256;
 const STATUS_SCAN_BYTES = 64 * 2 ** 20;
 const MAX_STATUS_RUNS = 1024;
+const MAX_RUN_BLOCKS = 0xffffffff;
 const PIECE_BYTES = 256 * 2 ** 10;
 
 type SameFields = block.AddressedBlocks & { anchor: boolean; noData?: boolean };
@@ -81,7 +82,7 @@ export function provisioningCommands(
   return [writeSame(commands.writeSame10), writeSame(commands.writeSame16), unmap, status];
 }
 
-function deallocate(store: block.BlockMedium, lba: number, blocks: number): void {
+export function deallocate(store: block.BlockMedium, lba: number, blocks: number): void {
   block.onMedium(senses.writeError, () => store.erase(lba, blocks));
 }
 
@@ -129,7 +130,7 @@ interface ProvisioningRun {
   deallocated: boolean;
 }
 
-function runsFrom(source: BlockSource, lba: number, wanted: number): ProvisioningRun[] {
+function runsFrom(source: block.BlockMedium, lba: number, wanted: number): ProvisioningRun[] {
   const { blockSize } = source;
   const blocks = Math.min(source.blocks - lba, Math.floor(STATUS_SCAN_BYTES / blockSize));
   const runs: ProvisioningRun[] = [];
@@ -142,6 +143,16 @@ function runsFrom(source: BlockSource, lba: number, wanted: number): Provisionin
       else if (runs.length === wanted) return runs;
       else runs.push({ lba: start + at / blockSize, blocks: 1, deallocated });
     }
+  }
+  // A file system may keep a little data in the inode, so a hollow image is still read first.
+  const isBlank = runs.length === 1 && runs[0]?.deallocated && source.isHollow?.();
+  return isBlank ? blankRuns(source, lba, wanted) : runs;
+}
+
+function blankRuns(source: BlockSource, from: number, wanted: number): ProvisioningRun[] {
+  const runs: ProvisioningRun[] = [];
+  for (let lba = from; lba < source.blocks && runs.length < wanted; lba += MAX_RUN_BLOCKS) {
+    runs.push({ lba, blocks: Math.min(source.blocks - lba, MAX_RUN_BLOCKS), deallocated: true });
   }
   return runs;
 }

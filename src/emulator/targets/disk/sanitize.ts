@@ -7,12 +7,13 @@ import { Faults, hasFault, slowEraseMs } from '../faults/faults.js';
 import { type Handler, handle } from '../handler.js';
 import { invalidField, invalidParameter, senses } from '../senses.js';
 import type { StateStore } from '../state.js';
-import { CheckCondition } from '../unit.js';
+import { CheckCondition, Unfinished } from '../unit.js';
 import { repeat } from './provisioning.js';
 
-const IMMEDIATE_SANITIZE_MS = 2000;
+const IMMEDIATE_ERASE_MS = 2000;
+/** An overwrite goes over the whole surface, so it is the slow one. */
+const OVERWRITE_MS = 6000;
 const HEADER_BYTES = 4;
-const INVERT = 0x80;
 const TEST = 0x60;
 const PASSES = 0x1f;
 /** Any pattern but zeros is really written, which would fill the host's disk from a large sparse image. */
@@ -21,7 +22,7 @@ const MAX_PATTERNED_BYTES = 4 * 2 ** 30;
 type SanitizeFlags = { immediate: boolean; zonedNoReset: boolean; allowUnrestrictedExit: boolean };
 
 /**
- * The medium is erased at once; an immediate sanitize then reports progress for a while.
+ * The medium is erased at once; the disk then reports progress for a while.
  * `image` is all of it, whatever the capacity was cut to. `spinning` throws if the disk is stopped.
  */
 export function sanitizeCommands(
@@ -41,16 +42,30 @@ export function sanitizeCommands(
   }
 
   function run({ immediate, allowUnrestrictedExit }: SanitizeFlags, block?: Uint8Array): void {
-    const record = (fails: boolean, lastsMs: number): void =>
+    const record = (fails: boolean, lastsMs: number): number =>
       store.update((state) => {
         state.sanitize = { since: Date.now(), lastsMs, fails, unrestricted: allowUnrestrictedExit };
+        delete state.microcode?.download;
+        if (block && !fails) {
+          state.faults = state.faults.filter(({ kind }) => kind !== 'interrupted-format');
+        }
+        return state.sanitize.since;
       });
     const fails = new Faults(store).strike('failing-sanitize') !== undefined;
     // If the process dies or the image fails midway, the disk is left in failure mode.
     record(true, 0);
     if (!fails && !hasFault(store.current, 'fake-erase')) wipe(image, block);
-    record(fails, slowEraseMs(store) ?? (immediate ? IMMEDIATE_SANITIZE_MS : 0));
-    if (fails && !immediate) throw new CheckCondition(senses.sanitizeFailed);
+    const usualMs = block ? OVERWRITE_MS : immediate ? IMMEDIATE_ERASE_MS : 0;
+    const lastsMs = slowEraseMs(store) ?? usualMs;
+    const since = record(fails, lastsMs);
+    if (immediate) return;
+    throw new Unfinished(lastsMs, () => {
+      // The bus's clock runs ahead of the wall's.
+      store.update(({ sanitize }) => {
+        if (sanitize?.since === since) sanitize.lastsMs = 0;
+      });
+      if (fails) throw new CheckCondition(senses.sanitizeFailed);
+    });
   }
 
   const overwrite = handle(commands.sanitizeOverwrite, (fields) => {
@@ -78,7 +93,7 @@ export function sanitizeCommands(
   return [overwrite, ...erases, exit];
 }
 
-/** What every block holds after an overwrite with this parameter list. */
+/** What every block holds after an overwrite. With INVERT too, the last pass writes the pattern itself. */
 function lastPass(list: Uint8Array, { blockSize, blocks }: BlockStore): Uint8Array {
   const [flags = 0, reserved] = list;
   const passes = flags & PASSES;
@@ -87,9 +102,8 @@ function lastPass(list: Uint8Array, { blockSize, blocks }: BlockStore): Uint8Arr
   const length = numberAt(list, 2, 2);
   if (length === 0 || length > blockSize) throw invalidParameter(2);
   if (HEADER_BYTES + length > list.length) throw new CheckCondition(senses.listLength);
-  const mask = flags & INVERT && passes % 2 === 0 ? 0xff : 0;
   const pattern = Uint8Array.from(list.subarray(HEADER_BYTES, HEADER_BYTES + length));
-  const block = Buffer.alloc(blockSize, pattern).map((byte) => byte ^ mask);
+  const block = Buffer.alloc(blockSize, pattern);
   if (!isZero(block) && blocks * blockSize > MAX_PATTERNED_BYTES) {
     throw invalidParameter(HEADER_BYTES);
   }

@@ -30,7 +30,7 @@ const MICROCODE_MODES = 0xf6;
 const READABLE_AFTER_SANITIZE = 0x50;
 
 /** NAA 3 is locally assigned, so it needs no company's number. */
-function naaDesignator(identity: InquiryIdentity): number[] {
+export function naaDesignator(identity: InquiryIdentity): number[] {
   const [first = 0, ...rest] = createHash('sha256')
     .update(Uint8Array.from(vendorDesignator(identity)))
     .digest()
@@ -55,7 +55,8 @@ function blockLimits(blockSize: number, exponent: number): number[] {
     ...[...inBlocks(MAX_TRANSFER_BYTES, 4), ...zeros(8)], // no best length; no limit to PRE-FETCH
     ...[...inBlocks(MAX_UNMAP_BYTES, 4), ...bigEndian(MAX_UNMAP_RANGES, 4)],
     ...[...bigEndian(granularity, 4), 0x80, 0, 0, 0], // aligned to block 0
-    ...[...inBlocks(MAX_WRITE_SAME_BYTES, 8), ...zeros(20)],
+    ...[...inBlocks(MAX_WRITE_SAME_BYTES, 8), ...inBlocks(MAX_TRANSFER_BYTES, 4)],
+    ...zeros(16), // an atomic write needs no alignment, and takes no boundary
   ];
 }
 
