@@ -8,7 +8,7 @@ const NO_SENSE = '70 00 00 00 00 00 00 0a 00 00 00 00 00 00';
 test('INQUIRY of emu:disk', async () => {
   const { ask } = await attach('emu:disk');
   const identity = text('EMULATEDDISK            1.0 ');
-  expect(await ask('12 00 00 00 24 00')).toBe(`00 00 06 02 5b 01 00 02 ${identity}`);
+  expect(await ask('12 00 00 00 24 00')).toBe(`00 00 06 02 5b 09 00 02 ${identity}`);
   expect(await ask('12 00 00 00 00 00')).toBe('');
 });
 
