@@ -1,16 +1,7 @@
 // What a unit remembers of EXTENDED COPY.
-import type { StateStore } from './state.js';
+import type { CopyResult, StateStore } from './state.js';
 
 const RESULTS_KEPT = 32;
-
-export interface CopyResult {
-  initiator: string;
-  listId: number;
-  failed: boolean;
-  /** How many were begun, and how much was written. */
-  segments: number;
-  bytes: number;
-}
 
 export function findCopy(
   store: StateStore,

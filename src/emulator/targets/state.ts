@@ -1,5 +1,4 @@
 import type { Medium } from '../media/medium.js';
-import type { CopyResult } from './copy-results.js';
 import type { ShelfState } from './enclosure/shelf.js';
 import type { ArmedFault } from './faults/kinds.js';
 import { type OperationsState, resetOperations } from './operations/index.js';
@@ -29,6 +28,16 @@ export interface Microcode {
   unsaved?: string | undefined;
   deferred?: string | undefined;
   download?: MicrocodeDownload;
+}
+
+/** How an EXTENDED COPY ended. */
+export interface CopyResult {
+  initiator: string;
+  listId: number;
+  failed: boolean;
+  /** How many were begun, and how much was written. */
+  segments: number;
+  bytes: number;
 }
 
 /** How many commands have met a bad block. */
