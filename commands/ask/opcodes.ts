@@ -1,3 +1,4 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { hexCodeOption } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
@@ -11,8 +12,6 @@ import {
   type SupportedCommand,
   supportedCommands,
 } from '../../src/tools/opcodes/index.js';
-
-const ANSWERED_NO = 36;
 
 export default defineVerb({
   command: 'opcodes [device..]',
@@ -73,7 +72,7 @@ function listReport(commands: SupportedCommand[]): Report {
 function oneReport(command: CommandSupport): Report {
   return {
     json: withUnits(command),
-    exitStatus: command.support === 'unsupported' ? ANSWERED_NO : 0,
+    exitStatus: command.support === 'unsupported' ? ExitStatus.answeredNo : 0,
     text: () =>
       properties({
         Opcode: hex(command.opcode),

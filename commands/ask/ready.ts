@@ -2,6 +2,7 @@ import { secondsOption } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import type { ProgressLine } from '../../src/cli/progress.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { percentText } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { testUnitReady } from '../../src/protocol/commands/primary.js';
@@ -53,7 +54,7 @@ function wait(
         line.clear();
         notice(`${unit.name} has no medium; waiting for one to be put in`);
       }
-      line.show(progress === undefined ? reason : `${Math.floor(progress * 100)}%  ${reason}`);
+      line.show(progress === undefined ? reason : `${percentText(progress)}  ${reason}`);
     },
   });
 }

@@ -1,7 +1,7 @@
 // Replies on the command line, from a device or from a file.
 
 import type { Report } from '../../src/cli/output.js';
-import { byteSize, properties } from '../../src/cli/text.js';
+import { byteSize, percentText, properties } from '../../src/cli/text.js';
 import type { Identity } from '../../src/driver/device.js';
 import { deviceTypeName } from '../../src/protocol/device-type.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
@@ -69,7 +69,7 @@ export function senseReport(sense: PartialSense): Report {
         Deferred: sense.deferred || undefined,
         Information: inBothBases(sense.information),
         'Command-specific': inBothBases(sense.commandSpecific),
-        Progress: sense.progress === undefined ? undefined : percent(sense.progress),
+        Progress: sense.progress === undefined ? undefined : percentText(sense.progress),
         'Fault at': field
           ? position(field, field.inCdb ? 'CDB' : 'parameter list')
           : segment && position(segment, segment.inSegment ? 'segment' : 'parameter list'),
@@ -84,7 +84,7 @@ export function senseReport(sense: PartialSense): Report {
           ata &&
           `status ${hexNumber(ata.status)}, error ${hexNumber(ata.error)}, device ${hexNumber(ata.device)}, count ${ata.count}, LBA ${ata.lba}${ata.partial ? ' (low bits only)' : ''}`,
         'Other progress': sense.otherProgress
-          ?.map((other) => `${senseCode(other)} at ${percent(other.progress)}`)
+          ?.map((other) => `${senseCode(other)} at ${percentText(other.progress)}`)
           .join('; '),
         Forwarded: sense.forwarded
           ?.map(({ status, hex }) => `${statusName(status)}: ${hex}`)
@@ -98,10 +98,6 @@ export function senseReport(sense: PartialSense): Report {
 
 function inBothBases(value: bigint | undefined): string | undefined {
   return value === undefined ? undefined : `${value} (${hexNumber(value)})`;
-}
-
-function percent(fraction: number): string {
-  return `${Math.floor(fraction * 100)}%`;
 }
 
 function position({ byte, bit }: { byte: number; bit?: number }, place: string): string {

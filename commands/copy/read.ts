@@ -1,4 +1,5 @@
 import { checkStdout, stdoutSink } from '../../src/cli/data-streams.js';
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { device, force, output } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import { withProgress } from '../../src/cli/progress.js';
@@ -7,9 +8,8 @@ import { byteSize, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { countBad } from '../../src/tools/copy/bad-blocks.js';
 import { type BlocksRead, readBlocks, runText } from '../../src/tools/copy/read.js';
-import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
-
-const MEDIUM_ERROR = 3;
+import { counted } from '../../src/tools/shared/counted.js';
+import { blockOption, copyProgress, lba, transferSize } from './shared.js';
 
 export default defineVerb({
   command: 'read [device]',
@@ -51,22 +51,22 @@ export default defineVerb({
     return {
       json: { device: source.name, output, ...copied, badBlockCount, badBlockFill: 'zeros' },
       text: () => (toStdout ? '' : [summary(copied, output), ...badLines(copied)].join('\n')),
-      exitStatus: badBlockCount > 0 ? MEDIUM_ERROR : 0,
+      exitStatus: badBlockCount > 0 ? ExitStatus.mediumError : 0,
     };
   },
 });
 
 function summary({ lba, blocks, bytes, resumedBlocks }: BlocksRead, output: string): string {
-  const earlier = resumedBlocks > 0 ? ` Resumed after ${blockCount(resumedBlocks)}.` : '';
+  const earlier = resumedBlocks > 0 ? ` Resumed after ${counted(resumedBlocks, 'block')}.` : '';
   return printable(
-    `Copied ${blockCount(blocks)} (${byteSize(bytes)}) from block ${lba} to ${output}.${earlier}`,
+    `Copied ${counted(blocks, 'block')} (${byteSize(bytes)}) from block ${lba} to ${output}.${earlier}`,
   );
 }
 
 function badLines({ badBlocks }: BlocksRead): string[] {
   if (badBlocks.length === 0) return [];
   return [
-    `Zeros stand in place of ${blockCount(countBad(badBlocks))} that could not be read:`,
+    `Zeros stand in place of ${counted(countBad(badBlocks), 'block')} that could not be read:`,
     ...badBlocks.map((run) => `  ${runText(run)}`),
   ];
 }

@@ -1,9 +1,8 @@
-// What `read` and `write` share.
+// What the verbs that move blocks share.
 
 import { sizeOption, type ValueOption, valueOption } from '../../src/cli/options.js';
 import type { ProgressLine } from '../../src/cli/progress.js';
 import { byteSize } from '../../src/cli/text.js';
-import type { CopyOptions } from '../../src/tools/copy/extent.js';
 
 export function blockOption(flag: string, describe: string): ValueOption<bigint> {
   return valueOption(
@@ -23,14 +22,15 @@ export const transferSize = sizeOption(
 );
 
 /** Undefined unless someone is watching, which spares each chunk the work. */
-export function copyProgress(line: ProgressLine, label: string): CopyOptions['onProgress'] {
+export function copyProgress(
+  line: ProgressLine,
+  label: string,
+):
+  | ((progress: { done: number; total?: number | undefined; verifying?: boolean }) => void)
+  | undefined {
   if (!process.stderr.isTTY) return undefined;
   return ({ verifying, done, total }) => {
     if (total === undefined) line.show(`${label} ${byteSize(done)}`);
     else line.bar(verifying ? 'Verifying' : label, done, total);
   };
-}
-
-export function blockCount(count: number): string {
-  return `${count} ${count === 1 ? 'block' : 'blocks'}`;
 }

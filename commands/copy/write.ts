@@ -1,11 +1,13 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { STDIN_NAMES, standardInput } from '../../src/cli/data-streams.js';
+import { lateSignal } from '../../src/cli/late-signal.js';
 import { input, namedDevice, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { type BlocksWritten, type WriteOptions, writeBlocks } from '../../src/tools/copy/write.js';
-import { blockCount, blockOption, copyProgress, lba, transferSize } from './shared.js';
+import { counted } from '../../src/tools/shared/counted.js';
+import { blockOption, copyProgress, lba, transferSize } from './shared.js';
 
 export default defineVerb({
   command: 'write <device>',
@@ -29,13 +31,11 @@ export default defineVerb({
     const source = STDIN_NAMES.includes(input) ? standardInput() : input;
     const device = await session.open(args.device);
     const written = await withProgress((line) => {
-      const stop = new AbortController();
+      const stop = lateSignal(session);
       const confirm: WriteOptions['confirm'] = async ({ lba, blocks }) => {
-        const amount = blocks === undefined ? '' : ` ${blockCount(blocks)}`;
+        const amount = blocks === undefined ? '' : ` ${counted(blocks, 'block')}`;
         await confirmDestruction(device, `writing${amount} from block ${lba}`, args.yes);
-        // Not before, so that Ctrl-C at the question simply ends the process.
-        const { signal } = session;
-        signal.addEventListener('abort', () => stop.abort(signal.reason));
+        stop.arm();
       };
       return writeBlocks(device, source, {
         lba,
@@ -60,7 +60,7 @@ function summary(written: BlocksWritten, device: string): string[] {
   const { lba, blocks, blockSize, bytes, partialBlock, flushed, verified } = written;
   const act = verified ? 'Wrote and verified' : 'Wrote';
   const lines = [
-    `${act} ${blockCount(blocks)} (${byteSize(bytes)}) from block ${lba} of ${device}.`,
+    `${act} ${counted(blocks, 'block')} (${byteSize(bytes)}) from block ${lba} of ${device}.`,
   ];
   if (partialBlock) {
     const fate =

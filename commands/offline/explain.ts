@@ -1,3 +1,4 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { notice } from '../../src/cli/output.js';
 import { printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -9,8 +10,7 @@ import {
   explainLogs,
 } from '../../src/tools/explain/explain.js';
 import type { LoggedBlocks } from '../../src/tools/explain/judge.js';
-
-const ANSWERED_NO = 36;
+import { counted } from '../../src/tools/shared/counted.js';
 
 export default defineVerb({
   command: 'explain [files..]',
@@ -43,13 +43,10 @@ export default defineVerb({
         explanationLines(explanation, paths.length > 1)
           .map(printable)
           .join('\n'),
-      exitStatus: explanation.devices.every(({ harmless }) => harmless) ? 0 : ANSWERED_NO,
+      exitStatus: explanation.devices.every(({ harmless }) => harmless) ? 0 : ExitStatus.answeredNo,
     };
   },
 });
-
-const counted = (count: number, noun: string): string =>
-  `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function explanationLines({ devices, lines, leftOut }: Explanation, namesFiles: boolean): string[] {
   const parts = devices.map((device) => deviceLines(device, namesFiles));

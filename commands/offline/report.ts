@@ -7,6 +7,7 @@ import { checkOutput, writeOutput } from '../../src/files/output-file.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { driveTypes } from '../../src/tools/many/types.js';
 import { type DriveReport, driveReport } from '../../src/tools/report/index.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { exitStatuses } from '../test/health-text.js';
 
 export default defineVerb({
@@ -51,6 +52,6 @@ export default defineVerb({
 
 function line({ device, verdict, scans, erasures }: DriveReport['drives'][number]): string {
   const some = (count: number, kind: string): string =>
-    `${count || 'no'} ${kind}${count > 1 ? 's' : ''}`;
+    count > 0 ? counted(count, kind) : `no ${kind}`;
   return `${device}: ${verdict}; ${some(scans, 'surface scan')}, ${some(erasures, 'erasure')}`;
 }

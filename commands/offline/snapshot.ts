@@ -1,3 +1,4 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { device, force, output } from '../../src/cli/options.js';
 import { done, notice } from '../../src/cli/output.js';
 import { deviceName } from '../../src/cli/session.js';
@@ -5,8 +6,6 @@ import { namesStdout, writeOut } from '../../src/cli/stdout.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { snapshot } from '../../src/tools/snapshot/index.js';
-
-const TRANSPORT_ERROR = 35;
 
 export default defineVerb({
   command: 'snapshot [device]',
@@ -41,7 +40,7 @@ export default defineVerb({
     const summary = `Recorded ${result.commands} commands. Use it as the device replay:${output}`;
     return {
       ...done(piped ? '' : summary, { device: name, output, redacted: !!redact, ...result }),
-      exitStatus: result.complete ? 0 : TRANSPORT_ERROR,
+      exitStatus: result.complete ? 0 : ExitStatus.transportError,
     };
   },
 });

@@ -3,6 +3,7 @@ import { byteSize, columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { type RescannedUnit, removeUnit, rescan } from '../../src/tools/rescan/index.js';
+import { counted } from '../../src/tools/shared/counted.js';
 
 export default defineVerb({
   command: 'rescan [device]',
@@ -22,8 +23,7 @@ export default defineVerb({
 
 function text(units: readonly RescannedUnit[]): string {
   const changed = units.filter(({ change }) => change !== 'none');
-  if (changed.length === 0)
-    return `No change in ${units.length} unit${units.length === 1 ? '' : 's'}.`;
+  if (changed.length === 0) return `No change in ${counted(units.length, 'unit')}.`;
   return columns(
     changed.map(({ device, address, change, bytes, bytesBefore }) => [
       device,

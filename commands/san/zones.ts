@@ -1,7 +1,6 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
 import { device, dryRun, integerOption, yes } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
-import { runTogether } from '../../src/cli/several-run.js';
+import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import type { Zone } from '../../src/protocol/replies/zones.js';
@@ -49,8 +48,9 @@ export default defineVerb({
       ? 'all zones'
       : `${count && count > 1 ? `${count} zones from` : 'the zone at'} block ${lba}`;
     return runTogether(
-      { device: [args.device], 'dry-run': args['dry-run'] },
+      { device: [args.device], 'dry-run': args['dry-run'], yes: args.yes },
       session,
+      { act: act && `${act} ${which}`, otherLuns: false },
       async (unit, _progress, ready) =>
         report(
           unit.name,
@@ -61,13 +61,6 @@ export default defineVerb({
             confirm: ({ commands }) => ready(commands),
           }),
         ),
-      (units) =>
-        confirmDestruction(
-          units.map((unit) => unit.device),
-          `${act} ${which}`,
-          args.yes || !act,
-        ),
-      { otherLuns: false },
     );
   },
 });

@@ -1,9 +1,8 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import type { Report } from '../../src/cli/output.js';
-import { byteSize, printable } from '../../src/cli/text.js';
+import { byteSize, partDone, printable } from '../../src/cli/text.js';
 import type { EraseRecord } from '../../src/tools/erase/record.js';
 import type { EraseStatus } from '../../src/tools/erase/status.js';
-
-const [NOT_READY, MEDIUM_ERROR, ANSWERED_NO] = [2, 3, 36];
 
 export function recordReport(record: EraseRecord): Report {
   const { device, verified, proof, blocks, vendor, product, serial } = record;
@@ -23,21 +22,29 @@ export function recordReport(record: EraseRecord): Report {
   return {
     json: record,
     text: () => lines.map(printable).join('\n'),
-    exitStatus: verified ? 0 : ANSWERED_NO,
+    exitStatus: verified ? 0 : ExitStatus.answeredNo,
   };
 }
 
 export function statusReport(device: string, { state, progress }: EraseStatus): Report {
-  const part = progress === undefined ? '' : `, ${Math.floor(progress * 100)}% done`;
   const release = `\`scsi erase ${device} --exit-failure\``;
   const outcomes: Record<EraseStatus['state'], [string, number]> = {
     idle: ['no erase is running; this does not say that it was erased', 0],
-    running: [`an erase is running${part}`, NOT_READY],
-    ended: ['the drive has finished, but only an erase run to its end is proved', ANSWERED_NO],
-    incomplete: ['an erase was begun and left its mark; it is NOT erased', ANSWERED_NO],
-    failed: [`its sanitize failed; erase it again, or release it with ${release}`, MEDIUM_ERROR],
-    locked: [`it has an ATA password; if an erase left that, ${release} removes it`, ANSWERED_NO],
-    released: ['it can be used again; it is NOT erased', ANSWERED_NO],
+    running: [`an erase is running${partDone(progress)}`, ExitStatus.notReady],
+    ended: [
+      'the drive has finished, but only an erase run to its end is proved',
+      ExitStatus.answeredNo,
+    ],
+    incomplete: ['an erase was begun and left its mark; it is NOT erased', ExitStatus.answeredNo],
+    failed: [
+      `its sanitize failed; erase it again, or release it with ${release}`,
+      ExitStatus.mediumError,
+    ],
+    locked: [
+      `it has an ATA password; if an erase left that, ${release} removes it`,
+      ExitStatus.answeredNo,
+    ],
+    released: ['it can be used again; it is NOT erased', ExitStatus.answeredNo],
   };
   const [sentence, exitStatus] = outcomes[state];
   return {

@@ -1,9 +1,10 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
-import { dryRun, namedDevice, yes } from '../../src/cli/options.js';
+import { type LateSignal, lateSignal } from '../../src/cli/late-signal.js';
+import { dryRun, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
-import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
+import type { withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
-import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
+import { eachOptions, isSeveral, namedDevices, onUnits } from '../../src/cli/several.js';
+import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
@@ -16,7 +17,7 @@ import { recordReport, statusReport } from './erase-text.js';
 export default defineVerb({
   command: 'erase <device..>',
   describe: 'Erase a disk by the strongest method that it has, and prove it',
-  positionals: { device: { ...namedDevice, array: true } },
+  positionals: { device: namedDevices },
   options: {
     method: { type: 'string', choices: eraseMethods, describe: 'Use this method and no other' },
     status: { type: 'boolean', describe: 'Start nothing; rejoin an erase that is running' },
@@ -47,9 +48,10 @@ export default defineVerb({
       throw new UsageError('--no-wait goes with --status: an erase is proved only at its end');
     if (args.status) {
       return onUnits(args, session, async (unit, progress) => {
-        const signal = interruption(session, unit);
+        const { signal, arm } = interruption(session, unit);
+        arm();
         const status = await progress((line) =>
-          eraseStatus(unit, { wait, signal, onProgress: (part) => draw(line, 'Erasing', part) }),
+          eraseStatus(unit, { wait, signal, onProgress: (part) => line.fraction('Erasing', part) }),
         );
         return statusReport(unit.name, status);
       });
@@ -64,7 +66,7 @@ export default defineVerb({
         const status = await exitEraseFailure(unit, { confirm: ({ commands }) => ready(commands) });
         return statusReport(unit.name, status);
       }
-      const stop = new AbortController();
+      const stop = interruption(session, unit);
       const record = await progress((line) =>
         erase(unit, {
           method,
@@ -73,47 +75,25 @@ export default defineVerb({
             notice(`${unit.name}: the method is ${plan.method}, because ${plan.reason}`);
             for (const { detail } of plan.caveats) notice(`${unit.name}: ${detail}`);
             await ready(plan.commands);
-            // Not before, so that Ctrl-C at the question simply ends the process.
-            interruption(session, unit, stop);
+            stop.arm();
           },
           onNotice(text) {
             line.clear();
             notice(text);
           },
-          onProgress: (part, stage) => draw(line, stage === 'erase' ? 'Erasing' : 'Checking', part),
+          onProgress: (part, stage) =>
+            line.fraction(stage === 'erase' ? 'Erasing' : 'Checking', part),
         }),
       );
       return recordReport(record);
     };
-    const { runTogether } = await import('../../src/cli/several-run.js');
-    return runTogether(
-      args,
-      session,
-      job,
-      (units) =>
-        confirmDestruction(
-          units.map(({ device }) => device),
-          release ? 'leaving a failed erase' : 'erasing',
-          args.yes,
-        ),
-      { otherLuns: method !== 'overwrite' },
-    );
+    const act = release ? 'leaving a failed erase' : 'erasing';
+    return runTogether(args, session, { act, otherLuns: method !== 'overwrite' }, job);
   },
 });
 
-function draw(line: ProgressLine, label: string, part: number | undefined): void {
-  if (part === undefined) line.show(label);
-  else line.bar(label, part * 100, 100, (rate) => `${rate.toPrecision(2)}%`);
-}
-
-function interruption(
-  { signal }: Session,
-  { name }: Device,
-  stop: AbortController = new AbortController(),
-): AbortSignal {
+function interruption(session: Session, { name }: Device): LateSignal {
   const hint = `The drive may be going on by itself, so leave it switched on. \`scsi erase ${name} --status\` tells.`;
-  signal.addEventListener('abort', () =>
-    stop.abort(new ScsiError('EINTR', `interrupted; ${name} is not known to be erased`, { hint })),
-  );
-  return stop.signal;
+  const message = `interrupted; ${name} is not known to be erased`;
+  return lateSignal(session, new ScsiError('EINTR', message, { hint }));
 }

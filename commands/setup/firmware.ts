@@ -1,11 +1,12 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { readInput } from '../../src/cli/files.js';
-import { dryRun, force, input, namedDevice, sizeOption, yes } from '../../src/cli/options.js';
+import { lateSignal } from '../../src/cli/late-signal.js';
+import { dryRun, force, input, sizeOption, yes } from '../../src/cli/options.js';
 import { done, type Report } from '../../src/cli/output.js';
-import { eachOptions } from '../../src/cli/several.js';
-import { runTogether } from '../../src/cli/several-run.js';
+import { eachOptions, namedDevices } from '../../src/cli/several.js';
+import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { ScsiError, UsageError } from '../../src/protocol/errors.js';
+import { UsageError } from '../../src/protocol/errors.js';
 import { checkImage, MAX_FIRMWARE_BYTES } from '../../src/tools/firmware/image.js';
 import { FirmwareRun } from '../../src/tools/firmware/run.js';
 import type { FirmwareUpdate } from '../../src/tools/firmware/update.js';
@@ -13,7 +14,7 @@ import type { FirmwareUpdate } from '../../src/tools/firmware/update.js';
 export default defineVerb({
   command: 'firmware <device..>',
   describe: 'Send new firmware, to one drive at a time',
-  positionals: { device: { ...namedDevice, array: true } },
+  positionals: { device: namedDevices },
   options: {
     input: { ...input, describe: "The maker's firmware file, unpacked" },
     defer: { type: 'boolean', describe: 'Save it, and keep the old one running' },
@@ -42,7 +43,7 @@ export default defineVerb({
       args.input === undefined ? undefined : await readInput(args.input, MAX_FIRMWARE_BYTES + 1);
     if (image) checkImage(image, args.input);
 
-    const stop = new AbortController();
+    const stop = lateSignal(session);
     const run = new FirmwareRun(image, {
       defer,
       transferSize,
@@ -52,25 +53,16 @@ export default defineVerb({
     return runTogether(
       args,
       session,
+      { act: 'changing the firmware', beforeAsking: (units) => run.setOrder(units) },
       (unit, progress, ready) =>
         progress(async (line) => {
-          const update = await run.job(unit, ready, ({ done, total }) =>
-            line.bar('Sending', done, total),
+          const update = await run.job(
+            unit,
+            (commands) => ready(commands).then(stop.arm),
+            ({ done, total }) => line.bar('Sending', done, total),
           );
           return report(unit.name, update);
         }),
-      async (units) => {
-        run.setOrder(units);
-        await confirmDestruction(
-          units.map(({ device }) => device),
-          'changing the firmware',
-          args.yes,
-        );
-        // Not before, so that Ctrl-C at the question simply ends the process.
-        session.signal.addEventListener('abort', () =>
-          stop.abort(new ScsiError('EINTR', 'interrupted')),
-        );
-      },
     );
   },
 });
@@ -84,6 +76,6 @@ function report(device: string, update: FirmwareUpdate): Report {
   }[state];
   return {
     ...done(`${device}: ${outcome}`, { device, ...update }),
-    exitStatus: state === 'unchanged' ? 36 : 0,
+    exitStatus: state === 'unchanged' ? ExitStatus.answeredNo : 0,
   };
 }

@@ -1,19 +1,12 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
-import {
-  dryRun,
-  integerOption,
-  namedDevice,
-  sizeOption,
-  valueOption,
-  yes,
-} from '../../src/cli/options.js';
+import { type LateSignal, lateSignal } from '../../src/cli/late-signal.js';
+import { dryRun, integerOption, sizeOption, valueOption, yes } from '../../src/cli/options.js';
 import { done, notice, type Report } from '../../src/cli/output.js';
-import type { ProgressLine, withProgress } from '../../src/cli/progress.js';
+import type { withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
-import { eachOptions, isSeveral, onUnits } from '../../src/cli/several.js';
-import { byteSize } from '../../src/cli/text.js';
+import { eachOptions, isSeveral, namedDevices, onUnits } from '../../src/cli/several.js';
+import { capacityText, partDone } from '../../src/cli/text.js';
+import { runTogether, type TogetherTraits } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import type { Capacity } from '../../src/driver/capacity.js';
 import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { type FormatPlan, format } from '../../src/tools/format/index.js';
@@ -24,7 +17,7 @@ import type { Ready } from '../../src/tools/many/together.js';
 export default defineVerb({
   command: 'format <device..>',
   describe: 'Format a disk or an MO cartridge, destroying all that is on it',
-  positionals: { device: { ...namedDevice, array: true } },
+  positionals: { device: namedDevices },
   options: {
     interleave: integerOption(
       'interleave',
@@ -78,11 +71,12 @@ export default defineVerb({
       progress: typeof withProgress,
       ready?: Ready,
     ): Promise<Report> => {
-      const stop = new AbortController();
-      if (args.status) leaveOnInterrupt(session, unit, stop);
+      const stop = interruption(session, unit);
+      if (args.status) stop.arm();
       let plan: FormatPlan | undefined;
       const status = await progress((line) => {
-        const following = { wait, signal: stop.signal, onProgress: drawOn(line) };
+        const onProgress = (part: number | undefined): void => line.fraction('Formatting', part);
+        const following = { wait, signal: stop.signal, onProgress };
         if (args.status) return formatStatus(unit, following);
         return format(unit, {
           ...following,
@@ -93,27 +87,23 @@ export default defineVerb({
             notes.set(unit, notesOn(unit.name, layout, plan));
             if (args['dry-run']) notes.get(unit)?.forEach(notice);
             await ready?.(plan.commands);
-            // Not before, so that Ctrl-C at the question simply ends the process.
-            if (!onlyResizes(layout)) leaveOnInterrupt(session, unit, stop);
+            if (!onlyResizes(layout)) stop.arm();
           },
         });
       });
       return report(unit.name, status, onlyResizes(layout), plan);
     };
-    const ask = async (units: { device: Device }[]): Promise<void> => {
-      const devices = units.map(({ device }) => device);
-      for (const device of devices) notes.get(device)?.forEach(notice);
-      const act = onlyResizes(layout)
-        ? 'resizing'
-        : `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`;
-      await confirmDestruction(devices, act, args.yes);
-    };
     if (args.status) return onUnits(args, session, run);
-    const { runTogether } = await import('../../src/cli/several-run.js');
-    // A write-protected drive that is named alone gives its own refusal, with status 7.
-    return runTogether(args, session, run, ask, {
+    const traits: TogetherTraits = {
+      act: onlyResizes(layout)
+        ? 'resizing'
+        : `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`,
+      beforeAsking: (units) =>
+        units.flatMap(({ device }) => notes.get(device) ?? []).forEach(notice),
+      // A write-protected drive that is named alone gives its own refusal, with status 7.
       checkWritable: isSeveral(args) || args['dry-run'],
-    });
+    };
+    return runTogether(args, session, traits, run);
   },
 });
 
@@ -136,17 +126,11 @@ function roughly(seconds: number): string {
   return `roughly ${Math.round(seconds / 3600)} hours`;
 }
 
-function drawOn(line: ProgressLine): (part: number | undefined) => void {
-  return (part) =>
-    part === undefined
-      ? line.show('Formatting')
-      : line.bar('Formatting', part * 100, 100, (rate) => `${rate.toPrecision(2)}%`);
-}
-
-function leaveOnInterrupt({ signal }: Session, { name }: Device, stop: AbortController): void {
+function interruption(session: Session, { name }: Device): LateSignal {
   const hint = `Leave the drive switched on. Rejoin it with \`scsi format ${name} --status\`.`;
-  signal.addEventListener('abort', () =>
-    stop.abort(new ScsiError('EINTR', 'interrupted; the format is still running', { hint })),
+  return lateSignal(
+    session,
+    new ScsiError('EINTR', 'interrupted; the format is still running', { hint }),
   );
 }
 
@@ -155,10 +139,6 @@ function announceBlocking({ signal }: Session, { name }: Device): void {
   signal.addEventListener('abort', () =>
     notice('the format is still running and cannot be stopped; interrupt again to leave it'),
   );
-}
-
-function size({ blocks, blockSize, bytes }: Capacity): string {
-  return `${blocks} blocks of ${blockSize} bytes (${byteSize(bytes)})`;
 }
 
 function report(
@@ -174,13 +154,14 @@ function report(
     : removed
       ? `; its type ${removed} protection was removed`
       : '';
-  const part = progress === undefined ? '' : `, ${Math.floor(progress * 100)}% done`;
   const outcome = {
-    running: `the format is running${part}`,
+    running: `the format is running${partDone(progress)}`,
     completed: resized ? 'the capacity is set' : 'the format is complete',
     idle: 'no format is running',
   }[state];
-  const rest = capacity ? size(capacity) : `follow it with \`scsi format ${device} --status\``;
+  const rest = capacity
+    ? capacityText(capacity)
+    : `follow it with \`scsi format ${device} --status\``;
   return done(`${device}: ${outcome}; ${rest}${protection}`, {
     device,
     state,

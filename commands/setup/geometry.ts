@@ -1,5 +1,5 @@
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
-import { byteSize, properties } from '../../src/cli/text.js';
+import { capacityText, properties } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { blockTypes } from '../../src/protocol/device-type.js';
 import { type Geometry, geometry } from '../../src/tools/geometry/index.js';
@@ -27,12 +27,12 @@ export default defineVerb({
 });
 
 function describe(found: Geometry): string {
-  const { blocks, blockSize, derivedFigures } = found;
+  const { derivedFigures } = found;
   const mark = (figure: Geometry['derivedFigures'][number], value: number): string =>
     `${value}${derivedFigures.includes(figure) ? ' (derived)' : ''}`;
   return [
     properties({
-      Capacity: `${blocks} blocks of ${blockSize} bytes (${byteSize(blocks * BigInt(blockSize))})`,
+      Capacity: capacityText(found),
       Cylinders: mark('cylinders', found.cylinders),
       Heads: mark('heads', found.heads),
       'Sectors per track': mark('sectors', found.sectorsPerTrack),

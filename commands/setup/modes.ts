@@ -57,8 +57,8 @@ async function set(
   const unit = await session.open(args.device);
   const confirm = async (): Promise<void> => {
     const [aim, action] = protectsForEver(settings)
-      ? ['protect its tape for ever', 'Protecting the tape for ever']
-      : ['change its format or geometry', 'Changing the format or geometry'];
+      ? ['protect its tape for ever', 'protecting the tape for ever']
+      : ['change its format or geometry', 'changing the format or geometry'];
     if (!args.device) throw new UsageError(`name the device to ${aim}`);
     await confirmDestruction(unit, action, args.yes);
   };

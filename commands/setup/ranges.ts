@@ -1,9 +1,7 @@
 // Ranges of blocks, as they are typed and shown.
-import { confirmDestruction } from '../../src/cli/confirm.js';
 import { dryRun, integerOption, valueOption, yes } from '../../src/cli/options.js';
 import { eachOptions } from '../../src/cli/several.js';
 import { UsageError } from '../../src/protocol/errors.js';
-import type { HeldUnit } from '../../src/tools/many/held.js';
 import type { WantedRun } from '../../src/tools/surface/runs.js';
 
 const MAX_RANGES = 4096;
@@ -58,19 +56,4 @@ export function rangesText(runs: readonly WantedRun[]): string {
   });
   const more = runs.length - shown.length;
   return `${shown.join(',')}${more > 0 ? ` and ${more} more` : ''}`;
-}
-
-/** The one question. `act` is a word such as "unmapping". */
-export function askAbout(
-  act: string,
-  ranges: readonly WantedRun[],
-  yes: boolean | undefined,
-): (units: HeldUnit[]) => Promise<void> {
-  const what = `${act} blocks ${rangesText(ranges)}`;
-  return (units) =>
-    confirmDestruction(
-      units.map(({ device }) => device),
-      what,
-      yes,
-    );
 }

@@ -1,17 +1,16 @@
-import { namedDevice } from '../../src/cli/options.js';
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { done, type Report } from '../../src/cli/output.js';
-import { runTogether } from '../../src/cli/several-run.js';
+import { namedDevices } from '../../src/cli/several.js';
+import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { type ReassignResult, reassign } from '../../src/tools/surface/reassign.js';
-import { blockCount } from '../copy/shared.js';
-import { askAbout, chosenRanges, rangeOptions, rangesText } from './ranges.js';
-
-const MEDIUM_ERROR = 3;
+import { chosenRanges, rangeOptions, rangesText } from './ranges.js';
 
 export default defineVerb({
   command: 'reassign <device..>',
   describe: 'Replace bad blocks with spare ones; their data may be lost',
-  positionals: { device: { ...namedDevice, array: true } },
+  positionals: { device: namedDevices },
   options: rangeOptions,
   trial: 'DEVICE --lba 100 --dry-run',
   examples: [
@@ -20,16 +19,12 @@ export default defineVerb({
   ],
   run(args, session) {
     const ranges = chosenRanges(args);
-    return runTogether(
-      args,
-      session,
-      async (unit, _, ready) =>
-        report(
-          unit.name,
-          await reassign(unit, { ranges, confirm: ({ commands }) => ready(commands) }),
-        ),
-      askAbout('reassigning', ranges, args.yes),
-      { otherLuns: false },
+    const act = `reassigning blocks ${rangesText(ranges)}`;
+    return runTogether(args, session, { act, otherLuns: false }, async (unit, _, ready) =>
+      report(
+        unit.name,
+        await reassign(unit, { ranges, confirm: ({ commands }) => ready(commands) }),
+      ),
     );
   },
 });
@@ -37,7 +32,7 @@ export default defineVerb({
 function report(device: string, result: ReassignResult): Report {
   const { count, grownBefore, grownAfter, badBlocks } = result;
   const parts = [
-    `${device}: the drive accepted the reassignment of ${blockCount(count)}`,
+    `${device}: the drive accepted the reassignment of ${counted(count, 'block')}`,
     badBlocks.length > 0 ? `still unreadable: ${rangesText(badBlocks)}` : 'each can be read',
     grownBefore !== undefined &&
       grownAfter !== undefined &&
@@ -45,6 +40,6 @@ function report(device: string, result: ReassignResult): Report {
   ];
   return {
     ...done(parts.filter(Boolean).join('; '), { device, ...result }),
-    exitStatus: badBlocks.length > 0 ? MEDIUM_ERROR : 0,
+    exitStatus: badBlocks.length > 0 ? ExitStatus.mediumError : 0,
   };
 }

@@ -1,17 +1,17 @@
-import { namedDevice } from '../../src/cli/options.js';
+import { ExitStatus } from '../../src/cli/exit-status.js';
+import { lateSignal } from '../../src/cli/late-signal.js';
 import { done, type Report } from '../../src/cli/output.js';
-import { runTogether } from '../../src/cli/several-run.js';
+import { namedDevices } from '../../src/cli/several.js';
+import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { type UnmapResult, unmapBlocks } from '../../src/tools/surface/unmap.js';
-import { blockCount } from '../copy/shared.js';
-import { askAbout, chosenRanges, rangeOptions } from './ranges.js';
-
-const CHECK_FAILED = 36;
+import { chosenRanges, rangeOptions, rangesText } from './ranges.js';
 
 export default defineVerb({
   command: 'unmap <device..>',
   describe: 'Discard blocks of an SSD or a thin disk, destroying their data',
-  positionals: { device: { ...namedDevice, array: true } },
+  positionals: { device: namedDevices },
   options: rangeOptions,
   trial: 'DEVICE --lba 0 --dry-run',
   examples: [
@@ -20,30 +20,23 @@ export default defineVerb({
   ],
   run(args, session) {
     const ranges = chosenRanges(args);
-    return runTogether(
-      args,
-      session,
-      async (unit, progress, ready) => {
-        const stop = new AbortController();
-        const size = unit.capacity?.blockSize ?? 1;
-        const result = await progress((line) =>
-          unmapBlocks(unit, {
-            ranges,
-            signal: stop.signal,
-            async confirm({ commands }) {
-              await ready(commands);
-              // Not before, so that Ctrl-C at the question simply ends the process.
-              const { signal } = session;
-              signal.addEventListener('abort', () => stop.abort(signal.reason));
-            },
-            onProgress: ({ done, total }) => line.bar('Unmapping', done * size, total * size),
-          }),
-        );
-        return report(unit.name, result);
-      },
-      askAbout('unmapping', ranges, args.yes),
-      { otherLuns: false },
-    );
+    const act = `unmapping blocks ${rangesText(ranges)}`;
+    return runTogether(args, session, { act, otherLuns: false }, async (unit, progress, ready) => {
+      const stop = lateSignal(session);
+      const size = unit.capacity?.blockSize ?? 1;
+      const result = await progress((line) =>
+        unmapBlocks(unit, {
+          ranges,
+          signal: stop.signal,
+          async confirm({ commands }) {
+            await ready(commands);
+            stop.arm();
+          },
+          onProgress: ({ done, total }) => line.bar('Unmapping', done * size, total * size),
+        }),
+      );
+      return report(unit.name, result);
+    });
   },
 });
 
@@ -53,9 +46,9 @@ function report(device: string, result: UnmapResult): Report {
   const why = promisesZeros
     ? 'so the drive kept some, as it may for part of a granule'
     : 'as this drive promises no zeros';
-  const outcome = `the drive accepted the unmapping of ${blockCount(count)}; ${sampledZero} of ${sampled} read back are zeros`;
+  const outcome = `the drive accepted the unmapping of ${counted(count, 'block')}; ${sampledZero} of ${sampled} read back are zeros`;
   return {
     ...done(`${device}: ${outcome}${kept ? `, ${why}` : ''}`, { device, ...result }),
-    exitStatus: kept && promisesZeros ? CHECK_FAILED : 0,
+    exitStatus: kept && promisesZeros ? ExitStatus.answeredNo : 0,
   };
 }

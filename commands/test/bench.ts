@@ -11,7 +11,7 @@ import {
   type Measurement,
   USUAL_SECONDS,
 } from '../../src/tools/bench/index.js';
-import { durationOption, rangeOptions } from './exercise-text.js';
+import { durationOption, rangeOptions } from './workload-options.js';
 
 const PLOT_CELLS = 40;
 

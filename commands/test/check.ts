@@ -1,3 +1,4 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -6,7 +7,6 @@ import { BusTap } from '../../src/emulator/bus/tap.js';
 import { blockTypes } from '../../src/protocol/device-type.js';
 import { type CheckReport, checkDrive } from '../../src/tools/check/index.js';
 
-const CHECK_FAILED = 36;
 const words = { pass: 'pass', fail: 'FAIL', 'not-testable': 'not testable' };
 
 export default defineVerb({
@@ -33,7 +33,7 @@ export default defineVerb({
         return {
           json: { device: unit.name, ...report, checks },
           text: () => screen(unit.name, report),
-          exitStatus: report.failed > 0 ? CHECK_FAILED : 0,
+          exitStatus: report.failed > 0 ? ExitStatus.answeredNo : 0,
         };
       },
       { types: blockTypes, aloneOnEmulatedBus: true },

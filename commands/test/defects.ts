@@ -1,6 +1,7 @@
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns, printable, words } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { type DefectListing, readDefects } from '../../src/tools/surface/defects.js';
 
 const LISTS = ['grown', 'primary'] as const;
@@ -47,7 +48,7 @@ function listText(name: string, listing: DefectListing | undefined): string {
   const { count, uncountedBytes, defects } = listing;
   if (count === undefined)
     return `the ${name} list has ${uncountedBytes} bytes in a vendor's format`;
-  const title = `${count} ${name} ${count === 1 ? 'defect' : 'defects'}`;
+  const title = counted(count, `${name} defect`);
   const shown = defects.slice(0, MAX_SHOWN);
   if (!shown[0]) return title;
   const table = columns([Object.keys(shown[0]).map(words), ...shown.map(Object.values)]);

@@ -1,4 +1,5 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
+import { lateSignal } from '../../src/cli/late-signal.js';
 import { device, integerOption, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, columns, minutes } from '../../src/cli/text.js';
@@ -6,8 +7,8 @@ import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { type Exercised, exercise, USUAL_SEEKS } from '../../src/tools/exercise/index.js';
-import { blockCount } from '../copy/shared.js';
-import { durationOption, rangeOptions } from './exercise-text.js';
+import { counted } from '../../src/tools/shared/counted.js';
+import { durationOption, rangeOptions } from './workload-options.js';
 
 export default defineVerb({
   command: 'exercise [devices..]',
@@ -39,20 +40,17 @@ export default defineVerb({
     for (const name of names.length > 0 ? names : [undefined])
       devices.push(await session.open(name));
 
-    const stop = new AbortController();
-    // Not before the last question, so that Ctrl-C at a question simply ends the process.
-    const heedInterrupts = (): void =>
-      session.signal.addEventListener('abort', () => stop.abort(session.signal.reason));
-    if (!write) heedInterrupts();
+    const stop = lateSignal(session);
+    if (!write) stop.arm();
     const result = await withProgress((line) =>
       exercise(devices, {
         ...{ write, passes, duration, seeks, lba, count, seed },
         transferSize: args['transfer-size'],
         signal: stop.signal,
         async confirm(device, { lba, blocks }) {
-          const act = `writing patterns over ${blockCount(blocks)} from block ${lba}`;
+          const act = `writing patterns over ${counted(blocks, 'block')} from block ${lba}`;
           await confirmDestruction(device, act, args.yes);
-          if (device === devices.at(-1)) heedInterrupts();
+          if (device === devices.at(-1)) stop.arm();
         },
         onProgress: ({ pass, done, total }) => line.bar(`Pass ${pass}`, done, total),
       }),

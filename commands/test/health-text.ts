@@ -1,10 +1,16 @@
 // The screen for one drive, which `health` and `decode smart` share.
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { columns, printable } from '../../src/cli/text.js';
 import type { SmartAttribute } from '../../src/protocol/ata/smart.js';
 import { thresholdReached } from '../../src/tools/health/ata/rules.js';
 import type { Health } from '../../src/tools/health/index.js';
 
-export const exitStatuses = { good: 0, warning: 36, failing: 36, unknown: 99 };
+export const exitStatuses = {
+  good: 0,
+  warning: ExitStatus.answeredNo,
+  failing: ExitStatus.answeredNo,
+  unknown: ExitStatus.other,
+};
 
 export function healthText(device: string, health: Health): string {
   const { verdict, checks, ata, attributes = [], asleep } = health;

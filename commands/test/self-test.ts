@@ -1,5 +1,7 @@
+import { ExitStatus } from '../../src/cli/exit-status.js';
 import { done, type Report } from '../../src/cli/output.js';
 import { devices, looksLikeDevice, onUnits, severalOptions } from '../../src/cli/several.js';
+import { partDone } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { driveTypes } from '../../src/tools/many/types.js';
@@ -12,7 +14,14 @@ import {
   selfTestStatus,
 } from '../../src/tools/self-test/index.js';
 
-const exitStatuses = { passed: 0, running: 0, failed: 36, aborted: 11, none: 99, unknown: 99 };
+const exitStatuses = {
+  passed: 0,
+  running: 0,
+  failed: ExitStatus.answeredNo,
+  aborted: ExitStatus.aborted,
+  none: ExitStatus.other,
+  unknown: ExitStatus.other,
+};
 
 export default defineVerb({
   command: 'self-test [kind] [device..]',
@@ -62,10 +71,7 @@ export default defineVerb({
             kind,
             wait: args.wait,
             signal,
-            onProgress: (part) =>
-              part === undefined
-                ? line.show('Testing')
-                : line.bar('Testing', part * 100, 100, (rate) => `${rate.toPrecision(2)}%`),
+            onProgress: (part) => line.fraction('Testing', part),
           }),
         ).catch(async (error: unknown) => {
           if (!signal?.aborted || (await selfTestStatus(unit)).state !== 'running') throw error;
@@ -94,9 +100,8 @@ function sortWords(given: (string | undefined)[]): { kind?: SelfTestKind; names:
 
 function report(device: string, status: SelfTestStatus): Report {
   const { state, description, progress } = status;
-  const part = progress === undefined ? '' : `, ${Math.floor(progress * 100)}% done`;
   return {
-    ...done(`${device}: ${description}${part}`, { device, ...status }),
+    ...done(`${device}: ${description}${partDone(progress)}`, { device, ...status }),
     exitStatus: exitStatuses[state],
   };
 }

@@ -1,7 +1,7 @@
 import { byteSize, printable } from '../../src/cli/text.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import type { BlockRun, SurfaceRecord, SurfaceRegion } from '../../src/tools/surface/record.js';
 import { blocksIn } from '../../src/tools/surface/runs.js';
-import { blockCount } from '../copy/shared.js';
 import { rangesText } from '../setup/ranges.js';
 
 const MAP_COLUMNS = 64;
@@ -11,9 +11,11 @@ export function surfaceText(record: SurfaceRecord): string {
   const slow = regions.filter((region) => region.slow);
   const slowest = Math.max(...regions.map(({ slowestMs }) => slowestMs));
   const extent =
-    count === blocks ? `all ${blockCount(count)}` : `${count} of ${blocks} blocks from ${lba}`;
+    count === blocks
+      ? `all ${counted(count, 'block')}`
+      : `${count} of ${blocks} blocks from ${lba}`;
   const listed = (label: string, runs: BlockRun[]): string | false =>
-    runs.length > 0 && `${label}, ${blockCount(blocksIn(runs))}: ${rangesText(runs)}`;
+    runs.length > 0 && `${label}, ${counted(blocksIn(runs), 'block')}: ${rangesText(runs)}`;
   return [
     `${device}: ${record.verdict}; scanned ${extent} (${byteSize(count * blockSize)}) with ${method.toUpperCase()}`,
     ...map(record),

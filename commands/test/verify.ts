@@ -1,4 +1,4 @@
-import { exitStatus } from '../../src/cli/exit-status.js';
+import { ExitStatus, exitStatus } from '../../src/cli/exit-status.js';
 import { integerOption } from '../../src/cli/options.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -9,7 +9,7 @@ import { verifySurface } from '../../src/tools/surface/verify.js';
 import { blockOption, lba, transferSize } from '../copy/shared.js';
 import { surfaceText } from './verify-text.js';
 
-const exitStatuses = { good: 0, warning: 36, failing: 3 };
+const exitStatuses = { good: 0, warning: ExitStatus.answeredNo, failing: ExitStatus.mediumError };
 
 export default defineVerb({
   command: 'verify [device..]',

@@ -14,46 +14,67 @@ import {
 import { type Sense, SenseKey } from '../protocol/sense.js';
 import { Status } from '../protocol/status.js';
 
-const OTHER = 99;
+export const ExitStatus = {
+  usage: 1,
+  notReady: 2,
+  mediumError: 3,
+  illegalRequest: 5,
+  unitAttention: 6,
+  dataProtect: 7,
+  invalidOpcode: 9,
+  aborted: 11,
+  miscompare: 14,
+  lbaOutOfRange: 22,
+  reservationConflict: 24,
+  busy: 26,
+  timeout: 33,
+  transportError: 35,
+  answeredNo: 36,
+  malformed: 97,
+  other: 99,
+} as const;
+
 const ERRNO_BASE = 50;
-const MALFORMED = 97;
 
 const bySenseKey: Record<number, number> = {
-  [SenseKey.notReady]: 2,
-  [SenseKey.mediumError]: 3,
-  [SenseKey.hardwareError]: 3,
-  [SenseKey.blankCheck]: 3,
-  [SenseKey.illegalRequest]: 5,
-  [SenseKey.unitAttention]: 6,
-  [SenseKey.dataProtect]: 7,
-  [SenseKey.abortedCommand]: 11,
-  [SenseKey.miscompare]: 14,
+  [SenseKey.notReady]: ExitStatus.notReady,
+  [SenseKey.mediumError]: ExitStatus.mediumError,
+  [SenseKey.hardwareError]: ExitStatus.mediumError,
+  [SenseKey.blankCheck]: ExitStatus.mediumError,
+  [SenseKey.illegalRequest]: ExitStatus.illegalRequest,
+  [SenseKey.unitAttention]: ExitStatus.unitAttention,
+  [SenseKey.dataProtect]: ExitStatus.dataProtect,
+  [SenseKey.abortedCommand]: ExitStatus.aborted,
+  [SenseKey.miscompare]: ExitStatus.miscompare,
 };
 
 const byStatus: Record<number, number> = {
-  [Status.reservationConflict]: 24,
-  [Status.busy]: 26,
-  [Status.taskSetFull]: 26,
-  [Status.taskAborted]: 11,
+  [Status.reservationConflict]: ExitStatus.reservationConflict,
+  [Status.busy]: ExitStatus.busy,
+  [Status.taskSetFull]: ExitStatus.busy,
+  [Status.taskAborted]: ExitStatus.aborted,
 };
 
 export function exitStatus(error: unknown): number {
-  if (error instanceof UsageError) return 1;
-  if (error instanceof CheckConditionError) return error.sense ? senseStatus(error.sense) : OTHER;
-  if (error instanceof StatusError) return byStatus[error.status] ?? OTHER;
-  if (error instanceof MiscompareError) return 14;
-  if (error instanceof TimeoutError) return 33;
-  if (error instanceof TransportError) return 35;
-  if (error instanceof StoppedError) return 36;
-  if (error instanceof MalformedError) return MALFORMED;
+  if (error instanceof UsageError) return ExitStatus.usage;
+  if (error instanceof CheckConditionError)
+    return error.sense ? senseStatus(error.sense) : ExitStatus.other;
+  if (error instanceof StatusError) return byStatus[error.status] ?? ExitStatus.other;
+  if (error instanceof MiscompareError) return ExitStatus.miscompare;
+  if (error instanceof TimeoutError) return ExitStatus.timeout;
+  if (error instanceof TransportError) return ExitStatus.transportError;
+  if (error instanceof StoppedError) return ExitStatus.answeredNo;
+  if (error instanceof MalformedError) return ExitStatus.malformed;
   const errno = (constants.errno as Record<string, number>)[errorCode(error) ?? ''];
-  return errno !== undefined && ERRNO_BASE + errno < MALFORMED ? ERRNO_BASE + errno : OTHER;
+  return errno !== undefined && ERRNO_BASE + errno < ExitStatus.malformed
+    ? ERRNO_BASE + errno
+    : ExitStatus.other;
 }
 
 function senseStatus({ key, asc, ascq }: Sense): number {
   if (key === SenseKey.illegalRequest && ascq === 0) {
-    if (asc === 0x20) return 9;
-    if (asc === 0x21) return 22;
+    if (asc === 0x20) return ExitStatus.invalidOpcode;
+    if (asc === 0x21) return ExitStatus.lbaOutOfRange;
   }
-  return bySenseKey[key] ?? OTHER;
+  return bySenseKey[key] ?? ExitStatus.other;
 }

@@ -4,7 +4,7 @@ import type { Command } from '../protocol/define.js';
 import { hexBytes } from '../protocol/hex.js';
 import type { HeldUnit, ShownUnit } from '../tools/many/held.js';
 import type { Report } from './output.js';
-import { byteSize, printable } from './text.js';
+import { capacityText, printable } from './text.js';
 
 const MAX_DATA_SHOWN = 64;
 
@@ -36,8 +36,7 @@ function unitLines({ device: { name, inquiry, capacity }, serial, contents }: Sh
   const facts = [
     [inquiry.vendor, inquiry.product, inquiry.revision].filter(Boolean).join(' '),
     serial && `serial number ${serial}`,
-    capacity &&
-      `${capacity.blocks} blocks of ${capacity.blockSize} bytes (${byteSize(capacity.bytes)})`,
+    capacity && capacityText(capacity),
   ];
   const holds = contents?.length
     ? `seems to hold: ${contents.join('; ')}`

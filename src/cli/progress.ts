@@ -1,5 +1,5 @@
 import { keepHeapSmall } from './heap.js';
-import { byteSize, minutes, printable } from './text.js';
+import { byteSize, minutes, percentText, printable } from './text.js';
 
 /** What is needed of stderr. */
 export interface Screen {
@@ -26,13 +26,13 @@ export class ProgressLine {
     this.#now = now;
   }
 
-  /** A bar with the rate and the time left. `done` and `total` are bytes, unless `unit` words others. */
+  /** A bar with the rate and the time left. `done` and `total` are bytes, unless `unit` formats another measure. */
   bar(label: string, done: number, total: number, unit: (n: number) => string = byteSize): void {
     this.#first ??= { time: this.#now(), done };
     const elapsed = this.#now() - this.#first.time;
     const rate = elapsed < SETTLE_MS ? 0 : ((done - this.#first.done) * 1000) / elapsed;
     const part = total > 0 ? Math.min(1, done / total) : 1;
-    const percent = `${Math.floor(part * 100)}%`;
+    const percent = percentText(part);
     const speed = rate > 0 ? `  ${unit(rate)}/s` : '';
     const left = rate > 0 ? `  ${minutes((total - done) / rate)} left` : '';
     const cells = '#'.repeat(Math.floor(part * BAR_CELLS)).padEnd(BAR_CELLS, '-');
@@ -43,6 +43,12 @@ export class ProgressLine {
       `${label} ${percent}`,
       percent,
     );
+  }
+
+  /** A bar for a job that the unit runs. `part` is from 0 to 1, if the unit says. */
+  fraction(label: string, part: number | undefined): void {
+    if (part === undefined) this.show(label);
+    else this.bar(label, part * 100, 100, (rate) => `${rate.toPrecision(2)}%`);
   }
 
   /** Draws the first wording that fits, or else as much of the last as does. */

@@ -1,21 +1,15 @@
-// A run on several devices, and its report. It is loaded only for such a run.
-import type { Device } from '../driver/device.js';
+// A run on several devices, and its report. Most verbs load it only for such a run.
 import { resolveName } from '../open.js';
 import { errorMessage, ScsiError, TimeoutError, UsageError } from '../protocol/errors.js';
 import { allDevices } from '../tools/many/all.js';
-import type { HeldUnit } from '../tools/many/held.js';
 import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../tools/many/index.js';
-import type { Ready, TogetherOptions } from '../tools/many/together.js';
-import { exitStatus } from './exit-status.js';
+import { ExitStatus, exitStatus } from './exit-status.js';
 import { nameMissingGrant } from './missing-grant.js';
-import { errorJson, explainFailure, notice, type Report } from './output.js';
-import { withProgress } from './progress.js';
+import { errorJson, explainFailure, type Report } from './output.js';
 import { ProgressBoard } from './progress-board.js';
 import { deviceName, type Session } from './session.js';
 import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
 import { printable } from './text.js';
-
-const BAD_VERDICT = 36;
 
 export async function runOnEach<R extends Report>(
   args: SeveralArgs,
@@ -48,47 +42,6 @@ export async function chosenNames(
   return names;
 }
 
-/**
- * A destructive job on the named units, one or several: see `changeTogether`. It shows the units,
- * and `confirm` then asks the one question. With --dry-run it stops there, and reports the commands
- * that each job gave to `ready`.
- */
-export async function runTogether(
-  args: SeveralArgs & { 'dry-run'?: boolean | undefined },
-  session: Session,
-  job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
-  confirm: (units: HeldUnit[]) => Promise<void>,
-  checks: Pick<TogetherOptions, 'otherLuns' | 'checkWritable'> = {},
-): Promise<Report> {
-  const { changeTogether } = await import('../tools/many/together.js');
-  const { dryRunReport, heldLines } = await import('./held-text.js');
-  const names = args.device ?? [];
-  const several = args.each || names.length > 1;
-  const board = new ProgressBoard();
-  let planned: DeviceResult<Report>[] | undefined;
-  const show = async (units: HeldUnit[]): Promise<void> => {
-    if (args['dry-run']) {
-      planned = units.map((unit) => ({
-        device: unit.device.name,
-        ok: true,
-        value: dryRunReport(unit),
-      }));
-      throw new UsageError('a dry run goes no further');
-    }
-    for (const line of units.flatMap(heldLines)) notice(line);
-    await confirm(units);
-  };
-  const results = await changeTogether(
-    names,
-    (unit, ready) => job(unit, several ? board.for(unit.name) : withProgress, ready),
-    { ...runOptions(names, args, session), ...checks, confirm: show },
-  ).catch((error: unknown) => planned ?? Promise.reject(error));
-  const [only] = results;
-  if (several || !only) return reportOfEach(results, args);
-  if (!only.ok) throw only.error;
-  return only.value;
-}
-
 async function anyEmulated(names: readonly string[]): Promise<boolean> {
   // A name that leads nowhere is reported in its own entry.
   const resolved = await Promise.all(names.map((name) => resolveName(name).catch(() => name)));
@@ -110,7 +63,7 @@ export function runOptions(
   };
 }
 
-async function reportOfEach<R extends Report>(
+export async function reportOfEach<R extends Report>(
   results: DeviceResult<R>[],
   args: SeveralArgs,
   text: (results: DeviceResult<R>[]) => string = inTurn,
@@ -140,8 +93,12 @@ function statusOfAll(results: readonly DeviceResult<Report>[]): number {
   const reports = results.map((result) =>
     result.ok ? result.value : { json: {}, exitStatus: exitStatus(result.error) },
   );
-  if (reports.some(({ json, exitStatus }) => exitStatus === BAD_VERDICT && 'verdict' in json))
-    return BAD_VERDICT;
+  if (
+    reports.some(
+      ({ json, exitStatus }) => exitStatus === ExitStatus.answeredNo && 'verdict' in json,
+    )
+  )
+    return ExitStatus.answeredNo;
   return reports.find((report) => report.exitStatus)?.exitStatus ?? 0;
 }
 

@@ -1,13 +1,14 @@
 // Verbs that take several devices.
 import { resolveName } from '../open.js';
 import { UsageError } from '../protocol/errors.js';
-import { device, integerOption, secondsOption } from './options.js';
+import { device, integerOption, namedDevice, secondsOption } from './options.js';
 import type { Report } from './output.js';
 import { withProgress } from './progress.js';
 import { deviceName, type Session } from './session.js';
 import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
 
 export const devices = { ...device, array: true } as const;
+export const namedDevices = { ...namedDevice, array: true } as const;
 
 /** All that a destructive verb takes: it has no `--all`. */
 export const eachOptions = {

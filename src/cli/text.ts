@@ -58,6 +58,21 @@ export function byteSize(bytes: number | bigint): string {
   return `${Number((Number(bytes) / 1024 ** power).toFixed(1))} ${units[power]}`;
 }
 
+/** `2048 blocks of 512 bytes (1 MiB)` */
+export function capacityText({ blocks, blockSize }: { blocks: bigint; blockSize: number }): string {
+  return `${blocks} blocks of ${blockSize} bytes (${byteSize(blocks * BigInt(blockSize))})`;
+}
+
+/** Rounded down, so that 100% means finished. */
+export function percentText(part: number): string {
+  return `${Math.floor(part * 100)}%`;
+}
+
+/** Ends a sentence about a running job, if the unit says how far it is. */
+export function partDone(part: number | undefined): string {
+  return part === undefined ? '' : `, ${percentText(part)} done`;
+}
+
 /** `3:07` */
 export function minutes(seconds: number): string {
   const whole = Math.floor(Math.abs(seconds));

@@ -2,6 +2,7 @@ import { hexBytes } from '../protocol/hex.js';
 import { senseCode } from '../protocol/sense.js';
 import { statusName } from '../protocol/status.js';
 import type { BusEvent, CommandEvent, TraceEvent, TransferEvent } from '../protocol/trace.js';
+import { counted } from '../tools/shared/counted.js';
 import { printable } from './text.js';
 
 type TraceRow = [kind: string, text: string];
@@ -30,12 +31,13 @@ function commandRows(event: CommandEvent): TraceRow[] {
   const which = `#${event.id} ${event.device}`;
   switch (event.type) {
     case 'command': {
-      const data = event.direction === 'none' ? '' : `, ${bytes(event.length)} ${event.direction}`;
+      const data =
+        event.direction === 'none' ? '' : `, ${counted(event.length, 'byte')} ${event.direction}`;
       return [['command', `${which}: ${event.name} [${hexBytes(event.cdb)}]${data}`]];
     }
     case 'status': {
       const { status, count, sense } = event;
-      const moved = count > 0 ? `, ${bytes(count)}` : '';
+      const moved = count > 0 ? `, ${counted(count, 'byte')}` : '';
       const rows: TraceRow[] = [['status', `${which}: ${statusName(status)}${moved}`]];
       if (sense) rows.push(['sense', `${which}: ${sense.description} (${senseCode(sense)})`]);
       return rows;
@@ -67,13 +69,9 @@ function busRows(event: BusEvent): TraceRow[] {
 }
 
 function transferText({ method, count, residual, channel, elements }: TransferEvent): string {
-  const parts = [`${bytes(count)} by ${methodNames[method]}`];
+  const parts = [`${counted(count, 'byte')} by ${methodNames[method]}`];
   if (channel !== undefined) parts.push(`channel ${channel}`);
   if (elements !== undefined) parts.push(`chain of ${elements}`);
   if (residual > 0) parts.push(`residual ${residual}`);
   return parts.join(', ');
-}
-
-function bytes(count: number): string {
-  return `${count} ${count === 1 ? 'byte' : 'bytes'}`;
 }

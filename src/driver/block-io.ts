@@ -3,6 +3,7 @@ import { DEFAULT_TIMEOUT_MS } from '../protocol/define.js';
 import { hasSense, ScsiError, TransportError } from '../protocol/errors.js';
 import { type Field, writeChecked } from '../protocol/fields.js';
 import { SenseKey } from '../protocol/sense.js';
+import { MEDIUM_CHANGED } from '../protocol/sense-key.js';
 import type { Capacity } from './capacity.js';
 import { type CommandChannel, isTransient } from './channel.js';
 import type { Request } from './transport.js';
@@ -14,7 +15,6 @@ const templates = {
 };
 const MAX_BLOCKS_10 = 0xffff;
 const MAX_LBA_10 = 0xffffffff;
-const MEDIUM_CHANGED = 0x28;
 
 export interface BlockTransfer {
   readonly direction: 'in' | 'out';

@@ -10,7 +10,7 @@ import { isException, isFault, needsFormat } from '../protocol/exceptions.js';
 import { decodeSense, type Sense, SenseKey, senseCode } from '../protocol/sense.js';
 import { Status } from '../protocol/status.js';
 import { adviceFor } from './advice.js';
-import { isFinal, type Request, type Transport } from './transport.js';
+import type { Request, Transport } from './transport.js';
 
 /** Sends requests to one unit, and turns each status and sense into a count or an error. */
 export class CommandChannel {
@@ -89,7 +89,7 @@ function ranToTheEnd({ key, deferred }: Sense): boolean {
 
 /** Whether the same command might succeed if it were sent again. */
 export function isTransient(error: unknown): boolean {
-  if (isFinal(error)) return false;
+  if (error instanceof ScsiError && error.final) return false;
   if (error instanceof StatusError) return error.status !== Status.reservationConflict;
   return (
     error instanceof TransportError ||

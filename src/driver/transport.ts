@@ -94,16 +94,3 @@ export function wrapped(
     close,
   };
 }
-
-const finalFailures = new WeakSet<object>();
-
-/** @internal Marks the failure of a transport that will carry no more commands, so none is retried. */
-export function asFinal<Failure extends Error>(failure: Failure): Failure {
-  finalFailures.add(failure);
-  return failure;
-}
-
-/** @internal */
-export function isFinal(error: unknown): boolean {
-  return error instanceof Error && finalFailures.has(error);
-}

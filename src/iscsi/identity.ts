@@ -61,7 +61,7 @@ export function claimIdentity(
 }
 
 /** `$SCSI_INITIATOR_NAME`, else a name for this user on this machine, as the locks are the user's. */
-export function defaultInitiatorName(): string {
+function defaultInitiatorName(): string {
   if (process.env.SCSI_INITIATOR_NAME) return process.env.SCSI_INITIATOR_NAME;
   const [host = ''] = hostname().toLowerCase().split('.');
   const owner = fingerprint([machineId(), host, process.geteuid?.() ?? homedir()]);

@@ -1,4 +1,4 @@
-import { asFinal, type Outcome, type Request } from '../driver/transport.js';
+import type { Outcome, Request } from '../driver/transport.js';
 import { type ScsiError, TimeoutError, TransportError } from '../protocol/errors.js';
 import { hexNumber } from '../protocol/hex.js';
 import { Status } from '../protocol/status.js';
@@ -182,10 +182,11 @@ export class InitiatorSession implements WireListener {
         ? 'what was in flight may or may not have run, and was not sent again'
         : 'no command was in flight';
     const failure = (): ScsiError =>
-      asFinal(
+      Object.assign(
         new Failure(`${this.name}: the connection is lost (${why}); ${fate}`, {
           hint: 'Check the network and the target, then open the device again.',
         }),
+        { final: true },
       );
     this.#failure = failure;
     for (const command of [...this.#commands.values(), ...this.#waiting.splice(0)])

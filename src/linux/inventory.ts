@@ -66,6 +66,24 @@ export function listLinuxUnits(sysfs = '/sys', proc = '/proc'): ListedUnit[] {
   return listLinuxPaths(sysfs).map((path) => readUnit(path, usesOf, udev));
 }
 
+/** The name to open a unit by, and its `device` in `scan`. The sg node takes every command. */
+export function nameToOpen({ sg, block, address }: ListedPath): string {
+  return sg ?? block ?? address;
+}
+
+/** The name that people know a unit by, as in `lsblk` and the kernel's log. */
+export function familiarName({ sg, block, address }: ListedPath): string {
+  return block ?? sg ?? address;
+}
+
+/** One path for each unit: the first that is up, or else its first. */
+export function bestPaths<Path extends ListedPath>(paths: readonly Path[]): Path[] {
+  return paths.filter((path) => {
+    const toUnit = paths.filter(({ identity }) => identity === path.identity);
+    return path === (toUnit.find(({ state }) => state === 'running') ?? toUnit[0]);
+  });
+}
+
 /** Whether the kernel has a unit of this peripheral device type. */
 export function hasUnitOfType(type: number, sysfs = '/sys'): boolean {
   const parent = `${sysfs}/bus/scsi/devices`;

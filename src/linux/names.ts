@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { ScsiError } from '../protocol/errors.js';
 import { ambiguous, namesOf } from '../protocol/replies/unit-names.js';
-import { listLinuxUnits } from './inventory.js';
+import { bestPaths, familiarName, listLinuxUnits } from './inventory.js';
 import { identify } from './nodes.js';
 import { ADDRESS, ifReadable, namesIn, realPath } from './sysfs.js';
 
@@ -24,14 +24,9 @@ export function unitCalled(name: string, sysfs = '/sys'): string | undefined {
   const paths = listLinuxUnits(sysfs).filter((unit) =>
     namesOf(unit.serialPage, unit.identificationPage, unit.ata).includes(name),
   );
-  const units = paths.filter(
-    (path) => path === paths.find(({ identity }) => identity === path.identity),
-  );
-  if (units.length > 1) {
-    const nodes = units.map(({ sg, block, address }) => block ?? sg ?? address);
-    throw ambiguous(name, nodes);
-  }
-  const path = paths.find(({ state }) => state === 'running') ?? paths[0];
+  const units = bestPaths(paths);
+  if (units.length > 1) throw ambiguous(name, units.map(familiarName));
+  const [path] = units;
   return path && pathOf(path.address, sysfs);
 }
 

@@ -7,7 +7,7 @@ import { DEFAULT_TIMEOUT_MS } from '../protocol/define.js';
 import { errorCode, ScsiError } from '../protocol/errors.js';
 import { decodeShortPosition } from '../protocol/replies/tape-position.js';
 import { decodeSense, SenseKey } from '../protocol/sense.js';
-import { NO_MEDIUM } from '../protocol/sense-key.js';
+import { MEDIUM_CHANGED, NO_MEDIUM } from '../protocol/sense-key.js';
 import { Status } from '../protocol/status.js';
 import type { Channel } from './channel.js';
 import { LONG_BYTES, MTIOCPOS, MTIOCTOP } from './ioctls.js';
@@ -18,7 +18,6 @@ import { warn } from './warn.js';
 
 const [MTFSR, MTREW, MTSEEK] = [3, 6, 22];
 const MAX_COUNT = 2 ** 31 - 1;
-const MEDIUM_CHANGED = 0x28;
 const MODE_SELECTS = [0x15, 0x55];
 /** These leave the tape where it is. st reads the block size and density again at each open. */
 const STATIONARY = [preventAllow.declaration.opcode, ...MODE_SELECTS];

@@ -48,7 +48,7 @@ export function overlap(one: KnownNode, other: KnownNode): boolean {
 }
 
 /** The whole disks by which the volume's unit is reached, its own first. */
-export function pathsTo(volume: KnownNode, sysfs = '/sys'): KnownNode[] {
+function pathsTo(volume: KnownNode, sysfs = '/sys'): KnownNode[] {
   const disk = wholeDiskOf(volume);
   const identity = unitIdentity(disk);
   if (identity === disk.folder) return [disk];

@@ -15,6 +15,8 @@ export class ScsiError extends Error {
   hint: string | undefined;
   /** After a write to a tape: how many of its bytes are known to be on the medium. */
   declare safeBytes?: number;
+  /** @internal The transport will carry no more commands, so nothing is retried. */
+  declare final?: boolean;
 
   constructor(code: string, message: string, { hint, cause }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });

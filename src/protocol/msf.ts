@@ -26,7 +26,7 @@ export function msfToFrames({ minute, second, frame }: Msf): number {
   return (minute * 60 + second) * FRAMES_PER_SECOND + frame;
 }
 
-export function lbaToMsf(lba: number): Msf {
+function lbaToMsf(lba: number): Msf {
   return framesToMsf(lba + LEAD_IN_FRAMES);
 }
 

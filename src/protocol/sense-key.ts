@@ -18,5 +18,8 @@ export const SenseKey = {
 } as const;
 
 /** Additional sense codes that several tools act on. */
+export const NOT_READY = 0x04;
 export const INVALID_OPCODE = 0x20;
+export const INVALID_FIELD = 0x24;
+export const MEDIUM_CHANGED = 0x28;
 export const NO_MEDIUM = 0x3a;

@@ -10,8 +10,8 @@ import { SenseKey } from './sense-key.js';
 import { layout } from './sense-layout.js';
 import { describeSense, senseKeyName } from './sense-text.js';
 
-export type { AtaStatus, FieldPointer } from './sense-details.js';
-export { additionalSenseText, senseCode, senseKeyName } from './sense-text.js';
+export type { AtaStatus } from './sense-details.js';
+export { additionalSenseText, senseCode } from './sense-text.js';
 export { SenseKey };
 
 /** Why a command ended in CHECK CONDITION. A field that the device did not send is absent. */

@@ -4,9 +4,9 @@ import { MalformedError } from './errors.js';
 /** Lengths and markers are little-endian words of this size. */
 export const TAP_WORD_BYTES = 4;
 /** The format's own limit, which is also that of READ(6) and WRITE(6). */
-export const MAX_TAP_RECORD = 0xff_ffff;
+const MAX_TAP_RECORD = 0xff_ffff;
 /** The longest run of erase gap that is searched for the next record. */
-export const MAX_TAP_GAP = 2 ** 20;
+const MAX_TAP_GAP = 2 ** 20;
 
 const BAD_RECORD = 0x8000_0000;
 const END_OF_MEDIUM = 0xffff_ffff;

@@ -18,6 +18,7 @@ import { UsageError } from '../../../src/protocol/errors.js';
 import { hexBytes, hexNumber } from '../../../src/protocol/hex.js';
 import { MAX_SEED } from '../../../src/protocol/random.js';
 import { addFault, clearFaults, listFaults } from '../../../src/tools/emulator/faults.js';
+import { counted } from '../../../src/tools/shared/counted.js';
 
 const MAX = Number.MAX_SAFE_INTEGER;
 
@@ -128,8 +129,7 @@ export default defineVerb({
     }
     if (clears) {
       const cleared = await clearFaults(device, kind);
-      const noun = cleared === 1 ? 'fault' : 'faults';
-      return done(`Cleared ${cleared} ${noun} of ${device}.`, { device, cleared });
+      return done(`Cleared ${counted(cleared, 'fault')} of ${device}.`, { device, cleared });
     }
     const faults = (await listFaults(device)).filter((fault) => !kind || fault.kind === kind);
     return listing(device, faults);

@@ -5,9 +5,11 @@ import {
   standardInput,
   stdoutSink,
 } from '../../../src/cli/data-streams.js';
+import { ExitStatus } from '../../../src/cli/exit-status.js';
+import { lateSignal } from '../../../src/cli/late-signal.js';
 import { force, input, output, sizeOption, yes } from '../../../src/cli/options.js';
 import { notice, type Report } from '../../../src/cli/output.js';
-import { type ProgressLine, withProgress } from '../../../src/cli/progress.js';
+import { withProgress } from '../../../src/cli/progress.js';
 import type { Session } from '../../../src/cli/session.js';
 import { namesStdout } from '../../../src/cli/stdout.js';
 import { byteSize, printable } from '../../../src/cli/text.js';
@@ -15,14 +17,13 @@ import { defineVerb } from '../../../src/cli/verb.js';
 import type { Device } from '../../../src/driver/device.js';
 import type { Sink } from '../../../src/files/output-file.js';
 import { UsageError } from '../../../src/protocol/errors.js';
-import type { TapeCopyOptions } from '../../../src/tools/tape/buffers.js';
+import { counted } from '../../../src/tools/shared/counted.js';
 import { saveTapeImage, type TapeImage } from '../../../src/tools/tape/image.js';
 import { readTapeFile } from '../../../src/tools/tape/read.js';
 import { restoreTapeImage } from '../../../src/tools/tape/restore.js';
 import { type TapeWriteOptions, writeTapeFile } from '../../../src/tools/tape/write.js';
+import { copyProgress } from '../../copy/shared.js';
 import { namedTape, openTape, tapeDevice } from './shared.js';
-
-const MEDIUM_ERROR = 3;
 
 const bufferSize = sizeOption('buffer-size', 'Memory that keeps the drive streaming; else 32m');
 
@@ -49,7 +50,7 @@ const read = defineVerb({
         force,
         bufferSize: args['buffer-size'],
         signal: session.signal,
-        onProgress: progress(line, 'Reading'),
+        onProgress: copyProgress(line, 'Reading'),
       }),
     );
     if (!file.endsWithFilemark)
@@ -57,7 +58,7 @@ const read = defineVerb({
     return {
       json: { device: device.name, output, ...file },
       text: () => (sink === output ? printable(`Copied ${amount(file)} to ${output}.`) : ''),
-      exitStatus: file.endsWithFilemark ? 0 : MEDIUM_ERROR,
+      exitStatus: file.endsWithFilemark ? 0 : ExitStatus.mediumError,
     };
   },
 });
@@ -91,7 +92,7 @@ const write = defineVerb({
         append,
         blockSize: args['block-size'],
         bufferSize: args['buffer-size'],
-        onProgress: progress(line, 'Writing'),
+        onProgress: copyProgress(line, 'Writing'),
         ...(append ? { signal: session.signal } : askFirst(session, device, act, args.yes)),
       }),
     ).finally(() => {
@@ -141,7 +142,7 @@ const image = defineVerb({
         keepGoing,
         bufferSize: args['buffer-size'],
         signal: session.signal,
-        onProgress: progress(line, 'Reading'),
+        onProgress: copyProgress(line, 'Reading'),
       }),
     );
     const json = { device: device.name, output };
@@ -168,7 +169,7 @@ async function restore(
   const written = await withProgress((line) =>
     restoreTapeImage(device, input, {
       keepGoing,
-      onProgress: progress(line, 'Writing'),
+      onProgress: copyProgress(line, 'Writing'),
       ...askFirst(session, device, 'writing over the whole tape', yes),
     }),
   );
@@ -182,22 +183,20 @@ function imageReport(image: TapeImage, json: object, to: string, fate: string): 
     json: { ...json, ...image },
     text: () =>
       printable(`Copied ${amount(image)} and ${counted(image.filemarks, 'filemark')} to ${to}.`),
-    exitStatus: image.badBlockCount > 0 ? MEDIUM_ERROR : 0,
+    exitStatus: image.badBlockCount > 0 ? ExitStatus.mediumError : 0,
   };
 }
 
-/** Signals are caught only after the question, so that Ctrl-C at it simply ends the process. */
 function askFirst(
   session: Session,
   device: Device,
   act: string,
   yes: boolean | undefined,
 ): Pick<TapeWriteOptions, 'confirm' | 'signal'> {
-  const stop = new AbortController();
+  const stop = lateSignal(session);
   const confirm = async (): Promise<void> => {
     await confirmDestruction(device, act, yes);
-    const { signal } = session;
-    signal.addEventListener('abort', () => stop.abort(signal.reason));
+    stop.arm();
   };
   return { confirm, signal: stop.signal };
 }
@@ -208,18 +207,6 @@ function chooseSink(output: string, session: Session): string | Sink {
   return stdoutSink(session.signal);
 }
 
-function progress(line: ProgressLine, label: string): TapeCopyOptions['onProgress'] {
-  if (!process.stderr.isTTY) return undefined;
-  return ({ done, total }) => {
-    if (total === undefined) line.show(`${label} ${byteSize(done)}`);
-    else line.bar(label, done, total);
-  };
-}
-
 function amount({ blocks, bytes }: { blocks: number; bytes: number }): string {
   return `${counted(blocks, 'block')} (${byteSize(bytes)})`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,3 +1,4 @@
+import { ExitStatus } from '../../../src/cli/exit-status.js';
 import { byteSize, properties } from '../../../src/cli/text.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import type { Device } from '../../../src/driver/device.js';
@@ -6,7 +7,6 @@ import { describePosition } from '../../../src/tools/tape/position.js';
 import { type TapeStatus, tapeStatus } from '../../../src/tools/tape/status.js';
 import { openTape, tapeDevice } from './shared.js';
 
-const CHECK_FAILED = 36;
 const UNKNOWN = 'not reported';
 const kinds: Readonly<Record<number, string>> = { 1: 'cleaning', 128: 'WORM' };
 
@@ -23,7 +23,7 @@ export default defineVerb({
     return {
       json: { device: drive.name, ...status },
       text: () => statusText(drive, status),
-      exitStatus: alarming ? CHECK_FAILED : 0,
+      exitStatus: alarming ? ExitStatus.answeredNo : 0,
     };
   },
 });

@@ -1,6 +1,6 @@
 // The units that a shelf's slots may hold, and the SAS addresses that tell which.
 import type { Device } from '../../driver/device.js';
-import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { familiarName, type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
 import { folderOf } from '../../linux/names.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import {
@@ -45,7 +45,7 @@ export async function askAddresses(device: Device): Promise<string[]> {
 
 export function linuxDisks(units = listLinuxUnits()): Disk[] {
   return units.map((unit) => ({
-    device: unit.block ?? unit.sg ?? unit.address,
+    device: familiarName(unit),
     serial: unit.ata?.serial ?? serialIn(unit.serialPage),
     addresses: addressesOf(unit),
   }));

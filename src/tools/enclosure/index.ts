@@ -1,5 +1,5 @@
 import type { Device } from '../../driver/device.js';
-import { listLinuxPaths } from '../../linux/inventory.js';
+import { listLinuxPaths, nameToOpen } from '../../linux/inventory.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { joinPages, type Shelf } from '../../protocol/ses/join.js';
 import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../many/index.js';
@@ -49,7 +49,7 @@ export async function readControllers({
     ? await emulatedUnits((type) => type.startsWith('enclosure'))
     : listLinuxPaths()
         .filter(({ inquiry }) => ((inquiry?.[0] ?? 0) & 0x1f) === DeviceType.enclosure)
-        .map(({ sg, address }) => sg ?? address);
+        .map(nameToOpen);
   return names.length > 0 ? forEachDevice(names, readController, options) : [];
 }
 

@@ -1,4 +1,5 @@
 // Block I/O in command mode, which an erase keeps from its first look to the end of its proof.
+
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { SIOC_SET_LONG_CMD } from '../../driver/ioctl.js';
@@ -6,12 +7,12 @@ import { read10, read16, write10, write16 } from '../../protocol/commands/block.
 import type { Command } from '../../protocol/define.js';
 import { hasSense, TransportError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { MEDIUM_CHANGED } from '../../protocol/sense-key.js';
 import type { CapacityDetails } from '../capacity/index.js';
 import { isHostManaged } from '../zones/list.js';
 
 const MAX_PIECE = 2 ** 20;
 const TIMEOUT_TICKS = 120 * 50;
-const MEDIUM_CHANGED = 0x28;
 
 /** How many blocks one READ or WRITE moves. */
 export function pieceBlocks(

@@ -1,5 +1,5 @@
 // SCSI's SANITIZE, which the drive runs by itself.
-import { setTimeout as sleep } from 'node:timers/promises';
+
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import {
@@ -19,6 +19,7 @@ import { type Sense, SenseKey } from '../../protocol/sense.js';
 import { Status } from '../../protocol/status.js';
 import { takesVpd } from '../inquiry/serial.js';
 import { supportedCommands } from '../opcodes/index.js';
+import { pauseFor } from '../shared/pause.js';
 import { ifSupported } from '../shared/tolerate.js';
 import type { EraseActivity, EraseMethod, RunOptions } from './method.js';
 
@@ -87,7 +88,7 @@ export async function follow(
     const activity = await look();
     if (activity.state !== 'running') return activity;
     onProgress?.(activity.progress);
-    await sleep(pollMs, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
+    await pauseFor(pollMs, signal);
   }
 }
 

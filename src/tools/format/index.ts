@@ -7,7 +7,7 @@ import { CheckConditionError, hasSense, ScsiError, UsageError } from '../../prot
 import { decodeText } from '../../protocol/replies/layout.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { NO_MEDIUM } from '../../protocol/sense-key.js';
+import { INVALID_FIELD, NO_MEDIUM } from '../../protocol/sense-key.js';
 import { type CapacityDetails, describeCapacity, hasNoBlocks } from '../capacity/index.js';
 import { lacksCommand } from '../modes/read.js';
 import { inCommandMode } from '../shared/command-mode.js';
@@ -47,7 +47,6 @@ export const formatTypes: readonly DeviceTypeName[] = [
   'simple-disk',
   'zoned-disk',
 ];
-const INVALID_FIELD = 0x24;
 
 /** Formats the medium, which destroys all that is on it; or, with `resize` alone, sets its capacity. */
 export async function format(device: Device, options: FormatOptions = {}): Promise<FormatStatus> {

@@ -1,10 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense, StatusError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { Status } from '../../protocol/status.js';
 import { type CapacityDetails, describeCapacity } from '../capacity/index.js';
+import { pauseFor } from '../shared/pause.js';
 import { ifSupported } from '../shared/tolerate.js';
 
 export interface FormatStatus {
@@ -52,7 +52,7 @@ export async function follow(
     const running = await look(device, true);
     if (!running) return ended(device, 'completed');
     onProgress?.(running.progress);
-    await sleep(pollMs, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
+    await pauseFor(pollMs, signal);
   }
 }
 

@@ -1,4 +1,5 @@
 // What `health` asks a device, check by check.
+
 import type { Device } from '../../driver/device.js';
 import { readDefectData10, readDefectData12 } from '../../protocol/commands/diagnostics.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
@@ -15,6 +16,7 @@ import { isException, isFault } from '../../protocol/exceptions.js';
 import { type LogFields, logFields } from '../../protocol/pages/logs/index.js';
 import { DefectFormat, type DefectList } from '../../protocol/replies/defects.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
+import { NOT_READY } from '../../protocol/sense-key.js';
 import { currentValueOf } from '../modes/read.js';
 import { ifAvailable, ifSupported } from '../shared/tolerate.js';
 import type { HealthFinding } from './checks.js';
@@ -27,7 +29,6 @@ import { age, usage } from './usage.js';
 type Probe = () => Promise<HealthFinding | undefined>;
 
 const DEFECT_LIST_NOT_FOUND = 0x1c;
-const NOT_READY = 0x04;
 /**
  * Qualifiers of NOT_READY that are no fault: becoming ready; a format, operation or self-test under
  * way; a path in transition, on standby or unavailable; waiting to spin up; starting or stopping;

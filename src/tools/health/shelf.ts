@@ -26,7 +26,7 @@ export async function examineShelf(device: Device): Promise<Map<string, HealthFi
   return judgeShelf(joinPages(await readPages(device)).shelf);
 }
 
-export function judgeShelf({ conditions, slots, sensors }: Shelf): Map<string, HealthFinding> {
+function judgeShelf({ conditions, slots, sensors }: Shelf): Map<string, HealthFinding> {
   const groups = new Map<string, Part[]>();
   groups.set(
     'slots',

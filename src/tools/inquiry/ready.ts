@@ -3,7 +3,7 @@ import type { Device } from '../../driver/device.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { DEFAULT_TIMEOUT_MS } from '../../protocol/define.js';
 import { CheckConditionError, hasSense, StatusError, UsageError } from '../../protocol/errors.js';
-import { NO_MEDIUM, SenseKey } from '../../protocol/sense-key.js';
+import { NO_MEDIUM, NOT_READY, SenseKey } from '../../protocol/sense-key.js';
 import { Status } from '../../protocol/status.js';
 
 export interface NotReady {
@@ -25,7 +25,6 @@ export interface WaitUntilReadyOptions {
 
 /** Even the last look gets this long, since a host may reset a unit whose command times out. */
 const SHORTEST_TIMEOUT_MS = 2000;
-const NOT_READY = 0x04;
 const NOT_YET_CONFIGURED = 0x3e;
 /** The qualifiers of 04 that pass by themselves, such as becoming ready, format and sanitize. */
 const PASSING = [

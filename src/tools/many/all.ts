@@ -1,4 +1,4 @@
-import { listLinuxPaths } from '../../linux/inventory.js';
+import { bestPaths, listLinuxPaths, nameToOpen } from '../../linux/inventory.js';
 import { type DeviceTypeName, isOfType } from '../../protocol/device-type.js';
 import { decodeInquiry } from '../../protocol/replies/inquiry.js';
 
@@ -19,15 +19,9 @@ export async function allDevices({ types, emulated }: AllDevicesOptions = {}): P
     .map(({ device }) => device);
 }
 
-/** Each unit by the first of its paths that is up. */
 function distinctLinuxUnits(): { device: string; deviceType: number | undefined }[] {
-  return listLinuxPaths()
-    .filter((path, _, all) => {
-      const paths = all.filter(({ identity }) => identity === path.identity);
-      return path === (paths.find(({ state }) => state === 'running') ?? paths[0]);
-    })
-    .map(({ sg, block, address, inquiry }) => ({
-      device: sg ?? block ?? address,
-      deviceType: inquiry && decodeInquiry(inquiry.subarray(0, 36)).deviceType,
-    }));
+  return bestPaths(listLinuxPaths()).map((path) => ({
+    device: nameToOpen(path),
+    deviceType: path.inquiry && decodeInquiry(path.inquiry.subarray(0, 36)).deviceType,
+  }));
 }

@@ -4,6 +4,7 @@ import { isOfType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import type { CommandUsage, ListedCommand } from '../../protocol/replies/opcodes.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { INVALID_FIELD } from '../../protocol/sense-key.js';
 import { classify } from '../../protocol/standards/index.js';
 import { VARIABLE_LENGTH } from '../../protocol/standards/meanings.js';
 
@@ -19,7 +20,6 @@ export type CommandSupport = CommandCode & CommandUsage & { name?: string };
 /** Room for 3,276 commands. */
 export const MAX_COMMAND_LIST = 0xffff;
 const FIRST_ASKED = reportOpcodes.declaration.fields.allocationLength.default;
-const INVALID_FIELD = 0x24;
 
 /** Every command that the unit says it has, in order of opcode. */
 export async function supportedCommands(device: Device): Promise<SupportedCommand[]> {

@@ -1,10 +1,12 @@
 // Whether a disk is asleep, found out by means that leave it so.
+
 import type { Device } from '../../driver/device.js';
 import { attribute } from '../../linux/sysfs.js';
 import { ataCheckPowerMode16 } from '../../protocol/commands/ata.js';
 import { requestSense, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense, TransportError } from '../../protocol/errors.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
+import { NOT_READY } from '../../protocol/sense-key.js';
 import { objectionToAta } from '../ata/bridge.js';
 import { ataForms, sendAta } from '../ata/link.js';
 import { kernelFolder } from '../inquiry/serial.js';
@@ -18,7 +20,6 @@ const ATA_ASLEEP = [0x00, 0x01, 0x40];
 const LOW_POWER = 0x5e;
 /** Its qualifiers for standby and standby_y, by timer or by command, and for a change to standby. */
 const SCSI_ASLEEP = [0x02, 0x04, 0x09, 0x0a, 0x43];
-const NOT_READY = 0x04;
 /** Its qualifiers for a unit that waits for START STOP UNIT, or for leave to spin up. */
 const STOPPED = [0x02, 0x11];
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { listHosts } from '../../linux/hosts.js';
-import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { familiarName, type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
 import { identify } from '../../linux/nodes.js';
 import { deleteUnit, rereadUnit, scanHost } from '../../linux/rescan.js';
 import { ADDRESS, findUnit } from '../../linux/sysfs.js';
@@ -78,9 +78,6 @@ async function locate(name: string): Promise<ListedUnit | string> {
   });
 }
 
-function entry(
-  { address, block, sg, size }: ListedUnit,
-  change: RescannedUnit['change'],
-): RescannedUnit {
-  return { device: block ?? sg ?? address, address, change, bytes: size?.bytes };
+function entry(unit: ListedUnit, change: RescannedUnit['change']): RescannedUnit {
+  return { device: familiarName(unit), address: unit.address, change, bytes: unit.size?.bytes };
 }

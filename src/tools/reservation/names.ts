@@ -1,5 +1,7 @@
 // Keys and types of reservation, as people write them.
+
 import { UsageError } from '../../protocol/errors.js';
+import { hexDigits } from '../../protocol/hex.js';
 import { ReservationType } from '../../protocol/reservation.js';
 
 const types = {
@@ -17,7 +19,7 @@ export const typeNames = Object.keys(types) as ReservationTypeName[];
 /** A bigint, or up to 16 hex digits with or without `0x`. */
 export type ReservationKey = bigint | string;
 
-export const keyText = (key: bigint): string => `0x${key.toString(16).padStart(16, '0')}`;
+export const keyText = (key: bigint): string => `0x${hexDigits(key, 16)}`;
 
 export function typeName(code: number): string {
   return typeNames.find((name) => types[name] === code) ?? `type-${code}`;

@@ -1,5 +1,5 @@
 import { listHosts, type ScannedHost } from '../../linux/hosts.js';
-import { type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
+import { type ListedUnit, listLinuxUnits, nameToOpen } from '../../linux/inventory.js';
 import { describeUse, mountPointsIn } from '../../linux/uses.js';
 import { open } from '../../open.js';
 import { blockTypes, isOfType } from '../../protocol/device-type.js';
@@ -76,19 +76,15 @@ export async function scanHosts(): Promise<ScannedHost[]> {
 export function knownUnits(): ScannedUnit[] {
   return listLinuxUnits().map((listed, _, all) => {
     const paths = all.filter(({ identity }) => identity === listed.identity);
-    return fromKernel(listed, paths.length > 1 ? paths.map(nameOf) : undefined);
+    return fromKernel(listed, paths.length > 1 ? paths.map(nameToOpen) : undefined);
   });
-}
-
-function nameOf({ sg, block, address }: ListedUnit): string {
-  return sg ?? block ?? address;
 }
 
 function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUnit {
   const { address, sg, block, inquiry, uses } = listed;
   const mountPoints = mountPointsIn(uses);
   return {
-    device: nameOf(listed),
+    device: nameToOpen(listed),
     address,
     ...(inquiry && identityOf(decodeInquiry(inquiry.subarray(0, 36)))),
     ...listed.size,
@@ -106,7 +102,8 @@ function fromKernel(listed: ListedUnit, paths: string[] | undefined): ScannedUni
     mountPoints,
     inUse: uses.length > 0,
     uses: uses.map(describeUse),
-    problem: uses.length > 0 ? undefined : protectionProblem(nameOf(listed), listed.protectionType),
+    problem:
+      uses.length > 0 ? undefined : protectionProblem(nameToOpen(listed), listed.protectionType),
   };
 }
 

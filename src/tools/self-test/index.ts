@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { sendDiagnostic } from '../../protocol/commands/diagnostics.js';
 import { requestSense } from '../../protocol/commands/primary.js';
@@ -14,6 +13,7 @@ import { SenseKey } from '../../protocol/sense.js';
 import { ataLink, isAtaLink } from '../ata/link.js';
 import { readLogs } from '../logs/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { pauseFor } from '../shared/pause.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { ataTester } from './ata.js';
 import type { SelfTestStatus, Tester } from './status.js';
@@ -73,7 +73,7 @@ export async function selfTest(
     else if (++unseen === PATIENCE) {
       return { state: 'unknown', description: 'the device took the test, but logged no result' };
     }
-    await sleep(pollMs, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
+    await pauseFor(pollMs, signal);
   }
 }
 

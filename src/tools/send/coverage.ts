@@ -3,6 +3,7 @@ import { erase10, erase12 } from '../../protocol/commands/optical.js';
 import { unmap } from '../../protocol/commands/provisioning.js';
 import type { Command } from '../../protocol/define.js';
 import { reachOf } from '../../protocol/extent.js';
+import { counted } from '../shared/counted.js';
 
 /** In words, the part of the medium that a command works on. Undefined where that is not known. */
 export function coverage({ declaration, cdb }: Command): string | undefined {
@@ -16,5 +17,5 @@ export function coverage({ declaration, cdb }: Command): string | undefined {
 
 function range(lba: number, blocks: number): string {
   if (!Number.isFinite(blocks)) return `every block from LBA ${lba} to the end of the medium`;
-  return `${blocks} ${blocks === 1 ? 'block' : 'blocks'} from LBA ${lba}`;
+  return `${counted(blocks, 'block')} from LBA ${lba}`;
 }

@@ -1,4 +1,5 @@
 // One look at some blocks, and what its failure says about them.
+
 import { isTransient } from '../../driver/channel.js';
 import type { Device } from '../../driver/device.js';
 import { read10, read16 } from '../../protocol/commands/block.js';
@@ -6,6 +7,7 @@ import { verify10, verify16 } from '../../protocol/commands/verify.js';
 import { CheckConditionError, hasSense, TransportError } from '../../protocol/errors.js';
 import { isException, needsFormat } from '../../protocol/exceptions.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
+import { MEDIUM_CHANGED } from '../../protocol/sense-key.js';
 import type { BlockRun, SurfaceRecord } from './record.js';
 
 export interface Probe {
@@ -16,7 +18,6 @@ export interface Probe {
   data?: Uint8Array;
 }
 
-const MEDIUM_CHANGED = 0x28;
 const PROTECTION_CHECK_FAILED = 0x10;
 const RETRIES = 3;
 /** A drive may spend long on one damaged block, and a timeout makes the kernel reset it. */

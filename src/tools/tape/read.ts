@@ -3,6 +3,7 @@ import { type OutputOptions, type Sink, writeOutput } from '../../files/output-f
 import { CheckConditionError } from '../../protocol/errors.js';
 import { stopped } from '../copy/extent.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { counted } from '../shared/counted.js';
 import { BlockReader } from './block-reader.js';
 import { blockRules } from './blocks.js';
 import { type TapeCopyOptions, writingBehind } from './buffers.js';
@@ -60,7 +61,7 @@ export function readStopped(
 ): unknown {
   return stopped(
     error,
-    `${bytes} bytes had been read, in ${blocks} ${blocks === 1 ? 'block' : 'blocks'}`,
+    `${bytes} bytes had been read, in ${counted(blocks, 'block')}`,
     typeof output === 'string'
       ? 'A file is kept only when whole. To keep a part, redirect standard output in place of -o.'
       : undefined,

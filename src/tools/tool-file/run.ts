@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from '../../driver/device.js';
 import { type OutputOptions, type Sink, writeOutput } from '../../files/output-file.js';
 import { defineCommand } from '../../protocol/define.js';
@@ -12,6 +11,7 @@ import {
 import { type Sense, senseCode } from '../../protocol/sense.js';
 import { type RawPlan, sendRaw } from '../raw/index.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { pauseFor } from '../shared/pause.js';
 import { isSense } from './conditions.js';
 import { mayRunUnlocked } from './former-queries.js';
 import { type Input, openInput } from './input.js';
@@ -138,7 +138,7 @@ class Run implements Facts {
     if (step.repeat) outcome = await this.#repeat(step, step.repeat);
     else if (step.until) outcome = await this.#poll(step, step.until);
     else outcome = await this.#once(step);
-    if (step.waitMs > 0) await this.#pause(step.waitMs);
+    if (step.waitMs > 0) await pauseFor(step.waitMs, this.#options.signal);
     return outcome;
   }
 
@@ -205,7 +205,7 @@ class Run implements Facts {
         );
       }
       this.#options.onProgress?.({ step: step.name, loop: 'until', done, total: deadlineMs });
-      await this.#pause(Math.min(everyMs, deadlineMs - done));
+      await pauseFor(Math.min(everyMs, deadlineMs - done), this.#options.signal);
     }
   }
 
@@ -235,11 +235,6 @@ class Run implements Facts {
     await this.#write?.(data);
     this.#saved += data.length;
     return { cdb: plan.cdb };
-  }
-
-  async #pause(ms: number): Promise<void> {
-    const { signal } = this.#options;
-    await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
   }
 }
 

@@ -6,15 +6,14 @@ import { loadUnload } from '../../protocol/commands/tape.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { CheckConditionError, hasSense, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { NO_MEDIUM, NOT_READY } from '../../protocol/sense-key.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { type DialectOption, vendorOf } from '../shared/dialect.js';
 import { ifAvailable } from '../shared/tolerate.js';
 
 export { spin } from './spin.js';
 
-const NOT_READY = 0x04;
 const NEEDS_LOAD = 2;
-const NO_MEDIUM = 0x3a;
 const TRAY_CLOSED = 1;
 const TRAY_OPEN = 2;
 

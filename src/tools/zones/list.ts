@@ -5,6 +5,7 @@ import { DeviceType } from '../../protocol/device-type.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { ZONE_BYTES, type Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { INVALID_OPCODE } from '../../protocol/sense-key.js';
 import { requireType } from '../surface/change.js';
 
 export interface ZoneRange {
@@ -14,10 +15,9 @@ export interface ZoneRange {
   count?: number | undefined;
 }
 
-export const MAX_REPORT_BYTES = 65_536;
+const MAX_REPORT_BYTES = 65_536;
 /** A disk of 30 TB has about 110,000. */
 export const MAX_ZONES = 2 ** 21;
-const INVALID_OPCODE = 0x20;
 
 export const endOf = ({ start, length }: Zone): bigint => start + length;
 

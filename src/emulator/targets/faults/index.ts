@@ -1,3 +1,3 @@
-export { Faults, type Occasion } from './faults.js';
-export { type Fault, type FaultKind, type FaultPhase, faultKinds, faultPhases } from './kinds.js';
+export { Faults } from './faults.js';
+export type { Fault, FaultKind, FaultPhase } from './kinds.js';
 export { withFaults } from './with-faults.js';
