@@ -66,7 +66,7 @@ async function readPayload(
   // Room for a line end, and one byte more to show that it is too long.
   const bytes = await readInput(path, max + 3).catch((error) => {
     if (!secret) throw error;
-    // What was taken for a path may be the secret itself.
+    // Leave the path out of the error: the user may have typed the secret in its place.
     const code = errorCode(error) ?? 'EIO';
     throw new ScsiError(code, `cannot read the file that --${flags.file} names (${code})`);
   });
@@ -83,7 +83,7 @@ function parseTyped({ name, type }: Parameter, text: string): Uint8Array {
 
 async function askUnseen(prompt: string): Promise<string> {
   const { createInterface } = await import('node:readline');
-  // It turns the terminal's echo off, and has no output for an echo of its own.
+  // With `terminal` set and no output, readline shows nothing of what is typed.
   const lines = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
   process.stderr.write(prompt);
   const { value } = await lines[Symbol.asyncIterator]().next();

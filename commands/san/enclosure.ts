@@ -1,56 +1,58 @@
-import { exitStatus } from '../../src/cli/exit-status.js';
-import { device } from '../../src/cli/options.js';
-import { errorJson, explainFailure, notice, type Report } from '../../src/cli/output.js';
+import { notice, type Report } from '../../src/cli/output.js';
+import { hexOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
+import { reportOfEach, runOptions } from '../../src/cli/several-run.js';
+import type { SeveralArgs } from '../../src/cli/several-types.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { TimeoutError, UsageError } from '../../src/protocol/errors.js';
+import type { Device } from '../../src/driver/device.js';
+import { UsageError } from '../../src/protocol/errors.js';
 import { hexBytes, hexNumber } from '../../src/protocol/hex.js';
 import { records } from '../../src/protocol/replies/layout.js';
-import { listEnclosures, readEnclosure } from '../../src/tools/enclosure/index.js';
+import { type Enclosure, listEnclosures, readEnclosure } from '../../src/tools/enclosure/index.js';
 import { readPages } from '../../src/tools/enclosure/read.js';
 import { shelfText } from './enclosure-text.js';
 
 export default defineVerb({
-  command: 'enclosure [device]',
+  command: 'enclosure [device..]',
   describe: "Show a shelf's slots, disks, lights, fans and power",
-  positionals: { device: { ...device, describe: '/dev/sgN or emu:NAME; else every shelf' } },
-  options: {
-    emu: { type: 'boolean', describe: 'With no device, those of the emulated bus' },
-    hex: { type: 'boolean', describe: 'Print the pages in hex, to decode later' },
-  },
+  positionals: { device: { ...devices, describe: '/dev/sgN or emu:NAME; else --all' } },
+  options: { hex: hexOption, ...severalOptions },
   examples: [
     ['scsi enclosure', 'Every shelf of this machine'],
     ['scsi enclosure /dev/sg5 --json', 'One shelf, for a script'],
     ['scsi enclosure emu:shelf', 'One from `scsi emu attach shelf --type enclosure`'],
   ],
-  async run({ device: name, emu, hex }, session) {
-    if (name === undefined) {
-      if (hex || session.record !== undefined)
-        throw new UsageError(`--${hex ? 'hex' : 'record'} takes one shelf, and none was named`);
-      return everyShelf(emu, session);
-    }
-    if (emu) throw new UsageError('give --emu or a device, not both');
-    const unit = await session.open(name);
-    if (hex) {
-      const pages = [...(await readPages(unit))].map(([page, bytes]) => ({ page, bytes }));
-      const json = { device: unit.name, hex: Buffer.concat(pages.map(({ bytes }) => bytes)) };
-      return { json, text: () => pages.map(dump).join('\n\n') };
-    }
-    const shelf = await readEnclosure(unit);
-    return { json: shelf, text: () => shelfText(shelf) };
+  async run(args, session) {
+    if (!args.device?.length) return everyShelf({ ...args, all: true }, session);
+    if (args.emu) throw new UsageError('give --emu or a device, not both');
+    return onUnits(args, session, async (unit) =>
+      args.hex ? pagesReport(unit) : shelfReport(await readEnclosure(unit)),
+    );
   },
 });
+
+function shelfReport(shelf: Enclosure): Report {
+  return { json: shelf, text: () => shelfText(shelf) };
+}
+
+async function pagesReport(unit: Device): Promise<Report> {
+  const pages = [...(await readPages(unit))].map(([page, bytes]) => ({ page, bytes }));
+  const json = { device: unit.name, hex: Buffer.concat(pages.map(({ bytes }) => bytes)) };
+  return { json, text: () => pages.map(dump).join('\n\n') };
+}
 
 function dump({ page, bytes }: { page: number; bytes: Uint8Array }): string {
   const rows = [...records(bytes, 0, 16), bytes.subarray(bytes.length - (bytes.length % 16))];
   return [`# Page ${hexNumber(page)}`, ...rows.map((row) => hexBytes(row))].join('\n').trimEnd();
 }
 
-async function everyShelf(emulated: boolean | undefined, session: Session): Promise<Report> {
-  const results = await listEnclosures({
-    emulated,
-    openOptions: (name) => session.openOptions(name),
-  });
+/** Unlike other verbs' `--all`, it shows a shelf once however many controllers it has. */
+async function everyShelf(args: SeveralArgs, session: Session): Promise<Report> {
+  const { hex, emu: emulated } = args;
+  if (hex || session.record !== undefined)
+    throw new UsageError(`--${hex ? 'hex' : 'record'} takes one shelf, and none was named`);
+  const results = await listEnclosures({ ...runOptions([], args, session), emulated });
   if (results.length === 0) {
     notice(
       emulated
@@ -58,15 +60,9 @@ async function everyShelf(emulated: boolean | undefined, session: Session): Prom
         : 'this machine has no shelves; `scsi enclosure --emu` shows the emulated ones',
     );
   }
-  const errors = results.flatMap((each) => (each.ok ? [] : [each.error]));
-  for (const error of errors) explainFailure(error);
-  const devices = results.map((each) =>
-    each.ok ? each.value : { device: each.device, error: errorJson(each.error) },
+  return reportOfEach(
+    results.map((each) => (each.ok ? { ...each, value: shelfReport(each.value) } : each)),
+    args,
+    (all) => all.flatMap((each) => (each.ok ? each.value.text() : [])).join('\n\n'),
   );
-  return {
-    json: { devices },
-    text: () => results.flatMap((each) => (each.ok ? shelfText(each.value) : [])).join('\n\n'),
-    exitStatus: errors.length > 0 ? exitStatus(errors[0]) : 0,
-    abandoned: errors.some((error) => error instanceof TimeoutError),
-  };
 }

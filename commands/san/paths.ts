@@ -1,9 +1,11 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { device, yes } from '../../src/cli/options.js';
+import { yes } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
+import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
 import { columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
+import { driveTypes } from '../../src/tools/many/types.js';
 import {
   checkChanges,
   type PathChange,
@@ -14,9 +16,9 @@ import {
 } from '../../src/tools/paths/index.js';
 
 export default defineVerb({
-  command: 'paths [device]',
+  command: 'paths [device..]',
   describe: "Show or set a unit's target port groups (ALUA)",
-  positionals: { device },
+  positionals: { device: devices },
   options: {
     set: {
       type: 'string',
@@ -26,17 +28,25 @@ export default defineVerb({
         [texts].flat().flatMap((text) => text.split(',').map(parseChange)),
     },
     yes: { ...yes, describe: 'Do not ask before taking a group out of service' },
+    ...severalOptions,
   },
   examples: [
     ['scsi paths emu:disk', 'Show the groups, if the unit has any'],
     ['scsi paths /dev/sdb --set 2=active-optimized --set 1=standby', 'Fail over to group 2'],
   ],
-  async run({ device: name, set: changes = [], yes }, session) {
-    if (changes.length > 0 && name === undefined)
-      throw new UsageError('--set needs a named device');
+  async run(args, session) {
+    const { set: changes = [], yes } = args;
+    if (changes.length === 0) {
+      return onUnits(args, session, async (unit) => report(unit.name, await readPaths(unit)), {
+        types: driveTypes,
+      });
+    }
+    if (isSeveral(args))
+      throw new UsageError('--set takes one device, and neither --all nor --each');
+    const [name] = args.device ?? [];
+    if (name === undefined) throw new UsageError('--set needs a named device');
     const unit = await session.open(name);
     const paths = await readPaths(unit);
-    if (changes.length === 0) return report(unit.name, paths);
     checkChanges(unit, paths, changes);
     const stopped = changes.find(({ state }) => !state.startsWith('active'));
     if (stopped)

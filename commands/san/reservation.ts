@@ -1,6 +1,8 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
-import { device, namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/options.js';
+import { namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/options.js';
+import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb, type VerbFamily } from '../../src/cli/verb.js';
+import { driveTypes } from '../../src/tools/many/types.js';
 import {
   clearReservations,
   preemptKey,
@@ -22,14 +24,15 @@ const fence = { ...yes, describe: 'Do not ask before cutting off other hosts' } 
 const positionals = { device: namedDevice };
 
 const status = defineVerb({
-  command: 'status [device]',
+  command: 'status [device..]',
   describe: 'Show the registered keys, and who holds the reservation',
-  positionals: { device },
+  positionals: { device: devices },
+  options: severalOptions,
   examples: [['scsi reservation status emu:disk', 'See who has reserved the disk']],
-  async run(args, session) {
-    const unit = await session.open(args.device);
-    return statusReport(unit.name, await reservationStatus(unit));
-  },
+  run: (args, session) =>
+    onUnits(args, session, async (unit) => statusReport(unit.name, await reservationStatus(unit)), {
+      types: driveTypes,
+    }),
 });
 
 const register = defineVerb({

@@ -3,7 +3,7 @@ import { dryRun, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import type { withProgress } from '../../src/cli/progress.js';
 import type { Session } from '../../src/cli/session.js';
-import { eachOptions, isSeveral, namedDevices, onUnits } from '../../src/cli/several.js';
+import { eachOptions, namedDevices, onUnits } from '../../src/cli/several.js';
 import { runTogether } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
@@ -56,7 +56,6 @@ export default defineVerb({
         return statusReport(unit.name, status);
       });
     }
-    isSeveral(args);
     const job = async (
       unit: Device,
       progress: typeof withProgress,

@@ -65,7 +65,7 @@ function valueCell(name: string, value: number | bigint | undefined): Cell {
   // Only addresses are wide enough to be bigints.
   if (typeof value === 'bigint') return hexNumber(value);
   const { layout, place } = findField(name);
-  // Zero and all ones are mostly codes, for "the default" and "no limit".
+  // Give no unit for zero or all ones, which usually mean "the default" and "no limit".
   return !value || value === place.max ? value : amount(value, layout.terms?.[name]);
 }
 

@@ -36,7 +36,7 @@ export default defineVerb({
       session,
       async (device, progress) => {
         const clock = device.name.startsWith('emu:') ? busClock() : undefined;
-        // Handles in one process share a bus, so a second one hears its clock.
+        // Open a second handle to trace the emulated bus, whose virtual time drives the clock.
         const listener = clock && (await open(device.name, { trace: clock.trace }));
         const result = await progress((line) => {
           // A new bar for each test would need a new line, so the two share one.

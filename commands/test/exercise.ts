@@ -1,19 +1,22 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { lateSignal } from '../../src/cli/late-signal.js';
-import { device, integerOption, yes } from '../../src/cli/options.js';
+import { integerOption, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
+import { checkSeveral, devices, severalOptions } from '../../src/cli/several.js';
+import { chosenNames } from '../../src/cli/several-run.js';
 import { byteSize, columns, minutes } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { type Exercised, exercise, USUAL_SEEKS } from '../../src/tools/exercise/index.js';
+import { diskTypes } from '../../src/tools/many/types.js';
 import { counted } from '../../src/tools/shared/counted.js';
 import { durationOption, rangeOptions } from './workload-options.js';
 
 export default defineVerb({
-  command: 'exercise [devices..]',
+  command: 'exercise [device..]',
   describe: 'Test that drives give back the right data',
-  positionals: { devices: { ...device, array: true } },
+  positionals: { device: devices },
   options: {
     write: { type: 'boolean', describe: 'Write patterns and read them back. Destroys the data' },
     passes: integerOption('passes', 'How many passes; else 1, or all that fit --duration', 1, 1e9),
@@ -21,6 +24,8 @@ export default defineVerb({
     seeks: integerOption('seeks', `Random seeks in each pass; else ${USUAL_SEEKS}`, 0, 1e9),
     ...rangeOptions,
     yes,
+    all: { ...severalOptions.all, describe: 'Every disk; not with --write' },
+    emu: severalOptions.emu,
   },
   trial: 'DEVICE -n 8 --seeks 1',
   examples: [
@@ -28,29 +33,33 @@ export default defineVerb({
     ['scsi exercise emu:disk emu:mo --write --duration 10s', 'Overwrite and check two at once'],
   ],
   async run(args, session) {
-    const { devices: names = [], write, passes, duration, seeks, lba, count, seed } = args;
-    if (write && names.length === 0) {
-      throw new UsageError('--write destroys data, so it takes no default device', {
-        hint: 'Name each device, such as /dev/sg0 or emu:disk.',
-      });
+    const { write, passes, duration, seeks, lba, count, seed } = args;
+    if (write && !args.device?.length) {
+      throw new UsageError(
+        `--write destroys data, so it takes no ${args.all ? '--all' : 'default device'}`,
+        {
+          hint: 'Name each device, such as /dev/sg0 or emu:disk.',
+        },
+      );
     }
+    checkSeveral(args);
+    const names = await chosenNames(args, diskTypes);
     if (names.length > 1 && session.record !== undefined)
       throw new UsageError('--record takes one device, and several were named');
-    const devices: Device[] = [];
-    for (const name of names.length > 0 ? names : [undefined])
-      devices.push(await session.open(name));
+    const units: Device[] = [];
+    for (const name of names) units.push(await session.open(name));
 
     const stop = lateSignal(session);
     if (!write) stop.arm();
     const result = await withProgress((line) =>
-      exercise(devices, {
+      exercise(units, {
         ...{ write, passes, duration, seeks, lba, count, seed },
         transferSize: args['transfer-size'],
         signal: stop.signal,
         async confirm(device, { lba, blocks }) {
           const act = `writing patterns over ${counted(blocks, 'block')} from block ${lba}`;
           await confirmDestruction(device, act, args.yes);
-          if (device === devices.at(-1)) stop.arm();
+          if (device === units.at(-1)) stop.arm();
         },
         onProgress: ({ pass, done, total }) => line.bar(`Pass ${pass}`, done, total),
       }),

@@ -5,6 +5,7 @@ import { defineVerb } from '../../src/cli/verb.js';
 import { open } from '../../src/open.js';
 import { TimeoutError } from '../../src/protocol/errors.js';
 import { busClock } from '../../src/tools/bench/clock.js';
+import { diskTypes } from '../../src/tools/many/types.js';
 import { verifySurface } from '../../src/tools/surface/verify.js';
 import { blockOption, lba, transferSize } from '../copy/shared.js';
 import { surfaceText } from './verify-text.js';
@@ -35,7 +36,7 @@ export default defineVerb({
       session,
       async (unit, progress) => {
         const clock = unit.name.startsWith('emu:') ? busClock() : undefined;
-        // Handles in one process share a bus, so a second one hears its clock.
+        // Open a second handle to trace the emulated bus, whose virtual time drives the clock.
         const listener = clock && (await open(unit.name, { trace: clock.trace }));
         const { cause, ...record } = await progress((line) =>
           verifySurface(unit, {
@@ -53,7 +54,7 @@ export default defineVerb({
           abandoned: cause instanceof TimeoutError,
         };
       },
-      { types: ['disk', 'simple-disk', 'zoned-disk'], signal, aloneOnEmulatedBus: true },
+      { types: diskTypes, signal, aloneOnEmulatedBus: true },
     );
   },
 });

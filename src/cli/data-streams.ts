@@ -33,7 +33,7 @@ export function checkStdout(json: boolean): void {
 }
 
 export function stdoutSink(signal: AbortSignal): Sink {
-  // A write to a full pipe cannot be called off, and would keep us alive after the last word.
+  // A write to a full pipe cannot be cancelled, so exit once the failure has been reported.
   signal.addEventListener('abort', () => {
     setInterval(() => process.exitCode && process.exit(), EXIT_POLL_MS).unref();
   });

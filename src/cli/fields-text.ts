@@ -41,7 +41,7 @@ export function amount(value: number | bigint, { unit, step = 1, codes, hex }: T
 function groupRows(group: object, terms: Terms, indent: string, unit?: string): Row[] {
   const values = group as Record<string, unknown>;
   return Object.entries(values).flatMap(([name, value]): Row[] => {
-    // NAMEText is the words for NAME, and shares its line.
+    // A field such as `codeText` explains `code`, so both go on one line.
     if (name.endsWith('Text') && values[name.slice(0, -4)] !== undefined) return [];
     const term = terms[name] ?? { unit };
     const label = term.label ?? fieldLabel(name);

@@ -3,10 +3,12 @@
 import { UsageError } from '../protocol/errors.js';
 import type { Traits, ValueKind } from './verb.js';
 
+const NAMES = '/dev/sgN, /dev/srN, sda, serial:TEXT, emu:NAME or an iscsi:// URL';
+
 export const device = {
   type: 'string',
   value: 'DEVICE',
-  describe: '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME or an iscsi:// URL; else $SCSI_DEVICE',
+  describe: `${NAMES}; else $SCSI_DEVICE`,
 } as const;
 
 export const cdDevice = {
@@ -20,7 +22,7 @@ export const namedDevice = {
   type: 'string',
   value: 'DEVICE',
   demandOption: true,
-  describe: '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME or an iscsi:// URL',
+  describe: NAMES,
 } as const;
 
 export const yes = {

@@ -88,7 +88,7 @@ export async function reportOfEach<R extends Report>(
   };
 }
 
-/** That of the first unit that would not exit 0, but a bad verdict always wins. */
+/** The first status that is not 0, unless some unit has a bad verdict. */
 function statusOfAll(results: readonly DeviceResult<Report>[]): number {
   const reports = results.map((result) =>
     result.ok ? result.value : { json: {}, exitStatus: exitStatus(result.error) },

@@ -10,10 +10,14 @@ import type { SeveralArgs, SeveralTraits, UnitJob } from './several-types.js';
 export const devices = { ...device, array: true } as const;
 export const namedDevices = { ...namedDevice, array: true } as const;
 
-/** All that a destructive verb takes: it has no `--all`. */
+/** For destructive verbs, which have no `--all`. */
 export const eachOptions = {
   each: { type: 'boolean', describe: 'Report as for several devices, even for one' },
-  timeout: secondsOption('timeout', 'Of several, give up one silent this long; else 30 s', 3600),
+  timeout: secondsOption(
+    'timeout',
+    'With several, give up a unit silent this long; else 30 s',
+    3600,
+  ),
 } as const;
 
 export const severalOptions = {
@@ -24,13 +28,22 @@ export const severalOptions = {
 } as const;
 
 /** Whether the result is the list `devices`. */
-export function isSeveral({ device = [], all, emu, each, timeout }: SeveralArgs): boolean {
+export function isSeveral(args: SeveralArgs): boolean {
+  checkSeveral(args);
+  return asksForList(args);
+}
+
+/** Refuses flags that contradict the devices named. */
+export function checkSeveral(args: SeveralArgs): void {
+  const { device = [], all, emu, timeout } = args;
   if (all && device.length > 0) throw new UsageError('give --all or devices, not both');
   if (emu && !all) throw new UsageError('--emu goes with --all');
-  const several = Boolean(all || each || device.length > 1);
-  if (timeout !== undefined && !several)
+  if (timeout !== undefined && !asksForList(args))
     throw new UsageError('--timeout goes with several devices, --all or --each');
-  return several;
+}
+
+function asksForList({ device = [], all, each }: SeveralArgs): boolean {
+  return Boolean(all || each || device.length > 1);
 }
 
 /** Runs `job` on each unit that the arguments choose. One device alone gives the job's own report. */

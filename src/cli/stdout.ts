@@ -25,7 +25,7 @@ export async function writeOut(data: string | Uint8Array): Promise<void> {
   }
 }
 
-/** Runs a verb. If the shell has sent its output to a disk, that gets the care of any output file. */
+/** Runs a verb. If stdout is a disk, it is checked and flushed as an output file would be. */
 export async function guardingStdout(job: () => Promise<void>): Promise<void> {
   const stdout = fstatSync(1);
   if (!stdout.isBlockDevice()) return job();

@@ -1,4 +1,5 @@
 // A destructive job on one unit or several: show them, ask once, and run it.
+
 import type { Device } from '../driver/device.js';
 import { UsageError } from '../protocol/errors.js';
 import type { HeldUnit } from '../tools/many/held.js';
@@ -10,6 +11,7 @@ import { notice, type Report } from './output.js';
 import { withProgress } from './progress.js';
 import { ProgressBoard } from './progress-board.js';
 import type { Session } from './session.js';
+import { isSeveral } from './several.js';
 import { reportOfEach, runOptions } from './several-run.js';
 import type { SeveralArgs } from './several-types.js';
 
@@ -27,7 +29,7 @@ export async function runTogether(
   job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
 ): Promise<Report> {
   const names = args.device ?? [];
-  const several = args.each || names.length > 1;
+  const several = isSeveral(args);
   const board = new ProgressBoard();
   let planned: DeviceResult<Report>[] | undefined;
   const confirm = async (units: HeldUnit[]): Promise<void> => {

@@ -77,7 +77,7 @@ const statusAdvice: Record<number, string> = {
 
 const TEST_UNIT_READY = 0x00;
 
-/** News of the unit, rather than of this command. The need for a format lasts only until one. */
+/** Whether the sense tells of the unit's health. "Needs a format" is left out: a format cures it. */
 function isVolunteered(sense: Sense, { cdb }: Request): boolean {
   const ofUnit = sense.deferred || cdb[0] === TEST_UNIT_READY;
   return (ofUnit && isFault(sense) && !needsFormat(sense)) || isException(sense);

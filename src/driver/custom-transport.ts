@@ -73,7 +73,7 @@ export function adapted(name: string, custom: CustomTransport): Transport {
 }
 
 function checked(name: string, outcome: TransportOutcome, length: number): Outcome {
-  // Not a TransportError, which the driver may retry and so hide.
+  // Not a TransportError, because the driver would retry that and hide the fault.
   const wrong = (reason: string): ScsiError =>
     new ScsiError('EPROTO', `the transport of ${name} gave a bad outcome: ${reason}`);
   if (typeof outcome !== 'object' || outcome === null)

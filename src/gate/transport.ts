@@ -86,7 +86,7 @@ export class GateTransport implements Transport {
   }
 
   async refresh(size: MediumSize): Promise<void> {
-    // A disk that someone has put to use is theirs, and is left as they see it.
+    // If the disk has been put to use meanwhile, leave the kernel's view of it alone.
     if (useOf(this.unit)) return warnOfOldSize(this.unit.block, size);
     if (this.revision < keepsKernelView) return this.noteRefresh();
     const reply = await this.ask(refreshFrame);
@@ -96,7 +96,7 @@ export class GateTransport implements Transport {
   }
 
   async close(): Promise<void> {
-    // The gate would let go unasked, but could not then say how that went.
+    // Release the hold first: the gate would do it on exit, but could not report a failure.
     if (this.changed) {
       await this.link.ask(holdFrame('shared')).then(
         (reply) => this.noteRefresh(reply),

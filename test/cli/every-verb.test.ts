@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { jobs } from '../../commands/program.js';
 import { bin, hex, node, root, scratch, scsi } from '../support/index.js';
 import { runner } from '../support/query-verbs.js';
 import { verbs } from '../support/verbs.js';
@@ -74,6 +75,75 @@ test('a flag has one type and one set of aliases, and an alias one meaning', () 
   expect(seen.get('o')).toBe('output');
 });
 
+test('a flag names one kind of value, and is turned off by --no-', () => {
+  const kinds = new Map();
+  for (const { name, options = {} } of verbs) {
+    for (const [flag, { value, describe }] of Object.entries(options)) {
+      const where = `--${flag} of ${name}`;
+      if (value) {
+        expect.soft(value, where).toBe(kinds.get(flag) ?? value);
+        kinds.set(flag, value);
+      }
+      if (/-size$/.test(flag)) expect.soft(value, where).toMatch(/SIZE|NUMBER/);
+      if (/^Bytes in each command/.test(describe)) expect.soft(flag, where).toBe('transfer-size');
+      // raw has sg_raw's --nosense.
+      if (name !== 'raw') expect.soft(flag, where).not.toMatch(/^no/);
+    }
+  }
+  expect(kinds.get('count')).toBe('NUMBER');
+});
+
+test('a description starts with a capital or a value, and has no full stop', () => {
+  for (const { name, describe, options = {} } of verbs) {
+    for (const text of [describe, ...Object.values(options).map((option) => option.describe)])
+      expect.soft(text, name).toMatch(/^[A-Z\d].*[^.]$/s);
+  }
+});
+
+const takesSeveral = ({ command }) => /[<[]devices?\.\./.test(command);
+
+test('a verb that asks, tests, erases, formats or spins takes several devices', () => {
+  const names = [
+    ...jobs['Ask a unit'],
+    ...jobs['Test a drive'],
+    ...['luns', 'modes', 'geometry', 'spin', 'format', 'erase', 'report'],
+    ...['enclosure', 'paths', 'reservation status', 'tape status'],
+  ];
+  expect(verbs.filter(takesSeveral).map(({ name }) => name)).toEqual(expect.arrayContaining(names));
+});
+
+test('those verbs share their flags, and a destructive one has --dry-run in place of --all', () => {
+  for (const { name, command, options } of verbs.filter(takesSeveral)) {
+    const destructive = command.includes('<device..>');
+    // exercise is one test of all its units, so it has no result or time limit for each.
+    const each =
+      name === 'exercise' ? [] : ['each', 'timeout', ...(destructive ? [] : ['parallel'])];
+    const wanted = [...each, ...(destructive ? ['dry-run', 'yes'] : ['all', 'emu'])];
+    expect.soft(Object.keys(options), name).toEqual(expect.arrayContaining(wanted));
+    if (destructive) expect.soft(options, name).not.toHaveProperty('all');
+  }
+});
+
+test('--all gives a list of named devices, and never goes with a flag that changes them', () => {
+  scsi('emu attach shelf --type enclosure');
+  attachTape();
+  const lines = [
+    'exercise -n 8 --seeks 1',
+    'enclosure',
+    'paths',
+    'reservation status',
+    'tape status',
+  ];
+  const all = (line) => `${line} --all --emu`.split(' ');
+  for (const { line, json } of runJson(lines.map(all))) {
+    expect(json.devices.length, line).toBeGreaterThan(0);
+    for (const { device } of json.devices) expect(device, line).toMatch(/^emu:/);
+  }
+  const changes = ['exercise --write --yes', 'paths --set 1=standby --yes', 'modes --set WCE=0'];
+  for (const { line, status, json } of runJson(changes.map(all)))
+    expect([status, json.error.message], line).toEqual([1, expect.stringContaining('--all')]);
+});
+
 test('a wrong flag is a usage error', () => {
   const lines = verbs.map((verb) =>
     takesDevice(verb) ? lineFor(verb, 'emu:disk') : verb.name.split(' '),
@@ -124,24 +194,36 @@ test('on every type of unit, a JSON key is snake_case and has one type', () => {
     'paths emu:array',
     `zones ${zonedDisk()}`,
   ];
-  const others = [...san, 'scan --emu', 'emu list', 'dmesg', 'opcodes emu:disk --opcode 28'];
+  const others = [
+    ...san,
+    'scan --emu',
+    'emu list',
+    'dmesg',
+    'opcodes emu:disk --opcode 28',
+    'explain log',
+  ];
+  writeFileSync(scratch('log'), 'critical medium error, dev sdd, sector 64\n');
   const results = runJson([
     ...['emu:disk', 'emu:cdrom', 'emu:changer'].flatMap((device) => on(device)),
     ...on('emu:tape', tapeVerbs),
     ...others.map((line) => line.split(' ')),
   ]);
   const types = new Map();
+  const expectOneType = (key, item, line) => {
+    const type = Object.prototype.toString.call(item);
+    const first = types.get(key) ?? { type, line };
+    expect.soft(type, `${key} in ${line} and ${first.line}`).toBe(first.type);
+    types.set(key, first);
+  };
   const walk = (value, line) => {
     if (typeof value !== 'object') return;
     for (const [key, item] of Object.entries(value)) {
       // A reservation may be null. Its key, unlike a sense key, is too wide for a number.
       if (key === 'reservation' || key === 'registrants') continue;
       if (!Array.isArray(value)) {
-        const type = Object.prototype.toString.call(item);
-        const first = types.get(key) ?? { type, line };
         expect(key, line).toMatch(/^[a-z][a-z\d_]*$/);
-        expect.soft(type, `${key} in ${line} and ${first.line}`).toBe(first.type);
-        types.set(key, first);
+        expectOneType(key, item, line);
+        if (Array.isArray(item) && item.length > 0) expectOneType(`${key}[]`, item[0], line);
       }
       walk(item, line);
     }

@@ -17,8 +17,12 @@ export const tapeDevice = {
 export const namedTape = { ...tapeDevice, demandOption: true, describe: NAMES } as const;
 
 export function openTape(session: Session, name: string | undefined): Promise<Device> {
+  return session.open(tapeName(name));
+}
+
+export function tapeName(name: string | undefined): string {
   const chosen = name ?? (process.env.TAPE || process.env.SCSI_DEVICE);
-  if (chosen) return session.open(chosen);
+  if (chosen) return chosen;
   throw new UsageError('no tape drive was named', {
     hint: 'Name one, such as /dev/nst0, or set TAPE.',
   });

@@ -1,32 +1,39 @@
 import { ExitStatus } from '../../../src/cli/exit-status.js';
+import type { Report } from '../../../src/cli/output.js';
+import { onUnits, severalOptions } from '../../../src/cli/several.js';
 import { byteSize, properties } from '../../../src/cli/text.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import type { Device } from '../../../src/driver/device.js';
 import { hexNumber } from '../../../src/protocol/hex.js';
 import { describePosition } from '../../../src/tools/tape/position.js';
 import { type TapeStatus, tapeStatus } from '../../../src/tools/tape/status.js';
-import { openTape, tapeDevice } from './shared.js';
+import { tapeDevice, tapeName } from './shared.js';
 
 const UNKNOWN = 'not reported';
 const kinds: Readonly<Record<number, string>> = { 1: 'cleaning', 128: 'WORM' };
 
 export default defineVerb({
-  command: 'status [device]',
+  command: 'status [device..]',
   describe: 'Show the tape, its position and any alert',
-  positionals: { device: tapeDevice },
+  positionals: { device: { ...tapeDevice, array: true } },
+  options: severalOptions,
   examples: [['scsi tape status emu:tape', 'After `scsi emu attach tape --type tape`']],
-  async run(args, session) {
-    const drive = await openTape(session, args.device);
-    const status = await tapeStatus(drive);
-    // Reading cleared the flags, so a later `health` would not see them.
-    const alarming = status.alerts?.some(({ severity }) => severity !== 'information');
-    return {
-      json: { device: drive.name, ...status },
-      text: () => statusText(drive, status),
-      exitStatus: alarming ? ExitStatus.answeredNo : 0,
-    };
+  run(args, session) {
+    const device = args.all || args.device?.length ? args.device : [tapeName(undefined)];
+    return onUnits({ ...args, device }, session, report, { types: ['tape'] });
   },
 });
+
+async function report(drive: Device): Promise<Report> {
+  const status = await tapeStatus(drive);
+  // Reading cleared the flags, so a later `health` would not see them.
+  const alarming = status.alerts?.some(({ severity }) => severity !== 'information');
+  return {
+    json: { device: drive.name, ...status },
+    text: () => statusText(drive, status),
+    exitStatus: alarming ? ExitStatus.answeredNo : 0,
+  };
+}
 
 const size = (bytes: bigint | undefined): string | undefined =>
   bytes === undefined ? undefined : byteSize(bytes);

@@ -79,7 +79,7 @@ function overview(jobs: readonly Job[]): string {
     '',
     ...hanging(
       'Devices: ',
-      '/dev/sgN, /dev/srN, /dev/sdX, emu:NAME, replay:FILE (see `scsi scan`)',
+      '/dev/sgN, /dev/srN, /dev/nstN, sda, 0:0:1:0, serial:TEXT, wwn:HEX, iscsi://HOST/IQN/LUN, emu:NAME, replay:FILE (see `scsi scan`)',
     ),
     ...hanging('Flags:   ', globalFlagsLine),
     '',

@@ -11,7 +11,9 @@ import {
 } from './catalog.js';
 
 const devices = {
-  '/dev/sgN, /dev/srN, /dev/sdX': 'A Linux device, or a symlink to one.',
+  '/dev/sgN, /dev/srN, /dev/sdX, /dev/nstN, /dev/schN': 'A Linux device, or a symlink to one.',
+  'sda, sg3, 0:0:1:0, serial:TEXT, wwn:HEX': 'A unit by its name, address, serial number or WWN.',
+  'iscsi://HOST[:PORT]/IQN/LUN': 'A LUN of an iSCSI target, reached without the kernel.',
   'emu:NAME, emu:ID[:LUN]':
     'A unit of the emulated machine, which is made on first use. "scsi emu list" names them.',
   'replay:FILE': 'A recording made by --record or "scsi snapshot".',

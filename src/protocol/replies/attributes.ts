@@ -66,7 +66,7 @@ export function decodeAttributes(reply: Uint8Array): CartridgeMemory {
   let rest = upToLength(reply, uint(0, LIST_HEADER)).subarray(LIST_HEADER);
   while (rest.length >= ATTRIBUTE_HEADER) {
     const end = ATTRIBUTE_HEADER + readField(rest, valueLength);
-    // The start of a count that was cut would pass for a smaller one.
+    // Skip a truncated value, which would decode as a smaller number.
     if (end > rest.length) break;
     const attribute = byIdentifier.get(readField(rest, identifier));
     const value = attribute?.read(rest.subarray(ATTRIBUTE_HEADER, end));

@@ -3,7 +3,7 @@ import { bit, bits, fieldEnd, uint, uint64 } from '../fields.js';
 import { layoutDecoder, records, upToLength } from './layout.js';
 
 export interface BlockDescriptor {
-  /** Disks count with the density byte too, as does a unit of unknown type. */
+  /** On a disk, or a unit of unknown type, the density byte is part of the block count. */
   blocks: bigint;
   blockSize: number;
   density?: number;

@@ -14,7 +14,7 @@ export interface FormatProblem {
   remedy: string;
 }
 
-/** `isReady` spares a disk that has just passed TEST UNIT READY another. */
+/** With `isReady`, TEST UNIT READY is not sent again. */
 export async function formatProblem(
   device: Device,
   isReady = false,

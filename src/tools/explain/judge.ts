@@ -40,7 +40,7 @@ export function commandOf({
 export function judge(event: LogEvent): Judgement | undefined {
   const sense = senseOf(event);
   const ofSense = sense && senseFinding(sense);
-  // "It failed" adds nothing to a sense that says why.
+  // Prefer the sense to a finding that says only that the command failed.
   const logged =
     ofSense && ofSense.cause !== 'notice' && event.finding?.cause === 'notice'
       ? undefined

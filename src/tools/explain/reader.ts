@@ -7,7 +7,7 @@ import { LineScanner, tidy } from './scanner.js';
 
 /** Lines of one event are at most this far apart. libata prints five for each of 32 commands. */
 const EVENT_GAP = 200;
-/** A line that names no unit is about one named this few lines before. */
+/** A line that names no unit belongs to one named at most this many lines earlier. */
 const UNIT_GAP = 12;
 /** The same for the device on a program's command line. */
 const PROGRAM_GAP = 1000;

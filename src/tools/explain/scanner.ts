@@ -76,7 +76,7 @@ export class LineScanner {
   }
 }
 
-/** Of the excess it keeps only a hint, so that the line is still counted as cut. */
+/** Keeps the start and end of an overlong line, and its first `HINT`, so it is still counted as cut. */
 function shortened(line: string): string {
   if (line.length <= 2 * MAX_LINE_LENGTH) return line;
   HINT.lastIndex = 0;

@@ -30,9 +30,9 @@ export async function identifyDrive(device: Device): Promise<Drive> {
   const link = await ataLink(device);
   if (!isAtaLink(link))
     return { model: [vendor, product].filter(Boolean).join(' '), revision, behindUsb };
-  // The link's own copy dates from before the update.
+  // Ask again: `link.identity` was cached before the update.
   const { model, firmware } = (await link.send(ataIdentifyDevice16())).data ?? link.identity;
-  // Where the kernel cannot say, a bridge shows by giving its own name.
+  // Without sysfs, take a vendor other than "ATA" for a USB bridge.
   return { model, revision: firmware, behindUsb: behindUsb || (!folder && vendor !== 'ATA') };
 }
 

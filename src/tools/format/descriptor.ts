@@ -53,7 +53,7 @@ export function selectCommands({ blockSize, blocks, large, save }: Descriptor): 
   });
 }
 
-/** A form that is refused has changed nothing, so the next is tried. */
+/** A refused MODE SELECT changes nothing, so it is safe to try the next form. */
 export async function select(device: Device, descriptor: Descriptor): Promise<void> {
   const refusals: unknown[] = [];
   for (const command of selectCommands(descriptor)) {

@@ -1,4 +1,4 @@
-// From what was asked and what the drive is, to what will be sent.
+// Chooses the commands for a format, from the options and the drive.
 import type { Device } from '../../driver/device.js';
 import { formatUnit } from '../../protocol/commands/block.js';
 import type { Command } from '../../protocol/define.js';

@@ -81,7 +81,7 @@ export async function health(device: Device, { wake = true }: HealthOptions = {}
     const evidence = `not reported, and no SMART data: ${link.reason}`;
     if (findings.get('prediction') === NOT_REPORTED)
       findings.set('prediction', { verdict: 'unknown', evidence });
-    // The attributes of a disk that is known to have them may hold a fault.
+    // An ATA disk has attributes, and unread ones may hold a fault.
     else if (device.inquiry.vendor === 'ATA')
       findings.set('attributes', {
         verdict: 'unknown',

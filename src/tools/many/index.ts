@@ -77,7 +77,7 @@ export async function onDevice<Value>(
       throw error;
     });
     await device.close();
-    // A job that tolerates failed queries has not heard all that the unit had to say.
+    // Report a timeout even if the job swallowed it, since its result is then incomplete.
     if (watch.error) throw watch.error;
     return { device: name, ok: true, value };
   } catch (error) {

@@ -1,4 +1,4 @@
-// What must hold of every unit before a destructive job starts on any.
+// The checks that every unit must pass before a destructive job starts on any.
 import type { Device } from '../../driver/device.js';
 import { readOnlyRefusal } from '../../linux/claim.js';
 import { identify } from '../../linux/nodes.js';

@@ -36,7 +36,7 @@ export async function changeTogether<Value>(
   const others = new OtherLuns();
   let started = false;
   let refusal: { error: unknown } | undefined;
-  // A hold would keep a second name for the same unit from opening, and hide the cause.
+  // Check for two names of one unit before any hold, which would turn that into a bare EBUSY.
   const opened = new Barrier(names.length, async () => refuseTwins(units));
   const held = new Barrier(names.length, async () => {
     const named = units.map(({ device }) => device);

@@ -3,7 +3,7 @@ import { type Transport, wrapped } from '../../driver/transport.js';
 import { TimeoutError } from '../../protocol/errors.js';
 
 /**
- * At the limit it walks away from the command. A timeout in the kernel would instead start its
+ * At the limit it stops waiting for the command. A timeout in the kernel would instead start its
  * error handling, which may reset the bus under the other units.
  */
 export class SilenceWatch {

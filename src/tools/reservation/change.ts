@@ -67,7 +67,7 @@ export async function registerKey(
       'This path has registered another key. Add --replace to change it.',
     );
   await registerOver(0n).catch((error: unknown) => {
-    // If this path has the key already, there is nothing wrong.
+    // A conflict is harmless if this path already has the key.
     if (isConflict(error) && before.keys.includes(keyText(key))) return registerOver(key);
     throw error;
   });

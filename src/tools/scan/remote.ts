@@ -81,7 +81,7 @@ function scanTarget(
   });
 }
 
-/** LUN 0 answers this even where it has no unit, and so could not be opened. */
+/** Sent without opening: LUN 0 answers REPORT LUNS even if it has no unit. */
 async function lunsOf(name: string, transport: Transport, timeoutMs: number): Promise<number[]> {
   const data = new Uint8Array(8 + 8 * MAX_LUNS);
   const { cdb } = reportLuns({ allocationLength: data.length });

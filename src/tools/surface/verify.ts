@@ -100,7 +100,7 @@ export async function verifySurface(
     if (next === first) throw error;
     cause = error;
   }
-  // A drive may mend a block at the first look, and say nothing of it at the second.
+  // If only the first, untimed look failed, the drive has mended the block: report it as weak.
   if (woke.outcome !== 'good' && badBlocks[0]?.lba !== first)
     weakBlocks.push({ lba: first, count: 1 });
   const warnings = device.exceptions.map((sense) => `${sense.description} (${senseCode(sense)})`);

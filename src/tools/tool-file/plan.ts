@@ -54,7 +54,7 @@ export function fillStep(step: Step, { numbers, payloads }: Values): FilledStep 
   return { step, cdb: fill(step.cdb, numbers), data, dataIn: data ? 0 : (length ?? step.dataIn) };
 }
 
-/** Each step as first sent. What a reply will give has its least value, and a piece is whole. */
+/** Each step as first sent, assuming the least value for reply fields and full-sized pieces. */
 export function fillSteps(file: ToolFile, given: ToolArguments): FilledStep[] {
   const values = resolveValues(file, given);
   return file.steps.map((step) => {

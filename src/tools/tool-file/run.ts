@@ -220,7 +220,7 @@ class Run implements Facts {
       else this.reply[name] = value;
     }
     for (const { condition, message } of step.stops) {
-      // While a polled unit answers with a sense, its reply has yet to come.
+      // A poll that gets a sense has no reply to test yet.
       const holds = step.until && tolerated ? condition.holds(this) : this.#holds(condition);
       if (holds) throw new StoppedError(message);
     }

@@ -36,7 +36,7 @@ export function readStep(
     entry.fail('the step does not send its input', 'Place repeat.data in a field of its data.');
   }
   const needs = [...scope.used];
-  // Only the way that commands take under the lock keeps a secret out of traces and recordings.
+  // A secret needs command mode: only that path keeps it out of traces and recordings.
   const floor = needs.some(({ secret }) => secret) ? 'control' : 'query';
   const effect = stricter(readEffect(given, command, types), floor);
   const reply = (given.reply?.entries(0, MAX_REPLY_FIELDS) ?? []).map((value) => {

@@ -23,7 +23,7 @@ const protocols: Meanings = {
   ...{ 8: 'ATA', 9: 'UAS', 10: 'SOP', 11: 'PCIe', 15: 'none' },
 };
 
-/** IEEE lists companies in hex, and so these can be found in the whole name. */
+/** Shown in hex, as IEEE lists company IDs and as they appear in the whole name. */
 export const designatorTerms: Terms = {
   companyId: { hex: true },
   vendorId: { hex: true },
