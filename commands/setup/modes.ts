@@ -36,7 +36,8 @@ export default defineVerb({
     if (second && first !== 'page') throw new UsageError(`--${first} does not go with --${second}`);
     if (args.save && !args.set) throw new UsageError('--save goes with --set');
     if (Array.isArray(args.page)) throw new UsageError('--page was given more than once');
-    if (args.set && isSeveral(args)) throw new UsageError('--set takes one device');
+    if (args.set && isSeveral(args))
+      throw new UsageError('--set takes one device, and neither --all nor --each');
     if (args.set) return set(session, { ...args, device: args.device?.[0], set: args.set });
     return onUnits(args, session, async (unit) => {
       if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));

@@ -115,6 +115,8 @@ function inTurn(results: readonly DeviceResult<Report>[]): string {
       .map(({ name, body }) => `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`)
       .join('\n\n');
   return parts
-    .map(({ name, body }) => (body.startsWith(`${name}: `) ? body : `${name}: ${body}`))
+    .map(({ name, body }) =>
+      [`${name}: `, `${name} `].some((lead) => body.startsWith(lead)) ? body : `${name}: ${body}`,
+    )
     .join('\n');
 }

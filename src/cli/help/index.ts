@@ -82,7 +82,6 @@ function overview(jobs: readonly Job[]): string {
       '/dev/sgN, /dev/srN, /dev/nstN, sda, 0:0:1:0, serial:TEXT, wwn:HEX, iscsi://HOST/IQN/LUN, emu:NAME, replay:FILE (see `scsi scan`)',
     ),
     ...hanging('Flags:   ', globalFlagsLine),
-    '',
     ...hanging('', '`scsi VERB --help` explains a verb, with examples. `man scsi` has them all.'),
   ].join('\n');
 }
