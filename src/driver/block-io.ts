@@ -1,5 +1,6 @@
 import { read10, read16, write10, write16 } from '../protocol/commands/block.js';
 import { DEFAULT_TIMEOUT_MS } from '../protocol/define.js';
+import { needsLongCdb } from '../protocol/device-type.js';
 import { hasSense, ScsiError, TransportError } from '../protocol/errors.js';
 import { type Field, writeChecked } from '../protocol/fields.js';
 import { SenseKey } from '../protocol/sense.js';
@@ -14,13 +15,13 @@ const templates = {
   out: { short: write10(), long: write16() },
 };
 const MAX_BLOCKS_10 = 0xffff;
-const MAX_LBA_10 = 0xffffffff;
 
 export interface BlockTransfer {
   readonly direction: 'in' | 'out';
   readonly lba: bigint;
   readonly data: Uint8Array;
   readonly blockSize: number;
+  readonly deviceType: number;
 }
 
 /** Checks a byte position and a buffer against the volume, and cuts the range back at its end. */
@@ -30,6 +31,7 @@ export function blockRange(
   buffer: Uint8Array,
   position: bigint,
   { blockSize, bytes }: Capacity,
+  deviceType: number,
 ): BlockTransfer {
   const size = BigInt(blockSize);
   if (position % size !== 0n || buffer.length % blockSize !== 0) {
@@ -43,7 +45,7 @@ export function blockRange(
     throw new ScsiError('ENOSPC', `position ${position} is past the ${bytes} bytes of ${name}`);
   }
   const data = Number(room) < buffer.length ? buffer.subarray(0, Number(room)) : buffer;
-  return { direction, lba: position / size, data, blockSize };
+  return { direction, lba: position / size, data, blockSize, deviceType };
 }
 
 /** Moves a range in pieces that the transport can carry, several at a time. */
@@ -64,7 +66,7 @@ export function transferBlocks(
 
 async function transferPieces(
   channel: CommandChannel,
-  { direction, lba, data, blockSize }: BlockTransfer,
+  { direction, lba, data, blockSize, deviceType }: BlockTransfer,
   pieceSize: number,
   atOnce: number,
 ): Promise<number> {
@@ -80,6 +82,7 @@ async function transferPieces(
           lba: lba + BigInt(offset / blockSize),
           data: data.subarray(offset, next),
           blockSize,
+          deviceType,
         });
       } catch (error) {
         failures.push({ offset, error });
@@ -95,12 +98,12 @@ async function transferPieces(
 
 async function transferPiece(
   channel: CommandChannel,
-  { direction, lba, data, blockSize }: BlockTransfer,
+  { direction, lba, data, blockSize, deviceType }: BlockTransfer,
 ): Promise<number> {
   const blocks = data.length / blockSize;
   const { short, long } = templates[direction];
   const start = Number(lba);
-  const template = start + blocks - 1 > MAX_LBA_10 ? long : short;
+  const template = needsLongCdb(deviceType, start + blocks) ? long : short;
   const { name, effect, fields } = template.declaration;
   const cdb = template.cdb.slice();
   writeChecked(cdb, fields.lba as Field, template === long ? lba : start, 'lba', name);

@@ -296,7 +296,8 @@ class Driver implements Device {
     }
     if (!this.#hasBlocks()) throw invalid('this type of device has no blocks');
     const capacity = this.#freshCapacity() ?? (await this.#currentCapacity());
-    const range = blockRange(this.name, direction, buffer, BigInt(position as number), capacity);
+    const at = BigInt(position as number);
+    const range = blockRange(this.name, direction, buffer, at, capacity, this.inquiry.deviceType);
     if (direction === 'out' && this.#hold !== 'write') await this.#take('write');
     return await transferBlocks(this.#channel, range, transferSize);
   }

@@ -52,3 +52,11 @@ export function deviceTypeName(code: number): DeviceTypeName | undefined {
 export function isOfType(code: number, types: readonly DeviceTypeName[] | undefined): boolean {
   return types?.some((name) => DeviceType[name] === code) ?? true;
 }
+
+/**
+ * Whether blocks that end before `end` take a 16-byte CDB. Many bridges have only the 10-byte ones,
+ * and a host-managed zoned disk need have only the 16-byte ones.
+ */
+export function needsLongCdb(deviceType: number, end: number | bigint): boolean {
+  return deviceType === DeviceType['zoned-disk'] || end > 2 ** 32;
+}

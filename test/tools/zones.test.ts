@@ -5,9 +5,11 @@ import {
   open,
   removeUnit,
   resetUnit,
+  syncCache,
   testUnitReady,
 } from '../../src/index.js';
-import { inquiryData, scripted } from '../support/scripted.js';
+import { probe } from '../../src/tools/surface/probe.js';
+import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 
 /** Each zone is its first two bytes, and its start; all have 64 blocks. */
 function report(...zones) {
@@ -87,4 +89,20 @@ test.each([
 test('a reset needs root, and an emulated unit is not removed', async () => {
   await expect(resetUnit('emu:disk', { uid: 1000 })).rejects.toMatchObject({ code: 'EPERM' });
   await expect(removeUnit('emu:disk')).rejects.toThrow('not attached to the kernel');
+});
+
+test('a zoned disk needs only the 16-byte commands', async () => {
+  const { device, sent } = await scripted({
+    18: inquiryData({ type: 0x14 }),
+    53: checkCondition('05/20/00'),
+  });
+  await device.read(new Uint8Array(512), 512);
+  await device.write(new Uint8Array(512), 512);
+  await probe(device, 'verify', { lba: 1, count: 1 });
+  await syncCache(device);
+  const blockOne = '00 00 00 00 00 00 00 00 01 00 00 00 01 00 00';
+  expect(sent.filter((cdb) => !/^(25|35)/.test(cdb))).toEqual([
+    ...['88', '8a', '8f'].map((opcode) => `${opcode} ${blockOne}`),
+    `91${' 00'.repeat(15)}`,
+  ]);
 });

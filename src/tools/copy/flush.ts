@@ -3,14 +3,14 @@ import type { Device } from '../../driver/device.js';
 import { fileError } from '../../files/file-error.js';
 import { identify } from '../../linux/nodes.js';
 import { findUnit } from '../../linux/sysfs.js';
-import { synchronizeCache10 } from '../../protocol/commands/block.js';
 import { errorCode } from '../../protocol/errors.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { syncCache } from '../sync/index.js';
 
 /** Empties the unit's write cache onto the medium. False if the unit has no command for that. */
 export async function flushCache(device: Device): Promise<boolean> {
   try {
-    return (await ifSupported(device.send(synchronizeCache10()))) !== undefined;
+    return (await ifSupported(syncCache(device).then(() => true))) ?? false;
   } catch (error) {
     // Writing needs no root, but SYNCHRONIZE CACHE does. The kernel sends one for an fsync.
     const viaKernel = errorCode(error) === 'EPERM' && device.name.startsWith('/');

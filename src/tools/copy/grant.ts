@@ -5,6 +5,7 @@ import {
   write10,
   write16,
 } from '../../protocol/commands/block.js';
+import { synchronizeCache16 } from '../../protocol/commands/cache.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { blockTypes } from '../../protocol/device-type.js';
 import { allow, any, grant } from '../grants/declare.js';
@@ -12,7 +13,12 @@ import { zoneReport } from '../zones/grant.js';
 
 const anywhere = { lba: any, blocks: any } as const;
 export const reads = [allow(read10, anywhere), allow(read16, anywhere)];
-export const writes = [allow(write10, anywhere), allow(write16, anywhere), synchronizeCache10];
+export const writes = [
+  allow(write10, anywhere),
+  allow(write16, anywhere),
+  synchronizeCache10,
+  synchronizeCache16,
+];
 
 export const copyGrants = {
   // The serial number and the WWN tell `--resume` which unit a copy is of.

@@ -1,11 +1,11 @@
 // One drive's update, from the first piece to its new revision.
 import type { Device } from '../../driver/device.js';
-import { synchronizeCache10 } from '../../protocol/commands/block.js';
 import type { Command } from '../../protocol/define.js';
-import { DeviceType } from '../../protocol/device-type.js';
+import { isOfType } from '../../protocol/device-type.js';
 import { hasSense, ScsiError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { syncCache } from '../sync/index.js';
 import { awaitRestart, type Drive, identifyDrive, isHarmless } from './drive.js';
 import type { PlanOptions } from './plan.js';
 
@@ -53,8 +53,8 @@ export async function update(
 
 /** New firmware restarts the drive, which may drop its write cache. */
 async function flush(device: Device): Promise<void> {
-  if (device.inquiry.deviceType !== DeviceType.disk) return;
-  await ifSupported(device.send(synchronizeCache10())).catch((error: unknown) => {
+  if (!isOfType(device.inquiry.deviceType, ['disk', 'zoned-disk'])) return;
+  await ifSupported(syncCache(device)).catch((error: unknown) => {
     if (!isHarmless(error) && !hasSense(error, SenseKey.notReady)) throw error;
   });
 }

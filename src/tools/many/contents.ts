@@ -2,6 +2,7 @@
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { read10, read16 } from '../../protocol/commands/block.js';
+import { needsLongCdb } from '../../protocol/device-type.js';
 import { ScsiError } from '../../protocol/errors.js';
 
 interface Extent {
@@ -113,8 +114,9 @@ function byteReader(device: Device, { blocks, blockSize }: Capacity): ReadBytes 
   const cache = new Map<bigint, Uint8Array>();
   const block = async (lba: bigint): Promise<Uint8Array> => {
     if (lba >= blocks) return new Uint8Array(blockSize);
-    const command =
-      lba > 0xffffffffn ? read16({ lba, blocks: 1 }) : read10({ lba: Number(lba), blocks: 1 });
+    const command = needsLongCdb(device.inquiry.deviceType, lba + 1n)
+      ? read16({ lba, blocks: 1 })
+      : read10({ lba: Number(lba), blocks: 1 });
     const data = cache.get(lba) ?? (await device.send(command));
     cache.set(lba, data);
     return data;

@@ -4,6 +4,7 @@ import { isTransient } from '../../driver/channel.js';
 import type { Device } from '../../driver/device.js';
 import { read10, read16 } from '../../protocol/commands/block.js';
 import { verify10, verify16 } from '../../protocol/commands/verify.js';
+import { needsLongCdb } from '../../protocol/device-type.js';
 import { CheckConditionError, hasSense, TransportError } from '../../protocol/errors.js';
 import { isException, needsFormat } from '../../protocol/exceptions.js';
 import { type Sense, SenseKey } from '../../protocol/sense.js';
@@ -30,7 +31,8 @@ export async function probe(
   { lba, count }: BlockRun,
 ): Promise<Probe> {
   const [short, long] = method === 'read' ? [read10, read16] : [verify10, verify16];
-  const command = (lba + count > 2 ** 32 ? long : short)({ lba, blocks: count });
+  const build = needsLongCdb(device.inquiry.deviceType, lba + count) ? long : short;
+  const command = build({ lba, blocks: count });
   const found = (outcome: Probe['outcome'], { information }: Sense): Probe => {
     const blamed = Number(information);
     return { outcome, blamed: blamed >= lba && blamed < lba + count ? blamed : undefined };
