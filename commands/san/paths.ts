@@ -1,4 +1,4 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
+import { confirmAccessChange } from '../../src/cli/confirm.js';
 import { yes } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
@@ -50,7 +50,7 @@ export default defineVerb({
     checkChanges(unit, paths, changes);
     const stopped = changes.find(({ state }) => !state.startsWith('active'));
     if (stopped)
-      await confirmDestruction(unit, `stopping I/O through group ${stopped.portGroup}`, yes);
+      await confirmAccessChange(unit, `this stops I/O through group ${stopped.portGroup}`, yes);
     return report(unit.name, await setPaths(unit, changes));
   },
 });

@@ -1,5 +1,6 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
+import { confirmAccessChange } from '../../src/cli/confirm.js';
 import { namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/options.js';
+import { notice } from '../../src/cli/output.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb, type VerbFamily } from '../../src/cli/verb.js';
 import { driveTypes } from '../../src/tools/many/types.js';
@@ -91,8 +92,11 @@ const preempt = defineVerb({
   async run({ device, key, victim, type, abort, yes }, session) {
     const unit = await session.open(device);
     const whom = victim === 0n ? 'every other host' : `the host with key ${keyText(victim)}`;
-    await confirmDestruction(unit, `cutting off ${whom}`, yes);
-    return statusReport(unit.name, await preemptKey(unit, { key, victim, type, abort }));
+    await confirmAccessChange(unit, `this cuts off ${whom}`, yes);
+    const after = await preemptKey(unit, { key, victim, type, abort });
+    if (!after.reservation)
+      notice(`nobody is fenced: ${unit.name} is not reserved, so a host needs no key to write`);
+    return statusReport(unit.name, after);
   },
 });
 
@@ -118,7 +122,11 @@ const clear = defineVerb({
   trial: 'DEVICE --key a1 --yes',
   async run({ device, key, yes }, session) {
     const unit = await session.open(device);
-    await confirmDestruction(unit, "removing every host's key, and so all fencing,", yes);
+    await confirmAccessChange(
+      unit,
+      "this removes every host's key, and lets fenced hosts write again",
+      yes,
+    );
     return statusReport(unit.name, await clearReservations(unit, { key }));
   },
 });

@@ -17,7 +17,19 @@ export async function confirmDestruction(
   const unseen = [devices].flat().some(({ name }) => isIscsiUrl(name))
     ? '; scsi cannot see who has a remote LUN mounted'
     : '';
-  const warning = `${act} is destructive: it can destroy data on ${victims.join(', ')}${unseen}`;
+  await confirm(`${act} is destructive: it can destroy data on ${victims.join(', ')}${unseen}`);
+}
+
+/** The same for an act that destroys nothing, but changes which hosts can use a shared unit. */
+export async function confirmAccessChange(
+  { name }: Device,
+  act: string,
+  yes: boolean | undefined,
+): Promise<void> {
+  if (!yes) await confirm(`${act}. That affects the other hosts that use ${name}`);
+}
+
+async function confirm(warning: string): Promise<void> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new UsageError(warning, { hint: 'Nothing was sent. Add --yes to go ahead.' });
   }

@@ -1,6 +1,7 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import * as lib from '../../src/index.js';
+import { decodeFullStatus } from '../../src/protocol/replies/reservations.js';
 import { expectGranted } from '../support/grants.js';
 import { bytes, hex, scratch, scsi } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
@@ -92,12 +93,14 @@ test('clear and preempt ask first', () => {
   scsi('reservation register emu:disk --key a1');
   for (const words of ['clear', 'preempt --victim a1']) {
     const { status, stderr } = scsi(`reservation ${words} emu:disk --key a1`);
-    expect([status, stderr]).toEqual([1, expect.stringContaining('Add --yes')]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/other hosts.*\n.*Add --yes/)]);
   }
   expect(scsi('reservation status emu:disk --json').json).toMatchObject({
     keys: [A1],
     reservation: null,
   });
+  const unfenced = scsi('reservation preempt emu:disk --key a1 --victim a1 --yes');
+  expect(unfenced.stderr).toContain('nobody is fenced: emu:disk is not reserved');
 });
 
 test('a path on standby takes no I/O until it is made active', async () => {
@@ -152,4 +155,13 @@ test('a state is waited for, and one that does not come is an error', async () =
     'group 258 is active-non-optimized, not standby',
   );
   expect(list).toBe('00 00 00 00 02 00 01 02');
+});
+
+test.each([
+  ['SAS', '06000000 50014050000000f2 00000000'],
+  ['Fibre Channel', '00000000 00000000 50014050000000f2'],
+])('a %s initiator is named by its port', (_, id) => {
+  const registrant = `00000000000000a1 00000000 0000 00000000 0001 00000018 ${id} ${'00'.repeat(8)}`;
+  const { registrants } = decodeFullStatus(bytes(`00000001 00000030 ${registrant}`));
+  expect(registrants[0].initiator).toBe('0x50014050000000f2');
 });

@@ -5,7 +5,7 @@ import { type Decoded, decodeText, layoutDecoder, records, upToLength } from './
 
 const HEADER_BYTES = 8;
 const STATUS_BYTES = 24;
-const Protocol = { parallel: 1, iscsi: 5 } as const;
+const Protocol = { fibreChannel: 0, parallel: 1, iscsi: 5, sas: 6 } as const;
 
 const listLength = uint(4, 4);
 const decodeHeader = layoutDecoder({ generation: uint(0, 4) });
@@ -80,7 +80,7 @@ const decodeRegistrant = layoutDecoder(registrant);
 export interface Registrant extends Decoded<typeof registrant> {
   /** In hex. */
   transportId?: string;
-  /** An iSCSI port's name, or an ID on a parallel bus. */
+  /** An iSCSI or Fibre Channel port's name, a SAS address, or an ID on a parallel bus. */
   initiator?: string;
 }
 
@@ -106,8 +106,12 @@ export function decodeFullStatus(reply: Uint8Array): FullStatus {
 
 function decodeTransportId(id: Uint8Array): Pick<Registrant, 'transportId' | 'initiator'> {
   const protocol = id.length >= 4 ? readField(id, bits(0, 3, 4)) : undefined;
+  const nameAt = (at: number): object | false =>
+    id.length >= at + 8 && { initiator: `0x${hexBytes(id.subarray(at, at + 8), '')}` };
   return {
     transportId: hexBytes(id, ''),
+    ...(protocol === Protocol.sas && nameAt(4)),
+    ...(protocol === Protocol.fibreChannel && nameAt(8)),
     ...(protocol === Protocol.iscsi && { initiator: decodeText(id.subarray(4)) }),
     ...(protocol === Protocol.parallel && { initiator: String(readField(id, uint(2, 2))) }),
   };
