@@ -9,6 +9,8 @@ export interface KernelPlace {
 }
 
 const LINK = 'enclosure_device:';
+/** What a shelf gives for a slot that it does not number. The kernel passes it on. */
+const NO_NUMBER = '255';
 
 function address(text: string | undefined): string | undefined {
   const digits = /^(?:0x)?0*([1-9a-f][\da-f]{0,15})$/.exec(text ?? '')?.[1];
@@ -26,7 +28,7 @@ export function sasAddressOf(folder: string): string | undefined {
 export function placeOf(folder: string): KernelPlace | undefined {
   const link = namesIn(folder).find((name) => name.startsWith(LINK));
   const slot = link && attribute(`${folder}/${link}`, 'slot');
-  if (!link || !slot || !/^\d+$/.test(slot)) return undefined;
+  if (!link || !slot || !/^\d+$/.test(slot) || slot === NO_NUMBER) return undefined;
   // Not `join`, which would resolve `..` before the link.
   const shelf = address(ifReadable(() => readFileSync(`${folder}/${link}/../id`, 'utf8').trim()));
   return { shelf, slot: Number(slot), slotName: link.slice(LINK.length).trim() };

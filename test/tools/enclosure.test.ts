@@ -53,6 +53,12 @@ test('indexes that miss the slots give way to the order', () => {
   expect(decoded({ indexOf: (at) => [0, at] })).toEqual(decoded());
 });
 
+test('indexes that are one too high are noticed when the last slot is marked invalid', () => {
+  const pages = shelfPages({ indexOf: (at) => [0, at + 2] });
+  pages[10][8 + 2 * 36] |= 0x80;
+  expect(decodeEnclosure(saved(pages))).toEqual(decoded());
+});
+
 test('pages that are cut, missing or of two generations are refused', () => {
   const pages = shelfPages();
   expect(() => decodeEnclosure(saved(pages).subarray(0, 90))).toThrow(/0x02 is cut short/);
@@ -153,6 +159,8 @@ test("a SATA disk is matched by the kernel's SAS address, not by its WWN", () =>
   mkdirSync(scratch('sys/bus/scsi/devices'), { recursive: true });
   symlinkSync(scratch(unit), scratch('sys/bus/scsi/devices/0:0:1:0'));
   const units = listLinuxUnits(scratch('sys'), scratch('proc'));
+  put('sys/shelf/SLOT 02/slot', '255\n');
+  expect(listLinuxUnits(scratch('sys'), scratch('proc'))[0].place).toBeUndefined();
   expect(withDisks(decoded(), linuxDisks(units)).slots.map(({ device }) => device)).toEqual([
     undefined,
     '/dev/sg1',

@@ -155,12 +155,16 @@ function assign(
   elements: Element[],
 ): Map<Element | undefined, AdditionalStatus> {
   const single = elements.filter(({ overall }) => !overall);
-  const ofSlots = descriptors.filter((each) => each.isSlot);
+  const inOrder = single.filter(({ type }) => WITH_ADDITIONAL.includes(type));
+  // Indexes that are all one too high show only at the last slot, so an empty one counts too.
+  const complete = descriptors.length >= single.filter(isSlot).length;
+  const ofSlots = descriptors.filter(
+    (each, at) => each.isSlot || (each.invalid && complete && isSlot(inOrder[at])),
+  );
   const byIndex = new Map(
     ofSlots.map((each) => [(each.countsOverall ? elements : single)[each.index ?? -1], each]),
   );
   if (byIndex.size === ofSlots.length && [...byIndex.keys()].every(isSlot)) return byIndex;
-  const inOrder = single.filter(({ type }) => WITH_ADDITIONAL.includes(type));
   return new Map(descriptors.map((each, at) => [inOrder[at], each]));
 }
 

@@ -22,6 +22,8 @@ export interface Configuration {
 export interface AdditionalStatus {
   /** Valid, and about a slot rather than an expander or a port. */
   isSlot: boolean;
+  /** All that follows its index means nothing, as some shelves say of an empty slot. */
+  invalid: boolean;
   /** The element that it claims to be about. */
   index: number | undefined;
   countsOverall: boolean;
@@ -113,14 +115,15 @@ function additionalStatus(descriptor: Uint8Array): AdditionalStatus {
   const hasIndex = (flags & 0x10) !== 0;
   const body = descriptor.subarray(hasIndex ? 4 : 2);
   const isSasSlot = (flags & 0x0f) === SAS && numberAt(body, 1) >> 6 === 0;
-  const isSlot =
-    !(flags & 0x80) && body.length > 0 && (isSasSlot || (flags & 0x0f) === FIBRE_CHANNEL);
+  const invalid = (flags & 0x80) !== 0;
+  const isSlot = !invalid && body.length > 0 && (isSasSlot || (flags & 0x0f) === FIBRE_CHANNEL);
   const phys = body.subarray(hasIndex ? 4 : 2);
   const addresses = Array.from({ length: isSlot && isSasSlot ? numberAt(body, 0) : 0 }, (_, phy) =>
     nameIn(phys.subarray(phy * PHY_BYTES + 12, phy * PHY_BYTES + 20)),
   );
   return {
     isSlot,
+    invalid,
     index: hasIndex ? descriptor[3] : undefined,
     countsOverall: hasIndex && (numberAt(descriptor, 2) & 3) === 1,
     slot: isSlot && hasIndex && body[3] !== NO_NUMBER ? body[3] : undefined,
