@@ -23,6 +23,7 @@ test('what destroys data asks, and takes no default device', () => {
   for (const [line, message] of [
     ['weof emu:tape', 'is destructive'],
     ['erase emu:tape', 'is destructive'],
+    ['write emu:tape -i -', '(from file 0, block 0, the beginning) is destructive'],
     ['weof 2 --yes', 'no tape drive was named'],
     ['erase --yes', 'needs DEVICE'],
   ]) {

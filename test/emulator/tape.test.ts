@@ -1,6 +1,14 @@
 import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
-import { addFault, attachUnit, detachUnit, listUnits, protectMedium } from '../../src/index.js';
+import { expect, test, vi } from 'vitest';
+import {
+  addFault,
+  attachUnit,
+  detachUnit,
+  listUnits,
+  open,
+  protectMedium,
+  writeTapeFile,
+} from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
 import { Initiator, startServer, target } from './iscsi/initiator.js';
 import { inHome, ready, repeat, TEST_UNIT_READY, text } from './support.js';
@@ -150,6 +158,24 @@ test('a torn image keeps its whole records, and can be added to', async () => {
   expect(await place()).toBe('block 5 file 2');
   await send(MARK);
   expect(stored()).toBe(hex(bytes(`${TWO_FILES} 00000000`)));
+});
+
+test.each([
+  ['08000000 dddd', /cut off in the record at byte 38/],
+  ['01000000 dd00 02000000', /at byte 38, the two lengths of a record differ/],
+])('an image that ends in %s is attached with a warning', async (end, message) => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  await attachUnit('whole', { type: 'tape', image: image(TWO_FILES, 'whole.tap') });
+  await attachUnit('t', { type: 'tape', image: image(`${TWO_FILES} ${end}`) });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(message), 'ScsiWarning']]);
+  warn.mockRestore();
+});
+
+test('a file that is written says which of the tape it is', async () => {
+  await attachUnit('t', { type: 'tape', image: image(TWO_FILES), writable: true });
+  await using device = await open('emu:t');
+  const { fileNumber } = await writeTapeFile(device, image('aa', 'input'), { append: true });
+  expect(fileNumber).toBe(2);
 });
 
 test('an image that is changed under the drive is searched again', async () => {

@@ -6,6 +6,7 @@ import {
   restoreTapeImage,
   ScsiError,
   saveTapeImage,
+  wipeTape,
   writeTapeFile,
 } from '../../src/index.js';
 import { bytes, hex, scratch } from '../support/index.js';
@@ -14,6 +15,7 @@ import { inquiryData, scripted } from '../support/scripted.js';
 const [REWIND, LIMITS, READ, WRITE, MARK, SPACE, MODES, POSITION] = [
   0x01, 0x05, 0x08, 0x0a, 0x10, 0x11, 0x1a, 0x34,
 ];
+const ATTRIBUTES = 0x8c;
 const GOOD = {};
 
 /** Fixed-format sense, from its first seven bytes and its additional code. */
@@ -296,9 +298,40 @@ describe('an image', () => {
     expect(moves).toEqual([]);
   });
 
+  test('is refused if it exceeds the cartridge, unless compression is counted on', async () => {
+    const image = `00100000 ${'00'.repeat(4096)} 00100000 `.repeat(512);
+    const holding = (mebibytes) => ({ [ATTRIBUTES]: bytes(`00000006 0001 80 0001 0${mebibytes}`) });
+    const { result, moves } = await restore(image, holding(1));
+    expect(result.message).toMatch(/2097152 bytes of data, .* holds 1048576 uncompressed/);
+    expect([result.code, moves]).toEqual(['ENOSPC', []]);
+    expect((await restore(image, holding(1), { force: true })).result.blocks).toBe(512);
+    expect((await restore(image, holding(2))).result.blocks).toBe(512);
+    expect((await restore(ABC, { [ATTRIBUTES]: UNREADABLE })).result.blocks).toBe(1);
+  });
+
+  test.each([
+    ['saved', (device, options) => saveTapeImage(device, async () => {}, options)],
+    ['written', (device, options) => restoreTapeImage(device, scratch('in.tap'), options)],
+    ['erased', wipeTape],
+  ])('of two partitions, one is %s only when that is asked for', async (_, job) => {
+    writeFileSync(scratch('in.tap'), bytes(ABC));
+    const { device, moves } = await drive({
+      [MODES]: bytes('0f 00 10 00 11 0a 03 01 3c 03 09 00 0026 0593'),
+      [POSITION]: bytes(`80 ${'00'.repeat(19)}`),
+      [READ]: BLANK,
+    });
+    await expect(job(device, {})).rejects.toThrow('has 2 partitions');
+    expect(moves()).toEqual([]);
+    await job(device, { thisPartition: true });
+    expect(moves()).not.toEqual([]);
+  });
+
   test('says how much of it is safe after a deferred error', async () => {
     const answers = { [MARK]: [GOOD, DEFERRED], [POSITION]: [position(0), position(4, 3)] };
-    expect((await restore([ABC, END, ABC, ABC].join(' '), answers)).result.safeBytes).toBe(6);
+    const unchecked = { force: true };
+    expect(
+      (await restore([ABC, END, ABC, ABC].join(' '), answers, unchecked)).result.safeBytes,
+    ).toBe(6);
   });
 });
 

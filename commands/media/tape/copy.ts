@@ -19,11 +19,12 @@ import type { Sink } from '../../../src/files/output-file.js';
 import { UsageError } from '../../../src/protocol/errors.js';
 import { counted } from '../../../src/tools/shared/counted.js';
 import { saveTapeImage, type TapeImage } from '../../../src/tools/tape/image.js';
+import { describePosition, type TapePosition } from '../../../src/tools/tape/position.js';
 import { readTapeFile } from '../../../src/tools/tape/read.js';
-import { restoreTapeImage } from '../../../src/tools/tape/restore.js';
-import { type TapeWriteOptions, writeTapeFile } from '../../../src/tools/tape/write.js';
+import { restoreTapeImage, type TapeRestoreOptions } from '../../../src/tools/tape/restore.js';
+import { writeTapeFile } from '../../../src/tools/tape/write.js';
 import { copyProgress } from '../../copy/shared.js';
-import { namedTape, openTape, tapeDevice } from './shared.js';
+import { namedTape, openTape, tapeDevice, thisPartition } from './shared.js';
 
 const bufferSize = sizeOption('buffer-size', 'Memory that keeps the drive streaming; else 32m');
 
@@ -86,7 +87,8 @@ const write = defineVerb({
     const { input = '-', append } = args;
     const source = STDIN_NAMES.includes(input) ? standardInput() : input;
     const device = await session.open(args.device);
-    const act = 'writing over the rest of the tape';
+    const act = (from: TapePosition): string =>
+      `writing over the rest of the tape (from ${describePosition(from)})`;
     const file = await withProgress((line) =>
       writeTapeFile(device, source, {
         append,
@@ -101,9 +103,10 @@ const write = defineVerb({
     if (file.closedLastFile) notice('the file before this one had no filemark, and has one now');
     if (file.paddingBytes > 0) notice(`${file.paddingBytes} zeros fill up the last block`);
     if (file.earlyWarning) notice('all is safe, but the tape is now full');
+    const place = file.fileNumber === undefined ? '' : `, as file ${file.fileNumber}`;
     return {
       json: { device: device.name, input, ...file },
-      text: () => printable(`Wrote ${amount(file)} and a filemark to ${device.name}.`),
+      text: () => printable(`Wrote ${amount(file)} and a filemark to ${device.name}${place}.`),
     };
   },
 });
@@ -116,7 +119,8 @@ const image = defineVerb({
     output: { ...output, describe: 'Save the tape in this image; - is standard output' },
     input: { ...input, describe: 'Write this image over the tape' },
     'keep-going': { type: 'boolean', describe: 'Go on past bad blocks' },
-    force,
+    'this-partition': thisPartition,
+    force: { ...force, describe: 'Overwrite the file of -o; with -i, count on compression to fit' },
     'buffer-size': bufferSize,
     yes,
   },
@@ -126,9 +130,10 @@ const image = defineVerb({
     ['scsi tape image /dev/nst0 -i old.tap', 'Make a copy of it on another'],
   ],
   async run(args, session) {
-    const { input, output, force, 'keep-going': keepGoing } = args;
+    const { input, output, force } = args;
+    const options = { force, keepGoing: args['keep-going'], thisPartition: args['this-partition'] };
     if (input !== undefined && output === undefined)
-      return restore(session, args.device, input, keepGoing, args.yes);
+      return restore(session, args.device, input, options, args.yes);
     if (input !== undefined || output === undefined) {
       throw new UsageError('tape image takes either -o or -i', {
         hint: '-o FILE saves the tape in an image, and -i FILE writes an image over the tape.',
@@ -138,8 +143,7 @@ const image = defineVerb({
     const device = await openTape(session, args.device);
     const saved = await withProgress((line) =>
       saveTapeImage(device, sink, {
-        force,
-        keepGoing,
+        ...options,
         bufferSize: args['buffer-size'],
         signal: session.signal,
         onProgress: copyProgress(line, 'Reading'),
@@ -157,7 +161,7 @@ async function restore(
   session: Session,
   name: string | undefined,
   input: string,
-  keepGoing: boolean | undefined,
+  options: TapeRestoreOptions,
   yes: boolean | undefined,
 ): Promise<Report> {
   if (name === undefined) {
@@ -168,9 +172,9 @@ async function restore(
   const device = await session.open(name);
   const written = await withProgress((line) =>
     restoreTapeImage(device, input, {
-      keepGoing,
+      ...options,
       onProgress: copyProgress(line, 'Writing'),
-      ...askFirst(session, device, 'writing over the whole tape', yes),
+      ...askFirst(session, device, () => 'writing over the whole tape', yes),
     }),
   );
   const json = { device: device.name, input };
@@ -187,15 +191,15 @@ function imageReport(image: TapeImage, json: object, to: string, fate: string): 
   };
 }
 
-function askFirst(
+function askFirst<Facts extends unknown[]>(
   session: Session,
   device: Device,
-  act: string,
+  act: (...facts: Facts) => string,
   yes: boolean | undefined,
-): Pick<TapeWriteOptions, 'confirm' | 'signal'> {
+): { confirm(...facts: Facts): Promise<void>; signal: AbortSignal } {
   const stop = lateSignal(session);
-  const confirm = async (): Promise<void> => {
-    await confirmDestruction(device, act, yes);
+  const confirm = async (...facts: Facts): Promise<void> => {
+    await confirmDestruction(device, act(...facts), yes);
     stop.arm();
   };
   return { confirm, signal: stop.signal };

@@ -5,7 +5,7 @@ import { defineVerb } from '../../../src/cli/verb.js';
 import { UsageError } from '../../../src/protocol/errors.js';
 import { markTape, wipeTape } from '../../../src/tools/tape/destroy.js';
 import { describePosition, MAX_SPACE } from '../../../src/tools/tape/position.js';
-import { deviceAndWord, namedTape, parseWhole, positionReport } from './shared.js';
+import { deviceAndWord, namedTape, parseWhole, positionReport, thisPartition } from './shared.js';
 
 const weof = defineVerb({
   command: 'weof <device> [count]',
@@ -42,6 +42,7 @@ const erase = defineVerb({
   options: {
     fast: { type: 'boolean', describe: 'Only move the end of data; overwrite nothing' },
     'from-here': { type: 'boolean', describe: 'Keep what lies before the position' },
+    'this-partition': thisPartition,
     yes,
   },
   trial: 'DEVICE --from-here --yes',
@@ -55,6 +56,7 @@ const erase = defineVerb({
     const result = await wipeTape(drive, {
       fast,
       fromHere: args['from-here'],
+      thisPartition: args['this-partition'],
       confirm: (from) =>
         confirmDestruction(drive, `erasing (from ${describePosition(from)})`, args.yes),
     });

@@ -16,6 +16,11 @@ export const tapeDevice = {
 /** For the verbs that destroy data, which never take a default. */
 export const namedTape = { ...tapeDevice, demandOption: true, describe: NAMES } as const;
 
+export const thisPartition = {
+  type: 'boolean',
+  describe: 'Of a tape with several partitions, work on the current one',
+} as const;
+
 export function openTape(session: Session, name: string | undefined): Promise<Device> {
   return session.open(tapeName(name));
 }

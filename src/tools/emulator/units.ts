@@ -5,6 +5,7 @@ import type { EmulatedUnit } from '../../emulator/machine/manage/inventory.js';
 import type { ResetOptions, ResetResult } from '../../emulator/machine/manage/reset.js';
 import type { MediumOptions } from '../../emulator/machine/manage/user-media.js';
 import type { MediaPlace } from '../../emulator/machine/media.js';
+import { warn } from '../../linux/warn.js';
 import { UsageError } from '../../protocol/errors.js';
 
 export { MAX_SLOTS } from '../../emulator/targets/changer/library.js';
@@ -16,7 +17,9 @@ export function listUnits(): Promise<EmulatedUnit[]> {
 }
 
 export function attachUnit(name: string, options: AttachOptions): Promise<EmulatedUnit> {
-  return manage(({ attach }, place) => attach(place, emulated(name), options));
+  return manage(async (calls, place) =>
+    warnOfFlaw(calls, await calls.attach(place, emulated(name), options), options.image),
+  );
 }
 
 /** Resolves to the unit as it was. Its image is kept. */
@@ -30,7 +33,15 @@ export function insertMedium(
   image?: string,
   options: MediumOptions = {},
 ): Promise<EmulatedUnit> {
-  return manage(({ insert }, place) => insert(place, emulated(name), image, options));
+  return manage(async (calls, place) =>
+    warnOfFlaw(calls, await calls.insert(place, emulated(name), image, options), image),
+  );
+}
+
+function warnOfFlaw({ tapeFlaw }: typeof Manage, unit: EmulatedUnit, image?: string): EmulatedUnit {
+  const flaw = unit.type === 'tape' && image !== undefined && tapeFlaw(image);
+  if (flaw) warn(flaw);
+  return unit;
 }
 
 export function removeMedium(name: string): Promise<EmulatedUnit> {

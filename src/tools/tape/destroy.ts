@@ -11,14 +11,14 @@ import {
   type TapePosition,
   tapePosition,
 } from './position.js';
-import { requireWritable } from './settings.js';
+import { type OnePartitionOptions, requireOnePartition, requireWritable } from './settings.js';
 
 export interface TapeMarkOptions {
   /** Called with the drive held, before anything is written. Reject to write nothing. */
   confirm?: (from: TapePosition) => void | Promise<void>;
 }
 
-export interface TapeWipeOptions extends TapeMarkOptions {
+export interface TapeWipeOptions extends TapeMarkOptions, OnePartitionOptions {
   /** Only move the end of data, which leaves the old data on the tape beyond it. */
   fast?: boolean;
   /** Keep what lies before the position. Without it, the tape must be at its beginning. */
@@ -61,7 +61,7 @@ function isEarlyWarning(error: unknown): boolean {
 /** Erases to the end of the partition, which takes as long as writing it all. */
 export function wipeTape(
   device: Device,
-  { confirm, fast = false, fromHere = false }: TapeWipeOptions = {},
+  { confirm, fast = false, fromHere = false, thisPartition }: TapeWipeOptions = {},
 ): Promise<TapeWiped> {
   return withTape(device, async () => {
     const from = await tapePosition(device);
@@ -72,6 +72,7 @@ export function wipeTape(
         { hint: 'Nothing was erased. Rewind to erase it all, or add --from-here.' },
       );
     }
+    await requireOnePartition(device, 'an erase', { thisPartition });
     await confirm?.(from);
     await device.send(eraseTape({ long: !fast }));
     const end = await spaceToEndOfData(device);

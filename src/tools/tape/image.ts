@@ -10,8 +10,9 @@ import { BlockReader } from './block-reader.js';
 import { blockRules } from './blocks.js';
 import { writingBehind } from './buffers.js';
 import { readStopped, type TapeReadOptions } from './read.js';
+import { type OnePartitionOptions, requireOnePartition } from './settings.js';
 
-export interface TapeImageOptions extends TapeReadOptions {
+export interface TapeImageOptions extends TapeReadOptions, OnePartitionOptions {
   /** Mark a block that cannot be read as bad, and go on. */
   keepGoing?: boolean;
 }
@@ -37,6 +38,7 @@ export async function saveTapeImage(
   options: TapeImageOptions = {},
 ): Promise<TapeImage> {
   const reader = new BlockReader(device, await blockRules(device));
+  await requireOnePartition(device, 'an image', options);
   const image = { bytes: 0, blocks: 0, filemarks: 0, badBlockCount: 0 };
   const copy = async (write: Sink): Promise<TapeImage> => {
     await device.send(rewind(), { once: true });

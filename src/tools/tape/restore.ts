@@ -3,16 +3,29 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import type { Device } from '../../driver/device.js';
 import { fileError } from '../../files/file-error.js';
 import { rewind } from '../../protocol/commands/tape.js';
-import { MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
+import {
+  CheckConditionError,
+  MalformedError,
+  ScsiError,
+  UsageError,
+} from '../../protocol/errors.js';
 import { type TapObject, type TapSource, tapObjectAt } from '../../protocol/tap.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { BlockWriter, refuseProtected } from './block-writer.js';
 import { type BlockRules, blockRules } from './blocks.js';
 import type { TapeImage } from './image.js';
+import { tapePosition } from './position.js';
+import { type OnePartitionOptions, requireOnePartition } from './settings.js';
+import { readCartridgeMemory } from './status.js';
 import type { TapeWriteOptions } from './write.js';
 
 export interface TapeRestoreOptions
-  extends Pick<TapeWriteOptions, 'confirm' | 'signal' | 'onProgress'> {
+  extends Pick<TapeWriteOptions, 'signal' | 'onProgress'>,
+    OnePartitionOptions {
+  /** Called with the drive held, before anything is destroyed. Throw to refuse. */
+  confirm?(): Promise<void> | void;
+  /** Write an image that fits only if the drive compresses it. */
+  force?: boolean;
   /** Leave out the records that are marked bad, and a torn last one. */
   keepGoing?: boolean;
 }
@@ -57,6 +70,8 @@ export async function restoreTapeImage(
       await writer.filemark(0);
     };
     await inCommandMode(device, async () => {
+      await requireOnePartition(device, 'an image', options);
+      if (!options.force) await requireRoom(device, path, image);
       await options.confirm?.();
       await device.send(rewind(), { once: true });
       await writer.run(job, (records) => bytesIn(entries(read, path), records));
@@ -65,6 +80,25 @@ export async function restoreTapeImage(
   } finally {
     closeSync(fd);
   }
+}
+
+/** A drive that cannot say, or whose cartridge has a dead memory chip, is left to find the end itself. */
+async function requireRoom(device: Device, path: string, { bytes }: TapeImage): Promise<void> {
+  const { partition } = await tapePosition(device);
+  const memory = await readCartridgeMemory(device, partition).catch((error: unknown) => {
+    if (!(error instanceof CheckConditionError) || error.sense?.deferred) throw error;
+    return undefined;
+  });
+  const capacity = memory?.capacityBytes;
+  // The cartridge gives whole MiB, rounded down.
+  if (!capacity || bytes < capacity + 2n ** 20n) return;
+  throw new ScsiError(
+    'ENOSPC',
+    `${path} has ${bytes} bytes of data, and the tape in ${device.name} holds ${capacity} uncompressed`,
+    {
+      hint: 'Nothing was written. Load a longer tape, or add --force if compression will make it fit.',
+    },
+  );
 }
 
 function openImage(path: string): number {

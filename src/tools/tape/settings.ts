@@ -2,7 +2,8 @@ import type { Device } from '../../driver/device.js';
 import { modeSelect6, modeSense6 } from '../../protocol/commands/primary.js';
 import { readBlockLimits } from '../../protocol/commands/tape.js';
 import { MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
-import { uint, writeFields } from '../../protocol/fields.js';
+import { readField, uint, writeFields } from '../../protocol/fields.js';
+import { findField } from '../../protocol/pages/modes/catalog.js';
 import { setModeFields } from '../modes/set.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { requireWhole, withTape } from './drive.js';
@@ -18,6 +19,7 @@ export interface TapeMode {
 
 export const MAX_BLOCK_SIZE = 0xffffff;
 const WRITE_PROTECTED = 0x80;
+const PARTITION_PAGE = 0x11;
 
 /** A mode header and one block descriptor, with no page, as Linux's st reads and writes them. */
 export const MODE_LENGTH = 12;
@@ -34,6 +36,39 @@ export async function readTapeMode(device: Device): Promise<TapeMode> {
   );
   const [{ density, blockSize } = {}] = blockDescriptors;
   return { writeProtected, deviceSpecific, density, blockSize };
+}
+
+/** A field of a mode page, by its name there. Undefined if the reply lacks it. */
+export async function readTapeSetting(
+  device: Device,
+  page: number,
+  name: string,
+): Promise<number | undefined> {
+  const { pages } = await device.send(modeSense6({ page }));
+  const bytes = pages.find((each) => each.page === page)?.bytes;
+  return bytes && bytes.length >= 4 ? Number(readField(bytes, findField(name).place)) : undefined;
+}
+
+export interface OnePartitionOptions {
+  /** Work on the current partition of a tape that has several. Without it, such a tape is refused. */
+  thisPartition?: boolean;
+}
+
+/** A rewind, an erase and the end of data stay within a partition, and an LTFS tape has two. */
+export async function requireOnePartition(
+  device: Device,
+  job: string,
+  { thisPartition }: OnePartitionOptions,
+): Promise<void> {
+  if (thisPartition) return;
+  const others = await ifSupported(readTapeSetting(device, PARTITION_PAGE, 'APD'));
+  if (!others) return;
+  throw new UsageError(
+    `the tape in ${device.name} has ${others + 1} partitions, and ${job} covers only the current one`,
+    {
+      hint: `Add --this-partition, and run it in each. \`scsi send locate-10 ${device.name} --change-partition --partition N\` goes to one.`,
+    },
+  );
 }
 
 /** A drive that cannot say is left to refuse the write itself. */

@@ -1,14 +1,12 @@
 import type { Device } from '../../driver/device.js';
-import { modeSense6, testUnitReady } from '../../protocol/commands/primary.js';
+import { testUnitReady } from '../../protocol/commands/primary.js';
 import {
   readAttribute,
   readEncryptionStatus,
   reportDensitySupport,
 } from '../../protocol/commands/tape.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
-import { readField } from '../../protocol/fields.js';
 import { logFields } from '../../protocol/pages/logs/index.js';
-import { findField } from '../../protocol/pages/modes/catalog.js';
 import { type CartridgeMemory, decodeAttributes } from '../../protocol/replies/attributes.js';
 import { decodeDensitySupport } from '../../protocol/replies/density.js';
 import { SenseKey } from '../../protocol/sense.js';
@@ -16,7 +14,7 @@ import { readPage } from '../logs/index.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { requireTape } from './drive.js';
 import { type TapePosition, tapePosition } from './position.js';
-import { readTapeMode } from './settings.js';
+import { readTapeMode, readTapeSetting } from './settings.js';
 
 /** What the drive does not say is absent. */
 export interface TapeStatus extends TapePosition {
@@ -75,7 +73,7 @@ export async function tapeStatus(device: Device): Promise<TapeStatus> {
     });
   const reason = await whyNotReady(device);
   const tape = reason === undefined ? await loadedTape(device, ask) : {};
-  const compression = await ask(compresses(device));
+  const compression = await ask(readTapeSetting(device, COMPRESSION_PAGE, 'DCE'));
   const security = await ask(device.send(readEncryptionStatus()));
   // Read last, so that a failure above does not lose the flags.
   const page = await ask(readPage(device, { page: ALERT_PAGE, subpage: 0 }));
@@ -83,7 +81,7 @@ export async function tapeStatus(device: Device): Promise<TapeStatus> {
     ready: reason === undefined,
     reason,
     ...tape,
-    compression,
+    compression: compression === undefined ? undefined : compression === 1,
     encryption: security?.encryption,
     holdsEncryptedBlocks: security?.holdsEncryptedBlocks,
     alerts: page && (logFields([page], 'tape-alert')?.flags ?? []),
@@ -105,11 +103,7 @@ async function whyNotReady(device: Device): Promise<string | undefined> {
 async function loadedTape(device: Device, ask: Ask): Promise<Partial<TapeStatus>> {
   const mode = await ask(readTapeMode(device));
   const position = await ask(tapePosition(device));
-  const allocationLength = Math.min(8192, device.maxTransfer);
-  const memory = await ask(
-    device.send(readAttribute({ partition: position?.partition, allocationLength })),
-  );
-  const cartridgeMemory = memory && decodeAttributes(memory);
+  const cartridgeMemory = await ask(readCartridgeMemory(device, position?.partition));
   const densityCode = mode?.density || cartridgeMemory?.densityCode;
   return {
     tapeGeneration: densityCode ? await generationOf(device, densityCode, ask) : undefined,
@@ -123,6 +117,14 @@ async function loadedTape(device: Device, ask: Ask): Promise<Partial<TapeStatus>
   };
 }
 
+export async function readCartridgeMemory(
+  device: Device,
+  partition: number | undefined,
+): Promise<CartridgeMemory> {
+  const allocationLength = Math.min(8192, device.maxTransfer);
+  return decodeAttributes(await device.send(readAttribute({ partition, allocationLength })));
+}
+
 /** Other formats use some of LTO's codes, so the drive's own list decides. */
 async function generationOf(device: Device, code: number, ask: Ask): Promise<string | undefined> {
   const reply = await ask(device.send(reportDensitySupport()));
@@ -130,10 +132,4 @@ async function generationOf(device: Device, code: number, ask: Ask): Promise<str
     reply && decodeDensitySupport(reply).densities.find((each) => each.densityCode === code);
   const own = density?.description || density?.name || undefined;
   return density && !density.organization.startsWith('LTO') ? own : (generations[code] ?? own);
-}
-
-async function compresses(device: Device): Promise<boolean | undefined> {
-  const { pages } = await device.send(modeSense6({ page: COMPRESSION_PAGE }));
-  const bytes = pages.find(({ page }) => page === COMPRESSION_PAGE)?.bytes;
-  return bytes && bytes.length > 2 ? Boolean(readField(bytes, findField('DCE').place)) : undefined;
 }

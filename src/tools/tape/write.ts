@@ -8,6 +8,7 @@ import { BlockReader, oneBlockBack } from './block-reader.js';
 import { BlockWriter, refuseProtected } from './block-writer.js';
 import { type BlockRules, blockRules, sendOnce } from './blocks.js';
 import { blocksAhead, checkBufferSize, type TapeCopyOptions } from './buffers.js';
+import { type TapePosition, tapePosition } from './position.js';
 
 export interface TapeWriteOptions extends TapeCopyOptions {
   /** Else the size that the drive is set to; else 256 KiB, or the adapter's limit. */
@@ -15,7 +16,7 @@ export interface TapeWriteOptions extends TapeCopyOptions {
   /** Go to the end of data first, so that nothing is destroyed. */
   append?: boolean;
   /** Called with the drive held, before anything is destroyed. Throw to refuse. */
-  confirm?(): Promise<void> | void;
+  confirm?(from: TapePosition): Promise<void> | void;
 }
 
 export interface TapeFileWritten {
@@ -29,6 +30,8 @@ export interface TapeFileWritten {
   earlyWarning: boolean;
   /** The last file on the tape lacked its filemark, and `append` gave it one. */
   closedLastFile: boolean;
+  /** Which file of the tape it is, from 0. Absent if the drive does not count files. */
+  fileNumber?: number;
 }
 
 const USUAL_BLOCK = 256 * 1024;
@@ -47,10 +50,12 @@ export async function writeTapeFile(
   const source = openSource(input);
   try {
     return await inCommandMode(device, async () => {
-      if (!options.append) await options.confirm?.();
+      if (!options.append) await options.confirm?.(await tapePosition(device));
       const closedLastFile = options.append === true && (await prepareAppend(device, rules));
       const written = await copy(source, new BlockWriter(device, rules), rules, blockSize, options);
-      return { ...written, closedLastFile };
+      // The data is safe by now, whatever becomes of this question.
+      const next = (await tapePosition(device).catch(() => undefined))?.fileNumber;
+      return { ...written, closedLastFile, fileNumber: next ? next - 1 : undefined };
     });
   } finally {
     source.close();

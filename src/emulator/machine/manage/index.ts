@@ -19,3 +19,4 @@ export async function onMachine<Result>(
     throw explain(error, home);
   }
 }
+export { tapeFlaw } from './user-media.js';

@@ -96,6 +96,24 @@ function tapeMedium(path: string, { size, writable = false }: MediumOptions): Im
   }
 }
 
+/** What keeps a drive from reading a tape's image to its end, if anything. */
+export function tapeFlaw(path: string): string | undefined {
+  const fd = openImageFile(path, false, 'Check its name.');
+  try {
+    for (let offset = 0; ; ) {
+      const object = tapObjectAt((into, position) => readAt(fd, into, position), offset, path);
+      if (object.kind !== 'end') offset = object.next;
+      else if (!object.torn) return undefined;
+      else return `${path} is cut off in the record at byte ${offset}, so the tape ends before it`;
+    }
+  } catch (error) {
+    if (!(error instanceof MalformedError)) throw error;
+    return `${error.message}, so the tape cannot be read beyond it`;
+  } finally {
+    closeSync(fd);
+  }
+}
+
 function rawMedium(path: string, blockSize: number, options: MediumOptions): ImageMedium {
   const { size, writable = false } = options;
   const bytes = rawLength(path, writable);

@@ -66,6 +66,7 @@ const drive: Flags = {
   44: ['critical', 'an autoloader hardware fault'],
   45: ['critical', 'the autoloader has no magazine'],
   46: ['warning', 'the autoloader predicts its failure'],
+  49: ['information', 'the tape holds less than its native capacity'],
   50: ['warning', 'statistics were lost'],
   51: ['warning', 'the tape directory was corrupt at unload'],
   52: ['critical', 'the system area could not be written'],
@@ -77,6 +78,7 @@ const drive: Flags = {
   58: ['warning', 'the firmware failed'],
   59: ['warning', 'a WORM tape failed its integrity check'],
   60: ['warning', 'an attempt to overwrite a WORM tape'],
+  61: ['warning', 'the encryption policy was violated'],
 };
 
 /** A changer gives the same numbers other meanings. */
