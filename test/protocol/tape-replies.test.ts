@@ -79,9 +79,9 @@ test.each([
   expect(decodeEncryptionStatus(bytes(reply))).toEqual(status);
 });
 
-// The classes in smartmontools' two tables, from flag 1 on. A dot is a reserved flag.
+// The classes in smartmontools' two tables, from flag 1 on. A dot is a reserved flag; 49 was one.
 test.each([
-  [1, 'wwwcccwwci iiccwcwwic wccwwwwwwc cwcwwwwcwc cwcccw...w wccccccw'],
+  [1, 'wwwcccwwci iiccwcwwic wccwwwwwwc cwcwwwwcwc cwcccw..iw wccccccw'],
   [8, 'cwccwcwwcc ccwwwcccwi iiwcwwwwwc ci'],
 ])("TapeAlert's severities on type %i", (type, table) => {
   const expected = table.replaceAll(' ', '');
