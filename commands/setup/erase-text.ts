@@ -1,15 +1,16 @@
 import { ExitStatus } from '../../src/cli/exit-status.js';
 import type { Report } from '../../src/cli/output.js';
 import { byteSize, partDone, printable } from '../../src/cli/text.js';
-import type { EraseRecord } from '../../src/tools/erase/record.js';
+import { type EraseRecord, hiddenBlocks } from '../../src/tools/erase/record.js';
 import type { EraseStatus } from '../../src/tools/erase/status.js';
 
 export function recordReport(record: EraseRecord): Report {
   const { device, verified, proof, blocks, vendor, product, serial } = record;
   const whole = proof.blocksRead === blocks ? `, and all ${blocks} blocks were read back` : '';
+  const hidden = hiddenBlocks(record.caveats);
   const lines = [
     verified
-      ? `${device}: erased and verified`
+      ? `${device}: erased and verified${hidden ? `, except for ${hidden} hidden blocks` : ''}`
       : `${device}: NOT known to be erased: ${proof.failure}`,
     `Drive:   ${vendor} ${product}${serial ? `, serial number ${serial}` : ''}, ${byteSize(record.bytes)}`,
     `Method:  ${record.method}, because ${record.reason}`,

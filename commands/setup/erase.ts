@@ -10,6 +10,7 @@ import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { erase } from '../../src/tools/erase/index.js';
 import { eraseMethods } from '../../src/tools/erase/record.js';
+import { reachesOtherLuns } from '../../src/tools/erase/sanitize.js';
 import { eraseStatus, exitEraseFailure } from '../../src/tools/erase/status.js';
 import type { Ready } from '../../src/tools/many/together.js';
 import { recordReport, statusReport } from './erase-text.js';
@@ -20,6 +21,10 @@ export default defineVerb({
   positionals: { device: namedDevices },
   options: {
     method: { type: 'string', choices: eraseMethods, describe: 'Use this method and no other' },
+    'skip-hidden': {
+      type: 'boolean',
+      describe: 'Go ahead with a disk whose hidden blocks may keep their data',
+    },
     status: { type: 'boolean', describe: 'Start nothing; rejoin an erase that is running' },
     wait: {
       type: 'boolean',
@@ -69,6 +74,7 @@ export default defineVerb({
       const record = await progress((line) =>
         erase(unit, {
           method,
+          skipHidden: args['skip-hidden'],
           signal: stop.signal,
           async confirm(plan) {
             notice(`${unit.name}: the method is ${plan.method}, because ${plan.reason}`);
@@ -87,7 +93,7 @@ export default defineVerb({
       return recordReport(record);
     };
     const act = release ? 'leaving a failed erase' : 'erasing';
-    return runTogether(args, session, { act, otherLuns: method !== 'overwrite' }, job);
+    return runTogether(args, session, { act, otherLuns: reachesOtherLuns }, job);
   },
 });
 

@@ -9,9 +9,12 @@ import { runTogether, type TogetherTraits } from '../../src/cli/together.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
+import { usableSizeFor } from '../../src/tools/capacity/problem.js';
 import { type FormatPlan, format } from '../../src/tools/format/index.js';
+import { refuseLeftovers } from '../../src/tools/format/leftovers.js';
 import { checkLayout, type FormatLayout, onlyResizes } from '../../src/tools/format/plan.js';
 import { type FormatStatus, formatStatus } from '../../src/tools/format/status.js';
+import type { HeldUnit } from '../../src/tools/many/held.js';
 import type { Ready } from '../../src/tools/many/together.js';
 
 export default defineVerb({
@@ -66,6 +69,7 @@ export default defineVerb({
       throw new UsageError('--status starts no format, so it takes none of the options of one');
     checkLayout(layout);
     const notes = new Map<Device, string[]>();
+    let held: HeldUnit[] = [];
     const run = async (
       unit: Device,
       progress: typeof withProgress,
@@ -84,13 +88,16 @@ export default defineVerb({
           onBlocking: () => announceBlocking(session, unit),
           async confirm(planned) {
             plan = planned;
-            notes.set(unit, notesOn(unit.name, layout, plan));
+            notes.set(unit, notesOn(unit, layout, plan));
             if (args['dry-run']) notes.get(unit)?.forEach(notice);
             await ready?.(plan.commands);
             if (!onlyResizes(layout)) stop.arm();
           },
         });
       });
+      const before = held.find(({ device }) => device === unit)?.contents;
+      if (status.capacity && !fast && !onlyResizes(layout))
+        await refuseLeftovers(unit, status.capacity, before);
       return report(unit.name, status, onlyResizes(layout), plan);
     };
     if (args.status) return onUnits(args, session, run);
@@ -98,8 +105,10 @@ export default defineVerb({
       act: onlyResizes(layout)
         ? 'resizing'
         : `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`,
-      beforeAsking: (units) =>
-        units.flatMap(({ device }) => notes.get(device) ?? []).forEach(notice),
+      beforeAsking: (units) => {
+        held = units;
+        units.flatMap(({ device }) => notes.get(device) ?? []).forEach(notice);
+      },
       // A write-protected drive that is named alone gives its own refusal, with status 7.
       checkWritable: isSeveral(args) || args['dry-run'],
     };
@@ -107,9 +116,12 @@ export default defineVerb({
   },
 });
 
-function notesOn(name: string, layout: FormatLayout, plan: FormatPlan): string[] {
+function notesOn({ name, capacity }: Device, layout: FormatLayout, plan: FormatPlan): string[] {
+  const better = capacity && layout.blockSize === undefined && usableSizeFor(capacity.blockSize);
   const { removesProtection: type, estimatedSeconds: seconds } = plan;
   return [
+    better &&
+      `${name} keeps its ${capacity.blockSize}-byte blocks, which Linux cannot use; --block-size ${better} changes them`,
     type &&
       `${name} has type ${type} protection information, which this removes; --protection ${type} keeps it`,
     seconds && `${name}: a spinning disk of this size takes ${roughly(seconds)}`,

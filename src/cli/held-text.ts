@@ -32,11 +32,13 @@ export function dryRunReport(unit: HeldUnit): Report {
   };
 }
 
-function unitLines({ device: { name, inquiry, capacity }, serial, contents }: ShownUnit): string[] {
+function unitLines({ device, vendor, product, revision, serial, contents }: ShownUnit): string[] {
+  const { name, inquiry, capacity } = device;
   const facts = [
-    [inquiry.vendor, inquiry.product, inquiry.revision].filter(Boolean).join(' '),
+    [vendor, product, revision].filter(Boolean).join(' '),
     serial && `serial number ${serial}`,
     capacity && capacityText(capacity),
+    vendor === 'ATA' && inquiry.vendor !== vendor && `behind ${inquiry.vendor} ${inquiry.product}`,
   ];
   const holds = contents?.length
     ? `seems to hold: ${contents.join('; ')}`
@@ -47,9 +49,8 @@ function unitLines({ device: { name, inquiry, capacity }, serial, contents }: Sh
   return [`${name} is ${facts.filter(Boolean).join(', ')}`, `${name} ${holds}`, ...unseen];
 }
 
-function unitJson({ device: { name, inquiry, capacity }, serial, contents }: ShownUnit): object {
-  const { vendor, product } = inquiry;
-  return { device: name, vendor, product, serial, bytes: capacity?.bytes, contents };
+function unitJson({ device, vendor, product, serial, contents }: ShownUnit): object {
+  return { device: device.name, vendor, product, serial, bytes: device.capacity?.bytes, contents };
 }
 
 function commandJson({ declaration, cdb, data }: Command): {

@@ -1,4 +1,5 @@
 // ATA registers in fixed-format sense, which has no flag to say that they are there.
+import { AtaStatusBit } from './ata/registers.js';
 import { numberAt } from './bytes.js';
 import type { AtaStatus, SenseDetails } from './sense-details.js';
 import { SenseKey } from './sense-key.js';
@@ -16,7 +17,6 @@ const OLD_LINUX: Places = { registers: 8, flags: 16 };
 const INFORMATION_AVAILABLE = 0x001d;
 /** Unaligned write: what older kernels say of an ATA error that they cannot translate. */
 const UNTRANSLATED = 0x2104;
-const [BUSY, READY, ERROR] = [0x80, 0x40, 0x01];
 const [EXTEND, UPPER_BITS_SET] = [0x80, 0x60];
 
 /** Other errors may have an LBA in the same bytes, so they are not read as registers. */
@@ -30,7 +30,8 @@ export function decodeFixedAta(key: number, bytes: Uint8Array): SenseDetails {
   if (code === INFORMATION_AVAILABLE) return status === 0 ? {} : { ataStatus };
   const aborted = key === SenseKey.abortedCommand && (code === 0 || !hasInformation);
   const untranslated = key === SenseKey.illegalRequest && code === UNTRANSLATED && !hasInformation;
-  const failed = error !== 0 && (status & (BUSY | READY | ERROR)) === (READY | ERROR);
+  const { busy, ready, error: failure } = AtaStatusBit;
+  const failed = error !== 0 && (status & (busy | ready | failure)) === (ready | failure);
   return failed && (aborted || untranslated) ? { ataStatus } : {};
 }
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect, test, vi } from 'vitest';
-import { attachUnit } from '../../src/index.js';
+import { addFault, attachUnit } from '../../src/index.js';
 import { inHome } from '../emulator/support.js';
 import { bin, scratch, scsi } from '../support/index.js';
 
@@ -92,4 +92,15 @@ test('a dry run shows what the disk holds and the commands, and changes nothing'
     },
   });
   expect(readFileSync(image)).toEqual(held);
+});
+
+test('a drive that reports a format and keeps its file system is an error', async () => {
+  const image = scratch('user.img');
+  writeFileSync(image, Buffer.alloc(520 * 128).fill('XFSB', 0, 4));
+  await attachUnit('mine', { type: 'disk', image, writable: true, blockSize: 520 });
+  await addFault('emu:mine', { kind: 'fake-erase' });
+  const { status, stderr } = scsi('format emu:mine --yes');
+  expect(status).toBe(55);
+  expect(stderr).toContain('keeps its 520-byte blocks, which Linux cannot use');
+  expect(stderr).toContain('reported a format, but still holds: XFS file system');
 });

@@ -34,3 +34,40 @@ test('one run leaves nothing on four kinds of disk, and touches none if one is m
   expect(json.devices).toHaveLength(4);
   expect(await zeroed()).toBe('zeros\nzeros\nzeros\nzeros');
 });
+
+test("a drive's other LUN is held and shown, and refuses the run if mounted or read-only", async () => {
+  const host = '/sys/bus/pseudo/devices/adapter1/host*/target*';
+  await change(
+    `cd $DEBUG_SETTINGS; echo 2 >max_luns; echo 1 >add_host
+    until [ $(ls -d ${host}/*/block/*/dev | wc -l) = 2 ]; do sleep 0.2; done`,
+    'umount /mnt || true; cd $DEBUG_SETTINGS; echo -1 >add_host; echo 1 >max_luns',
+  );
+  const [first, second] = (await guest.check(`basename -a ${host}/*/block/*`))
+    .split('\n')
+    .map((name) => `/dev/${name}`);
+  await guest.check(`modprobe ext4; mke2fs -qF -t ext4 ${second}`);
+  const { json, stderr } = await guest.node(`
+    import { execSync, spawnSync } from 'node:child_process';
+    import { changeTogether, SIOC_CMD_MODE } from 'scsi-toolkit';
+    const mount = () => spawnSync('mount', ['-o', 'ro', '${second}', '/mnt']).status;
+    let seen;
+    const confirm = ([{ otherLuns }]) => {
+      seen = { contents: otherLuns.map(({ contents }) => contents), mount: mount() };
+    };
+    const job = (disk, ready) => disk.ioctl(SIOC_CMD_MODE, 1).then(() => ready());
+    const run = () => changeTogether(['${first}'], job, { confirm }).then(() => seen, (error) => error.message);
+    const free = await run();
+    execSync('blockdev --setro ${second}');
+    const readOnly = await run();
+    execSync('blockdev --setrw ${second}');
+    mount();
+    console.log(JSON.stringify({ free, readOnly, mounted: await run() }));`);
+  expect(json, stderr).toEqual({
+    free: { contents: [expect.arrayContaining(['ext2/3/4 file system'])], mount: 32 },
+    readOnly: expect.stringMatching(/another LUN of .* is set read-only/),
+    mounted: expect.stringMatching(/another LUN of .* mounted on \/mnt/),
+  });
+  // An overwrite cannot reach the other LUN, so it is no obstacle.
+  const overwrite = await guest.run(`scsi erase ${first} --dry-run --json`);
+  expect(overwrite.json, overwrite.stderr).toMatchObject({ dry_run: true, other_luns: [] });
+});

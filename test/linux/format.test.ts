@@ -19,8 +19,14 @@ test('a mounted disk is not formatted', async () => {
   });
 });
 
-// QEMU takes FORMAT UNIT and changes nothing, so the disk stays as other tests expect it.
-test('a QEMU disk is formatted, and its capacity reported', async () => {
+// QEMU takes FORMAT UNIT and changes nothing.
+test('a QEMU disk is formatted, unless it is seen to keep its data', async () => {
+  await guest.check('mke2fs -qF -t ext4 $BLK_DISK');
+  expect(await guest.run('scsi format $SG_DISK --yes')).toMatchObject({
+    status: 55,
+    stderr: expect.stringContaining('but still holds: '),
+  });
+  await guest.check('dd if=/dev/zero of=$BLK_DISK bs=1M count=64 conv=fsync');
   const { json, stderr } = await guest.run('scsi format $SG_DISK --yes --json');
   expect(json).toMatchObject({ state: 'completed', blocks: 131_072, block_size: 512 });
   expect(stderr).toContain('QEMU');

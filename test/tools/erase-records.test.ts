@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { recordReport } from '../../commands/setup/erase-text.js';
+import { heldLines } from '../../src/cli/held-text.js';
 import * as lib from '../../src/index.js';
 import { askSerial } from '../../src/tools/inquiry/serial.js';
 import { scratch, scsi } from '../support/index.js';
@@ -41,4 +43,44 @@ test('one run erases two LUNs of a device, and keeps another holder from a third
   );
   expect(results).toMatchObject([{ value: { verified: true } }, { value: { verified: true } }]);
   await third.ioctl(lib.SIOC_CMD_MODE, 1);
+});
+
+test('the question and the records name the disk, not its bridge or its neighbour', async () => {
+  for (const name of ['sata', 'neighbour']) await lib.attachUnit(name, { type: 'sata-disk', size });
+  await lib.addFault('emu:sata', { kind: 'usb-bridge' });
+  const lines = [];
+  const [{ value }] = await lib.changeTogether(
+    ['emu:sata'],
+    (disk, ready) => lib.erase(disk, { method: 'overwrite', confirm: () => ready() }),
+    { confirm: (units) => void lines.push(...units.flatMap(heldLines)) },
+  );
+  await using disk = await lib.open('emu:sata');
+  const { model, serial } = await disk.send(lib.ataIdentifyDevice16());
+  expect(lines).toEqual([
+    `emu:sata is ATA ${model} 1.0, serial number ${serial}, 2048 blocks of 512 bytes (1 MiB), behind EMULATED USB BRIDGE`,
+    expect.stringContaining('shows no known'),
+  ]);
+  const names = { vendor: 'ATA', product: model, serial };
+  expect([value, await lib.verifySurface(disk)]).toMatchObject([names, names]);
+});
+
+test('a SATA disk that refuses a format is pointed to erase', async () => {
+  await lib.attachUnit('sata', { type: 'sata-disk', size });
+  await using disk = await lib.open('emu:sata');
+  await expect(lib.format(disk)).rejects.toMatchObject({
+    hint: expect.stringContaining('`scsi erase emu:sata`'),
+  });
+});
+
+test.each([
+  ['hidden-area', 'overwrite', 'a protected area'],
+  ['overlay', 'ata-security-enhanced', 'an overlay'],
+])('a disk with a %s is erased by %s only when told to skip it', async (kind, method, cause) => {
+  await lib.attachUnit('sata', { type: 'sata-disk', size });
+  await lib.addFault('emu:sata', { kind, lba: 2000 });
+  await using disk = await lib.open('emu:sata');
+  await expect(lib.erase(disk, { method })).rejects.toThrow(`48 blocks are hidden by ${cause}`);
+  expect(await lib.eraseStatus(disk)).toEqual({ state: 'idle' });
+  const { text, exitStatus } = recordReport(await lib.erase(disk, { method, skipHidden: true }));
+  expect([text(), exitStatus]).toEqual([expect.stringContaining('except for 48 hidden'), 0]);
 });

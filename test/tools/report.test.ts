@@ -91,3 +91,11 @@ test.each(['disk', 'sata-disk'])('the grant of report covers a %s', async (type)
   await attachUnit('unit', { type });
   await expectGranted('report', 'emu:unit', examine);
 });
+
+test('an erasure that left hidden blocks is a warning', async () => {
+  const { erasure } = await recordsOf('emu:disk');
+  const caveats = [{ area: 'hidden-area', blocks: 4384, detail: 'They are hidden.' }];
+  const { drives, html } = await report([{ ...erasure, caveats }]);
+  expect(drives[0].verdict).toBe('warning');
+  expect(html).toContain('except for 4,384 hidden blocks');
+});

@@ -1,4 +1,5 @@
 import type { AtaStatus } from '../sense.js';
+import { AtaStatusBit } from './registers.js';
 
 export interface AtaSanitizeStatus {
   /** `refused`: an error other than a failed sanitize. */
@@ -9,7 +10,6 @@ export interface AtaSanitizeStatus {
 
 const [SUCCEEDED, RUNNING, FROZEN] = [0x8000, 0x4000, 0x2000];
 const NOT_RUNNING = 0xffff;
-const ERROR = 0x01;
 /** After an error, the LBA's low byte says why. */
 const reasons: Readonly<Record<number, AtaSanitizeStatus['state']>> = { 1: 'failed', 3: 'frozen' };
 
@@ -23,7 +23,7 @@ export function decodeSanitizeStatus({
   lba,
   partial,
 }: AtaStatus): AtaSanitizeStatus {
-  if (status & ERROR) return { state: reasons[lba % 0x100] ?? 'refused' };
+  if (status & AtaStatusBit.error) return { state: reasons[lba % 0x100] ?? 'refused' };
   const progress = lba % 0x10000;
   const flagsLost = partial && count < 0x100;
   if (flagsLost ? progress !== NOT_RUNNING : count & RUNNING)

@@ -8,6 +8,8 @@ export const SERIAL_PAGE = 0x80;
 export const IDENTIFICATION_PAGE = 0x83;
 export const ATA_PAGE = 0x89;
 export const ATA_PAGE_BYTES = 572;
+/** Where that page has its copy of the IDENTIFY data. */
+export const IDENTIFY_START = 60;
 const EUI_64 = 2;
 const NAA = 3;
 const SCAN_HINT = '`scsi scan --json` lists the serial number and WWN of each unit.';
@@ -55,12 +57,15 @@ export interface AtaNames {
   wwn?: string | undefined;
 }
 
-/** From the IDENTIFY data that the ATA information page has at byte 60. */
+/** From the IDENTIFY data in the ATA information page. */
 export function ataNamesIn(reply: Uint8Array | undefined): AtaNames | undefined {
   if (reply?.[1] !== ATA_PAGE || Math.min(endOf(reply), reply.length) < ATA_PAGE_BYTES)
     return undefined;
   const words = (first: number, count: number): Uint8Array =>
-    Uint8Array.from({ length: count * 2 }, (_, at) => reply[60 + first * 2 + (at ^ 1)] ?? 0);
+    Uint8Array.from(
+      { length: count * 2 },
+      (_, at) => reply[IDENTIFY_START + first * 2 + (at ^ 1)] ?? 0,
+    );
   const text = (first: number, count: number): string | undefined =>
     decodeText(words(first, count)).trim() || undefined;
   const model = text(27, 20);

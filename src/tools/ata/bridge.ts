@@ -5,6 +5,7 @@ import { ataDeviceTypes } from '../../protocol/ata-pass-through.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { CheckConditionError } from '../../protocol/errors.js';
+import { ATA_PAGE } from '../../protocol/replies/unit-names.js';
 import { kernelFolder, takesVpd } from '../inquiry/serial.js';
 import { ifAvailable } from '../shared/tolerate.js';
 
@@ -22,7 +23,6 @@ export interface NoAtaLink {
   error?: unknown;
 }
 
-const ATA_INFORMATION = 0x89;
 export const notAta: NoAtaLink = { why: 'not-ata', reason: 'it is not an ATA disk' };
 const stick: NoAtaLink = {
   why: 'unsafe',
@@ -59,9 +59,7 @@ async function listsAtaPage(device: Device): Promise<boolean> {
     const list = await ifAvailable(device.send(inquiryVpd({ page: 0 })));
     // Some bridges answer every INQUIRY with the standard data, whose byte 2 is not 0.
     return (
-      list?.[1] === 0 &&
-      list[2] === 0 &&
-      list.subarray(4, 4 + (list[3] ?? 0)).includes(ATA_INFORMATION)
+      list?.[1] === 0 && list[2] === 0 && list.subarray(4, 4 + (list[3] ?? 0)).includes(ATA_PAGE)
     );
   } catch (error) {
     if (error instanceof CheckConditionError) return false;

@@ -1,6 +1,7 @@
 import type { Device } from '../../driver/device.js';
 import type { SendOptions } from '../../driver/requests.js';
 import type { AtaIdentity } from '../../protocol/ata/identify.js';
+import { AtaStatusBit } from '../../protocol/ata/registers.js';
 import { inShortForm } from '../../protocol/ata-pass-through.js';
 import { ataIdentifyDevice16 } from '../../protocol/commands/ata.js';
 import type { Command } from '../../protocol/define.js';
@@ -38,7 +39,7 @@ export interface AtaLink {
 }
 
 export const ataForms = [16, 12] as const;
-const [BUSY, READY, DEVICE_FAULT, ERROR] = [0x80, 0x40, 0x20, 0x01];
+const FAILED = AtaStatusBit.deviceFault | AtaStatusBit.error;
 
 const links = new WeakMap<Device, Promise<AtaLink | NoAtaLink>>();
 
@@ -110,7 +111,7 @@ export async function sendAta<Reply>(
     return new Uint8Array(0) as Reply;
   });
   const registers = sense?.ataStatus;
-  if (sense && registers && registers.status & (DEVICE_FAULT | ERROR)) {
+  if (sense && registers && registers.status & FAILED) {
     throw new CheckConditionError(
       `${sent.declaration.name} failed on ${device.name}: ATA status ${hexNumber(registers.status)}, error ${hexNumber(registers.error)}`,
       sense,
@@ -122,6 +123,7 @@ export async function sendAta<Reply>(
 /** Bridges return the registers of a command that went well under various sense keys. */
 function succeeded({ key, asc, ascq, deferred, ataStatus }: Sense): boolean {
   if (deferred) return false;
-  if (ataStatus) return (ataStatus.status & (BUSY | READY | DEVICE_FAULT | ERROR)) === READY;
+  const { busy, ready } = AtaStatusBit;
+  if (ataStatus) return (ataStatus.status & (busy | ready | FAILED)) === ready;
   return key === SenseKey.noSense && asc === 0x00 && ascq === 0x1d;
 }

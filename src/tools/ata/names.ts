@@ -4,12 +4,25 @@ import type { Device } from '../../driver/device.js';
 import { ifReadable } from '../../linux/sysfs.js';
 import { type AtaIdentity, decodeAtaIdentity } from '../../protocol/ata/identify.js';
 import { ScsiError } from '../../protocol/errors.js';
-import type { AtaNames } from '../../protocol/replies/unit-names.js';
-import { kernelFolder } from '../inquiry/serial.js';
+import { type AtaNames, IDENTIFY_START } from '../../protocol/replies/unit-names.js';
+import { askSerial, kernelFolder } from '../inquiry/serial.js';
 import { ataLink, isAtaLink } from './link.js';
 
-/** Where the ATA information page has its copy of the IDENTIFY data. */
-const IDENTIFY_START = 60;
+export interface DriveNames {
+  vendor: string;
+  product: string;
+  revision: string;
+  serial: string | undefined;
+}
+
+/** What is on the drive's label. A dock gives its own names for every disk, so an ATA disk is asked. */
+export async function driveNames(device: Device): Promise<DriveNames> {
+  const ata = await ataNames(device);
+  const serial = ata?.serial || (await askSerial(device));
+  if (ata) return { vendor: 'ATA', product: ata.model, revision: ata.firmware, serial };
+  const { vendor = '', product = '', revision = '' } = device.inquiry;
+  return { vendor, product, revision, serial };
+}
 
 /** What the ATA disk behind a unit calls itself, if that can be learned. */
 export async function ataNames(device: Device): Promise<AtaNames | undefined> {

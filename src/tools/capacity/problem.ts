@@ -14,6 +14,12 @@ export interface FormatProblem {
   remedy: string;
 }
 
+/** Undefined if the size will do: Linux's sd takes powers of two from 512. */
+export function usableSizeFor(size: number): number | undefined {
+  if (size >= 512 && (size & (size - 1)) === 0) return undefined;
+  return size < 4096 ? 512 : 4096;
+}
+
 /** With `isReady`, TEST UNIT READY is not sent again. */
 export async function formatProblem(
   device: Device,
@@ -22,17 +28,16 @@ export async function formatProblem(
   const { name, inquiry, capacity } = device;
   if (!isOfType(inquiry.deviceType, ['disk', 'zoned-disk'])) return undefined;
   const format = `scsi format ${name}`;
-  // Linux's sd takes powers of two from 512.
   const size = capacity?.blockSize ?? 512;
-  const oddSize = size < 512 || (size & (size - 1)) !== 0;
-  const remedy = oddSize ? `${format} --block-size ${size < 4096 ? 512 : 4096}` : format;
+  const better = usableSizeFor(size);
+  const remedy = better ? `${format} --block-size ${better}` : format;
   if (!isReady && (await isHalfFormatted(device)))
     return {
       cause: 'interrupted-format',
       message: 'its last format failed or was interrupted',
       remedy,
     };
-  if (oddSize)
+  if (better)
     return { cause: 'block-size', message: `Linux cannot use its ${size}-byte blocks`, remedy };
   if (capacity ? hasNoBlocks(capacity) : await givesNoSize(device)) {
     // A card reader's empty slot may answer so.

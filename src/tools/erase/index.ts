@@ -2,7 +2,7 @@ import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
-import { driveSerial } from '../ata/serial.js';
+import { driveNames } from '../ata/names.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { ataMethods } from './ata-methods.js';
 import { caveatsOf } from './caveats.js';
@@ -16,10 +16,10 @@ import {
   type EraseMethodName,
   type EraseRecord,
   eraseMethods,
+  hiddenBlocks,
 } from './record.js';
 import { sanitizeMethods } from './sanitize.js';
 import { eraseActivity, requireErasable } from './status.js';
-import { ifTold } from './traits.js';
 import { wholeCapacity } from './zoned.js';
 
 export interface ErasePlan {
@@ -33,6 +33,8 @@ export interface ErasePlan {
 export interface EraseOptions {
   /** Left out, the strongest that the drive has. No other is ever tried in its place. */
   method?: EraseMethodName | undefined;
+  /** Goes ahead with a disk that is known to hide blocks, which may keep their data. */
+  skipHidden?: boolean | undefined;
   /** Called with the unit held, before anything changes. To refuse, throw. */
   confirm?: ((plan: ErasePlan) => void | Promise<void>) | undefined;
   /** Stops an overwrite. An erase that the drive runs by itself goes on. */
@@ -57,7 +59,7 @@ export async function erase(device: Device, options: EraseOptions = {}): Promise
 }
 
 async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRecord> {
-  const { name, inquiry } = device;
+  const { name } = device;
   const { state } = await eraseActivity(device);
   if (state === 'running') {
     throw new ScsiError('EBUSY', `${name} is already being erased`, {
@@ -76,7 +78,13 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   ];
   const { method, reason } = choose(name, offered, options.method);
   const caveats = await caveatsOf(device, method);
-  const serial = await ifTold(driveSerial(device));
+  if (hiddenBlocks(caveats) > 0n && !options.skipHidden) {
+    const areas = caveats.filter((caveat) => hiddenBlocks([caveat]) > 0n);
+    throw new UsageError(`${name}: ${areas.map(({ detail }) => detail).join(' ')}`, {
+      hint: 'Nothing was changed. Uncover them first, or add --skip-hidden to erase the rest.',
+    });
+  }
+  const names = await driveNames(device);
   await options.confirm?.({ method: method.name, reason, commands: method.commands, caveats });
   options.signal?.throwIfAborted();
 
@@ -91,12 +99,11 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
     },
   );
   const verified = proof.failure === undefined;
-  const { vendor = '', product = '', revision = '' } = inquiry;
   const { blocks, blockSize, bytes } = capacity;
   return {
     version: ERASE_VERSION,
     ...{ device: name, state: verified ? 'erased' : 'unproven', verified },
-    ...{ vendor, product, revision, serial, blocks, blockSize, bytes },
+    ...{ ...names, blocks, blockSize, bytes },
     ...{ method: method.name, reason, started, finished: new Date().toISOString(), proof, caveats },
   };
 }

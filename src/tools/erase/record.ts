@@ -24,6 +24,14 @@ export interface EraseCaveat {
   blocks?: bigint | undefined;
 }
 
+/** How many blocks the drive is known to hide past its end. */
+export function hiddenBlocks(
+  caveats: readonly { area?: string | undefined; blocks?: bigint | number | undefined }[],
+): bigint {
+  const areas = caveats.filter(({ area }) => area === 'hidden-area');
+  return areas.reduce((sum, { blocks = 0 }) => sum + BigInt(blocks), 0n);
+}
+
 export interface EraseProof {
   marksWritten: number;
   /** Marks that were still there afterwards. */
@@ -40,10 +48,10 @@ export interface EraseRecord {
   /** `erased` only if the proof passed. `unproven`: the drive reported success, and it did not. */
   state: 'erased' | 'unproven';
   verified: boolean;
+  /** The four names of an ATA disk are its own, not its bridge's. */
   vendor: string;
   product: string;
   revision: string;
-  /** Of an ATA disk, its own and not its bridge's. */
   serial?: string | undefined;
   blocks: bigint;
   blockSize: number;

@@ -41,6 +41,11 @@ export const START_TIMEOUT_MS = 60_000;
 /** After 04: no reason given, becoming ready, operation in progress. */
 const ALSO_BUSY = [0x00, 0x01, 0x07];
 
+/** Writes and ATA commands stay within their LUN, such as one bay of a USB dock. */
+export function reachesOtherLuns(commands: readonly Command[]): boolean {
+  return commands.some(({ cdb }) => cdb[0] === sanitizeBlockErase.declaration.opcode);
+}
+
 /** Those that the drive lists. One that has no list may still have them, so they can be named. */
 export async function sanitizeMethods(device: Device): Promise<EraseMethod[]> {
   const { opcode, deviceTypes } = sanitizeBlockErase.declaration;

@@ -1,4 +1,5 @@
 // From a code to its likeliest cause.
+import { AtaErrorBit, AtaStatusBit } from '../../protocol/ata/registers.js';
 import { hexNumber } from '../../protocol/hex.js';
 import { SenseKey } from '../../protocol/sense-key.js';
 import type { ErrorCause, Finding } from './event.js';
@@ -45,14 +46,15 @@ export function hostFinding(name: string): Finding | undefined {
 
 /** From ATA's status and error registers. */
 export function ataFinding(status: number, error: number): Finding | undefined {
-  const [BUSY, DEVICE_FAULT, FAILED] = [0x80, 0x20, 0x01];
-  if (status & BUSY) return undefined;
-  if (status & DEVICE_FAULT) return fault('drive', 'The ATA drive reported a device fault');
-  if (!(status & FAILED)) return undefined;
-  if (error & 0x80) return fault('link', 'Data was damaged on the cable (ICRC)');
-  if (error & 0x40) return fault('medium', 'Unreadable block (UNC)');
-  if (error & 0x10) return fault('request', 'The ATA drive did not find the address (IDNF)');
-  if (error & 0x04) return harmless('request', 'The ATA drive aborted the command');
+  if (status & AtaStatusBit.busy) return undefined;
+  if (status & AtaStatusBit.deviceFault)
+    return fault('drive', 'The ATA drive reported a device fault');
+  if (!(status & AtaStatusBit.error)) return undefined;
+  if (error & AtaErrorBit.ICRC) return fault('link', 'Data was damaged on the cable (ICRC)');
+  if (error & AtaErrorBit.UNC) return fault('medium', 'Unreadable block (UNC)');
+  if (error & AtaErrorBit.IDNF)
+    return fault('request', 'The ATA drive did not find the address (IDNF)');
+  if (error & AtaErrorBit.ABRT) return harmless('request', 'The ATA drive aborted the command');
   return fault('notice', `ATA error ${hexNumber(error)}`);
 }
 

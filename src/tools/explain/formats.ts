@@ -1,4 +1,5 @@
 // The formats that we read. A format is one entry of the table at the end.
+import { AtaErrorBit } from '../../protocol/ata/registers.js';
 import { DeviceType } from '../../protocol/device-type.js';
 import { hexNumber } from '../../protocol/hex.js';
 import {
@@ -129,10 +130,8 @@ function libataResult([, registers, mask, words]: Groups): Clue {
   return result(ataFinding(status, error) ?? fault('notice', words || 'ATA error'));
 }
 
-const ataErrorBits = { ICRC: 0x80, UNC: 0x40, IDNF: 0x10, ABRT: 0x04 };
-
 function namedAtaError(names: string): Finding | undefined {
-  const [, bit] = Object.entries(ataErrorBits).find(([name]) => names.includes(name)) ?? [];
+  const [, bit] = Object.entries(AtaErrorBit).find(([name]) => names.includes(name)) ?? [];
   return bit ? ataFinding(0x01, bit) : undefined;
 }
 

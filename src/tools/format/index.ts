@@ -8,6 +8,7 @@ import { decodeText } from '../../protocol/replies/layout.js';
 import { SERIAL_PAGE } from '../../protocol/replies/unit-names.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { INVALID_FIELD, NO_MEDIUM } from '../../protocol/sense-key.js';
+import { ataNames } from '../ata/names.js';
 import { type CapacityDetails, describeCapacity, hasNoBlocks } from '../capacity/index.js';
 import { lacksCommand } from '../modes/read.js';
 import { inCommandMode } from '../shared/command-mode.js';
@@ -66,7 +67,8 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
     const before = await describeCapacity(device).catch(() => undefined);
     const descriptor = descriptorFor(device, options, before);
     await confirm?.({
-      serial: await serialNumber(device).catch(() => undefined),
+      serial:
+        (await ataNames(device))?.serial || (await serialNumber(device).catch(() => undefined)),
       commands: [
         ...(descriptor ? selectCommands(descriptor).slice(0, 1) : []),
         ...(formats ? [formatCommand(options, true)] : []),
@@ -80,6 +82,12 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
     return start(device, options).catch(async (error: unknown) => {
       if (before && descriptor && changes(descriptor, before))
         await undoBlocks(device, before, error);
+      if (
+        error instanceof ScsiError &&
+        hasSense(error, SenseKey.illegalRequest) &&
+        (await ataNames(device))
+      )
+        error.hint = `Nothing was formatted. A SATA disk needs no format; \`scsi erase ${device.name}\` wipes it.`;
       throw error;
     });
   });

@@ -14,11 +14,15 @@ type ReadBytes = (position: bigint, length: number) => Promise<Buffer>;
 type Signature = [name: string, offset: number | ((bytes: bigint) => bigint), magic: string];
 
 const MD_MAGIC = '\xfc\x4e\x2b\xa9';
+const [BITLOCKER, FAT] = ['BitLocker encrypted volume', 'FAT file system'];
+const oldMdPlace = (bytes: bigint): bigint => (bytes & ~65535n) - 65536n;
 const SIGNATURES: readonly Signature[] = [
   ['Linux RAID member', 0, MD_MAGIC],
   ['Linux RAID member', 4096, MD_MAGIC],
   ['Linux RAID member', (bytes) => (bytes - 8192n) & ~4095n, MD_MAGIC],
-  ['Linux RAID member', (bytes) => (bytes & ~65535n) - 65536n, MD_MAGIC],
+  // Version 0.90 is in the byte order of the computer that wrote it.
+  ['Linux RAID member', oldMdPlace, MD_MAGIC],
+  ['Linux RAID member', oldMdPlace, '\xa9\x2b\x4e\xfc'],
   ['DDF RAID member', (bytes) => bytes - 512n, '\xde\x11\xde\x11'],
   ['Intel RAID member', (bytes) => bytes - 1024n, 'Intel Raid ISM Cfg Sig. '],
   ['LVM physical volume', 536, 'LVM2 001'],
@@ -27,25 +31,35 @@ const SIGNATURES: readonly Signature[] = [
   ['Ceph BlueStore', 0, 'bluestore block device'],
   ['VMFS volume', 2 ** 20, '\x0d\xd0\x01\xc0'],
   ['LUKS encrypted volume', 0, 'LUKS\xba\xbe'],
-  ['BitLocker encrypted volume', 3, '-FVE-FS-'],
+  // The second header of LUKS2, which outlasts a wipe of the first.
+  ['LUKS encrypted volume', 16_384, 'SKUL\xba\xbe'],
+  [BITLOCKER, 3, '-FVE-FS-'],
+  // BitLocker To Go has a FAT boot sector, with this GUID.
+  [BITLOCKER, 424, '\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01'],
   ['ext2/3/4 file system', 1080, '\x53\xef'],
   ['XFS file system', 0, 'XFSB'],
   ['Btrfs file system', 65_600, '_BHRfS_M'],
   ['NTFS file system', 3, 'NTFS    '],
   ['exFAT file system', 3, 'EXFAT   '],
-  ['FAT file system', 54, 'FAT1'],
-  ['FAT file system', 82, 'FAT32'],
+  [FAT, 54, 'FAT'],
+  [FAT, 54, 'MSDOS'],
+  [FAT, 82, 'FAT32'],
+  [FAT, 82, 'MSWIN'],
   ['APFS container', 32, 'NXSB'],
   ['ISO 9660 file system', 32_769, 'CD001'],
-  ['swap space', 4086, 'SWAPSPACE2'],
+  // At the end of the first page, whose size differs by processor.
+  ...[4096, 8192, 16_384, 65_536].map((page): Signature => ['swap space', page - 10, 'SWAPSPACE2']),
 ];
 const MAX_GPT_ENTRIES = 128;
 const MAX_PARTITIONS_READ = 16;
 const PROTECTIVE = 0xee;
+export const MORE_UNREAD = 'more that could not be read';
 
 /** In words, such as `partition 1: XFS file system`. Undefined if the disk could not be read. */
-export async function contentsOf(device: Device): Promise<string[] | undefined> {
-  const { capacity } = device;
+export async function contentsOf(
+  device: Device,
+  capacity: Capacity | undefined = device.capacity,
+): Promise<string[] | undefined> {
   if (!capacity) return undefined;
   const read = byteReader(device, capacity);
   const found: string[] = [];
@@ -63,7 +77,7 @@ export async function contentsOf(device: Device): Promise<string[] | undefined> 
   } catch (error) {
     // A disk that is damaged, locked or unformatted is still fit to be changed.
     if (!(error instanceof ScsiError)) throw error;
-    return found.length > 0 ? [...found, 'more that could not be read'] : undefined;
+    return found.length > 0 ? [...found, MORE_UNREAD] : undefined;
   }
 }
 
@@ -72,6 +86,8 @@ async function* labels(read: ReadBytes, { start, bytes }: Extent): AsyncGenerato
   for (const [name, place, magic] of SIGNATURES) {
     const offset = typeof place === 'number' ? BigInt(place) : place(bytes);
     if (seen.has(name) || offset < 0n || offset >= bytes) continue;
+    // BitLocker's boot sector also calls itself FAT32.
+    if (name === FAT && seen.has(BITLOCKER)) continue;
     if ((await read(start + offset, magic.length)).toString('latin1') !== magic) continue;
     seen.add(name);
     yield name;

@@ -4,12 +4,13 @@ import { SIOC_CMD_MODE } from '../../driver/ioctl.js';
 import { open } from '../../open.js';
 import type { Command } from '../../protocol/define.js';
 import { ScsiError } from '../../protocol/errors.js';
-import { askSerial, kernelFolder } from '../inquiry/serial.js';
+import { type DriveNames, driveNames } from '../ata/names.js';
+import { kernelFolder } from '../inquiry/serial.js';
 import { contentsOf } from './contents.js';
+import { refuseReadOnly } from './look.js';
 
-export interface ShownUnit {
+export interface ShownUnit extends DriveNames {
   device: Device;
-  serial: string | undefined;
   /** What it seems to hold, in words. Undefined if it could not be read. */
   contents: string[] | undefined;
 }
@@ -25,6 +26,8 @@ export interface HeldUnit extends ShownUnit {
 export class OtherLuns {
   readonly #opened: Device[] = [];
 
+  constructor(private readonly checkWritable: boolean) {}
+
   /** `named` is every unit of the run. A LUN is given once, with the first unit of its drive. */
   async hold(device: Device, named: readonly Device[]): Promise<ShownUnit[]> {
     const shown: ShownUnit[] = [];
@@ -34,10 +37,13 @@ export class OtherLuns {
       try {
         const other = await open(name);
         this.#opened.push(other);
-        // On the emulated bus, one LUN's command mode already shuts out that of the others.
-        if (!name.startsWith('emu:')) await other.ioctl(SIOC_CMD_MODE, 1);
-        const serial = await askSerial(other);
-        shown.push({ device: other, serial, contents: await contentsOf(other) });
+        await other.ioctl(SIOC_CMD_MODE, 1);
+        if (this.checkWritable) await refuseReadOnly(other);
+        shown.push({
+          device: other,
+          ...(await driveNames(other)),
+          contents: await contentsOf(other),
+        });
       } catch (error) {
         if (error instanceof ScsiError)
           error.message = `this can also reach ${name}, another LUN of ${device.name}: ${error.message}`;
@@ -56,17 +62,11 @@ function placeOf(name: string): string {
   return kernelFolder(name) ?? name;
 }
 
-/** The fixed disks of one model at one target. An array's volumes and a card reader's slots are not one drive. */
+/**
+ * The fixed disks of one model at one target. An array's volumes, a card reader's slots and emulated
+ * units are not one drive.
+ */
 async function sameDrive(name: string): Promise<string[]> {
-  if (name.startsWith('emu:')) {
-    const units = await (await import('../emulator/units.js')).listUnits();
-    const own = units.find(({ device, id, lun }) =>
-      [device, `emu:${id}:${lun}`, lun === 0 && `emu:${id}`].includes(name),
-    );
-    return units
-      .filter((unit) => unit !== own && unit.id === own?.id && unit.type === own.type)
-      .map(({ device }) => device);
-  }
   const folder = kernelFolder(name);
   if (!folder) return [];
   const units = (await import('../scan/index.js')).knownUnits();

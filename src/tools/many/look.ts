@@ -6,23 +6,27 @@ import { findUnit } from '../../linux/sysfs.js';
 import { inquiryVpd, modeSense6, modeSense10 } from '../../protocol/commands/primary.js';
 import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { IDENTIFICATION_PAGE, wwnIn } from '../../protocol/replies/unit-names.js';
-import { askSerial, kernelFolder } from '../inquiry/serial.js';
+import { type DriveNames, driveNames } from '../ata/names.js';
+import { kernelFolder, takesVpd } from '../inquiry/serial.js';
 import { ifAvailable } from '../shared/tolerate.js';
 
 export interface NamedUnit {
   device: Device;
-  serial: string | undefined;
+  names: DriveNames;
   /** Two handles that share any of these lead to one unit. */
   marks: string[];
 }
 
 export async function nameUnit(device: Device): Promise<NamedUnit> {
-  const serial = await askSerial(device);
+  const names = await driveNames(device);
+  const { serial } = names;
   // A serial number alone will not do: a drive's LUNs may share one.
   const wwn =
-    serial && wwnIn(await ifAnswered(device.send(inquiryVpd({ page: IDENTIFICATION_PAGE }))));
+    serial &&
+    takesVpd(device) &&
+    wwnIn(await ifAnswered(device.send(inquiryVpd({ page: IDENTIFICATION_PAGE }))));
   const place = kernelFolder(device.name) ?? device.name;
-  return { device, serial, marks: wwn ? [place, `${wwn} ${serial}`] : [place] };
+  return { device, names, marks: wwn ? [place, `${wwn} ${serial}`] : [place] };
 }
 
 export function refuseTwins(units: readonly NamedUnit[]): void {

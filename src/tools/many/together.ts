@@ -11,8 +11,11 @@ import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js
 export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'withoutOpening'> {
   /** Called once, with every unit held and none changed. To refuse, throw. */
   confirm?: ((units: HeldUnit[]) => void | Promise<void>) | undefined;
-  /** False for a job that cannot reach its drive's other LUNs, which are otherwise held too. */
-  otherLuns?: boolean | undefined;
+  /**
+   * False for a job that cannot reach its drive's other LUNs, which are otherwise held too. A function
+   * decides by each unit's commands.
+   */
+  otherLuns?: boolean | ((commands: readonly Command[]) => boolean) | undefined;
   /** False leaves it to a write-protected unit to refuse the job. */
   checkWritable?: boolean | undefined;
 }
@@ -33,15 +36,17 @@ export async function changeTogether<Value>(
   checkRun(names, options);
   const units: NamedUnit[] = [];
   const shown: HeldUnit[] = [];
-  const others = new OtherLuns();
+  const others = new OtherLuns(options.checkWritable !== false);
   let started = false;
   let refusal: { error: unknown } | undefined;
   // Check for two names of one unit before any hold, which would turn that into a bare EBUSY.
   const opened = new Barrier(names.length, async () => refuseTwins(units));
   const held = new Barrier(names.length, async () => {
     const named = units.map(({ device }) => device);
-    if (options.otherLuns !== false)
-      for (const unit of shown) unit.otherLuns = await others.hold(unit.device, named);
+    const { otherLuns = true } = options;
+    for (const unit of shown)
+      if (typeof otherLuns === 'function' ? otherLuns(unit.commands) : otherLuns)
+        unit.otherLuns = await others.hold(unit.device, named);
     await options.confirm?.(shown);
     options.signal?.throwIfAborted();
     started = refusal === undefined;
@@ -55,7 +60,7 @@ export async function changeTogether<Value>(
         throw new UsageError(`the job must hold ${device.name} in command mode before it is ready`);
       if (options.checkWritable !== false) await refuseReadOnly(device);
       const contents = options.confirm && (await contentsOf(device));
-      shown[at] = { device, serial: unit.serial, contents, commands, otherLuns: [] };
+      shown[at] = { device, ...unit.names, contents, commands, otherLuns: [] };
       await held.arrive(at);
     });
   };

@@ -2,6 +2,7 @@
 
 import type { Capacity } from '../../driver/capacity.js';
 import type { SlotPlace } from '../enclosure/slot-label.js';
+import { hiddenBlocks } from '../erase/record.js';
 import type { Verdict } from '../health/checks.js';
 import type { Health } from '../health/index.js';
 import type { SavedErasure, SavedScan } from './records.js';
@@ -53,6 +54,12 @@ export function ofErasure(erasure: SavedErasure, { capacity }: Subject): Finding
     return { verdict: 'failing', text: `Not erased: ${proof.failure ?? 'the check did not pass'}` };
   if (hasGrown(erasure, capacity))
     return { verdict: 'warning', text: 'The drive is now larger than when it was erased' };
+  const hidden = hiddenBlocks(caveats);
+  if (hidden > 0n)
+    return {
+      verdict: 'warning',
+      text: `Erased by ${method}, except for ${digits(hidden)} hidden blocks`,
+    };
   const limits = caveats.length > 0 ? '; see what it could not reach' : '';
   return { verdict: 'good', text: `Erased by ${method}, and checked by reading back${limits}` };
 }

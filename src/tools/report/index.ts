@@ -1,6 +1,6 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
-import { driveSerial } from '../ata/serial.js';
+import { driveNames } from '../ata/names.js';
 import { slotFinder } from '../enclosure/place.js';
 import type { SlotPlace } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
@@ -75,7 +75,7 @@ export async function examine(device: Device): Promise<Subject> {
     device: device.name,
     model: found.ata?.model ?? [vendor, product].filter(Boolean).join(' '),
     revision: found.ata?.firmware ?? revision,
-    serial: await driveSerial(device),
+    serial: (await driveNames(device)).serial,
     capacity: device.capacity,
     health: found,
     scans: [],

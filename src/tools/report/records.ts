@@ -46,7 +46,9 @@ const erasure = v.object({
     blocks_read: count,
     failure: v.optional(v.string()),
   }),
-  caveats: v.array(v.object({ detail: v.string() })),
+  caveats: v.array(
+    v.object({ area: v.optional(v.string()), blocks: v.optional(count), detail: v.string() }),
+  ),
 });
 
 export type SavedScan = v.InferOutput<typeof scan> & { kind: 'scan'; path: string };

@@ -4,6 +4,7 @@ import { carriesIdentify } from '../../protocol/ata-pass-through.js';
 import { numberAt } from '../../protocol/bytes.js';
 import { headerLength, statedPageLength } from '../../protocol/pages/modes/framing.js';
 import { SAS } from '../../protocol/pages/page.js';
+import { ATA_PAGE, IDENTIFY_START } from '../../protocol/replies/unit-names.js';
 
 export interface Name {
   /** A view into the reply. */
@@ -14,8 +15,6 @@ export interface Name {
   swapped?: boolean;
 }
 
-const ATA_PAGE = 0x89;
-const IDENTIFY_START = 60;
 const PHY_SIZE = 48;
 const Designator = { vendor: 0, t10: 1, eui: 2, naa: 3, md5: 7, string: 8, uuid: 10 };
 

@@ -2,7 +2,7 @@ import { readCapacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { errorMessage, hasSense, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey, senseCode } from '../../protocol/sense.js';
-import { driveSerial } from '../ata/serial.js';
+import { driveNames } from '../ata/names.js';
 import { type BenchClock, realClock } from '../bench/clock.js';
 import { type CopyOptions, chooseExtent } from '../copy/extent.js';
 import { type Probe, probe } from './probe.js';
@@ -51,7 +51,7 @@ export async function verifySurface(
   const { blockSize, bytes: total } = extent;
   if (total === 0) throw new UsageError('a scan needs a count of at least 1 block');
   const { blocks } = device.capacity ?? (await readCapacity(device));
-  const serial = await driveSerial(device);
+  const { vendor, product, serial } = await driveNames(device);
   const method = options.read ? 'read' : 'verify';
   const first = Number(extent.lba);
   const end = first + total / blockSize;
@@ -106,7 +106,6 @@ export async function verifySurface(
   const warnings = device.exceptions.map((sense) => `${sense.description} (${senseCode(sense)})`);
   const doubtful = blocksIn(weakBlocks) + warnings.length > 0;
   const unlessBad = next < end ? 'incomplete' : doubtful ? 'warning' : 'good';
-  const { vendor, product } = device.inquiry;
   return {
     format: SURFACE_FORMAT,
     version: SURFACE_VERSION,

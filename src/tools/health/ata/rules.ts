@@ -5,6 +5,7 @@ import {
   type AtaSelfTestLog,
   isFailedSelfTest,
 } from '../../../protocol/ata/logs.js';
+import { AtaErrorBit } from '../../../protocol/ata/registers.js';
 import type { SmartAttribute, SmartData } from '../../../protocol/ata/smart.js';
 import type { DeviceStatistics } from '../../../protocol/ata/statistics.js';
 import { isExtended, isRunning, statusOfAtaEntry } from '../../self-test/ata-status.js';
@@ -24,8 +25,6 @@ export interface AtaReadings {
   phyEvents?: Map<number, number> | undefined;
 }
 
-const UNCORRECTABLE = 0x40;
-const INTERFACE_CRC = 0x80;
 /** The phy counters of commands and frames that failed their CRC. */
 const PHY_CRC_ERRORS = [0x01, 0x0b];
 
@@ -154,7 +153,7 @@ function selfTests({ smart, selfTests: log }: AtaReadings): HealthFinding | unde
 /** Refused commands and a bad cable are logged too, so only unreadable data warns. */
 function errorLog({ count, entries }: AtaErrorLog): HealthFinding {
   const unread = entries.find(
-    ({ error }) => (error & (UNCORRECTABLE | INTERFACE_CRC)) === UNCORRECTABLE,
+    ({ error }) => (error & (AtaErrorBit.UNC | AtaErrorBit.ICRC)) === AtaErrorBit.UNC,
   );
   const evidence = `${count} logged`;
   return unread
