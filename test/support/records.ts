@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from '../../src/index.js';
-import { driveSerial } from '../../src/tools/ata/serial.js';
+import { driveNames } from '../../src/tools/ata/names.js';
 import { root, scratch } from './index.js';
 
 export const fixture = (name) =>
@@ -11,7 +11,7 @@ export const fixture = (name) =>
 /** The fixtures, as if they were of this unit. */
 export async function recordsOf(name) {
   await using device = await open(name);
-  const serial = await driveSerial(device);
+  const serial = (await driveNames(device)).serial;
   const blocks = Number(device.capacity.blocks);
   return {
     scan: { ...fixture('verify-v1.json'), serial, blocks, count: blocks },

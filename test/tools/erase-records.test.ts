@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { recordReport } from '../../commands/setup/erase-text.js';
 import { heldLines } from '../../src/cli/held-text.js';
+import { attach } from '../../src/driver/driver.js';
+import { openEmulated } from '../../src/emulator/index.js';
 import * as lib from '../../src/index.js';
 import { askSerial } from '../../src/tools/inquiry/serial.js';
 import { scratch, scsi } from '../support/index.js';
@@ -83,4 +85,18 @@ test.each([
   expect(await lib.eraseStatus(disk)).toEqual({ state: 'idle' });
   const { text, exitStatus } = recordReport(await lib.erase(disk, { method, skipHidden: true }));
   expect([text(), exitStatus]).toEqual([expect.stringContaining('except for 48 hidden'), 0]);
+});
+
+test('a disk whose bridge shows only part of it is refused', async () => {
+  await lib.attachUnit('sata', { type: 'sata-disk', size });
+  const bridge = await openEmulated('emu:sata');
+  const execute = bridge.execute.bind(bridge);
+  bridge.execute = async (request) => {
+    const outcome = await execute(request);
+    const lastLbaAt = { 37: 2, 158: 6 }[request.cdb[0]];
+    if (lastLbaAt) request.data.set([0x03, 0xff], lastLbaAt);
+    return outcome;
+  };
+  await using disk = await attach('emu:sata', bridge);
+  await expect(lib.erase(disk)).rejects.toThrow('1024 blocks are hidden by its bridge');
 });

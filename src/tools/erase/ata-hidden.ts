@@ -1,4 +1,5 @@
 // Blocks past the end that an ATA disk shows. They can be neither overwritten nor read back.
+import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import {
   ataConfigurationIdentify16,
@@ -14,23 +15,31 @@ const unknown = (why: string): EraseCaveat => ({
   detail: `It is not known whether the disk has a hidden area: ${why}.`,
 });
 
-const hidden = (blocks: bigint, by: string, tool: string): EraseCaveat => ({
+const hidden = (blocks: bigint, by: string, remedy: string): EraseCaveat => ({
   area: 'hidden-area',
   blocks,
   detail:
     `${blocks} blocks are hidden by ${by}. An overwrite does not reach them, and the disk's own ` +
-    `erase cannot be checked there. \`${tool}\` can uncover them.`,
+    `erase cannot be checked there. ${remedy} can uncover them.`,
 });
 
 /** Empty if the unit is not an ATA disk, or has said that it hides nothing. It sends only queries. */
-export async function ataHiddenAreas(device: Device): Promise<EraseCaveat[]> {
+export async function ataHiddenAreas(device: Device, shown?: Capacity): Promise<EraseCaveat[]> {
   const link = await ataLink(device);
   if (!isAtaLink(link)) return link.why === 'not-ata' ? [] : [unknown(link.reason)];
+  // Old bridges count only 32 bits of a disk's size, and some enclosures keep its end for themselves.
+  const { blocks, blockSize } = link.identity;
+  const cut = shown ? blocks - shown.bytes / BigInt(blockSize) : 0n;
+  const byBridge = cut > 0n ? [hidden(cut, 'its bridge or adapter', 'Another port')] : [];
+  return [...byBridge, ...(await hiddenByDisk(link))];
+}
+
+async function hiddenByDisk(link: AtaLink): Promise<EraseCaveat[]> {
   const { blocks, configurationOverlay } = link.identity;
   const areas: EraseCaveat[] = [];
   const native = await nativeBlocks(link);
   if (native === undefined) areas.push(unknown('its native size cannot be asked'));
-  else if (native > blocks) areas.push(hidden(native - blocks, 'a protected area', 'hdparm -N'));
+  else if (native > blocks) areas.push(hidden(native - blocks, 'a protected area', '`hdparm -N`'));
   if (!configurationOverlay) return areas;
 
   const full = (await unlessRefused(link.send(ataConfigurationIdentify16())))?.data?.blocks;
@@ -38,9 +47,10 @@ export async function ataHiddenAreas(device: Device): Promise<EraseCaveat[]> {
     return native === undefined ? areas : [...areas, unknown('its overlay (DCO) cannot be read')];
   if (native === undefined) {
     if (full === blocks) return [];
-    return [hidden(full - blocks, 'a protected area or an overlay (DCO)', 'hdparm')];
+    return [hidden(full - blocks, 'a protected area or an overlay (DCO)', '`hdparm`')];
   }
-  if (full > native) areas.push(hidden(full - native, 'an overlay (DCO)', 'hdparm --dco-restore'));
+  if (full > native)
+    areas.push(hidden(full - native, 'an overlay (DCO)', '`hdparm --dco-restore`'));
   return areas;
 }
 

@@ -1,4 +1,5 @@
 // Where old data may be left, even after a proof that passed.
+import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { readDefectData10 } from '../../protocol/commands/diagnostics.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
@@ -13,11 +14,16 @@ const CHARACTERISTICS = 0xb1;
 const SOLID_STATE = 1;
 const MAYBE_RESIZED: EraseCaveat = {
   area: 'hidden-area',
-  detail: 'It is not known whether the drive hides blocks past its end; none were reached.',
+  detail:
+    'It is not known whether the drive hides blocks past its end; none were reached. `scsi format --resize max` uncovers any.',
 };
 
-export async function caveatsOf(device: Device, method: EraseMethod): Promise<EraseCaveat[]> {
-  const hidden = await ataHiddenAreas(device);
+export async function caveatsOf(
+  device: Device,
+  method: EraseMethod,
+  shown: Capacity | undefined,
+): Promise<EraseCaveat[]> {
+  const hidden = await ataHiddenAreas(device, shown);
   if (method.reachesSpares) return hidden;
   const isAta = isAtaLink(await ataLink(device));
   const rotation = await vpdFigure(device, CHARACTERISTICS, 'rotationRate');

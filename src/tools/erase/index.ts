@@ -77,7 +77,7 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
     ...(before ? [await overwriteMethod(device, before)] : []),
   ];
   const { method, reason } = choose(name, offered, options.method);
-  const caveats = await caveatsOf(device, method);
+  const caveats = await caveatsOf(device, method, before);
   if (hiddenBlocks(caveats) > 0n && !options.skipHidden) {
     const areas = caveats.filter((caveat) => hiddenBlocks([caveat]) > 0n);
     throw new UsageError(`${name}: ${areas.map(({ detail }) => detail).join(' ')}`, {
