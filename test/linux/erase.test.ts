@@ -39,8 +39,11 @@ test("a drive's other LUN is held and shown, and refuses the run if mounted or r
   const host = '/sys/bus/pseudo/devices/adapter1/host*/target*';
   await change(
     `cd $DEBUG_SETTINGS; echo 2 >max_luns; echo 1 >add_host
-    until [ $(ls -d ${host}/*/block/*/dev | wc -l) = 2 ]; do sleep 0.2; done`,
-    'umount /mnt || true; cd $DEBUG_SETTINGS; echo -1 >add_host; echo 1 >max_luns',
+    until [ $(ls -d ${host}/*/block/*/dev | wc -l) = 2 ]; do sleep 0.2; done
+    for disk in ${host}/*/block/*; do until [ -b /dev/$(basename $disk) ]; do sleep 0.2; done; done`,
+    // A change of max_luns gives every unit a unit attention.
+    `umount /mnt || true; cd $DEBUG_SETTINGS; echo -1 >add_host; echo 1 >max_luns
+    sg_turs -n 3 $SG_DEBUG || true`,
   );
   const [first, second] = (await guest.check(`basename -a ${host}/*/block/*`))
     .split('\n')

@@ -26,7 +26,7 @@ test('a QEMU disk is formatted, unless it is seen to keep its data', async () =>
     status: 55,
     stderr: expect.stringContaining('but still holds: '),
   });
-  await guest.check('dd if=/dev/zero of=$BLK_DISK bs=1M count=64 conv=fsync');
+  await guest.check('dd if=/dev/zero of=$BLK_DISK bs=1M count=2 conv=fsync');
   const { json, stderr } = await guest.run('scsi format $SG_DISK --yes --json');
   expect(json).toMatchObject({ state: 'completed', blocks: 131_072, block_size: 512 });
   expect(stderr).toContain('QEMU');

@@ -19,7 +19,7 @@ export interface DriveNames {
 export async function driveNames(device: Device): Promise<DriveNames> {
   const ata = await ataNames(device);
   const serial = ata?.serial || (await askSerial(device));
-  if (ata) return { vendor: 'ATA', product: ata.model, revision: ata.firmware, serial };
+  if (ata) return { vendor: 'ATA', product: ata.model, revision: ata.firmware ?? '', serial };
   const { vendor = '', product = '', revision = '' } = device.inquiry;
   return { vendor, product, revision, serial };
 }
