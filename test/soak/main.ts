@@ -30,7 +30,7 @@ process.env.XDG_STATE_HOME = join(folder, 'state');
 process.on('exit', () => rmSync(folder, { recursive: true }));
 process.on('SIGINT', () => process.exit(130));
 
-const onProgress = (done) => process.stderr.isTTY && process.stderr.write(`${done} requests\r`);
+const onProgress = (done) => process.stderr.write(`${done} requests\r`);
 
 for (const name of path) {
   const [started, cpu] = [performance.now(), process.cpuUsage()];

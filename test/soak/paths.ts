@@ -5,7 +5,14 @@ import { openRawImage } from '../../src/emulator/media/raw-image.js';
 import { MemoryMachine } from '../../src/emulator/memory-machine.js';
 import { diskUnit } from '../../src/emulator/targets/disk/disk.js';
 import { memoryStore } from '../../src/emulator/targets/state.js';
-import { addFault, attachUnit, clearFaults, detachUnit, listFaults, serveEmulator } from '../../src/index.js';
+import {
+  addFault,
+  attachUnit,
+  clearFaults,
+  detachUnit,
+  listFaults,
+  serveEmulator,
+} from '../../src/index.js';
 import { connect } from '../../src/open.js';
 import { busMishaps, iscsiMishaps } from './faults.js';
 import { BLOCK } from './judge.js';
