@@ -73,6 +73,11 @@ export async function openWith(
   const found = reach ? name : await resolveName(name);
   const shown = withoutPassword(found);
   let transport = await (reach ?? connect)(found, options);
+  // Not in `connect`, which must send nothing: a unit that hangs can still be reset.
+  if (!reach && isIscsiUrl(found)) {
+    const { withUnitLimit } = await import('./iscsi/unit-limit.js');
+    transport = await withUnitLimit(transport, options.readyTimeoutMs);
+  }
   if (startRecorder)
     transport = await (await import('./recording/record.js')).recorded(transport, startRecorder);
   if (trace) transport = (await import('./driver/tracing.js')).traced(shown, transport, trace);

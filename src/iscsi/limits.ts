@@ -20,6 +20,8 @@ export const limits = {
   loginMs: 15_000,
   /** For the answer to a reset, or the whole answer to SendTargets. */
   requestMs: 30_000,
+  /** For each question about the longest transfer, when a unit is opened. */
+  blockLimitsMs: 5_000,
   /** For the answer to an abort or a logout. */
   partingMs: 3_000,
   /** A silent target is pinged after this long, and given up after three times as long. */

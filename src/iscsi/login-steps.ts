@@ -54,10 +54,8 @@ export class LoginSteps {
     for (let pairs = [...offers]; this.#stage === Stage.operational; ) {
       const keys = yield* this.#exchange(pairs, Stage.fullFeature);
       for (const [key, value] of keys) answers.set(key, value);
-      const unknown = [...keys.keys()].filter(
-        (key) => !offers.has(key) && !key.startsWith('Target'),
-      );
-      pairs = unknown.map((key) => [key, 'NotUnderstood']);
+      const asked = [...keys.keys()].filter((key) => !offers.has(key) && !key.startsWith('Target'));
+      pairs = asked.map((key) => [key, decline(key)]);
     }
     return termsFrom(offers, answers);
   }
@@ -122,6 +120,26 @@ export class LoginSteps {
   }
 }
 
+const forCommands = {
+  InitialR2T: 'No',
+  ImmediateData: 'Yes',
+  MaxBurstLength: String(limits.burst),
+  FirstBurstLength: String(limits.firstBurst),
+  MaxOutstandingR2T: '1',
+  MaxConnections: '1',
+  DataPDUInOrder: 'Yes',
+  DataSequenceInOrder: 'Yes',
+};
+
+/** The answer to a key that we did not offer. NotUnderstood is only for those that the RFC lacks. */
+function decline(key: string): string {
+  if (Object.hasOwn(forCommands, key)) return 'Irrelevant';
+  if (key === 'TaskReporting') return 'RFC3720';
+  if (key === 'iSCSIProtocolLevel') return 'Reject';
+  if (/^[IO]FMarker$/.test(key)) return 'No';
+  return /^[IO]FMarkInt$/.test(key) ? 'Reject' : 'NotUnderstood';
+}
+
 function offersFor({ target, headerDigest }: IscsiPortal): Keys {
   const always = {
     HeaderDigest: headerDigest ? 'CRC32C' : 'None,CRC32C',
@@ -130,16 +148,6 @@ function offersFor({ target, headerDigest }: IscsiPortal): Keys {
     DefaultTime2Wait: '0',
     DefaultTime2Retain: '0',
     ErrorRecoveryLevel: '0',
-  };
-  const forCommands = {
-    InitialR2T: 'No',
-    ImmediateData: 'Yes',
-    MaxBurstLength: String(limits.burst),
-    FirstBurstLength: String(limits.firstBurst),
-    MaxOutstandingR2T: '1',
-    MaxConnections: '1',
-    DataPDUInOrder: 'Yes',
-    DataSequenceInOrder: 'Yes',
   };
   return new Map(Object.entries(target === undefined ? always : { ...always, ...forCommands }));
 }

@@ -1,4 +1,5 @@
 import { crc32c } from './crc32c.js';
+import { checkDigest, dataLengthOf, pduOf } from './framing.js';
 import { LOGIN_SEGMENT_BYTES } from './keys.js';
 import {
   At,
@@ -8,7 +9,6 @@ import {
   NO_DATA,
   NO_DIGESTS,
   type Pdu,
-  ProtocolError,
   padded,
 } from './pdu.js';
 
@@ -92,13 +92,8 @@ export class PduReceiver {
   #afterHeader(): void {
     const header = this.#header;
     const digestAt = this.#end - DIGEST_BYTES;
-    if (this.digests.header && crc32c(header, 0, digestAt) !== header.readUInt32LE(digestAt)) {
-      throw new ProtocolError('a header digest is wrong');
-    }
-    const length = header.readUIntBE(At.dataLength, 3);
-    if (length > this.maxData) {
-      throw new ProtocolError(`a PDU has ${length} bytes of data; the limit is ${this.maxData}`);
-    }
+    if (this.digests.header) checkDigest('header', crc32c(header, 0, digestAt), header, digestAt);
+    const length = dataLengthOf(header, 0, this.maxData);
     const place = this.#sink.place(header, length);
     this.#unplaced = place || length === 0 ? NO_DATA : Buffer.allocUnsafe(length);
     this.#data = place ?? this.#unplaced;
@@ -115,19 +110,12 @@ export class PduReceiver {
     const padding = this.#end - DIGEST_BYTES;
     if (padding >= 0) {
       const digest = crc32c(this.#trailer, 0, padding, crc32c(this.#data));
-      if (digest !== this.#trailer.readUInt32LE(padding))
-        throw new ProtocolError('a data digest is wrong');
+      checkDigest('data', digest, this.#trailer, padding);
     }
     const header = this.#header;
     this.#data = NO_DATA;
     this.#expect('basic', header, HEADER_BYTES);
-    this.#sink.take({
-      opcode: header.readUInt8(0) & 0x3f,
-      flags: header.readUInt8(At.flags),
-      tag: header.readUInt32BE(At.tag),
-      header,
-      data: this.#unplaced,
-    });
+    this.#sink.take(pduOf(header, this.#unplaced));
   }
 
   #expect(part: 'basic' | 'data' | 'trailer', into: Uint8Array, size: number): void {

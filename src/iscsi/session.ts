@@ -3,6 +3,7 @@ import { type ScsiError, TimeoutError, TransportError } from '../protocol/errors
 import { hexNumber } from '../protocol/hex.js';
 import { Status } from '../protocol/status.js';
 import { IscsiCommand } from './command.js';
+import { opcodeOf } from './framing.js';
 import { limits } from './limits.js';
 import {
   At,
@@ -28,6 +29,7 @@ const MAX_TAG = 0x7fffffff;
 /** A response's opcode is that of its request, with this bit. */
 const RESPONSE = 0x20;
 const AsyncEvent = { logOut: 1, droppingConnection: 2, droppingSession: 3, negotiate: 4 } as const;
+const Rejected = { tooManyImmediate: 0x06, waitingForLogout: 0x0c } as const;
 
 /** A request other than a command. */
 interface Question {
@@ -49,6 +51,8 @@ export class InitiatorSession implements WireListener {
   readonly #commands = new Map<number, IscsiCommand>();
   /** Those that wait for the window to open. */
   readonly #waiting: IscsiCommand[] = [];
+  /** Those that timed out. A target need take only one abort at a time, so the rest wait. */
+  readonly #toAbort: IscsiCommand[] = [];
   readonly #questions = new Map<number, Question>();
   readonly #pinger = setInterval(() => this.#checkAlive(), limits.pingMs).unref();
   #lastTag = 0;
@@ -128,7 +132,7 @@ export class InitiatorSession implements WireListener {
   }
 
   place(header: Buffer, length: number): Uint8Array | undefined {
-    if ((header.readUInt8(0) & 0x3f) !== Opcode.dataIn) return undefined;
+    if (opcodeOf(header) !== Opcode.dataIn) return undefined;
     return this.#running(header.readUInt32BE(At.tag))?.place(header, length);
   }
 
@@ -152,10 +156,8 @@ export class InitiatorSession implements WireListener {
         this.#heed(pdu.header.readUInt8(At.asyncEvent));
         break;
       case Opcode.reject:
-        // Its CmdSN may have left a gap, behind which every later command would wait.
-        throw new Error(
-          `the target rejected a PDU, with reason ${hexNumber(pdu.header.readUInt8(At.response))}`,
-        );
+        this.#rejected(pdu);
+        break;
       default: {
         const question = this.#questions.get(pdu.tag);
         if (question?.answerOpcode !== pdu.opcode) {
@@ -234,27 +236,62 @@ export class InitiatorSession implements WireListener {
       );
       return;
     }
-    if (command.timedOut || command.ended) {
-      this.#wire.close(new TimeoutError('the target did not abort a command that timed out'));
-      return;
-    }
     command.timedOut = true;
-    command.timer = setTimeout(() => this.#timeOut(command), limits.partingMs);
+    if (command.ended) this.#giveUpAborting();
+    else if (this.#toAbort.push(command) === 1) this.#abortNext();
+  }
+
+  #abortNext(): void {
+    while (this.#toAbort[0] && !this.#commands.has(this.#toAbort[0].tag)) this.#toAbort.shift();
+    const [command] = this.#toAbort;
+    if (!command) return;
+    // One for the answer, and one for the socket to let go of the command's data.
+    const unanswered = setTimeout(() => this.#giveUpAborting(), limits.partingMs);
+    command.timer = setTimeout(() => this.#giveUpAborting(), limits.partingMs);
     const header = this.#taskRequest(TaskRequest.abortTask, command.lun, command);
     const tag = header.readUInt32BE(At.tag);
     // Settled between two PDUs, when the socket cannot be reading into the command's buffer.
     this.#questions.set(tag, {
       answerOpcode: Opcode.taskResponse,
       settle: (answer) => {
+        clearTimeout(unanswered);
         this.#questions.delete(tag);
-        if (answer instanceof Error || !this.#running(command.tag)) return;
+        if (answer instanceof Error) return;
         const response = answer.header[At.response];
-        if (response === TaskResponse.complete || response === TaskResponse.noSuchTask) {
-          command.whenReturned(() => this.#settle(command, this.#abortedError(command)));
-        } else this.#timeOut(command);
+        const gone = response === TaskResponse.complete || response === TaskResponse.noSuchTask;
+        if (this.#running(command.tag)) {
+          if (gone) command.whenReturned(() => this.#settle(command, this.#abortedError(command)));
+          else this.#giveUpAborting();
+        }
+        this.#toAbort.shift();
+        this.#abortNext();
       },
     });
     this.#wire.send(header);
+  }
+
+  #giveUpAborting(): void {
+    this.#wire.close(new TimeoutError('the target did not abort a command that timed out'));
+  }
+
+  /** Its data is the header of the PDU that was rejected. */
+  #rejected({ header, data }: Pdu): void {
+    const reason = header.readUInt8(At.response);
+    const opcode = data.length >= HEADER_BYTES ? opcodeOf(data) : undefined;
+    const declined = reason === Rejected.tooManyImmediate || reason === Rejected.waitingForLogout;
+    // A ping has done its work, whatever the answer.
+    if (opcode === Opcode.nopOut && declined) return;
+    // Its CmdSN may have left a gap, behind which every later command would wait.
+    if (opcode !== Opcode.command || reason !== Rejected.waitingForLogout)
+      throw new Error(`the target rejected a PDU, with reason ${hexNumber(reason)}`);
+    // It crossed the target's request for a logout. Those before it can still finish.
+    this.#logoutAsked = true;
+    const command = this.#running(data.readUInt32BE(At.tag));
+    const error = new TransportError(
+      `${this.name}: the target asked for a logout, and did not run the command`,
+      { hint: 'Open the device again.' },
+    );
+    command?.whenReturned(() => this.#settle(command, asFinal(error)));
   }
 
   #taskRequest(request: number, lun: number, command?: IscsiCommand): Buffer {

@@ -49,15 +49,20 @@ test.each([
   await expect(target.connect()).rejects.toMatchObject(failure('EBADMSG', `its ${key} is not`));
 });
 
-test("a key of the target's own is answered", async () => {
+test.each([
+  ['X-a', 'NotUnderstood'],
+  ['OFMarker', 'No'],
+  ['IFMarkInt', 'Reject'],
+  ['TaskReporting', 'RFC3720'],
+])("the target's own offer of %s is answered with %s", async (key, answer) => {
   const target = await scriptedTarget(
     ({ flags, data }, send) =>
       flags === 0x87 &&
       data.includes('HeaderDigest') &&
-      send({ op: 0x23, flags: 0x04, data: text({ 'X-a': 1, TargetAlias: 'b' }) }),
+      send({ op: 0x23, flags: 0x04, data: text({ [key]: 1, TargetAlias: 'b' }) }),
   );
   await target.connect();
-  expect(String(target.heard(3)[2].data)).toBe('X-a=NotUnderstood\0');
+  expect(String(target.heard(3)[2].data)).toBe(`${key}=${answer}\0`);
 });
 
 test('a silent target times out', async () => {

@@ -164,6 +164,36 @@ test('a request to log out is met once the command in flight has its answer', as
   expect([target.heard(1).length, target.heard(6).length]).toEqual([1, 1]);
 });
 
+const rejection = (reason, data) => ({ op: 0x3f, tag: NONE, bytes: { 2: reason }, data });
+
+test('a command that crosses a request to log out fails alone, and is known not to have run', async () => {
+  const answers = [];
+  const target = await scriptedTarget(
+    onCommand((send, _, { header }) => {
+      if (answers.push(send) < 2) return;
+      send({ op: 0x32, tag: NONE, bytes: { 36: 1 } });
+      send(rejection(0x0c, header));
+      answers[0](GOOD);
+    }),
+  );
+  const transport = await target.connect();
+  const [first, second] = [1, 2].map(() => transport.execute(request('none')));
+  await expect(second).rejects.toMatchObject(lost('asked for a logout, and did not run'));
+  expect((await first).status).toBe(0);
+  await until(() => target.heard(6).length === 1);
+});
+
+test('a ping that the target has no room for does not end the session', async () => {
+  let answer = (_) => {};
+  const target = await scriptedTarget(({ op, header }, send) => {
+    if (op === 1) answer = send;
+    if (op === 1) send({ op: 0x20, tag: NONE, words: { 20: 9 } });
+    if (op === 0) send(rejection(0x06, header));
+    if (op === 0) answer(GOOD);
+  });
+  expect((await (await target.connect()).execute(request('none'))).status).toBe(0);
+});
+
 describe('a lost connection', () => {
   test('leaves the fate unknown, and nothing is sent again', async () => {
     const target = await scriptedTarget(onCommand((_, socket) => socket.destroy()));
@@ -241,6 +271,24 @@ describe('a timeout', () => {
       target.heard(1)[0].tag,
       1,
     ]);
+  });
+
+  test('of several commands sends one abort at a time', async () => {
+    let aborting = false;
+    const target = await scriptedTarget(({ op, header }, send) => {
+      if (op !== 2) return;
+      if (aborting) return send(rejection(0x06, header));
+      aborting = true;
+      setTimeout(() => {
+        aborting = false;
+        send({ op: 0x22 });
+      }, 5);
+    });
+    const transport = await target.connect();
+    await Promise.all(
+      [1, 2, 3].map(() => expect(transport.execute(soon())).rejects.toThrow('was aborted')),
+    );
+    expect(target.heard(2).map(({ header }) => header.readUInt32BE(32))).toEqual([1, 2, 3]);
   });
 
   test('ends the session if the abort is refused', async () => {

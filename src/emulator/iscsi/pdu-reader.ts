@@ -1,4 +1,5 @@
 import { crc32c } from '../../iscsi/crc32c.js';
+import { checkDigest, dataLengthOf, pduOf } from '../../iscsi/framing.js';
 import {
   At,
   DIGEST_BYTES,
@@ -7,7 +8,6 @@ import {
   NO_DATA,
   NO_DIGESTS,
   type Pdu,
-  ProtocolError,
   padded,
 } from '../../iscsi/pdu.js';
 import { limits } from './limits.js';
@@ -37,10 +37,7 @@ export class PduReader {
   /** The next PDU if it is all here, valid until the next call. Its header alone can get it refused. */
   next(): Pdu | undefined {
     if (!this.#gather(HEADER_BYTES)) return undefined;
-    const length = this.#buffer.readUIntBE(this.#start + At.dataLength, 3);
-    if (length > this.maxData) {
-      throw new ProtocolError(`a PDU has ${length} bytes of data; the limit is ${this.maxData}`);
-    }
+    const length = dataLengthOf(this.#buffer, this.#start, this.maxData);
     const headerEnd = HEADER_BYTES + 4 * this.#buffer.readUInt8(this.#start + At.extraWords);
     const dataStart = headerEnd + (this.digests.header ? DIGEST_BYTES : 0);
     if (!this.#gather(dataStart)) return undefined;
@@ -53,14 +50,10 @@ export class PduReader {
 
     const at = this.#start;
     this.#start += size;
-    const header = this.#buffer.subarray(at, at + headerEnd);
-    return {
-      opcode: header.readUInt8(0) & 0x3f,
-      flags: header.readUInt8(At.flags),
-      tag: header.readUInt32BE(At.tag),
-      header,
-      data: length > 0 ? this.#buffer.subarray(at + dataStart, at + dataStart + length) : NO_DATA,
-    };
+    return pduOf(
+      this.#buffer.subarray(at, at + headerEnd),
+      length > 0 ? this.#buffer.subarray(at + dataStart, at + dataStart + length) : NO_DATA,
+    );
   }
 
   /** Tries to have the first `size` bytes side by side. */
@@ -89,10 +82,8 @@ export class PduReader {
     this.#end = filled;
   }
 
-  #verify(part: string, from: number, to: number): void {
+  #verify(part: 'header' | 'data', from: number, to: number): void {
     const digest = crc32c(this.#buffer, this.#start + from, this.#start + to);
-    if (digest !== this.#buffer.readUInt32LE(this.#start + to)) {
-      throw new ProtocolError(`a ${part} digest is wrong`);
-    }
+    checkDigest(part, digest, this.#buffer, this.#start + to);
   }
 }
