@@ -35,10 +35,11 @@ export async function withUnitLimit(inner: Transport, timeoutMs = Infinity): Pro
       .catch(() => undefined);
     if (!outcome) return undefined;
     const sense = outcome.sense.length > 0 ? decodeSense(outcome.sense) : null;
+    const isAttention = sense?.key === SenseKey.unitAttention;
     const isNews = sense?.deferred || isException(sense);
     if (isNews) news.push({ ...outcome, count: 0 });
     if (outcome.status === Status.good) return outcome.count === length ? data : undefined;
-    return isNews || sense?.key === SenseKey.unitAttention ? 'again' : undefined;
+    return isNews || isAttention ? 'again' : undefined;
   }
 
   async function blockSize(): Promise<number> {
