@@ -33,6 +33,7 @@ import type { Hold, Transport } from './transport.js';
 /** A unit may have several to report, one a command. */
 const MAX_ATTENTIONS = 4;
 const NO_UNIT = 3;
+const LUN_NOT_SUPPORTED = 0x25;
 
 const always = (): boolean => true;
 
@@ -94,11 +95,15 @@ class Driver implements Device {
       if (outOfTime || !isTransient(error)) throw error;
       return look();
     });
-    const identity = await retryOnce(() => this.#send(inquiry()));
+    const absent = (): Error => new ScsiError('ENXIO', `there is no unit at ${this.name}`);
+    const identity = await retryOnce(() => this.#send(inquiry())).catch((error: unknown) => {
+      // Linux's target says so with a refusal, where others use the qualifier.
+      throw hasSense(error, SenseKey.illegalRequest, LUN_NOT_SUPPORTED) ? absent() : error;
+    });
     const { deviceType, qualifier } = identity;
     if (deviceType === undefined)
       throw new MalformedError(`${this.name} answered INQUIRY with no data`);
-    if (qualifier === NO_UNIT) throw new ScsiError('ENXIO', `there is no unit at ${this.name}`);
+    if (qualifier === NO_UNIT) throw absent();
     // The drive says only once that it lost what it had accepted.
     if (deferred && isOfType(deviceType, ['tape'])) {
       deferred.hint =

@@ -291,7 +291,7 @@ export class InitiatorSession implements WireListener {
       `${this.name}: the target asked for a logout, and did not run the command`,
       { hint: 'Open the device again.' },
     );
-    command?.whenReturned(() => this.#settle(command, asFinal(error)));
+    command?.whenReturned(() => this.#settle(command, Object.assign(error, { final: true })));
   }
 
   #taskRequest(request: number, lun: number, command?: IscsiCommand): Buffer {

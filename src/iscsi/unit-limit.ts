@@ -1,4 +1,4 @@
-// A target refuses a transfer that is longer than its Block Limits page allows. On a local disk,
+// A target may refuse a transfer that is longer than its Block Limits page allows. On a local disk,
 // Linux reads that page for us.
 import { type Outcome, type Transport, wrapped } from '../driver/transport.js';
 import { readCapacity10 } from '../protocol/commands/block.js';

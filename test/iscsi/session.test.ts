@@ -164,6 +164,17 @@ test('a request to log out is met once the command in flight has its answer', as
   expect([target.heard(1).length, target.heard(6).length]).toEqual([1, 1]);
 });
 
+test('a LUN is absent if INQUIRY is refused with 05/25/00, as by the target of Linux', async () => {
+  const data = Buffer.from('0012700005000000000a00000000250000000000', 'hex');
+  const target = await scriptedTarget(
+    onCommand((send) => send({ ...GOOD, bytes: { 3: 2 }, data })),
+  );
+  await expect(open(target.url)).rejects.toMatchObject({
+    code: 'ENXIO',
+    message: expect.stringContaining('there is no unit at'),
+  });
+});
+
 const rejection = (reason, data) => ({ op: 0x3f, tag: NONE, bytes: { 2: reason }, data });
 
 test('a command that crosses a request to log out fails alone, and is known not to have run', async () => {
