@@ -25,7 +25,6 @@ export default defineVerb({
   ],
   async run(args, session) {
     if (!args.device?.length) return everyShelf({ ...args, all: true }, session);
-    if (args.emu) throw new UsageError('give --emu or a device, not both');
     return onUnits(args, session, async (unit) =>
       args.hex ? pagesReport(unit) : shelfReport(await readEnclosure(unit)),
     );

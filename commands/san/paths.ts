@@ -1,7 +1,7 @@
 import { confirmAccessChange } from '../../src/cli/confirm.js';
 import { yes } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
-import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
+import { devices, onUnits, requireOneDevice, severalOptions } from '../../src/cli/several.js';
 import { columns } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
@@ -41,8 +41,7 @@ export default defineVerb({
         types: driveTypes,
       });
     }
-    if (isSeveral(args))
-      throw new UsageError('--set takes one device, and neither --all nor --each');
+    requireOneDevice(args, '--set');
     const [name] = args.device ?? [];
     if (name === undefined) throw new UsageError('--set needs a named device');
     const unit = await session.open(name);

@@ -3,7 +3,7 @@ import { namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/o
 import { notice } from '../../src/cli/output.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb, type VerbFamily } from '../../src/cli/verb.js';
-import { driveTypes } from '../../src/tools/many/types.js';
+import { diskTypes } from '../../src/tools/many/types.js';
 import {
   clearReservations,
   preemptKey,
@@ -32,7 +32,7 @@ const status = defineVerb({
   examples: [['scsi reservation status emu:disk', 'See who has reserved the disk']],
   run: (args, session) =>
     onUnits(args, session, async (unit) => statusReport(unit.name, await reservationStatus(unit)), {
-      types: driveTypes,
+      types: diskTypes,
     }),
 });
 

@@ -3,7 +3,7 @@ import { type ValueOption, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import { hexOption, hexReport, pageNames, pageOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
-import { devices, isSeveral, onUnits, severalOptions } from '../../src/cli/several.js';
+import { devices, onUnits, requireOneDevice, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { UsageError } from '../../src/protocol/errors.js';
@@ -36,8 +36,7 @@ export default defineVerb({
     if (second && first !== 'page') throw new UsageError(`--${first} does not go with --${second}`);
     if (args.save && !args.set) throw new UsageError('--save goes with --set');
     if (Array.isArray(args.page)) throw new UsageError('--page was given more than once');
-    if (args.set && isSeveral(args))
-      throw new UsageError('--set takes one device, and neither --all nor --each');
+    if (args.set) requireOneDevice(args, '--set');
     if (args.set) return set(session, { ...args, device: args.device?.[0], set: args.set });
     return onUnits(args, session, async (unit) => {
       if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));

@@ -17,7 +17,6 @@ export async function runOnEach<R extends Report>(
   job: UnitJob<R>,
   { types, signal, readyTimeoutMs, text, withoutOpening, aloneOnEmulatedBus }: SeveralTraits<R>,
 ): Promise<Report> {
-  if (args.hex) throw new UsageError('--hex takes one device, and neither --all nor --each');
   const names = await chosenNames(args, types);
   const board = new ProgressBoard();
   const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };

@@ -42,6 +42,14 @@ export function checkSeveral(args: SeveralArgs): void {
     throw new UsageError('--timeout goes with several devices, --all or --each');
 }
 
+/** For a flag that works on one unit only. */
+export function requireOneDevice(args: SeveralArgs, flag: string): void {
+  if (!isSeveral(args)) return;
+  throw new UsageError(`${flag} takes one device, and neither --all nor --each`, {
+    hint: 'Run it once for each device.',
+  });
+}
+
 function asksForList({ device = [], all, each }: SeveralArgs): boolean {
   return Boolean(all || each || device.length > 1);
 }
@@ -53,6 +61,7 @@ export async function onUnits<R extends Report>(
   job: UnitJob<R>,
   traits: SeveralTraits<R> = {},
 ): Promise<Report> {
+  if (args.hex) requireOneDevice(args, '--hex');
   if (isSeveral(args))
     return (await import('./several-run.js')).runOnEach(args, session, job, traits);
   const name = deviceName(args.device?.[0]);

@@ -14,6 +14,7 @@ import { inquiryData } from '../support/scripted.js';
 vi.mock('../../src/linux/inventory.js', async (original) => {
   const real = await original();
   return {
+    ...real,
     listLinuxPaths: () => real.listLinuxPaths(scratch('sys')),
     listLinuxUnits: () => real.listLinuxUnits(scratch('sys'), scratch('proc')),
   };
