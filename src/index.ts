@@ -76,12 +76,12 @@ export {
 } from './protocol/pages/modes/index.js';
 export type { Page } from './protocol/pages/page.js';
 export { decodeVpdPages } from './protocol/pages/vpd/index.js';
-export type { CartridgeMemory } from './protocol/replies/attributes.js';
+export type { AttributeReport, CartridgeMemory } from './protocol/replies/attributes.js';
 export type { BufferReply } from './protocol/replies/buffers.js';
 export type { CapacityReply } from './protocol/replies/capacity.js';
 export type { Configuration } from './protocol/replies/cd-status.js';
 export type { DefectList } from './protocol/replies/defects.js';
-export type { Density, DensitySupport } from './protocol/replies/density.js';
+export type { Density, DensitySupport, MediumType } from './protocol/replies/density.js';
 export type { ElementStatus } from './protocol/replies/elements.js';
 export type { EncryptionStatus } from './protocol/replies/encryption.js';
 export type { Inquiry } from './protocol/replies/inquiry.js';

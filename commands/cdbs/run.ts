@@ -17,6 +17,9 @@ import type { ToolOptions } from '../../src/tools/tool-file/run.js';
 import { checkFlags, dryRunReport, parameterOptions, resultReport } from './tool-file.js';
 import { readPayloads } from './tool-payloads.js';
 
+/** Not all of /dev, since a file may be /dev/stdin. */
+const DEVICE_NAME = /^(emu:|replay:|iscsi:\/\/|\/dev\/(s[dgr]|n?st\d|disk\/))/;
+
 const command = 'run <file> [device]';
 const positionals = {
   file: {
@@ -47,6 +50,11 @@ export default defineVerb({
     throw new UsageError('no tool file was named', { hint: 'See `scsi run --help`.' });
   },
   async forFile(path, words) {
+    if (DEVICE_NAME.test(path)) {
+      throw new UsageError('the tool file must come before the device', {
+        hint: 'Type `scsi run FILE DEVICE`.',
+      });
+    }
     const file = await loadToolFile(path);
     checkFlags(file, words);
     return defineVerb({

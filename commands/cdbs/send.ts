@@ -6,6 +6,7 @@ import { notice, type Report } from '../../src/cli/output.js';
 import type { Session } from '../../src/cli/session.js';
 import { columns, hexDump, words } from '../../src/cli/text.js';
 import { defineVerb, type OptionTable, type Verb, type VerbFamily } from '../../src/cli/verb.js';
+import { DeviceType } from '../../src/protocol/device-type.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import type { FieldValue } from '../../src/protocol/fields.js';
 import { hexNumber } from '../../src/protocol/hex.js';
@@ -42,6 +43,13 @@ const { input, output, binary, 'dry-run': dryRun } = transferOptions;
 const timeout = timeoutOption('Seconds to wait; else what the command is declared to need');
 const ownOptions = { input, output, binary, timeout, 'dry-run': dryRun, dialect, yes };
 
+/** A command for nearly every type is known by those that it leaves out. */
+function typesText(types: readonly string[] | undefined): string | undefined {
+  if (!types) return undefined;
+  const others = Object.keys(DeviceType).filter((type) => !types.includes(type));
+  return others.length < types.length ? `all but ${others.join(', ')}` : types.join(', ');
+}
+
 function verbFor({ name, declaration, dialect: maker }: NamedCommand): Verb {
   const { effect, deviceTypes, dataIn, dataOut } = declaration;
   const flags = fieldFlags(declaration, ownOptions);
@@ -57,7 +65,7 @@ function verbFor({ name, declaration, dialect: maker }: NamedCommand): Verb {
   const destroys = effect === 'destructive';
   return {
     command: `${name} ${destroys ? '<device>' : '[device]'}`,
-    describe: `${declaration.name}: ${effect}, for ${deviceTypes?.join(', ') ?? 'every type'}`,
+    describe: `${declaration.name}: ${effect}, for ${typesText(deviceTypes) ?? 'every type'}`,
     positionals: { device: destroys ? namedDevice : device },
     options,
     examples: [],
@@ -163,7 +171,7 @@ const list = defineVerb({
         .map((code) => hexNumber(code))
         .join('/'),
       effect,
-      deviceTypes?.join(', ') ?? 'all',
+      typesText(deviceTypes) ?? 'all',
     ]);
     return {
       json: { commands },

@@ -35,6 +35,7 @@ test.each([
   ['raw -C 2 emu:disk 0 0 0 0 0 0', 1, /not NVMe/],
   ['raw --dry-run emu:disk 2a 0 0 0 0 0 0 0 2 0', 0, /WRITE\(10\).*1024 bytes out/s],
   ['raw --dry-run -s 40 emu:disk 15 10 0 0 28 0', 0, /MODE SELECT\(6\).*40 bytes out/s],
+  ['raw emu:disk 12 0 0 0 24 0 0 0 0 0 0 0', 1, /INQUIRY has 6.*zeros that pad/s],
   ['vpd emu:disk di', 0, /\[0x83\]/],
   ['resume emu:cdrom', 5, /emu:cdrom is not paused.*scsi play/s],
   ['read emu:disk --no-lba', 1, /has no flag --no-lba/],

@@ -39,6 +39,12 @@ test.each([
   ['atach x', 'there is no verb "atach"; did you mean emu attach?'],
   ['frobnicate', 'there is no verb "frobnicate"'],
   ['emu atach x --type disk', 'emu has no verb "atach"; did you mean emu attach?'],
+  [
+    'send read-bufer',
+    'send has no verb "read-bufer"; did you mean send read-buffer-10 or send read-buffer-16?',
+  ],
+  ['send READ(10)', 'send has no verb "READ(10)"; did you mean send read-10?'],
+  ['run emu:disk t.yaml', 'the tool file must come before the device'],
   ['emu', 'emu needs a verb'],
   ['--trace', 'no verb was given'],
   ['emu:disk inquiry', 'a verb must come before emu:disk'],

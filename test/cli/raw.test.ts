@@ -31,6 +31,8 @@ describe('spellings', () => {
   test('words that look like numbers stay hex', () => {
     expect(scsi('raw emu:disk --dry-run --json c0 1e 0e10 00 10').json.cdb).toBe('c01e0e100010');
     expect(hex(parseCdb(' 0X12, 0x0A '))).toBe('12 0a');
+    expect(hex(parseCdb('12h 0Ah 0 FFH'))).toBe('12 0a 00 ff');
+    expect(() => parseCdb('0x12h')).toThrow('is not hex');
   });
 
   test.each([

@@ -23,7 +23,7 @@ async function opened(name = 'shelf', options = { slots: 3 }) {
 test('it lists its pages and its parts', async () => {
   const { ask, slots } = await opened();
   expect(await ask('12 00 00 0007 00')).toBe('0d 00 06 02 1f 00 40');
-  expect(await ask(page('00'))).toBe('00 00 00 05 00 01 02 07 0a');
+  expect(await ask(page('00'))).toBe('00 00 00 06 00 01 02 07 0a 0e');
   expect(await ask(page('05'))).toBe('05/24/00 @2.7');
   const configuration = await ask(page('01'));
   expect(slice(configuration, 8, 4)).toBe('11 00 04 24');

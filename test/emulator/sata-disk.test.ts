@@ -1,6 +1,17 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { addFault, attachUnit, createMachine, listFaults } from '../../src/index.js';
+import {
+  addFault,
+  ataReadPhyEvents16,
+  ataSetFeatures12,
+  ataSetFeatures16,
+  attachUnit,
+  createMachine,
+  listFaults,
+  open,
+  planCommand,
+  sendCommand,
+} from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
 import { fakeClock, inHome, ready, repeat, TEST_UNIT_READY, text } from './support.js';
 
@@ -170,4 +181,24 @@ test('a stored SATA disk keeps its faults and its standby', async () => {
   ]);
   const { answer } = await opened();
   expect(await answer(CHECK_POWER_MODE)).toBe(ASLEEP);
+});
+
+test('SET FEATURES switches the write cache, and the phy counters have names', async () => {
+  await attachUnit('featured', { type: 'sata-disk' });
+  const disk = await open('emu:featured');
+  const identify = planCommand(disk, 'ata-identify-device-16');
+  const cacheBit = async () => (await sendCommand(disk, identify)).received[2 * 85] & 0x20;
+  await disk.send(ataSetFeatures16({ feature: 0x82 }));
+  expect(await cacheBit()).toBe(0);
+  await disk.send(ataSetFeatures12({ feature: 0x02 }));
+  expect(await cacheBit()).toBe(0x20);
+  await expect(disk.send(ataSetFeatures16({ feature: 0x55 }))).rejects.toMatchObject({
+    sense: { key: 0x0b },
+  });
+  expect((await disk.send(ataReadPhyEvents16())).counters).toContainEqual({
+    id: 9,
+    name: 'losses of the link',
+    count: 0,
+  });
+  await disk.close();
 });

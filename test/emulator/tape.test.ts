@@ -7,6 +7,7 @@ import {
   listUnits,
   open,
   protectMedium,
+  readAttribute,
   writeTapeFile,
 } from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
@@ -288,4 +289,37 @@ test('over iSCSI, a short block comes as data and then a response with its sense
   expect([data.flags, hex(data.data)]).toEqual([0x80, 'aa']);
   expect([status, response.flags, response.word(36), response.word(44)]).toEqual([2, 0x82, 1, 3]);
   expect(hex(response.data.subarray(2, 9))).toBe('f0 00 20 00 00 00 03');
+});
+
+const writeAttributes = (send, list) =>
+  send(
+    `8d 01 0000 00 00 00 00 0000 ${bytes(list).length.toString(16).padStart(8, '0')} 00 00`,
+    list,
+  );
+
+test('a host stores attributes for another process to read, and deletes them', async () => {
+  const { send } = await drive();
+  const list = '0000000f 0800 01 0004 41434d45 0805 00 0001 81';
+  expect(await writeAttributes(send, list)).toBe('');
+  const other = await open('emu:t');
+  expect(await other.send(readAttribute({ firstAttribute: 0x800 }))).toMatchObject({
+    cartridgeMemory: { applicationVendor: 'ACME' },
+    otherAttributes: [{ id: 0x805, data: expect.objectContaining({ 0: 0x81, length: 1 }) }],
+  });
+  expect(await other.send(readAttribute({ allocationLength: 20 }))).toHaveProperty('truncated');
+  await other.close();
+  expect(await writeAttributes(send, '00000005 0800 01 0000')).toBe('');
+  expect(await send('8c 01 0000 00 00 00 00 0000 00001000 00 00')).toMatch(/04 08 08 05 08 06$/);
+});
+
+test.each([
+  ["the drive's own", '0000000c 0003 00 0001 00 0800 01 0001 41', '05/26/00'],
+  ['out of order', '0000000c 0801 01 0001 41 0800 01 0001 41', '05/26/00'],
+  ['cut short', '0000000c 0800 01 0001 41 0801 01 0001', '05/1a/00'],
+  ['too large', `00000406 0800 01 0401 ${'41'.repeat(1025)}`, '05/55/06'],
+  ['on a protected cartridge', '00000006 0800 01 0001 41', '07/27/00', { writable: false }],
+])('attributes that are %s are refused, all of them', async (_, list, sense, options?) => {
+  const { send } = await drive('', options);
+  expect(await writeAttributes(send, list)).toBe(sense);
+  expect(await send('8c 01 0000 00 00 00 00 0000 00001000 00 00')).toMatch(/04 08 08 06$/);
 });

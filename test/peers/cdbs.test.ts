@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { attachUnit } from '../../src/index.js';
 import { bytes, hex, scratch, scsi } from '../support/index.js';
 
 const kebab = (name) => name.replace(/[A-Z]|\d+/g, '-$&').toLowerCase();
 const lba = 0x01020304;
 const buffer = { mode: 2, modeSpecific: 5, bufferId: 7, offset: 0x010203 };
+const feature = { feature: 5, count: 127, lbaLow: 1, lbaMid: 2, lbaHigh: 3 };
 const BUFFER = '-m 2 -S 5 -i 7 -o 0x010203';
 
 // Each program prints its CDB before its ioctl fails, so a plain file serves as the device.
@@ -51,11 +53,30 @@ test.each([
     'startStopUnit',
     { powerCondition: 2, powerModifier: 1, noFlush: true },
   ],
-])('%s sends the CDB of %s', (line, name, fields) => {
+  ['sg_sat_identify', 'ataIdentifyDevice16', {}],
+  ['sg_sat_phy_event --extend', 'ataReadPhyEvents16', {}],
+  ['sg_sat_read_gplog -L 4 -p 258 -c 2', 'ataReadLogExt16', { log: 4, page: 258, count: 2 }],
+  ['sg_sat_set_features -f 5 -c 127 -L 0x030201', 'ataSetFeatures16', feature],
+  ['sg_sat_set_features -l 12 -f 5 -c 127 -L 0x030201', 'ataSetFeatures12', feature],
+  [
+    'sg_read_attr -s 1 -p 2 -l 3 -F 1024 -c -m 512',
+    'readAttribute',
+    {
+      action: 1,
+      partition: 2,
+      volume: 3,
+      firstAttribute: 1024,
+      cache: true,
+      allocationLength: 512,
+    },
+  ],
+  ['sg_seek -l 258', 'seek10', { lba: 258 }],
+  ['sg_seek -p -l 258 -n 3 -i', 'preFetch16', { lba: 258, blocks: 3, immediate: true }],
+])('%s sends the CDB of %s', async (line, name, fields) => {
   const file = scratch('device');
   writeFileSync(file, Buffer.alloc(1024));
   const [program, ...words] = line.split(' ').map((word) => (word === 'FILE' ? file : word));
-  const { stderr, error } = spawnSync(program, ['-vv', ...words, file], { encoding: 'utf8' });
+  const { stderr, error } = spawnSync(program, ['-vvv', ...words, file], { encoding: 'utf8' });
   expect(error).toBeUndefined();
 
   const flags = Object.entries(fields).map(
@@ -69,7 +90,9 @@ test.each([
     writeFileSync(scratch('data'), Buffer.alloc(length));
     flags.push('-i', scratch('data'));
   }
-  const ours = scsi(['send', kebab(name), 'emu:disk', ...flags, '--dry-run', '--json']);
+  const type = { readAttribute: 'tape', seek10: 'mo' }[name] ?? 'disk';
+  await attachUnit('unit', { type });
+  const ours = scsi(['send', kebab(name), 'emu:unit', ...flags, '--dry-run', '--json']);
   expect(ours.status, ours.stdout).toBe(0);
   expect(hex(bytes(ours.json.cdb))).toBe(/cdb: \[(.+?)\]/.exec(stderr)?.[1] ?? stderr);
 });

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { decodeLogPages } from '../../src/protocol/pages/logs/index.js';
-import { decodeAttributes } from '../../src/protocol/replies/attributes.js';
+import { decodeAttributeReport, decodeAttributes } from '../../src/protocol/replies/attributes.js';
 import { bytes, hex, scratch } from '../support/index.js';
 import { count, logPage, parameter } from '../support/log-pages.js';
 import { cartridgeMemory } from '../support/tape-replies.js';
@@ -194,4 +194,15 @@ test("sg_read_attr reads a cartridge's memory as we do", () => {
   expect(
     asText(decodeAttributes(cartridgeMemory), (name) => (/Bytes/.test(name) ? 1n << 20n : 1n)),
   ).toEqual(theirs);
+});
+
+test('the other replies of READ ATTRIBUTE are read as by sg_read_attr', () => {
+  const list = bytes('00000004 0400 0806');
+  for (const action of [1, 5]) {
+    expect(peer('sg_read_attr', '--in', list, `--sa=${action}`)).toMatch(/manufacturer.*Barcode/s);
+    expect(decodeAttributeReport(list, action)).toEqual({ attributeIds: [0x400, 0x806] });
+  }
+  const partitions = bytes('0002 01 02');
+  expect(peer('sg_read_attr', '--in', partitions, '--sa=3')).toMatch(/First.*: 1\n.*Number.*: 2/);
+  expect(decodeAttributeReport(partitions, 3)).toEqual({ numbers: [1, 2] });
 });

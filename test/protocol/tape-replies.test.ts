@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { decodeDensityReply, decodeLogPages } from '../../src/index.js';
+import { reportDensitySupport } from '../../src/protocol/commands/tape.js';
 import { decodeAttributes } from '../../src/protocol/replies/attributes.js';
 import { decodeEncryptionStatus } from '../../src/protocol/replies/encryption.js';
 import { bytes, hex, scsi } from '../support/index.js';
@@ -90,4 +91,25 @@ test.each([
   expect(
     flags.map(({ severity, text }) => (/^unknown/.test(text) ? '.' : severity[0])).join(''),
   ).toBe(expected);
+});
+
+test('types of medium have their density codes, and a cut list says so', () => {
+  const names = Buffer.from('LTO-CVE LTO5DataUltrium 5 Data Tape ');
+  const head = bytes('003a 0000 58 00 0034 02 5846 00000000000000 007f 034e 0000');
+  const reply = Uint8Array.from([...head, ...names]);
+  const decode = (data) => reportDensitySupport.declaration.decode(data, { mediumTypes: true });
+  expect(decode(reply)).toEqual({
+    mediumTypes: [
+      {
+        mediumType: 0x58,
+        densityCodes: [0x58, 0x46],
+        widthMm: 12.7,
+        lengthMetres: 846,
+        organization: 'LTO-CVE',
+        name: 'LTO5Data',
+        description: 'Ultrium 5 Data Tape',
+      },
+    ],
+  });
+  expect(decode(reply.subarray(0, 59))).toEqual({ mediumTypes: [], truncated: true });
 });

@@ -167,3 +167,53 @@ test('the command asks first, and exits 36 for a file that is cut short', async 
   expect(status).toBe(36);
   expect(json.devices).toMatchObject([{ state: 'unchanged' }, { error: { code: 'ECANCELED' } }]);
 });
+
+const shelfImage = (stated) => {
+  const file = Buffer.alloc(9001, 'EMFW2.0 ');
+  file.writeUInt32BE(stated, 8);
+  return file;
+};
+
+async function onShelf(file, options = {}) {
+  const shelf = await open('emu:shelf');
+  const outcome = await new FirmwareRun(file, options).job(shelf, async () => {}).catch((e) => e);
+  await shelf.close();
+  return outcome;
+}
+
+test('a shelf takes firmware in its diagnostic page, and a failure in its status is an error', async () => {
+  await attachUnit('shelf', { type: 'enclosure' });
+  expect((await onShelf(undefined)).message).toContain('holds no deferred firmware');
+  expect((await onShelf(shelfImage(5000))).message).toContain('found the image bad');
+  expect((await onShelf(shelfImage(9999), { defer: true })).message).toContain(
+    'found the image bad',
+  );
+  expect((await onShelf(Buffer.alloc(2 ** 22 + 1))).message).toContain('at most 4194304 bytes');
+  expect((await onShelf(image, { transferSize: 1001 })).message).toContain('multiples of 4');
+  expect(await onShelf(shelfImage(9001), { defer: true })).toMatchObject({
+    state: 'deferred',
+    bytes: 9001,
+    pieces: 3,
+  });
+  expect(await onShelf(undefined)).toMatchObject({ state: 'updated', revisionAfter: '2.0' });
+});
+
+const microcodeStatus = (code) =>
+  bytes(`0e00 0014 00000007 0000${code}00 00000000 00000000 00000000`);
+
+test.each([
+  [['01'], false, /awaits more than the file holds/],
+  [['00'], true, /did not keep the firmware/],
+  [['02', '83'], false, /internal error.*Do not reset/],
+  [['f0'], false, /failed to take the firmware \(microcode status 0xf0\)/],
+])('a shelf whose last statuses are %j has not taken it', async (codes, defer, cause) => {
+  const { outcome } = await send(
+    {
+      18: Uint8Array.of(0x0d, ...inquiryData().subarray(1)),
+      28: [bytes('00 00 0002 00 0e'), ...['00', ...codes].map(microcodeStatus)],
+    },
+    { defer },
+    image.subarray(0, 100),
+  );
+  expect(`${outcome.message} ${outcome.hint}`).toMatch(cause);
+});

@@ -144,6 +144,7 @@ const form = v.object({
       lost: count,
     }),
   ),
+  microcodeStatus: count,
   tapeBlockSize: count,
   cartridges: v.optional(
     v.array(
@@ -151,6 +152,9 @@ const form = v.object({
         name: v.string(),
         loads: integer(0),
         ...traffic,
+        attributes: v.optional(
+          v.record(v.pipe(v.string(), v.digits()), v.object({ format: integer(0), value: base64 })),
+        ),
         uncorrected: v.optional(v.object({ read: count, write: count })),
       }),
     ),

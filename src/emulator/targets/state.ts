@@ -73,6 +73,8 @@ export interface UnitState extends OperationsState, TapeState {
   events: Events;
   /** The events that the local host has been told of. */
   reported: Events;
+  /** What a shelf's controller says of the last microcode page. */
+  microcodeStatus?: number;
   trayOpen: boolean;
   locked: boolean;
   currentModes: ModeValues;

@@ -1,4 +1,5 @@
 import { decodeAtaIdentity } from '../ata/identify.js';
+import { decodePhyEventList, PHY_EVENTS_LOG } from '../ata/phy-events.js';
 import { defineAtaCommand, defineShortForm, Register } from '../ata-pass-through.js';
 import { uint } from '../fields.js';
 
@@ -91,6 +92,33 @@ export const ataReadLogExt16 = defineAtaCommand({
   data: { direction: 'in', sectors },
 });
 
+/** READ LOG EXT of the SATA link's error counters. */
+export const ataReadPhyEvents16 = defineAtaCommand({
+  name: 'READ LOG EXT',
+  command: 0x2f,
+  extend: true,
+  effect: 'query',
+  constants: { [Register.count]: 1, [Register.lbaLow]: PHY_EVENTS_LOG },
+  fields: {},
+  data: oneSector,
+  decode: decodePhyEventList,
+});
+
+// The standards raise the effect of all but the features of caching and power management.
+export const ataSetFeatures16 = defineAtaCommand({
+  name: 'SET FEATURES',
+  command: 0xef,
+  effect: 'maintenance',
+  fields: {
+    /** 0x02 turns the write cache on and 0x82 off. 0x05 sets the level of APM to `count`. */
+    feature: uint(Register.features),
+    count: uint(Register.count),
+    lbaLow: uint(Register.lbaLow),
+    lbaMid: uint(Register.lbaMid),
+    lbaHigh: uint(Register.lbaHigh),
+  },
+});
+
 export const ataStandbyImmediate16 = defineAtaCommand({
   name: 'STANDBY IMMEDIATE',
   command: 0xe0,
@@ -114,5 +142,6 @@ export const ataSmartReadThresholds12 = defineShortForm(ataSmartReadThresholds16
 export const ataSmartReturnStatus12 = defineShortForm(ataSmartReturnStatus16);
 export const ataSmartReadLog12 = defineShortForm(ataSmartReadLog16);
 export const ataSmartExecuteOffline12 = defineShortForm(ataSmartExecuteOffline16);
+export const ataSetFeatures12 = defineShortForm(ataSetFeatures16);
 export const ataStandbyImmediate12 = defineShortForm(ataStandbyImmediate16);
 export const ataIdleImmediate12 = defineShortForm(ataIdleImmediate16);

@@ -1,5 +1,7 @@
 import { defineCommand } from '../define.js';
 import { bit, bits, uint, uint64 } from '../fields.js';
+import { attributeTerms, decodeAttributeReport } from '../replies/attributes.js';
+import { decodeDensitySupport, decodeMediumTypes, densityTerms } from '../replies/density.js';
 import { decodeEncryptionStatus } from '../replies/encryption.js';
 import { layoutDecoder } from '../replies/layout.js';
 import { decodeLongPosition, decodeShortPosition } from '../replies/tape-position.js';
@@ -170,6 +172,9 @@ export const reportDensitySupport = defineCommand({
     allocationLength: uint(7, 2, { default: 4096 }),
   },
   dataIn: (fields) => fields.allocationLength,
+  decode: (reply, { mediumTypes }) =>
+    mediumTypes ? decodeMediumTypes(reply) : decodeDensitySupport(reply),
+  terms: densityTerms,
 });
 
 export const readAttribute = defineCommand({
@@ -188,6 +193,25 @@ export const readAttribute = defineCommand({
     cache: bit(14, 0),
   },
   dataIn: (fields) => fields.allocationLength,
+  decode: (reply, { action }) => decodeAttributeReport(reply, action),
+  terms: attributeTerms,
+});
+
+/** The data is a list such as READ ATTRIBUTE gives. An attribute with no value is deleted. */
+export const writeAttribute = defineCommand({
+  name: 'WRITE ATTRIBUTE',
+  opcode: 0x8d,
+  length: 16,
+  deviceTypes,
+  effect: 'destructive',
+  fields: {
+    /** GOOD then means that the cartridge holds them. */
+    writeThroughCache: bit(1, 0),
+    volume: uint(5),
+    partition: uint(7),
+    parameterListLength: uint(10, 4),
+  },
+  dataOut: (fields) => fields.parameterListLength,
 });
 
 /** Of the tape data encryption protocol, the page of status. It holds no key. */

@@ -1,10 +1,12 @@
 // READ ATTRIBUTE: the memory chip in a tape cartridge.
 import { readField, uint } from '../fields.js';
 import { hexBytes } from '../hex.js';
-import { decodeText, upToLength } from './layout.js';
+import type { Terms } from '../terms.js';
+import { decodeText, records, upToLength } from './layout.js';
 
 const LIST_HEADER = 4;
 const ATTRIBUTE_HEADER = 5;
+const listLength = uint(0, LIST_HEADER);
 const identifier = uint(0, 2);
 const valueLength = uint(3, 2);
 
@@ -60,18 +62,86 @@ const byIdentifier = new Map(
   Object.entries(known).map(([name, [id, read]]) => [id as number, { name, read }]),
 );
 
+/** An attribute as it is sent, in either direction. */
+export interface RawAttribute {
+  id: number;
+  /** Bit 7 is READ ONLY, and the lowest two are the format: binary, ASCII or text. */
+  flags: number;
+  value: Uint8Array;
+}
+
+/** The whole attributes of a list. A truncated value would decode as a smaller number. */
+export function splitAttributes(list: Uint8Array): RawAttribute[] {
+  const found: RawAttribute[] = [];
+  let rest = upToLength(list, listLength).subarray(LIST_HEADER);
+  while (rest.length >= ATTRIBUTE_HEADER) {
+    const end = ATTRIBUTE_HEADER + readField(rest, valueLength);
+    if (end > rest.length) break;
+    const value = rest.subarray(ATTRIBUTE_HEADER, end);
+    found.push({ id: readField(rest, identifier), flags: readField(rest, uint(2)), value });
+    rest = rest.subarray(end);
+  }
+  return found;
+}
+
 /** Decodes the reply to the service action ATTRIBUTE VALUES. */
 export function decodeAttributes(reply: Uint8Array): CartridgeMemory {
   const memory: Record<string, unknown> = {};
-  let rest = upToLength(reply, uint(0, LIST_HEADER)).subarray(LIST_HEADER);
-  while (rest.length >= ATTRIBUTE_HEADER) {
-    const end = ATTRIBUTE_HEADER + readField(rest, valueLength);
-    // Skip a truncated value, which would decode as a smaller number.
-    if (end > rest.length) break;
-    const attribute = byIdentifier.get(readField(rest, identifier));
-    const value = attribute?.read(rest.subarray(ATTRIBUTE_HEADER, end));
-    if (attribute && value !== undefined) memory[attribute.name] = value;
-    rest = rest.subarray(end);
+  for (const { id, value } of splitAttributes(reply)) {
+    const attribute = byIdentifier.get(id);
+    const read = attribute?.read(value);
+    if (attribute && read !== undefined) memory[attribute.name] = read;
   }
   return memory as CartridgeMemory;
 }
+
+export const AttributeAction = { values: 0, list: 1, volumes: 2, partitions: 3, supported: 5 };
+const FORMAT = 0x03;
+
+/** Which keys it has depends on the action. */
+export interface AttributeReport {
+  cartridgeMemory?: CartridgeMemory;
+  /** Those that `cartridgeMemory` has no name for. */
+  otherAttributes?: { id: number; text?: string; data?: Uint8Array }[];
+  attributeIds?: number[];
+  /** The numbers of the volumes or partitions. */
+  numbers?: number[];
+  /** The reply to any other action. */
+  data?: Uint8Array;
+  /** The reply ended before the length that it states. */
+  truncated?: boolean;
+}
+
+export function decodeAttributeReport(reply: Uint8Array, action: number): AttributeReport {
+  const cut = reply.length < LIST_HEADER + readField(reply, listLength) && { truncated: true };
+  switch (action) {
+    case AttributeAction.values: {
+      const otherAttributes = splitAttributes(reply)
+        .filter(({ id }) => !byIdentifier.has(id))
+        .map(({ id, flags, value }) =>
+          flags & FORMAT ? { id, text: decodeText(value) } : { id, data: value },
+        );
+      return { cartridgeMemory: decodeAttributes(reply), otherAttributes, ...cut };
+    }
+    case AttributeAction.list:
+    case AttributeAction.supported: {
+      const ids = records(upToLength(reply, listLength), LIST_HEADER, 2);
+      return { attributeIds: ids.map((id) => readField(id, identifier)), ...cut };
+    }
+    case AttributeAction.volumes:
+    case AttributeAction.partitions: {
+      const [, , first = 0, length] = reply;
+      if (length === undefined) return { truncated: true };
+      return { numbers: Array.from({ length }, (_, at) => first + at) };
+    }
+    default:
+      return { data: reply };
+  }
+}
+
+export const attributeTerms: Terms = {
+  id: { hex: true },
+  attributeIds: { hex: true },
+  densityCode: { hex: true },
+  formatDensityCode: { hex: true },
+};

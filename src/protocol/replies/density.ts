@@ -1,5 +1,6 @@
 // REPORT DENSITY SUPPORT: the recording formats of a tape drive, or of its cartridge.
 import { bit, readField, uint } from '../fields.js';
+import type { Terms } from '../terms.js';
 import { layoutDecoder, records, text, upToLength } from './layout.js';
 
 export const DENSITY_HEADER = 4;
@@ -53,6 +54,52 @@ export function decodeDensitySupport(reply: Uint8Array): DensitySupport {
       return { ...rest, widthMm: tenthsOfMm / 10, capacityBytes } as Density;
     },
   );
-  const truncated = reply.length < 2 + readField(reply, length);
-  return { densities, ...(truncated && { truncated }) };
+  return { densities, ...truncation(reply) };
 }
+
+const MEDIUM_TYPE_BYTES = 56;
+const MAX_DENSITY_CODES = 9;
+
+const decodeMediumType = layoutDecoder({
+  mediumType: uint(0),
+  codeCount: uint(4),
+  tenthsOfMm: uint(14, 2),
+  lengthMetres: uint(16, 2),
+  organization: text(20, 8),
+  name: text(28, 8),
+  description: text(36, 20),
+});
+
+export interface MediumType
+  extends Pick<Density, 'widthMm' | 'organization' | 'name' | 'description'> {
+  mediumType: number;
+  densityCodes: number[];
+  lengthMetres: number;
+}
+
+/** Decodes the reply that lists types of medium. */
+export function decodeMediumTypes(reply: Uint8Array): {
+  mediumTypes: MediumType[];
+  truncated?: boolean;
+} {
+  const mediumTypes = records(upToLength(reply, length), DENSITY_HEADER, MEDIUM_TYPE_BYTES).map(
+    (record) => {
+      const { codeCount = 0, tenthsOfMm = 0, ...rest } = decodeMediumType(record);
+      const densityCodes = [...record.subarray(5, 5 + Math.min(codeCount, MAX_DENSITY_CODES))];
+      return { ...rest, densityCodes, widthMm: tenthsOfMm / 10 } as MediumType;
+    },
+  );
+  return { mediumTypes, ...truncation(reply) };
+}
+
+function truncation(reply: Uint8Array): { truncated?: boolean } {
+  return reply.length < 2 + readField(reply, length) ? { truncated: true } : {};
+}
+
+export const densityTerms: Terms = {
+  densityCode: { hex: true },
+  densityCodes: { hex: true },
+  secondaryCode: { hex: true },
+  mediumType: { hex: true },
+  capacityBytes: { label: 'capacity', unit: 'bytes' },
+};

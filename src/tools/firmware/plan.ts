@@ -6,7 +6,7 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { BufferMode } from '../../protocol/replies/buffers.js';
 import { ifSupported } from '../shared/tolerate.js';
 
-const Mode = { whole: 0x05, inPieces: 0x07, deferred: 0x0e, activate: 0x0f } as const;
+export const Mode = { whole: 0x05, inPieces: 0x07, deferred: 0x0e, activate: 0x0f } as const;
 const ONLY_OFFSET_ZERO = 0xff;
 /** A size that adapters and bridges carry, whatever larger limit they state. */
 const USUAL_PIECE = 0x10000;
@@ -18,13 +18,27 @@ export interface PlanOptions {
   transferSize?: number | undefined;
 }
 
-export const activation = (): Command<unknown> => writeBuffer({ mode: Mode.activate });
+export interface Download {
+  /** `bytes` counts the part of the image that the command carries. */
+  pieces: { command: Command<unknown>; bytes: number }[];
+  /** Run after each piece, where GOOD does not mean that the unit took it. */
+  check?(last: boolean): Promise<void>;
+}
 
+export function piecesOf(image: Uint8Array, size: number): { offset: number; piece: Uint8Array }[] {
+  return Array.from({ length: Math.ceil(image.length / size) }, (_, index) => ({
+    offset: index * size,
+    piece: image.subarray(index * size, (index + 1) * size),
+  }));
+}
+
+/** With no image, it activates. */
 export async function planDownload(
   device: Device,
-  image: Uint8Array,
+  image: Uint8Array | undefined,
   { defer, transferSize }: PlanOptions,
-): Promise<Command<unknown>[]> {
+): Promise<Download> {
+  if (!image) return { pieces: [{ command: writeBuffer({ mode: Mode.activate }), bytes: 0 }] };
   const size = await choosePieceSize(device, transferSize);
   if (size === undefined && image.length > device.maxTransfer) {
     throw new ScsiError(
@@ -34,12 +48,11 @@ export async function planDownload(
     );
   }
   const mode = defer ? Mode.deferred : size === undefined ? Mode.whole : Mode.inPieces;
-  const step = size ?? image.length;
-  return Array.from({ length: Math.ceil(image.length / step) }, (_, index) => {
-    const offset = index * step;
-    const piece = image.subarray(offset, offset + step);
-    return writeBuffer({ mode, offset, parameterListLength: piece.length }, piece);
-  });
+  const pieces = piecesOf(image, size ?? image.length).map(({ offset, piece }) => ({
+    command: writeBuffer({ mode, offset, parameterListLength: piece.length }, piece),
+    bytes: piece.length,
+  }));
+  return { pieces };
 }
 
 /** Undefined if the image must go in one command. */

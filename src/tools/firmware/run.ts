@@ -4,7 +4,8 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import type { Ready } from '../many/together.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { identifyDrive } from './drive.js';
-import { activation, planDownload } from './plan.js';
+import { planDownload } from './plan.js';
+import { planForShelf } from './shelf.js';
 import { type FirmwareUpdate, type UpdateOptions, update } from './update.js';
 
 export interface RunOptions extends UpdateOptions {
@@ -41,14 +42,16 @@ export class FirmwareRun {
       const drive = await identifyDrive(device);
       this.#refuseOtherModel(device.name, drive.model);
       if (drive.behindUsb && !options.force) throw usbRefusal(device);
-      const commands = image ? await planDownload(device, image, options) : [activation()];
-      await ready(commands);
+      const plan =
+        (await planForShelf(device, image, options)) ??
+        (await planDownload(device, image, options));
+      await ready(plan.pieces.map(({ command }) => command));
       const previous = this.#order[this.#order.indexOf(device) - 1];
       let stoppedAt = previous && (await this.#ends.get(previous));
       try {
         if (stoppedAt !== undefined) throw leftAlone(device, stoppedAt);
         stoppedAt = device.name;
-        const result = await update(device, drive, commands, { ...options, onProgress });
+        const result = await update(device, drive, plan, { ...options, onProgress });
         if (result.state !== 'unchanged') stoppedAt = undefined;
         return result;
       } finally {

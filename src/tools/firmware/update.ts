@@ -1,13 +1,13 @@
 // One drive's update, from the first piece to its new revision.
 import type { Device } from '../../driver/device.js';
-import type { Command } from '../../protocol/define.js';
+import { writeBuffer } from '../../protocol/commands/buffers.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { hasSense, ScsiError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { syncCache } from '../sync/index.js';
 import { awaitRestart, type Drive, identifyDrive, isHarmless } from './drive.js';
-import type { PlanOptions } from './plan.js';
+import type { Download, PlanOptions } from './plan.js';
 
 export interface UpdateOptions extends PlanOptions {
   /** Stops between two pieces. */
@@ -30,13 +30,13 @@ export interface FirmwareUpdate {
 export async function update(
   device: Device,
   { model, revision: revisionBefore }: Drive,
-  commands: readonly Command<unknown>[],
+  plan: Download,
   options: UpdateOptions,
 ): Promise<FirmwareUpdate> {
-  const bytes = commands.reduce((sum, { data }) => sum + (data?.length ?? 0), 0);
-  const facts = { model, revisionBefore, bytes, pieces: bytes > 0 ? commands.length : 0 };
+  const bytes = plan.pieces.reduce((sum, piece) => sum + piece.bytes, 0);
+  const facts = { model, revisionBefore, bytes, pieces: bytes > 0 ? plan.pieces.length : 0 };
   await flush(device);
-  await download(device, commands, bytes, options);
+  await download(device, plan, bytes, options);
   try {
     await awaitRestart(device);
     const revisionAfter = (await identifyDrive(device)).revision;
@@ -61,24 +61,27 @@ async function flush(device: Device): Promise<void> {
 
 async function download(
   device: Device,
-  commands: readonly Command<unknown>[],
+  { pieces, check }: Download,
   bytes: number,
   { signal, onProgress }: UpdateOptions,
 ): Promise<void> {
+  const { timeoutMs } = writeBuffer.declaration;
   let sent = 0;
-  for (const [index, command] of commands.entries()) {
+  for (const [index, piece] of pieces.entries()) {
+    const last = index === pieces.length - 1;
     try {
       signal?.throwIfAborted();
       // After a reset the drive has dropped the earlier pieces, so a later one is not sent again.
-      await device.send(command, { once: index > 0 });
+      await device.send(piece.command, { once: index > 0, timeoutMs });
     } catch (error) {
       if (error instanceof ScsiError) {
         if (bytes > 0) error.message += `, after ${sent} of ${bytes} bytes`;
-        error.hint = adviceAfter(error, device, bytes, index === commands.length - 1);
+        error.hint = adviceAfter(error, device, bytes, last);
       }
       throw error;
     }
-    sent += command.data?.length ?? 0;
+    await check?.(last);
+    sent += piece.bytes;
     onProgress?.({ device: device.name, done: sent, total: bytes });
   }
 }

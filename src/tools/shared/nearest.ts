@@ -3,8 +3,13 @@ const MAX_SUGGESTIONS = 3;
 /** The likely meanings of a mistyped word: near spellings or, failing that, longer names. */
 export function nearest(typed: string, names: readonly string[]): string[] {
   const bare = (text: string): string => text.replace(/^-+/, '').toLowerCase();
-  const word = bare(typed);
+  // A manual's READ BUFFER(10) is read-buffer-10.
+  const word = bare(typed)
+    .replace(/[ _(]+/g, '-')
+    .replace(/\)$/, '');
   const allowed = Math.min(2, Math.floor(word.length / 3));
+  const slipsTo = (name: string): number =>
+    Math.abs(name.length - word.length) <= allowed ? distance(word, name) : Infinity;
   const score = (name: string): number => {
     if (
       name.split('-').includes(word) &&
@@ -12,9 +17,11 @@ export function nearest(typed: string, names: readonly string[]): string[] {
       !names.some((each) => bare(each) === word)
     )
       return 0;
-    const close = Math.abs(name.length - word.length) <= allowed;
-    const slips = close ? distance(word, name) : Infinity;
+    const slips = slipsTo(name);
     if (slips <= allowed) return slips;
+    // A command is often typed without the length of its CDB.
+    const unsized = slipsTo(name.replace(/-\d+$/, ''));
+    if (unsized <= allowed) return unsized + 0.5;
     return word.length > 2 && `-${name}`.includes(`-${word}`) ? 1.5 : Infinity;
   };
   // A sub-verb is known by its last word.

@@ -7,8 +7,7 @@ import {
 } from '../../protocol/commands/tape.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
 import { logFields } from '../../protocol/pages/logs/index.js';
-import { type CartridgeMemory, decodeAttributes } from '../../protocol/replies/attributes.js';
-import { decodeDensitySupport } from '../../protocol/replies/density.js';
+import type { CartridgeMemory } from '../../protocol/replies/attributes.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { readPage } from '../logs/index.js';
 import { ifSupported } from '../shared/tolerate.js';
@@ -122,14 +121,15 @@ export async function readCartridgeMemory(
   partition: number | undefined,
 ): Promise<CartridgeMemory> {
   const allocationLength = Math.min(8192, device.maxTransfer);
-  return decodeAttributes(await device.send(readAttribute({ partition, allocationLength })));
+  const report = await device.send(readAttribute({ partition, allocationLength }));
+  return report.cartridgeMemory ?? {};
 }
 
 /** Other formats use some of LTO's codes, so the drive's own list decides. */
 async function generationOf(device: Device, code: number, ask: Ask): Promise<string | undefined> {
   const reply = await ask(device.send(reportDensitySupport()));
-  const density =
-    reply && decodeDensitySupport(reply).densities.find((each) => each.densityCode === code);
+  const densities = reply && 'densities' in reply ? reply.densities : [];
+  const density = densities.find((each) => each.densityCode === code);
   const own = density?.description || density?.name || undefined;
   return density && !density.organization.startsWith('LTO') ? own : (generations[code] ?? own);
 }

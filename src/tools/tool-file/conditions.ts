@@ -50,8 +50,9 @@ export function readCondition(entry: Value, given: Given, scope: Scope): Conditi
   return { text, holds: ({ numbers }) => among(wanted, numbers.get(found)) };
 }
 
-function readExpected(value: Value, { type }: ReplyField): number | boolean | string {
-  if (type === 'number') return value.integer(0, Number.MAX_SAFE_INTEGER);
+function readExpected(value: Value, { type, signed }: ReplyField): number | boolean | string {
+  if (type === 'number')
+    return value.integer(signed ? Number.MIN_SAFE_INTEGER : 0, Number.MAX_SAFE_INTEGER);
   if (type === 'flag') return value.boolean();
   if (type === 'text') return value.text();
   const digits = value.text().replace(/\s/g, '');

@@ -116,6 +116,8 @@ export type ReplyValue = number | bigint | boolean | string;
 export interface ReplyField {
   readonly name: string;
   readonly type: 'number' | 'flag' | 'text' | 'hex';
+  /** A number in two's complement. */
+  readonly signed?: boolean;
   /** Undefined if the reply stops short of the field. */
   read(reply: Uint8Array): ReplyValue | undefined;
 }

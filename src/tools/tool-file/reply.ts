@@ -8,7 +8,7 @@ import { readPlace } from './template.js';
 
 const NAME = /^[a-z][a-z0-9_]{0,31}$/;
 
-type ReplyValueReader = Pick<ReplyField, 'read'> & { end: number };
+type ReplyValueReader = Pick<ReplyField, 'read' | 'signed'> & { end: number };
 
 export function readReplyField(entry: Value, dataIn: number): ReplyField {
   const name = entry.label;
@@ -18,20 +18,28 @@ export function readReplyField(entry: Value, dataIn: number): ReplyField {
       'It becomes a JSON key: use lower-case words joined by underscores, of at most 32 characters.',
     );
   }
-  const given = entry.keys(['byte'], ['type', 'bit', 'width', 'length'], ['endian']);
+  const given = entry.keys(['byte'], ['type', 'bit', 'width', 'length'], ['endian', 'signed']);
   const type = given.type?.oneOf(['number', 'flag', 'text', 'hex']) ?? 'number';
-  const { read, end } = readers[type](entry);
+  const { end, ...reader } = readers[type](entry);
   if (end > dataIn) {
     entry.fail(`${name} ends in byte ${end - 1}, but the step takes in ${dataIn} bytes`);
   }
-  return { name, type, read };
+  return { name, type, ...reader };
 }
 
 const readers = {
   number(entry: Value): ReplyValueReader {
-    const value = readPlace(entry.keys(['byte'], ['type', 'bit', 'width'], ['endian']));
+    const given = entry.keys(['byte'], ['type', 'bit', 'width'], ['endian', 'signed']);
+    const value = readPlace(given);
+    const signed = given.signed?.boolean();
     const decode = layoutDecoder({ value });
-    return { end: fieldEnd(value), read: (reply) => decode(reply).value };
+    const read: ReplyField['read'] = (reply) => {
+      const bits = decode(reply).value;
+      if (!signed || bits === undefined) return bits;
+      const number = BigInt.asIntN(value.width, BigInt(bits));
+      return typeof bits === 'bigint' ? number : Number(number);
+    };
+    return { end: fieldEnd(value), read, ...(signed && { signed }) };
   },
   flag(entry: Value): ReplyValueReader {
     const value = { ...readPlace(entry.keys(['byte', 'bit'], ['type'])), default: false };

@@ -104,7 +104,7 @@ export class Value {
     if (/^0\d+$/.test(text)) {
       this.expected('a number with no leading zero', 'Write it in decimal, or in hex after 0x.');
     }
-    const value = /^(\d+|0x[0-9a-f]+)$/i.test(text) ? Number(text) : Number.NaN;
+    const value = /^(\d+|-[1-9]\d*|0x[0-9a-f]+)$/i.test(text) ? Number(text) : Number.NaN;
     if (value >= min && value <= max) return value;
     this.expected(`a whole number from ${min} to ${max}`);
   }

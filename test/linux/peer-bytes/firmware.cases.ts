@@ -3,6 +3,7 @@ import { FirmwareRun } from '../../../src/tools/firmware/run.js';
 import { changesBy, changesByUs, useUnit } from './rig.js';
 
 useUnit('flash', { type: 'disk' });
+useUnit('jbod', { type: 'enclosure' });
 
 const image = Buffer.from(Array.from({ length: 25_000 }, (_, at) => `${at + 1}\n`).join(''));
 // The peer sends all in one command unless it is given a size. Ours comes from the descriptor.
@@ -22,4 +23,23 @@ test.each([
   const ours = await changesByUs('flash', (disk) => run.job(disk, async () => {}));
   expect(theirs).toHaveLength(count);
   expect(ours).toEqual([flush, ...theirs]);
+});
+
+test.each([
+  ['now', '--mode=dmc_offs_save --bpw=4k --in=/tmp/odd', image.subarray(0, 9001), {}, 3],
+  [
+    'deferred',
+    '--mode=dmc_offs_defer --bpw=4k --in=/tmp/odd',
+    image.subarray(0, 9001),
+    { defer: true },
+    3,
+  ],
+  ['activated', '--mode=activate_mc', undefined, {}, 1],
+])("a shelf's firmware is %s as by sg_ses_microcode", async (_, flags, file, options, count) => {
+  const theirs = await changesBy(`seq 2500 | head -c 9001 > /tmp/odd
+    sg_turs $SG_JBOD || sg_turs $SG_JBOD
+    sg_ses_microcode ${flags} $SG_JBOD`);
+  const run = new FirmwareRun(file, options);
+  expect(theirs).toHaveLength(count);
+  expect(await changesByUs('jbod', (shelf) => run.job(shelf, async () => {}))).toEqual(theirs);
 });

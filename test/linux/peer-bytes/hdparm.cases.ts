@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SIOC_CMD_MODE } from '../../../src/index.js';
+import { ataSetFeatures16, SIOC_CMD_MODE } from '../../../src/index.js';
 import { ataSecuritySetPassword16 } from '../../../src/protocol/commands/ata-erase.js';
 import { ataExitFailure, ataMethods } from '../../../src/tools/erase/ata-methods.js';
 import { bytes, hex } from '../../support/index.js';
@@ -70,4 +70,13 @@ test('hdparm reads the features and the native size', async () => {
   );
   expect(text).toMatch(/BLOCK_ERASE_EXT.*not\s+frozen.*2min for ENHANCED SECURITY ERASE UNIT/s);
   expect(text).toMatch(/16384\/16384, HPA is disabled.*Real max sectors: 16384/s);
+});
+
+test('SET FEATURES is what sg_sat_set_features sends, and hdparm sees the cache go off', async () => {
+  const theirs = await changesBy('sg_sat_set_features --feature=0x82 $SG_SATA');
+  expect(theirs).toHaveLength(1);
+  const ours = await changesByUs('sata', (disk) => disk.send(ataSetFeatures16({ feature: 0x82 })));
+  expect(ours).toEqual(theirs);
+  expect(await inGuest('hdparm -W $SG_SATA; hdparm -W1 $SG_SATA')).toMatch(/0 \(off\).*1 \(on\)/s);
+  expect(await inGuest('sg_sat_phy_event $SG_SATA')).toMatch(/ICRC.*: 0\n.*PHYRDY.*: 0\n/);
 });

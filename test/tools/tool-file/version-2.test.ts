@@ -315,6 +315,26 @@ test('data that varies in length is granted only if the user chooses all of it',
   expect(() => toolFileRules(file)).toThrow('fixed parts of data whose length varies');
 });
 
+test('a reply field may be signed, and a condition may then be negative', () => {
+  const reply = {
+    celsius: { byte: 0, signed: true },
+    nibble: { byte: 1, bit: 3, width: 4, signed: true },
+    offset: { byte: 2, width: 16, endian: 'little', signed: true },
+    long: { byte: 0, width: 64, signed: true },
+    plain: { byte: 0 },
+  };
+  const step = { cdb: 'c0 00 00 00 00 00', effect: 'control', data: { in: 8 }, reply };
+  const read = v2({ steps: [step] }).steps[0].reply.map((field) =>
+    field.read(Buffer.from('fb0700ff00000000', 'hex')),
+  );
+  expect(read).toEqual([-5, 7, -256, -0x04f8ff0100000000n, 251]);
+  const stoppedBy = (name) =>
+    v2({ steps: [{ ...step, stop: { reply: name, is: -5, message: 'x' } }] });
+  expect(stoppedBy('celsius').steps).toHaveLength(1);
+  expect(() => stoppedBy('plain')).toThrow('a whole number from 0');
+  expect(() => tool({ steps: [step] })).toThrow('unknown key "signed"');
+});
+
 test('version 1 knows no pattern and no loop', async () => {
   const step = { cdb: '000000000000' };
   await expect(

@@ -27,6 +27,13 @@ export function writeCacheIsOn(store: StateStore): boolean {
   return (modeByte(cachingPage, store.current.currentModes, 0) & WRITE_CACHE) !== 0;
 }
 
+export function setWriteCache(store: StateStore, on: boolean): void {
+  store.update(({ currentModes }) => {
+    const [flags = 0, ...rest] = currentModes[cachingPage.code] ?? cachingPage.defaults;
+    currentModes[cachingPage.code] = [on ? flags | WRITE_CACHE : flags & ~WRITE_CACHE, ...rest];
+  });
+}
+
 const DESCRIPTOR_SENSE = 0x04;
 const SOFTWARE_WRITE_PROTECT = 0x08;
 

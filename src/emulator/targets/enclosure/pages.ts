@@ -22,6 +22,7 @@ export interface ShelfView {
   readonly generation: number;
   readonly occupants: readonly (Occupant | undefined)[];
   readonly groups: readonly ElementGroup[];
+  microcode(): number[];
 }
 
 /** What follows a page's length. */
@@ -37,6 +38,7 @@ const bodies: Readonly<Record<number, (view: ShelfView) => number[]>> = {
       .flatMap((name) => [0, 0, ...counted(2, ascii(name))]),
   ),
   10: withGeneration(additionalStatus),
+  14: withGeneration((view) => view.microcode()),
 };
 
 export function diagnosticPage(code: number, view: ShelfView): number[] | undefined {

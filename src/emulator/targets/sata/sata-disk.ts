@@ -14,6 +14,7 @@ import { invalidField, senses } from '../senses.js';
 import { CheckCondition, type Unit } from '../unit.js';
 import { admitBlockAccess } from './admission.js';
 import type { AtaDisk, AtaHandler } from './command.js';
+import { featureCommands } from './features.js';
 import { nativeSizeCommands, visiblePart } from './hidden.js';
 import { identifyDevice } from './identify.js';
 import { sataBlockSizes } from './identity.js';
@@ -30,6 +31,7 @@ import { hasQuirk } from './state.js';
 const ataHandlers: readonly AtaHandler[] = [
   identifyDevice,
   readLogExt,
+  ...featureCommands,
   ...powerCommands,
   ...smartCommands,
   ...sanitizeCommands,

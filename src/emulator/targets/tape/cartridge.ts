@@ -1,9 +1,21 @@
 // What the drive says of its cartridge: the density, and the attributes in the cartridge's memory.
-import { readAttribute, reportDensitySupport } from '../../../protocol/commands/tape.js';
+import { numberAt } from '../../../protocol/bytes.js';
+import {
+  readAttribute,
+  reportDensitySupport,
+  writeAttribute,
+} from '../../../protocol/commands/tape.js';
+import {
+  AttributeAction as Action,
+  splitAttributes,
+} from '../../../protocol/replies/attributes.js';
+import { SenseKey } from '../../../protocol/sense.js';
 import type { Tape } from '../../media/tape.js';
+import { wholeData } from '../block.js';
 import { type Handler, handle } from '../handler.js';
 import { ascii, bigEndian, counted, zeros } from '../layout.js';
-import { invalidField } from '../senses.js';
+import { invalidField, invalidParameter, senses } from '../senses.js';
+import { CheckCondition } from '../unit.js';
 import type { Deck, Loaded } from './deck.js';
 import { earlyWarningAt } from './head.js';
 
@@ -14,9 +26,15 @@ const ORGANIZATION = 'LTO-CVE';
 const WIDTH = 127;
 const WRITABLE_AND_DEFAULT = 0xa0;
 
-const Action = { values: 0, list: 1, volumes: 2, partitions: 3 } as const;
 const READ_ONLY = 0x80;
 const ASCII = 0x01;
+const FORMAT = 0x03;
+const BARCODE = 0x0806;
+const HOST_ATTRIBUTES = { first: 0x0800, last: 0x0bff };
+/** For the values that a host stores. */
+const MEMORY_BYTES = 1024;
+const MAX_LIST_BYTES = 0x10000;
+const OUT_OF_SPACE = { key: SenseKey.illegalRequest, asc: 0x55, ascq: 0x06 };
 
 type TapeAttribute = readonly [id: number, flags: number, value: readonly number[]];
 
@@ -50,7 +68,36 @@ export function cartridgeCommands(deck: Deck): Handler[] {
       if (first < 0) throw invalidField(fields.firstAttribute);
       return counted(4, all.slice(first).flatMap(encodeAttribute));
     }),
+    handle(writeAttribute, ({ volume, partition, parameterListLength }) => {
+      const { fields } = writeAttribute.declaration;
+      if (volume > 0) throw invalidField(fields.volume);
+      if (partition > 0) throw invalidField(fields.partition);
+      if (parameterListLength > MAX_LIST_BYTES) throw invalidField(fields.parameterListLength);
+      if (deck.use(({ head }) => head.tape.writeProtected))
+        throw new CheckCondition(senses.writeProtected);
+      if (parameterListLength === 0) return undefined;
+      return wholeData(parameterListLength, (list) => deck.use((loaded) => store(loaded, list)));
+    }),
   ];
+}
+
+/** Stores all of the list or none of it. */
+function store({ memory }: Loaded, list: Uint8Array): void {
+  const stored = { ...memory.attributes };
+  let [at, previous] = [4, -1];
+  for (const { id, flags, value } of splitAttributes(list)) {
+    const writable = id >= HOST_ATTRIBUTES.first && id <= HOST_ATTRIBUTES.last && id !== BARCODE;
+    if (!writable || id <= previous) throw invalidParameter(at);
+    if (value.length === 0) delete stored[id];
+    else stored[id] = { format: flags & FORMAT, value: Buffer.from(value).toString('base64') };
+    [at, previous] = [at + 5 + value.length, id];
+  }
+  if (list.length < 4 || at !== 4 + numberAt(list, 0, 4))
+    throw new CheckCondition(senses.listLength);
+  const sizes = Object.values(stored).map(({ value }) => Buffer.byteLength(value, 'base64'));
+  if (sizes.reduce((sum, size) => sum + size, 0) > MEMORY_BYTES)
+    throw new CheckCondition(OUT_OF_SPACE);
+  memory.attributes = stored;
 }
 
 function densityDescriptor(megabytes: number): number[] {
@@ -63,20 +110,27 @@ function densityDescriptor(megabytes: number): number[] {
 }
 
 function encodeAttribute([id, flags, value]: TapeAttribute): number[] {
-  return [...bigEndian(id, 2), READ_ONLY | flags, ...counted(2, value)];
+  return [...bigEndian(id, 2), flags, ...counted(2, value)];
 }
 
 function attributes({ head: { tape }, mount, memory }: Loaded): TapeAttribute[] {
   const number = (id: number, value: number, size = 8): TapeAttribute => [
     id,
-    0,
+    READ_ONLY,
     bigEndian(value, size),
   ];
   const text = (id: number, value: string, size: number): TapeAttribute => [
     id,
-    ASCII,
+    READ_ONLY | ASCII,
     ascii(value, size),
   ];
+  const written = Object.entries(memory.attributes ?? {}).map(
+    ([id, { format, value }]): TapeAttribute => [
+      Number(id),
+      format,
+      [...Buffer.from(value, 'base64')],
+    ],
+  );
   return [
     number(0x0000, mebibytes(bytesLeft(tape))),
     number(0x0001, mebibytes(earlyWarningAt(tape))),
@@ -94,6 +148,7 @@ function attributes({ head: { tape }, mount, memory }: Loaded): TapeAttribute[] 
     number(0x0405, DENSITY, 1),
     // A medium type of 0 is a data cartridge.
     number(0x0408, 0, 1),
-    text(0x0806, tape.barcode, 32),
-  ];
+    text(BARCODE, tape.barcode, 32),
+    ...written,
+  ].sort(([a], [b]) => a - b);
 }

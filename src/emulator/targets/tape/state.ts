@@ -32,6 +32,8 @@ export interface CartridgeMemory {
   loads: number;
   written: number;
   read: number;
+  /** What WRITE ATTRIBUTE stored, by identifier. The value is in base64. */
+  attributes?: Record<number, { format: number; value: string }>;
   uncorrected?: { read?: number; write?: number };
 }
 
