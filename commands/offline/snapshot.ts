@@ -17,7 +17,7 @@ export default defineVerb({
       demandOption: true,
       describe: 'The file to write, or - for standard output',
     },
-    redact: { type: 'boolean', describe: 'Replace serial numbers and WWNs' },
+    redact: { type: 'boolean', describe: 'Replace serial numbers, WWNs, barcodes and host names' },
     force,
   },
   trial: 'DEVICE -o out.scsi --force',

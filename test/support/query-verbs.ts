@@ -6,6 +6,8 @@ export const runner = join(root, 'test/support/run-verbs.cjs');
 export const queryVerbs = [
   ...['inquiry', 'read-capacity', 'ready', 'sense', 'toc', 'status', 'volume', 'vpd', 'logs'],
   ...['modes', 'health', 'self-test --status', 'opcodes', 'luns', 'changer status'],
+  ...['tape status', 'enclosure', 'reservation status', 'paths', 'zones --count 1023'],
+  ...['geometry', 'defects --summary', 'defects --grown'],
 ];
 
 export const linesFor = (verbs, device) => verbs.map((verb) => [...verb.split(' '), device]);

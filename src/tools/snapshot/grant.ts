@@ -6,7 +6,8 @@ export const snapshotGrants = {
   snapshot: grant({
     brings: [
       ...['inquiry', 'vpd', 'logs', 'modes', 'health', 'opcodes', 'luns'],
-      ...['toc', 'status', 'changer-status'],
+      ...['toc', 'status', 'changer-status', 'tape-status', 'enclosure'],
+      ...['geometry', 'defects', 'zones', 'reservation-status', 'paths'],
     ],
     commands: [requestSense],
   }),

@@ -2,6 +2,7 @@ import type { Device } from '../../driver/device.js';
 import { type OutputOptions, type Sink, writeOutput } from '../../files/output-file.js';
 import { type OpenOptions, openWith } from '../../open.js';
 import { ScsiError } from '../../protocol/errors.js';
+import { decodeSense, SenseKey } from '../../protocol/sense.js';
 import {
   type Exchange,
   formatExchange,
@@ -14,7 +15,7 @@ import { type Ask, askEverything } from './queries.js';
 import { redact } from './redact.js';
 
 export interface SnapshotOptions extends OutputOptions, Omit<OpenOptions, 'record'> {
-  /** Replace serial numbers and WWNs. */
+  /** Replace serial numbers, WWNs, barcodes and the names of hosts. */
   redact?: boolean;
 }
 
@@ -87,10 +88,12 @@ class Log implements Recorder {
     if ('code' in end && end.code === NOT_RECORDED) return;
     if ('code' in end && ['timeout', 'transport'].includes(end.code)) this.lost++;
     const copy = 'sense' in end ? { ...end, sense: Uint8Array.from(end.sense) } : end;
+    // Some adapters count the whole buffer of a refused command, which holds nothing of the unit's.
+    const refused = 'sense' in copy && decodeSense(copy.sense)?.key === SenseKey.illegalRequest;
     this.exchanges.push({
       ...rest,
       cdb: Uint8Array.from(cdb),
-      data: Uint8Array.from(data),
+      data: Uint8Array.from(refused ? [] : data),
       end: copy,
     });
   }

@@ -1,29 +1,45 @@
-// Where the standards put serial numbers and world-wide names in replies.
+// Where the standards put serial numbers, world-wide names and the names of hosts in replies.
 
 import { carriesIdentify } from '../../protocol/ata-pass-through.js';
 import { numberAt } from '../../protocol/bytes.js';
 import { headerLength, statedPageLength } from '../../protocol/pages/modes/framing.js';
 import { SAS } from '../../protocol/pages/page.js';
 import { ATA_PAGE, IDENTIFY_START } from '../../protocol/replies/unit-names.js';
-
-export interface Name {
-  /** A view into the reply. */
-  bytes: Uint8Array;
-  /** `hex` is a binary name spelled in digits. `vendor` is text that may or may not be a name. */
-  kind: 'text' | 'binary' | 'hex' | 'vendor';
-  /** ATA swaps the bytes of each word. */
-  swapped?: boolean;
-}
+import { inAttributes, inElementStatus, inEncryptionStatus } from './cartridge-names.js';
+import {
+  binary,
+  items,
+  latin1,
+  likelyNames,
+  type Name,
+  opaque,
+  text,
+  undecoded,
+  wordsIn,
+} from './name.js';
+import { inShelfPage } from './shelf-names.js';
 
 const PHY_SIZE = 48;
 const Designator = { vendor: 0, t10: 1, eui: 2, naa: 3, md5: 7, string: 8, uuid: 10 };
+const Reading = { keys: 0, reservation: 1, fullStatus: 3 };
+const CONSTITUENTS_PAGE = 0x8b;
+export const FIRST_VENDOR_PAGE = 0xc0;
+const FIRST_VENDOR_LOG = 0x30;
+/** The applications' own page, and those of tape drives and changers that may name a cartridge. */
+const FREE_FORM_LOGS = [0x0f, 0x11, 0x16, 0x2d];
+/** By page: a tape drive's serial numbers; a cartridge's serial number, lot and barcode. */
+const NAMING_PARAMETERS: Readonly<Record<number, number[]>> = {
+  20: [0x40, 0x41],
+  23: [0x40, 0x41, 0x42],
+};
 
-export const latin1 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('latin1');
-const binary = (bytes: Uint8Array): Name => ({ bytes, kind: 'binary' });
-const opaque = (bytes: Uint8Array): Name => ({
-  bytes,
-  kind: /^[ -~]+\0*$/.test(latin1(bytes)) ? 'text' : 'binary',
-});
+const byOpcode = new Map<number | undefined, (reply: Uint8Array) => Name[]>([
+  [0x1c, inShelfPage],
+  [0x4d, inLogPage],
+  [0x8c, inAttributes],
+  [0xa2, inEncryptionStatus],
+  [0xb8, inElementStatus],
+]);
 
 export function vpdPageOf(cdb: Uint8Array): number | undefined {
   return cdb[0] === 0x12 && numberAt(cdb, 1) & 1 ? cdb[2] : undefined;
@@ -43,28 +59,24 @@ export function namesIn(cdb: Uint8Array, reply: Uint8Array, product: string): Na
   const page = vpdPageOf(cdb);
   // Some bridges answer every INQUIRY with the standard data.
   if (page !== undefined && reply[1] === page) return inVpdPage(page, reply, product);
-  if (cdb[0] === 0x12) return page === undefined ? inVendorBytes(reply) : [];
-  if (cdb[0] === 0x4d) return inLogPage(reply);
+  if (cdb[0] === 0x12) return wordsIn(reply.subarray(36, 56), /[!-~]{4,}/g);
+  if (cdb[0] === 0x5e) return inReservations(numberAt(cdb, 1) & 0x1f, reply.subarray(8));
   const isMask = numberAt(cdb, 2) >> 6 === 1;
   if ((cdb[0] === 0x1a || cdb[0] === 0x5a) && !isMask)
     return inModePages(reply, cdb[0] === 0x1a ? 6 : 10);
-  return [];
-}
-
-function inVendorBytes(reply: Uint8Array): Name[] {
-  const field = reply.subarray(36, 56);
-  return [...latin1(field).matchAll(/[!-~]{4,}/g)].map(({ index, 0: run }) => ({
-    bytes: field.subarray(index, index + run.length),
-    kind: 'vendor',
-  }));
+  return byOpcode.get(cdb[0])?.(reply) ?? [];
 }
 
 function inVpdPage(page: number, reply: Uint8Array, product: string): Name[] {
   const body = reply.subarray(4, 4 + numberAt(reply, 2, 2));
-  if (page === 0x80) return [{ bytes: body, kind: 'text' }];
+  // Tape drives and their automation ports have two more serial numbers.
+  const ofTape = [0x01, 0x12].includes(numberAt(reply, 0) & 0x1f);
+  if (page === 0x80 || (ofTape && (page === 0xb1 || page === 0xb3))) return [text(body)];
+  if (page === 0x85) return items(body, 4, 2).map((service) => text(service.subarray(4)));
   if (page === 0x83) return inDesignators(body, product);
   if (page === 0x88) return inPorts(body, product);
-  return [];
+  if (page === CONSTITUENTS_PAGE) return [undecoded(body)];
+  return page >= FIRST_VENDOR_PAGE ? likelyNames(body) : [];
 }
 
 function inIdentifyData(data: Uint8Array): Name[] {
@@ -86,7 +98,7 @@ function inDesignators(list: Uint8Array, product: string): Name[] {
     else if (type === Designator.t10) {
       const model = latin1(value).startsWith(product, 8) ? product.length : 0;
       names.push(opaque(value.subarray(8 + model)));
-    } else if (type === Designator.string) names.push(inNameString(value));
+    } else if (type === Designator.string) names.push(...inNameString(value));
     else if (type === Designator.uuid) names.push(binary(value.subarray(2)));
     else if ([Designator.eui, Designator.naa, Designator.md5].includes(type))
       names.push(binary(value));
@@ -94,35 +106,63 @@ function inDesignators(list: Uint8Array, product: string): Name[] {
   return names;
 }
 
-function inNameString(value: Uint8Array): Name {
+function inNameString(value: Uint8Array): Name[] {
   const [, digits] = /^(?:naa|eui)\.((?:[0-9a-f]{2})+)/i.exec(latin1(value)) ?? [];
-  if (digits) return { bytes: value.subarray(4, 4 + digits.length), kind: 'hex' };
+  if (digits) return [{ bytes: value.subarray(4, 4 + digits.length), kind: 'hex' }];
   const [, prefix = '', name = ''] = /^(iqn\.)?([^,\0]*)/.exec(latin1(value)) ?? [];
-  return { bytes: value.subarray(prefix.length, prefix.length + name.length), kind: 'text' };
+  // An initiator may derive its session's identifier from the host's.
+  const session = wordsIn(value, /(?<=,i,0x)[0-9a-f]{12}/gi);
+  return [
+    text(value.subarray(prefix.length, prefix.length + name.length)),
+    ...session.map((each): Name => ({ ...each, kind: 'hex' })),
+  ];
 }
 
 function inPorts(body: Uint8Array, product: string): Name[] {
   const names: Name[] = [];
   for (let at = 0; at + 8 < body.length; ) {
     const targets = at + 12 + numberAt(body, at + 6, 2);
-    names.push(inTransportId(body.subarray(at + 8, targets - 4)));
+    names.push(...inTransportId(body.subarray(at + 8, targets - 4)));
     at = targets + numberAt(body, targets - 2, 2);
     names.push(...inDesignators(body.subarray(targets, at), product));
   }
   return names;
 }
 
-function inTransportId(id: Uint8Array): Name {
+function inTransportId(id: Uint8Array): Name[] {
   const protocol = numberAt(id, 0) & 0x0f;
   if (protocol === 5) return inNameString(id.subarray(4));
-  return binary(protocol === SAS ? id.subarray(4, 12) : id.subarray(8, protocol === 4 ? 24 : 16));
+  return [binary(protocol === SAS ? id.subarray(4, 12) : id.subarray(8, protocol === 4 ? 24 : 16))];
+}
+
+/** Clusters make their keys from the names and addresses of their hosts. */
+function inReservations(action: number, list: Uint8Array): Name[] {
+  const key = (at: number): Name => binary(list.subarray(at, at + 8));
+  if (action === Reading.keys)
+    return Array.from({ length: Math.ceil(list.length / 8) }, (_, index) => key(8 * index));
+  if (action === Reading.reservation) return [key(0)];
+  if (action !== Reading.fullStatus) return [];
+  return items(list, 24, 2).flatMap((registrant) => [
+    binary(registrant.subarray(0, 8)),
+    ...inTransportId(registrant.subarray(24)),
+  ]);
 }
 
 function inLogPage(reply: Uint8Array): Name[] {
+  const page = numberAt(reply, 0) & 0x3f;
+  const parameters = items(reply.subarray(4), 4, 1);
+  if (page === 0x18) return reply[1] ? [] : inPortLog(parameters);
+  const isFreeForm = page >= FIRST_VENDOR_LOG || FREE_FORM_LOGS.includes(page);
+  return parameters.flatMap((parameter) => {
+    const value = parameter.subarray(4);
+    if (NAMING_PARAMETERS[page]?.includes(numberAt(parameter, 0, 2))) return text(value);
+    return isFreeForm ? likelyNames(value) : [];
+  });
+}
+
+function inPortLog(ports: Uint8Array[]): Name[] {
   const names: Name[] = [];
-  if ((numberAt(reply, 0) & 0x7f) !== 0x18) return names;
-  for (let at = 4; at < reply.length; at += 4 + numberAt(reply, at + 3)) {
-    const port = reply.subarray(at, at + 4 + numberAt(reply, at + 3));
+  for (const port of ports) {
     if ((numberAt(port, 4) & 0x0f) !== SAS) continue;
     for (let phy = 8; phy < port.length; phy += Math.max(PHY_SIZE, 4 + numberAt(port, phy + 3)))
       names.push(...addresses(port, phy));

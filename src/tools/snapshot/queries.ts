@@ -8,22 +8,33 @@ import { modeLayouts } from '../../protocol/pages/modes/catalog.js';
 import type { PageCode } from '../../protocol/pages/page.js';
 import { ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { vpdPages } from '../../protocol/pages/vpd/index.js';
+import { driveSerial } from '../ata/serial.js';
 import { playStatus } from '../audio/player.js';
 import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
 import { describeCapacity } from '../capacity/index.js';
 import { changerStatus } from '../changer/status.js';
+import { geometry } from '../geometry/index.js';
+import { health } from '../health/index.js';
 import { healthProbes } from '../health/probes.js';
 import { identify } from '../inquiry/index.js';
 import { isTapeAlert, readLastingLogs, readLogs } from '../logs/index.js';
 import { listLuns, lunSelections } from '../luns/index.js';
 import { readModes } from '../modes/read.js';
 import { commandSupport, supportedCommands } from '../opcodes/index.js';
+import { readPaths } from '../paths/index.js';
 import { ataPowerState } from '../power/index.js';
+import { reservationStatus } from '../reservation/status.js';
 import { selfTestStatus } from '../self-test/index.js';
 import { dialectOf } from '../shared/dialect.js';
 import { ifSupported } from '../shared/tolerate.js';
+import { readDefects } from '../surface/defects.js';
+import { tapeStatus } from '../tape/status.js';
 import { readVpd } from '../vpd/index.js';
+import { listZones } from '../zones/list.js';
+
+/** What one report holds. All the zones of a large disk would take 20 MiB of the file. */
+const FIRST_ZONES = 1023;
 
 /** Runs a query, and gives undefined if it fails. */
 export type Ask = <Result>(query: () => Promise<Result>) => Promise<Result | undefined>;
@@ -42,11 +53,26 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
   await askLogs(device, ask);
   for (const [name, probe] of Object.entries(healthProbes(device)))
     if (name !== 'tape-alert') await ask(probe);
+  // This adds SMART and a shelf's pages. On these two types it would only add TapeAlert.
+  if (!isOfType(device.inquiry.deviceType, ['tape', 'changer'])) await ask(() => health(device));
   await ask(() => selfTestStatus(device));
+  await askDisk(device, ask);
+  await ask(() => reservationStatus(device));
+  await ask(() => readPaths(device));
   for (const select of lunSelections) await ask(() => listLuns(device, { select }));
   await askOpcodes(device, ask);
   // Reading clears it: once, and last, so that a snapshot that is cut off leaves it on the device.
-  await ask(() => readLogs(device, { page: 'tape-alert' }));
+  const tape = await ask(() => tapeStatus(device));
+  if (!tape?.alerts) await ask(() => readLogs(device, { page: 'tape-alert' }));
+}
+
+async function askDisk(device: Device, ask: Ask): Promise<void> {
+  await ask(() => driveSerial(device));
+  await ask(() => geometry(device));
+  // The factory's list may have a million entries, so it is only counted.
+  await ask(() => readDefects(device, { summary: true }));
+  await ask(() => readDefects(device, { lists: ['grown'] }));
+  await ask(() => listZones(device, { count: FIRST_ZONES }));
 }
 
 async function askVpd(device: Device, ask: Ask): Promise<void> {

@@ -2,7 +2,8 @@
 
 import { ATA_SECTOR } from '../../protocol/ata/identify.js';
 import type { Exchange } from '../../recording/format.js';
-import { identifyDataIn, latin1, type Name, namesIn, vpdPageOf } from './names.js';
+import { latin1, type Name } from './name.js';
+import { FIRST_VENDOR_PAGE, identifyDataIn, namesIn, vpdPageOf } from './names.js';
 
 /** Bytes are held as Latin-1 text, to be searched. Both halves have the same length. */
 type Swap = readonly [name: string, standIn: string];
@@ -17,7 +18,6 @@ interface Swaps {
 const SURE_LENGTH = 6;
 const SHORTEST_SOUGHT = 4;
 const SHORT_SERIAL = 8;
-const FIRST_VENDOR_PAGE = 0xc0;
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, 'latin1');
 const hexOf = (text: string): string => bytesOf(text).toString('hex');
@@ -60,6 +60,7 @@ class StandIns implements Swaps {
 
   /** What goes in the name's place, padding and all. */
   replace({ bytes, kind, swapped }: Name): string {
+    if (kind === 'undecoded') return '\0'.repeat(bytes.length);
     const order = (text: string): string => (swapped ? swapPairs(text) : text);
     const field = order(latin1(bytes));
     if (kind === 'binary') return order(this.#binary(field));
