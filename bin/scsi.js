@@ -26,6 +26,7 @@ function orExit(step) {
   } catch (error) {
     console.error(`scsi: cannot load its own code: ${error.message}`);
     console.error('Run `npm run build` in a clone, or install scsi-toolkit again.');
+    console.error('From a git URL, npm must run its build: leave out --ignore-scripts.');
     process.exit(1);
   }
 }

@@ -6,8 +6,9 @@ import { bin } from './index.js';
  * Starts the built `scsi emu serve` on a free port, for the machine in `$SCSI_EMU_HOME`.
  * `urls` and `units` go by name without `emu:`. The caller must `stop()` it.
  */
-export async function serve({ env = {} } = {}) {
-  const child = spawn(process.execPath, [bin, 'emu', 'serve', '--port', '0'], {
+export async function serve({ env = {}, command = [process.execPath, bin] } = {}) {
+  const [file, ...args] = command;
+  const child = spawn(file, [...args, 'emu', 'serve', '--port', '0'], {
     env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
