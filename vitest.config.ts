@@ -14,7 +14,11 @@ export default defineConfig({
         exclude: ['test/peers/**', 'test/linux/**'],
       }),
       // Needs programs that others wrote, a C compiler or the package registry.
-      project('peers', { include: ['test/peers/**/*.test.ts'], testTimeout: 300_000 }),
+      project('peers', {
+        include: ['test/peers/**/*.test.ts'],
+        testTimeout: 300_000,
+        hookTimeout: 60_000,
+      }),
       'test/linux/vitest.config.ts',
     ],
   },
