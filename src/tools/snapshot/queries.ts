@@ -8,7 +8,7 @@ import { modeLayouts } from '../../protocol/pages/modes/catalog.js';
 import type { PageCode } from '../../protocol/pages/page.js';
 import { ALL_SUBPAGES } from '../../protocol/pages/page.js';
 import { vpdPages } from '../../protocol/pages/vpd/index.js';
-import { driveSerial } from '../ata/serial.js';
+import { driveNames } from '../ata/names.js';
 import { playStatus } from '../audio/player.js';
 import { tableOfContents } from '../audio/toc.js';
 import { volume } from '../audio/volume.js';
@@ -67,7 +67,7 @@ export async function askEverything(device: Device, ask: Ask): Promise<void> {
 }
 
 async function askDisk(device: Device, ask: Ask): Promise<void> {
-  await ask(() => driveSerial(device));
+  await ask(() => driveNames(device));
   await ask(() => geometry(device));
   // The factory's list may have a million entries, so it is only counted.
   await ask(() => readDefects(device, { summary: true }));
