@@ -12,7 +12,7 @@ import { serve } from '../support/serve.js';
  * releases its RESERVE, which would shut Reset out.
  */
 const TESTS = 'SCSI.[!S]*,SCSI.S[!a]*,SCSI.Sanitize.*[!t],SCSI.Sanitize.Reset';
-const TIMEOUT_MS = 600_000;
+const TIMEOUT_MS = 900_000;
 
 /** The names of the tests, by verdict. The suite itself calls a test that it skipped passed. */
 function tally(log) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { reassign, unmapBlocks } from '../../../src/index.js';
-import { changesBy, changesByUs, useUnit } from './rig.js';
+import { changesBy, changesByUs, inGuest, useUnit } from './rig.js';
 
 useUnit('surface', { type: 'disk' });
 
@@ -26,4 +26,15 @@ test('unmap sends what sg_unmap sends', async () => {
   ];
   expect(theirs).toHaveLength(1);
   expect(await changesByUs('surface', (disk) => unmapBlocks(disk, { ranges }))).toEqual(theirs);
+});
+
+test('sg_xcopy copies within the emulated disk', async () => {
+  const report = await inGuest(`${settled}
+    head -c 4096 /dev/urandom > /tmp/original
+    sg_dd if=/tmp/original of=$SG_SURFACE bs=512 seek=20000
+    sg_xcopy if=$SG_SURFACE of=$SG_SURFACE bs=512 skip=20000 seek=30000 count=8 list_id=5
+    sg_dd if=$SG_SURFACE of=/tmp/copied bs=512 skip=30000 count=8
+    cmp /tmp/original /tmp/copied
+    sg_copy_results --status --list_id=5 $SG_SURFACE`);
+  expect(report).toMatch(/completed without errors.*Transfer count: 4096/s);
 });
