@@ -39,7 +39,7 @@ export const diskPages: readonly ModeLayout[] = [
       ['SCRWC', 9, 7, 24, 'First cylinder with less write current'],
       ['DSR', 12, 7, 16, 'Time of a step, in 100 ns'],
       ['LZC', 14, 7, 24, 'Cylinder where the heads park'],
-      ['RPL', 17, 1, 2, 'Role in spindle synchronization'],
+      ['RPL', 17, 1, 2, 'Role in spindle synchronisation'],
       ['ROTO', 18, 7, 8, 'Lag behind the master spindle'],
       ['MRR', 20, 7, 16, 'Revolutions a minute'],
     ],

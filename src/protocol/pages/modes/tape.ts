@@ -109,7 +109,7 @@ export const tapePages: readonly ModeLayout[] = [
       ['POFM', 4, 2, 1, 'Partition only at FORMAT MEDIUM'],
       ['CLEAR', 4, 1, 1, 'With ADDP, which partitions a change erases'],
       ['ADDP', 4, 0, 1, 'With CLEAR, which partitions a change keeps'],
-      ['MFR', 5, 7, 8, 'Whether the drive recognizes formats and partitions'],
+      ['MFR', 5, 7, 8, 'Whether the drive recognises formats and partitions'],
       ['PART_T', 6, 7, 4, 'Kind of partitioning'],
       ['PART_U', 6, 3, 4, 'Unit of sizes as a power of ten, if PSUM is 3'],
     ],
