@@ -1,18 +1,27 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 const project = (name: string, options: object) => ({
   test: { name, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...options },
 });
 
+const inRoot = (path: string): string => join(import.meta.dirname, path);
+const unitFiles = readdirSync(inRoot('test'), { recursive: true, encoding: 'utf8' })
+  .filter((path) => path.endsWith('.test.ts') && !/^(peers|linux)\//.test(path))
+  .map((path) => `test/${path}`);
+const mocking = unitFiles.filter((path) =>
+  /\bvi\.(mock|doMock|resetModules)\(/.test(readFileSync(inRoot(path), 'utf8')),
+);
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      // Needs nothing but Node.
-      project('unit', {
-        include: ['test/**/*.test.ts'],
-        exclude: ['test/peers/**', 'test/linux/**'],
-      }),
+      // Needs nothing but Node. The files share processes: loading the source for each is slow.
+      project('unit', { include: unitFiles, exclude: mocking, isolate: false }),
+      // The same, with a process for each file, since a mocked module would outlast its file.
+      project('mocked', { include: mocking }),
       // Needs programs that others wrote, a C compiler or the package registry.
       project('peers', {
         include: ['test/peers/**/*.test.ts'],

@@ -1,9 +1,9 @@
-import { subscribe } from 'node:diagnostics_channel';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterEach, beforeEach, expect } from 'vitest';
+import { afterAll, afterEach, beforeEach, expect, vi } from 'vitest';
 import { watch } from './bus-monitor.js';
 
 fc.configureGlobal({ seed: 1988 });
@@ -22,9 +22,16 @@ afterEach(() => rmSync(scratch, { recursive: true, force: true }));
 
 // Every bus that a test makes, however indirectly, is watched for breaches of the protocol.
 const watchers = [];
-subscribe('scsi-toolkit:bus', (bus) => watchers.push(watch(bus)));
+const watchBus = (bus) => watchers.push(watch(bus));
+subscribe('scsi-toolkit:bus', watchBus);
 
 /** For a test that breaks the rules on purpose: what it takes no longer fails it. */
 export const takeBusComplaints = () => watchers.flatMap((complaints) => complaints());
 
 afterEach(() => expect(takeBusComplaints(), 'complaints of the bus monitor').toEqual([]));
+
+// The next file may run in this process.
+afterAll(() => {
+  unsubscribe('scsi-toolkit:bus', watchBus);
+  vi.useRealTimers().restoreAllMocks().unstubAllEnvs().unstubAllGlobals();
+});
