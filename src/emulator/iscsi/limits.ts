@@ -3,7 +3,7 @@ import { MAX_TRANSFER_BYTES } from '../targets/block.js';
 
 const KIB = 1024;
 
-/** Everything that an initiator could otherwise make grow. docs/iscsi.md lists them. */
+/** Everything that an initiator could otherwise make grow. docs/serve.md lists them. */
 export const limits = {
   connections: 64,
   /** The data of one PDU during login, as RFC 7143 fixes it, and afterwards. */
