@@ -25,7 +25,7 @@ export default async function tape({ compare, defer }) {
   await compare({
     work: `\`scsi tape write\` of ${MEBIBYTES} MiB to tgt`,
     unit: 'MB/s',
-    ours: () => fromStart('write', url, '-i', data, '--yes'),
+    ours: () => fromStart('write', url, '-i', data, '--force', '--yes'),
     peers: [
       LTO_9,
       // tgt syncs its file at the filemark, so the host's disk is a limit too.

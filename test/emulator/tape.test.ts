@@ -5,9 +5,14 @@ import {
   attachUnit,
   detachUnit,
   listUnits,
+  markTape,
   open,
   protectMedium,
   readAttribute,
+  seekTape,
+  spaceToEndOfData,
+  tapePosition,
+  wipeTape,
   writeTapeFile,
 } from '../../src/index.js';
 import { bytes, hex } from '../support/index.js';
@@ -177,6 +182,27 @@ test('a file that is written says which of the tape it is', async () => {
   await using device = await open('emu:t');
   const { fileNumber } = await writeTapeFile(device, image('aa', 'input'), { append: true });
   expect(fileNumber).toBe(2);
+});
+
+test('a tape that was rewound behind our back is not written over', async () => {
+  const path = image(TWO_FILES);
+  const input = image('dd', 'input');
+  await attachUnit('t', { type: 'tape', image: path, writable: true });
+  await addFault('emu:t', { kind: 'unit-attention', times: 1 });
+  await using device = await open('emu:t');
+  await expect(wipeTape(device, { fromHere: true })).rejects.toThrow('would keep nothing');
+  // At the beginning, within a file, before a filemark and at the second file.
+  for (const blockNumber of [0, 1, 2, 3]) {
+    if (blockNumber > 0) await seekTape(device, blockNumber);
+    await expect(writeTapeFile(device, input)).rejects.toThrow('and data follows');
+    await expect(markTape(device)).rejects.toThrow('and data follows');
+    expect(await tapePosition(device)).toMatchObject({ blockNumber });
+  }
+  expect(hex(readFileSync(path))).toBe(hex(bytes(TWO_FILES)));
+  await spaceToEndOfData(device);
+  expect(await writeTapeFile(device, input)).toMatchObject({ fileNumber: 2 });
+  await seekTape(device, 0);
+  expect(await writeTapeFile(device, input, { force: true })).toMatchObject({ fileNumber: 0 });
 });
 
 test('an image that is changed under the drive is searched again', async () => {

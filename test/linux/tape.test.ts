@@ -97,8 +97,12 @@ describe("tgt's drive", () => {
 
       sh('mt-st rewind');
       factors.reverse();
-      for (const n of factors)
-        await on((tape) => scsi.writeTapeFile(tape, n + '.tar', { blockSize: n * 512 }));
+      const unforced = await on((tape) => scsi.writeTapeFile(tape, '1.tar')).catch((e) => e.message);
+      if (!/data follows/.test(unforced)) throw new Error('written over: ' + unforced);
+      for (const n of factors) {
+        const options = { blockSize: n * 512, force: n === factors[0] };
+        await on((tape) => scsi.writeTapeFile(tape, n + '.tar', options));
+      }
       // From here st would refuse to read, if it were not told of our rewind.
       sh('mt-st eod');
       await on(scsi.rewindTape);

@@ -68,7 +68,7 @@ const moves = [
   ['11 03 00 00 00 00', spaceToEndOfData],
   ['2b 00 00 01 02 03 04 00 00 00', (device) => seekTape(device, 0x01020304)],
   ['92 00 00 00 00 00 00 01 00 00 00 02 00 00 00 00', (device) => seekTape(device, 2 ** 32 + 2)],
-  ['10 00 00 00 03 00', (device) => markTape(device, 3)],
+  ['10 00 00 00 03 00', (device) => markTape(device, 3, { force: true })],
   ['19 01 00 00 00 00', wipeTape],
   ['19 00 00 00 00 00', (device) => wipeTape(device, { fast: true })],
   ['1b 00 00 00 01 00', load],
@@ -135,9 +135,13 @@ test('a filemark past the early warning is written; an overflow or a deferred er
   const { device } = await drive({
     [op.filemarks]: [fixedSense(0x40), fixedSense(0x4d), fixedSense(0x40, 0x71)],
   });
-  expect(await markTape(device)).toMatchObject({ earlyWarning: true });
-  await expect(markTape(device)).rejects.toMatchObject({ sense: { key: 0x0d } });
-  await expect(markTape(device)).rejects.toMatchObject({ sense: { deferred: true } });
+  expect(await markTape(device, 1, { force: true })).toMatchObject({ earlyWarning: true });
+  await expect(markTape(device, 1, { force: true })).rejects.toMatchObject({
+    sense: { key: 0x0d },
+  });
+  await expect(markTape(device, 1, { force: true })).rejects.toMatchObject({
+    sense: { deferred: true },
+  });
 });
 
 test('nothing is written to a protected tape, or away from the beginning by erase', async () => {

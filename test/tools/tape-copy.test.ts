@@ -72,7 +72,11 @@ async function* piped(text) {
 
 async function write(answers, options = {}, input = piped('aaaabbbbcc')) {
   const { device, moves } = await drive(answers);
-  const result = await writeTapeFile(device, input, { blockSize: 4, ...options }).catch((e) => e);
+  const result = await writeTapeFile(device, input, {
+    blockSize: 4,
+    force: true,
+    ...options,
+  }).catch((e) => e);
   return { result, moves: moves() };
 }
 
@@ -337,6 +341,18 @@ describe('an image', () => {
 
 test('filemarks that the early warning left unwritten are no success', async () => {
   const { device } = await drive({ [MARK]: [EARLY_WARNING, sense('f0 00 40 00000002', '0002')] });
-  expect(await markTape(device, 3)).toMatchObject({ earlyWarning: true });
-  await expect(markTape(device, 3)).rejects.toMatchObject({ sense: { information: 2n } });
+  expect(await markTape(device, 3, { force: true })).toMatchObject({ earlyWarning: true });
+  await expect(markTape(device, 3, { force: true })).rejects.toMatchObject({
+    sense: { information: 2n },
+  });
+});
+
+test.each([
+  ['a block, on a drive with no position', block('ab'), /and data follows/, BACK],
+  ['a read error', UNREADABLE, /cannot tell whether data follows/, undefined],
+])('%s at the head stops a write', async (_, answer, message, back) => {
+  const lost = bytes(`04 ${'00'.repeat(19)}`);
+  const { result, moves } = await write({ [READ]: answer, [POSITION]: lost }, { force: false });
+  expect(result.message).toMatch(message);
+  expect(moves).toEqual(['08 00 00 10 00 00', back].filter(Boolean));
 });

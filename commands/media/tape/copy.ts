@@ -75,6 +75,7 @@ const write = defineVerb({
       "Bytes in each block; else the drive's setting, or 256k",
     ),
     append: { type: 'boolean', describe: 'Go to the end of data first, and destroy nothing' },
+    force: { ...force, describe: 'Write over the files that follow the position' },
     'buffer-size': bufferSize,
     yes,
   },
@@ -92,6 +93,7 @@ const write = defineVerb({
     const file = await withProgress((line) =>
       writeTapeFile(device, source, {
         append,
+        force: args.force,
         blockSize: args['block-size'],
         bufferSize: args['buffer-size'],
         onProgress: copyProgress(line, 'Writing'),

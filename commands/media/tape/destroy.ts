@@ -1,5 +1,5 @@
 import { confirmDestruction } from '../../../src/cli/confirm.js';
-import { yes } from '../../../src/cli/options.js';
+import { force, yes } from '../../../src/cli/options.js';
 import { done } from '../../../src/cli/output.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { UsageError } from '../../../src/protocol/errors.js';
@@ -15,8 +15,8 @@ const weof = defineVerb({
     device: namedTape,
     count: { type: 'string', value: 'NUMBER', describe: 'How many; else 1' },
   },
-  options: { yes },
-  trial: 'DEVICE --yes',
+  options: { force: { ...force, describe: 'Write over the files that follow the position' }, yes },
+  trial: 'DEVICE --force --yes',
   examples: [['scsi tape weof emu:tape', 'Ask, and end the tape here with a filemark']],
   async run(args, session) {
     const [device, word = '1'] = deviceAndWord(args.device, args.count);
@@ -28,6 +28,7 @@ const weof = defineVerb({
     const count = parseWhole('count', word, MAX_SPACE);
     const drive = await session.open(device);
     const position = await markTape(drive, count, {
+      force: args.force,
       confirm: (from) =>
         confirmDestruction(drive, `writing a filemark (at ${describePosition(from)})`, args.yes),
     });
@@ -42,10 +43,11 @@ const erase = defineVerb({
   options: {
     fast: { type: 'boolean', describe: 'Only move the end of data; overwrite nothing' },
     'from-here': { type: 'boolean', describe: 'Keep what lies before the position' },
+    force: { ...force, describe: 'Take --from-here at the beginning too' },
     'this-partition': thisPartition,
     yes,
   },
-  trial: 'DEVICE --from-here --yes',
+  trial: 'DEVICE --from-here --force --yes',
   examples: [
     ['scsi tape erase emu:tape', 'Ask, and erase a rewound tape, which takes hours'],
     ['scsi tape erase emu:tape --fast', 'Make it read as blank'],
@@ -55,6 +57,7 @@ const erase = defineVerb({
     const fast = args.fast ?? false;
     const result = await wipeTape(drive, {
       fast,
+      force: args.force,
       fromHere: args['from-here'],
       thisPartition: args['this-partition'],
       confirm: (from) =>

@@ -2,8 +2,9 @@ import type { Device } from '../../driver/device.js';
 import { eraseTape, writeFilemarks } from '../../protocol/commands/tape.js';
 import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
-import { residue } from './blocks.js';
+import { blockRules, residue } from './blocks.js';
 import { requireWhole, withTape } from './drive.js';
+import { requireEndOfData } from './overwrite.js';
 import {
   describePosition,
   MAX_SPACE,
@@ -16,6 +17,8 @@ import { type OnePartitionOptions, requireOnePartition, requireWritable } from '
 export interface TapeMarkOptions {
   /** Called with the drive held, before anything is written. Reject to write nothing. */
   confirm?: (from: TapePosition) => void | Promise<void>;
+  /** Write filemarks though data follows; or erase `fromHere` though that is the beginning. */
+  force?: boolean;
 }
 
 export interface TapeWipeOptions extends TapeMarkOptions, OnePartitionOptions {
@@ -34,12 +37,13 @@ export interface TapeWiped extends TapePosition {
 export async function markTape(
   device: Device,
   count = 1,
-  { confirm }: TapeMarkOptions = {},
+  { confirm, force }: TapeMarkOptions = {},
 ): Promise<TapePosition> {
   requireWhole('count', count, MAX_SPACE);
   return await withTape(device, async () => {
     const from = await tapePosition(device);
     await requireWritable(device);
+    if (count > 0 && !force) await requireEndOfData(device, await blockRules(device));
     await confirm?.(from);
     try {
       await device.send(writeFilemarks({ count }));
@@ -61,7 +65,7 @@ function isEarlyWarning(error: unknown): boolean {
 /** Erases to the end of the partition, which takes as long as writing it all. */
 export function wipeTape(
   device: Device,
-  { confirm, fast = false, fromHere = false, thisPartition }: TapeWipeOptions = {},
+  { confirm, force, fast = false, fromHere = false, thisPartition }: TapeWipeOptions = {},
 ): Promise<TapeWiped> {
   return withTape(device, async () => {
     const from = await tapePosition(device);
@@ -70,6 +74,14 @@ export function wipeTape(
       throw new UsageError(
         `${device.name} is at ${describePosition(from)}, and an erase leaves all that lies before`,
         { hint: 'Nothing was erased. Rewind to erase it all, or add --from-here.' },
+      );
+    }
+    if (from.atBeginning && fromHere && !force) {
+      throw new UsageError(
+        `${device.name} is at the beginning, so --from-here would keep nothing`,
+        {
+          hint: 'Nothing was erased. A reset or a new cartridge rewinds the tape. Position it again, or add --force.',
+        },
       );
     }
     await requireOnePartition(device, 'an erase', { thisPartition });

@@ -8,6 +8,7 @@ import { BlockReader, oneBlockBack } from './block-reader.js';
 import { BlockWriter, refuseProtected } from './block-writer.js';
 import { type BlockRules, blockRules, sendOnce } from './blocks.js';
 import { blocksAhead, checkBufferSize, type TapeCopyOptions } from './buffers.js';
+import { requireEndOfData } from './overwrite.js';
 import { type TapePosition, tapePosition } from './position.js';
 
 export interface TapeWriteOptions extends TapeCopyOptions {
@@ -15,6 +16,8 @@ export interface TapeWriteOptions extends TapeCopyOptions {
   blockSize?: number;
   /** Go to the end of data first, so that nothing is destroyed. */
   append?: boolean;
+  /** Write over what follows the position. Without it, the tape must be at the end of data. */
+  force?: boolean;
   /** Called with the drive held, before anything is destroyed. Throw to refuse. */
   confirm?(from: TapePosition): Promise<void> | void;
 }
@@ -50,7 +53,10 @@ export async function writeTapeFile(
   const source = openSource(input);
   try {
     return await inCommandMode(device, async () => {
-      if (!options.append) await options.confirm?.(await tapePosition(device));
+      if (!options.append) {
+        if (!options.force) await requireEndOfData(device, rules);
+        await options.confirm?.(await tapePosition(device));
+      }
       const closedLastFile = options.append === true && (await prepareAppend(device, rules));
       const written = await copy(source, new BlockWriter(device, rules), rules, blockSize, options);
       // The data is safe by now, whatever becomes of this question.
