@@ -164,3 +164,17 @@ test("a verb fails under another's grant", async () => {
   const { json } = await run('logs UNIT', 'emu:disk', rulesOf('inquiry'));
   expect(json.error.code).toBe('EPERM');
 });
+
+test('the 10-byte reads and writes that it sent a host-managed disk are still answered', async () => {
+  const [{ recording }] = units.find(({ name }) => name === 'zoned').steps;
+  const block = `data ${'5a '.repeat(511)}5a\nstatus 00\n`;
+  const transfers = `\ncdb 28 00 00 00 00 02 00 00 01 00\nin 512\n${block}\ncdb 2a 00 00 00 00 03 00 00 01 00\nout 512\n${block}`;
+  fs.writeFileSync(scratch('old.scsi'), recording + transfers);
+  running.gate = undefined;
+  await using disk = await open(`replay:${scratch('old.scsi')}`);
+  const data = Buffer.alloc(512);
+  await disk.read(data, 1024);
+  expect(data).toEqual(Buffer.alloc(512, 0x5a));
+  expect(await disk.write(data, 1536)).toBe(512);
+  await expect(disk.read(data, 0)).rejects.toThrow('was not recorded');
+});

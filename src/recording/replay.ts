@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { Outcome, Request, Transport } from '../driver/transport.js';
 import { readTextFile } from '../files/text-file.js';
+import { read10, read16, write10, write16 } from '../protocol/commands/block.js';
+import { inquiry } from '../protocol/commands/primary.js';
+import { DeviceType } from '../protocol/device-type.js';
 import { ScsiError, TimeoutError, TransportError, UsageError } from '../protocol/errors.js';
 import { hexBytes } from '../protocol/hex.js';
 import { concealed } from '../protocol/secret.js';
@@ -19,6 +22,14 @@ export async function openReplay(path: string): Promise<Transport> {
     if (list) list.push(exchange);
     else answers.set(key, [exchange]);
   }
+  // 0.1.0 sent a host-managed disk 10-byte reads and writes, where it now gets 16-byte ones.
+  if (exchanges.some(showsZonedDisk)) {
+    for (const exchange of exchanges) {
+      const cdb = longForm(exchange.cdb);
+      const key = cdb && keyOf({ ...exchange, cdb });
+      if (key && !answers.has(key)) answers.set(key, answers.get(keyOf(exchange)) ?? []);
+    }
+  }
 
   async function execute({ cdb, direction, data }: Request): Promise<Outcome> {
     const question = { cdb, direction, data: concealed(data), length: data.length };
@@ -31,6 +42,17 @@ export async function openReplay(path: string): Promise<Transport> {
   }
 
   return { ...header, privileged: true, execute, hold: async () => {}, close: async () => {} };
+}
+
+function showsZonedDisk({ cdb, data }: Exchange): boolean {
+  return cdb[0] === inquiry.declaration.opcode && data[0] === DeviceType['zoned-disk'];
+}
+
+function longForm(cdb: Uint8Array): Uint8Array | undefined {
+  const reads = cdb[0] === read10.declaration.opcode;
+  if (cdb.length !== 10 || (!reads && cdb[0] !== write10.declaration.opcode)) return undefined;
+  const fields = (reads ? read10 : write10).parse(cdb);
+  return (reads ? read16 : write16)(fields).cdb;
 }
 
 function keyOf({ cdb, direction, length, data }: Question): string {
