@@ -11,10 +11,8 @@ import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { usableSizeFor } from '../../src/tools/capacity/problem.js';
 import { type FormatPlan, format } from '../../src/tools/format/index.js';
-import { refuseLeftovers } from '../../src/tools/format/leftovers.js';
 import { checkLayout, type FormatLayout, onlyResizes } from '../../src/tools/format/plan.js';
 import { type FormatStatus, formatStatus } from '../../src/tools/format/status.js';
-import type { HeldUnit } from '../../src/tools/many/held.js';
 import type { Ready } from '../../src/tools/many/together.js';
 
 export default defineVerb({
@@ -69,7 +67,6 @@ export default defineVerb({
       throw new UsageError('--status starts no format, so it takes none of the options of one');
     checkLayout(layout);
     const notes = new Map<Device, string[]>();
-    let held: HeldUnit[] = [];
     const run = async (
       unit: Device,
       progress: typeof withProgress,
@@ -95,9 +92,6 @@ export default defineVerb({
           },
         });
       });
-      const before = held.find(({ device }) => device === unit)?.contents;
-      if (status.capacity && !fast && !onlyResizes(layout))
-        await refuseLeftovers(unit, status.capacity, before);
       return report(unit.name, status, onlyResizes(layout), plan);
     };
     if (args.status) return onUnits(args, session, run);
@@ -106,7 +100,6 @@ export default defineVerb({
         ? 'resizing'
         : `formatting${blockSize ? ` to ${blockSize}-byte blocks` : ''}`,
       beforeAsking: (units) => {
-        held = units;
         units.flatMap(({ device }) => notes.get(device) ?? []).forEach(notice);
       },
       // A write-protected drive that is named alone gives its own refusal, with status 7.

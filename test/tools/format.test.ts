@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { format, formatStatus, geometry, open } from '../../src/index.js';
-import { expectGranted } from '../support/grants.js';
+import { addFault, attachUnit, format, formatStatus, geometry, open } from '../../src/index.js';
+import { expectGranted, underGrant } from '../support/grants.js';
 import { bytes, hex } from '../support/index.js';
 import { checkCondition, scripted } from '../support/scripted.js';
 
@@ -71,9 +71,20 @@ test('a unit in use is refused before the question', async () => {
 test('the grants cover both tools', async () => {
   await expectGranted('geometry', 'emu:disk', geometry);
   await expectGranted('geometry', 'emu:worm', geometry);
-  await expectGranted('format', 'emu:mo', (device) =>
+  const { denied, failure } = await underGrant('format', 'emu:mo', (device) =>
     format(device, { blockSize: 2048, interleave: 2, confirm: () => {} }),
   );
+  // The right to format is no right to read, so the look at the old contents is left out.
+  expect([denied, failure]).toEqual([['28 00 00 00 00 01 00 00 01 00'], undefined]);
+});
+
+test('a format that keeps the file system fails, unless it was a fast one', async () => {
+  await attachUnit('mine', { type: 'disk', size: 2 ** 20 });
+  await addFault('emu:mine', { kind: 'fake-erase' });
+  await using disk = await open('emu:mine');
+  await disk.write(Buffer.alloc(512).fill('XFSB', 0, 4), 0);
+  await expect(format(disk, fast)).rejects.toThrow('still holds: XFS file system');
+  expect(await format(disk, { ...fast, fast: true })).toMatchObject({ state: 'completed' });
 });
 
 const withPages = (capacity, pages) =>

@@ -10,9 +10,11 @@ import { SenseKey } from '../../protocol/sense.js';
 import { INVALID_FIELD, NO_MEDIUM } from '../../protocol/sense-key.js';
 import { ataNames } from '../ata/names.js';
 import { type CapacityDetails, describeCapacity, hasNoBlocks } from '../capacity/index.js';
+import { contentsOf } from '../many/contents.js';
 import { lacksCommand } from '../modes/read.js';
 import { inCommandMode } from '../shared/command-mode.js';
 import { type Descriptor, select, selectCommands } from './descriptor.js';
+import { refuseLeftovers } from './leftovers.js';
 import {
   checkFits,
   checkLayout,
@@ -60,6 +62,7 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
   }
   checkFits(device, options);
   const formats = !onlyResizes(options);
+  let contents: string[] | undefined;
   // The unit is let go once it has started, so that other processes can ask how far it is.
   const immediate = await inCommandMode(device, async () => {
     await checkReady(device);
@@ -76,6 +79,7 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
       removesProtection: (formats && !protection && before?.protectionType) || undefined,
       estimatedSeconds: estimateSeconds(options, before),
     });
+    if (formats && wait && !options.fast) contents = await contentsOf(device);
     signal?.throwIfAborted();
     if (descriptor) await chooseBlocks(device, descriptor, before);
     if (!formats) return false;
@@ -93,7 +97,10 @@ export async function format(device: Device, options: FormatOptions = {}): Promi
   });
   if (immediate && !wait) return { state: 'running' };
   const status = await follow(device, options);
-  if (status.capacity) checkResult(device, options, status.capacity);
+  if (status.capacity) {
+    checkResult(device, options, status.capacity);
+    await refuseLeftovers(device, status.capacity, contents);
+  }
   return status;
 }
 
