@@ -5,7 +5,7 @@ import { listLinuxUnits } from '../../src/linux/inventory.js';
 import { MalformedError } from '../../src/protocol/errors.js';
 import { decodeEnclosure } from '../../src/protocol/ses/join.js';
 import { linuxDisks } from '../../src/tools/enclosure/disks.js';
-import { mergeControllers, withDisks } from '../../src/tools/enclosure/index.js';
+import { mergeControllers, speaksForShelf, withDisks } from '../../src/tools/enclosure/index.js';
 import { locateSlot } from '../../src/tools/enclosure/locate.js';
 import { health } from '../../src/tools/health/index.js';
 import { bytes, hex, scratch, scsi } from '../support/index.js';
@@ -167,4 +167,13 @@ test("a SATA disk is matched by the kernel's SAS address, not by its WWN", () =>
     undefined,
   ]);
   expect(units[0].place).toEqual({ shelf: '0x500a000000000000', slot: 1, slotName: 'SLOT 02' });
+});
+
+test.each([
+  ['0d 00 05 02 1f 00 00', '/none/end_device-0:1/0:0:1:0', true],
+  ['03 00 05 02 1f 00 40', '/none/end_device-0:1/0:0:1:0', true],
+  ['00 00 05 02 1f 00 00', '/none/end_device-0:1/0:0:1:0', false],
+  ['00 00 05 02 1f 00 40', '/none/usb1/1-1/1-1:1.0/host0/0:0:0:0', false],
+])('INQUIRY %s at %s speaks for a shelf: %s', (inquiry, folder, expected) => {
+  expect(speaksForShelf({ inquiry: bytes(inquiry), folder })).toBe(expected);
 });

@@ -1,6 +1,9 @@
 import type { Device } from '../../driver/device.js';
-import { listLinuxPaths, nameToOpen } from '../../linux/inventory.js';
+import { transportOfUnit } from '../../linux/hosts.js';
+import { type ListedPath, listLinuxPaths, nameToOpen } from '../../linux/inventory.js';
 import { DeviceType } from '../../protocol/device-type.js';
+import { hasSense } from '../../protocol/errors.js';
+import { SenseKey } from '../../protocol/sense.js';
 import { joinPages, type Shelf } from '../../protocol/ses/join.js';
 import { type DeviceResult, type EachDeviceOptions, forEachDevice } from '../many/index.js';
 import { type Disk, emulatedDisks, emulatedUnits, holds, isEmulated, linuxDisks } from './disks.js';
@@ -17,6 +20,9 @@ export interface EnclosuresOptions extends Omit<EachDeviceOptions, 'withoutOpeni
   /** Those of the emulated bus instead of the host's. */
   emulated?: boolean | undefined;
 }
+
+/** In byte 6 of INQUIRY's data. */
+const ENCSERV = 0x40;
 
 /** A shelf's slots, with this machine's disks in them, and its sensors. It sends only queries. */
 export async function readEnclosure(device: Device): Promise<Enclosure> {
@@ -41,16 +47,31 @@ async function readController(device: Device): Promise<Enclosure> {
   return { device: device.name, paths: [device.name], ...joinPages(await readPages(device)).shelf };
 }
 
-export async function readControllers({
-  emulated,
-  ...options
-}: EnclosuresOptions): Promise<DeviceResult<Enclosure>[]> {
+export function isController({ inquiry }: Pick<ListedPath, 'inquiry'>): boolean {
+  return ((inquiry?.[0] ?? 0) & 0x1f) === DeviceType.enclosure;
+}
+
+/** Also a unit of another type that has enclosure services, unless asking could hang a USB bridge. */
+export function speaksForShelf(path: Pick<ListedPath, 'inquiry' | 'folder'>): boolean {
+  if (isController(path)) return true;
+  return ((path.inquiry?.[6] ?? 0) & ENCSERV) !== 0 && transportOfUnit(path.folder) !== 'usb';
+}
+
+export async function readControllers(
+  { emulated, ...options }: EnclosuresOptions,
+  isWanted: (path: ListedPath) => boolean = speaksForShelf,
+): Promise<DeviceResult<Enclosure>[]> {
+  const paths = emulated ? [] : listLinuxPaths().filter(isWanted);
   const names = emulated
     ? await emulatedUnits((type) => type.startsWith('enclosure'))
-    : listLinuxPaths()
-        .filter(({ inquiry }) => ((inquiry?.[0] ?? 0) & 0x1f) === DeviceType.enclosure)
-        .map(nameToOpen);
-  return names.length > 0 ? forEachDevice(names, readController, options) : [];
+    : paths.map(nameToOpen);
+  if (names.length === 0) return [];
+  // A disk may set the bit though its bay has no shelf behind it.
+  const mayRefuse = paths.filter((path) => !isController(path)).map(nameToOpen);
+  return (await forEachDevice(names, readController, options)).filter(
+    (each) =>
+      each.ok || !mayRefuse.includes(each.device) || !hasSense(each.error, SenseKey.illegalRequest),
+  );
 }
 
 /** Each controller sees its own port of each disk, so a slot gets the addresses from all. */

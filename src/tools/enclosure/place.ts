@@ -4,7 +4,7 @@ import { hasUnitOfType, type ListedUnit, listLinuxUnits } from '../../linux/inve
 import { DeviceType } from '../../protocol/device-type.js';
 import { ScsiError } from '../../protocol/errors.js';
 import { addressesOf, askAddresses, holds, isEmulated, pathsTo } from './disks.js';
-import { type Enclosure, readControllers } from './index.js';
+import { type Enclosure, isController, readControllers } from './index.js';
 import type { SlotPlace } from './slot-label.js';
 
 const SHELF_TIMEOUT_MS = 5000;
@@ -18,7 +18,8 @@ export function slotFinder(
   const shelvesOn = (emulated: boolean): Promise<Enclosure[]> => {
     const shelves =
       read.get(emulated) ??
-      readControllers({ emulated, timeoutMs }).then((all) =>
+      // Only controllers, since a disk that speaks for its shelf may be asleep.
+      readControllers({ emulated, timeoutMs }, isController).then((all) =>
         all.flatMap((each) => (each.ok ? [each.value] : [])),
       );
     read.set(emulated, shelves);
