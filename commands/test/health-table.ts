@@ -12,7 +12,12 @@ const worstFirst = ['failing', 'warning', 'error', 'unknown', 'good'];
 export function healthTable(
   results: readonly DeviceResult<{ json: Health & SlotPlace; inquiry: Identity }>[],
 ): string {
-  const places = results.map((result) => (result.ok ? placeLabel(result.value.json) : undefined));
+  const slots = results.map((result): SlotPlace => (result.ok ? result.value.json : {}));
+  // A shelf's identifier is long, and is needed only to tell two shelves apart.
+  const oneShelf = new Set(slots.flatMap(({ shelf }) => shelf ?? [])).size < 2;
+  const places = slots.map((place) =>
+    placeLabel(oneShelf ? { ...place, shelf: undefined } : place),
+  );
   const ifSlots = (cell = '-'): Cell[] => (places.some(Boolean) ? [cell] : []);
   const rows = results.map((result, at): Cell[] => {
     if (!result.ok)

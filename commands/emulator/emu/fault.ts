@@ -89,6 +89,7 @@ export default defineVerb({
     clear: { type: 'boolean', describe: 'Remove the faults, or those of a kind' },
   },
   examples: [
+    ['scsi emu fault emu:disk failing-disk', '`scsi health` then says failing'],
     ['scsi emu fault emu:disk bad-block --lba 100', 'Block 100 goes bad'],
     ['scsi emu fault emu:disk parity --once --opcode 28', 'Spoil the next READ(10)'],
     ['scsi emu fault emu:disk busy --rate 0.1 --seed 7', 'Refuse one command in ten'],

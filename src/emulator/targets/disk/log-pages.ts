@@ -1,4 +1,5 @@
 import type { BlockSource } from '../../media/block-store.js';
+import { hasFault } from '../faults/faults.js';
 import type { Handler } from '../handler.js';
 import { bigEndian, zeros } from '../layout.js';
 import {
@@ -18,13 +19,13 @@ const CELSIUS = 35;
 const MAX_CELSIUS = 60;
 /** With more defects than spares, the disk predicts its own failure. */
 const SPARES_EXHAUSTED = [0x5d, 0x03];
+const THRESHOLD_EXCEEDED = [0x5d, 0x00];
+const NO_EXCEPTION = [0, 0];
 const NO_ADDRESS = new Array<number>(8).fill(0xff);
 
 export function logCommands(store: StateStore, image: BlockSource): Handler[] {
   const pages = new Map<number, () => EmulatedLogParameter[]>([
-    ...[...errorPages].map(
-      ([code, access]) => [code, () => errorCounters(store.current.uncorrected?.[access])] as const,
-    ),
+    ...counterPages(store),
     [
       0x0d,
       () => [
@@ -33,13 +34,32 @@ export function logCommands(store: StateStore, image: BlockSource): Handler[] {
       ],
     ],
     [0x10, () => selfTestResults(store.current.selfTests ?? [])],
-    [0x2f, () => informationalExceptions(blocksIn(grownRuns(store, image.blocks)))],
+    [0x2f, () => informationalExceptions(prediction(store, image))],
   ]);
   return logPageCommands(store, pages);
 }
 
-function informationalExceptions(badBlocks: number): EmulatedLogParameter[] {
-  return [[0, [...(badBlocks > SPARE_BLOCKS ? SPARES_EXHAUSTED : [0, 0]), CELSIUS, 0]]];
+export function opticalLogCommands(store: StateStore): Handler[] {
+  return logPageCommands(
+    store,
+    new Map([...counterPages(store), [0x2f, () => informationalExceptions(NO_EXCEPTION)]]),
+  );
+}
+
+function counterPages(store: StateStore): [number, () => EmulatedLogParameter[]][] {
+  return [...errorPages].map(([code, access]) => [
+    code,
+    () => errorCounters(store.current.uncorrected?.[access]),
+  ]);
+}
+
+function prediction(store: StateStore, image: BlockSource): number[] {
+  if (hasFault(store.current, 'failing-disk')) return THRESHOLD_EXCEEDED;
+  return blocksIn(grownRuns(store, image.blocks)) > SPARE_BLOCKS ? SPARES_EXHAUSTED : NO_EXCEPTION;
+}
+
+function informationalExceptions(code: readonly number[]): EmulatedLogParameter[] {
+  return [[0, [...code, CELSIUS, 0]]];
 }
 
 function selfTestResults(tests: readonly SelfTestRecord[]): EmulatedLogParameter[] {

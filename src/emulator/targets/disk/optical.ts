@@ -13,6 +13,7 @@ import { trayCommands } from '../tray.js';
 import { CheckCondition, type Unit } from '../unit.js';
 import { SUPPORTS_DPO_FUA } from './disk.js';
 import { blockFormat, format, withFormattedSize } from './format.js';
+import { opticalLogCommands } from './log-pages.js';
 import { cachingPage, errorRecoveryPage, formatPage, writeCacheIsOn } from './pages.js';
 
 const BLANK_CHECKING = 0x01;
@@ -83,6 +84,7 @@ function opticalUnit(
       block.capacity10(ready),
       block.capacity16(ready),
       ...trayCommands(store, ready),
+      ...opticalLogCommands(store),
       ...ownCommands(ready),
     ],
   });

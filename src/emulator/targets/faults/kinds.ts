@@ -13,6 +13,7 @@ export const faultPhases = [
 export type FaultPhase = (typeof faultPhases)[number];
 
 export type FaultKind =
+  | 'failing-disk'
   | 'no-selection'
   | 'never-reselect'
   | 'parity'
@@ -122,6 +123,7 @@ const movesNoBlocks = (cdb: Uint8Array): boolean => !extentOf(cdb);
 const bridgeQuirk = (description: string): KindFacts => ({ description, level: 'sata', takes: [] });
 
 export const faultKinds: Readonly<Record<FaultKind, KindFacts>> = {
+  'failing-disk': { description: 'A disk predicts its own failure', level: 'disk', takes: [] },
   'no-selection': { description: 'Does not answer selection', level: 'bus', takes: howOften },
   'never-reselect': {
     description: 'Disconnects and never comes back',

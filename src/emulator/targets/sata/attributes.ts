@@ -55,7 +55,8 @@ export function attributesOf({ store, image }: AtaDisk): Attribute[] {
     sound(AttributeId.crcErrors),
   ];
   const byId = new Map(usual.map((each) => [each.id, each]));
-  for (const { attribute: id, value, worst, threshold, raw } of store.current.faults) {
+  for (const { kind, attribute, value, worst, threshold, raw } of store.current.faults) {
+    const id = kind === 'failing-disk' ? AttributeId.reallocated : attribute;
     if (id === undefined || (!byId.has(id) && byId.size === MAX_ATTRIBUTES)) continue;
     const before = byId.get(id) ?? sound(id);
     const onlyNamed = (value ?? worst ?? threshold ?? raw) === undefined;
