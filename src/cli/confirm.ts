@@ -3,18 +3,26 @@ import { isIscsiUrl } from '../iscsi/url.js';
 import { UsageError } from '../protocol/errors.js';
 import { byteSize, printable } from './text.js';
 
+/** A unit with its drive's names, which behind a bridge are not those of INQUIRY. */
+interface Victim {
+  device: Device;
+  vendor?: string | undefined;
+  product?: string | undefined;
+}
+
 /** Lets a destructive act go on only with `--yes`, or a "yes" typed at a terminal. */
 export async function confirmDestruction(
-  devices: Device | readonly Device[],
+  devices: Device | readonly Victim[],
   act: string,
   yes: boolean | undefined,
 ): Promise<void> {
   if (yes) return;
-  const victims = [devices].flat().map(({ name, inquiry: { vendor, product }, capacity }) => {
+  const units = 'inquiry' in devices ? [{ ...devices.inquiry, device: devices }] : devices;
+  const victims = units.map(({ device: { name, capacity }, vendor, product }) => {
     const identity = [vendor, product, capacity && byteSize(capacity.bytes)];
     return `${name} (${identity.filter(Boolean).join(' ')})`;
   });
-  const unseen = [devices].flat().some(({ name }) => isIscsiUrl(name))
+  const unseen = units.some(({ device }) => isIscsiUrl(device.name))
     ? '; scsi cannot see who has a remote LUN mounted'
     : '';
   await confirm(`${act} is destructive: it can destroy data on ${victims.join(', ')}${unseen}`);

@@ -111,11 +111,17 @@ function inTurn(results: readonly DeviceResult<Report>[]): string {
   }));
   if (parts.some(({ body }) => body.includes('\n')))
     return parts
-      .map(({ name, body }) => `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`)
+      .map(({ name, body }) =>
+        startsWithName(body, name)
+          ? body.replace(/\n(?=.)/g, '\n  ')
+          : `${name}:\n${body.replace(/^(?=.)/gm, '  ')}`,
+      )
       .join('\n\n');
   return parts
-    .map(({ name, body }) =>
-      [`${name}: `, `${name} `].some((lead) => body.startsWith(lead)) ? body : `${name}: ${body}`,
-    )
+    .map(({ name, body }) => (startsWithName(body, name) ? body : `${name}: ${body}`))
     .join('\n');
+}
+
+function startsWithName(body: string, name: string): boolean {
+  return [`${name}: `, `${name} `].some((lead) => body.startsWith(lead));
 }

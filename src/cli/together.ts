@@ -43,8 +43,7 @@ export async function runTogether(
     }
     for (const line of units.flatMap(heldLines)) notice(line);
     beforeAsking?.(units);
-    const devices = units.map(({ device }) => device);
-    if (act) await confirmDestruction(devices, act, args.yes);
+    if (act) await confirmDestruction(units, act, args.yes);
   };
   const results = await changeTogether(
     names,

@@ -20,6 +20,7 @@ test('a disk behind a bridge gets records like the fixtures, which its report ta
   await lib.attachUnit('sata', { type: 'sata-disk', size });
   await lib.addFault('emu:sata', { kind: 'usb-bridge' });
   const scan = scsi(['verify', 'emu:sata', '--json']).json;
+  expect(scsi(['erase', 'emu:sata']).stderr).toContain(`on emu:sata (ATA ${scan.product} `);
   const erasure = scsi(['erase', 'emu:sata', '--yes', '--json']).json;
   expect(shape(scan)).toEqual(shape(fixture('verify-v1.json')));
   expect(shape(erasure)).toEqual(shape(fixture('erase-v1.json')));

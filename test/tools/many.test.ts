@@ -1,14 +1,24 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
+import { healthTable } from '../../commands/test/health-table.js';
 import { ProgressBoard } from '../../src/cli/progress-board.js';
+import { reportOfEach } from '../../src/cli/several-run.js';
 import {
+  addFault,
   allDevices,
+  attachUnit,
   changeTogether,
+  erase,
   forEachDevice,
+  health,
   inCommandMode,
   open,
   protectMedium,
+  registerKey,
+  takeReservation,
 } from '../../src/index.js';
 import { SilenceWatch } from '../../src/tools/many/watch.js';
+import { inHome } from '../emulator/support.js';
 import '../support/index.js';
 
 test('results keep their order, a failure is alone, and the bound holds', async () => {
@@ -96,4 +106,47 @@ test('each unit has a progress line, and all are gone at the end', async () => {
     ),
   );
   expect(written).toEqual(['sda  Testing\nsdb  Testing\n', '\r\x1b[2A\x1b[J']);
+});
+
+test("another host's reservation refuses the run before the question; our own does not", async () => {
+  for (const name of ['a', 'b']) await attachUnit(name, { type: 'disk', size: 2 ** 20 });
+  await forEachDevice(['emu:b'], async (disk) => {
+    await registerKey(disk, { key: 1n });
+    await takeReservation(disk, { key: 1n, type: 'write-exclusive' });
+  });
+  const run = () =>
+    changeTogether(['emu:a', 'emu:b'], (disk, ready) => erase(disk, { confirm: () => ready() }), {
+      confirm: () => Promise.reject(new Error('asked')),
+    });
+  await expect(run()).rejects.toThrow('asked');
+  const path = inHome('b.state.json');
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/("initiator": ?")[^"]*/g, '$1other'));
+  await expect(run()).rejects.toMatchObject({
+    message: expect.stringMatching(/emu:b.*RESERVATION CONFLICT/),
+    hint: expect.stringMatching(/^No unit was changed/),
+  });
+});
+
+test('new drives are good, and a failing disk of either kind is not', async () => {
+  await attachUnit('sata', { type: 'sata-disk', size: 2 ** 20 });
+  const verdicts = async (...names) =>
+    (await forEachDevice(names, (unit) => health(unit))).map(({ value }) => value.verdict);
+  expect(await verdicts('emu:mo', 'emu:worm', 'emu:changer-drive')).toEqual(Array(3).fill('good'));
+  for (const name of ['emu:disk', 'emu:sata']) await addFault(name, { kind: 'failing-disk' });
+  expect(await verdicts('emu:disk', 'emu:sata')).toEqual(['failing', 'failing']);
+});
+
+test('the health table names a shelf only to tell it from another', () => {
+  const row = (shelf) => {
+    const json = { verdict: 'good', measurements: {}, shelf, slot: 1 };
+    return { device: 'sda', ok: true, value: { json, inquiry: {} } };
+  };
+  expect(healthTable([row('0x39'), row('0x39')])).not.toContain('0x39');
+  expect(healthTable([row('0x39'), row('0x40')])).toContain('1 of 0x40');
+});
+
+test('a block that starts with its unit gets no second name', async () => {
+  const unit = (device, text) => ({ device, ok: true, value: { json: {}, text: () => text } });
+  const { text } = await reportOfEach([unit('sda', 'sda: good\nmap'), unit('sdb', 'x\ny')], {});
+  expect(text()).toBe('sda: good\n  map\n\nsdb:\n  x\n  y');
 });

@@ -7,7 +7,7 @@ import { ScsiError } from '../../protocol/errors.js';
 import { type DriveNames, driveNames } from '../ata/names.js';
 import { kernelFolder } from '../inquiry/serial.js';
 import { contentsOf } from './contents.js';
-import { refuseReadOnly } from './look.js';
+import { refuseReadOnly, refuseReserved } from './look.js';
 import { sameDrive } from './same-drive.js';
 
 export interface ShownUnit extends DriveNames {
@@ -40,6 +40,7 @@ export class OtherLuns {
         this.#opened.push(other);
         await other.ioctl(SIOC_CMD_MODE, 1);
         if (this.checkWritable) await refuseReadOnly(other);
+        await refuseReserved(other);
         shown.push({
           device: other,
           ...(await driveNames(other)),

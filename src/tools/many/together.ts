@@ -6,7 +6,7 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { contentsOf } from './contents.js';
 import { type HeldUnit, OtherLuns } from './held.js';
 import { checkRun, type DeviceResult, type EachDeviceOptions, onDevice } from './index.js';
-import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js';
+import { type NamedUnit, nameUnit, refuseReadOnly, refuseReserved, refuseTwins } from './look.js';
 
 export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'withoutOpening'> {
   /** Called once, with every unit held and none changed. To refuse, throw. */
@@ -59,6 +59,7 @@ export async function changeTogether<Value>(
       if (!device.inCommandMode)
         throw new UsageError(`the job must hold ${device.name} in command mode before it is ready`);
       if (options.checkWritable !== false) await refuseReadOnly(device);
+      await refuseReserved(device);
       const contents = options.confirm && (await contentsOf(device));
       shown[at] = { device, ...unit.names, contents, commands, otherLuns: [] };
       await held.arrive(at);
