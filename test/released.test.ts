@@ -38,6 +38,11 @@ const corrected = {
   },
 };
 
+/** The release's emulated optical drives kept no logs, so these failed on them. */
+const gainedLogs = ['mo', 'worm'].flatMap((unit) =>
+  ['logs', 'health'].map((verb) => `emu:${unit}: ${verb} UNIT`),
+);
+
 // The command runs in this process, so that a grant can stand between it and the unit.
 const running = vi.hoisted(() => ({ stdout: '', gate: undefined }));
 vi.mock('../src/driver/driver.js', async (original) => {
@@ -145,9 +150,10 @@ describe.each(units)('$name', ({ name, emulated, steps }) => {
       const rulesOf = await rulesOn(emulated);
       for (const step of steps) {
         const { status, json } = await run(step.line, emulated, rulesOf(step.grant));
+        const gained = gainedLogs.includes(`${emulated}: ${step.line}`);
         expect
           .soft([status, json.error?.code], `${step.line}: ${json.error?.message}`)
-          .toEqual([step.status, step.json?.error?.code]);
+          .toEqual(gained ? [0, undefined] : [step.status, step.json?.error?.code]);
       }
     });
 });
@@ -167,14 +173,14 @@ test("a verb fails under another's grant", async () => {
 
 test('the 10-byte reads and writes that it sent a host-managed disk are still answered', async () => {
   const [{ recording }] = units.find(({ name }) => name === 'zoned').steps;
-  const block = `data ${'5a '.repeat(511)}5a\nstatus 00\n`;
-  const transfers = `\ncdb 28 00 00 00 00 02 00 00 01 00\nin 512\n${block}\ncdb 2a 00 00 00 00 03 00 00 01 00\nout 512\n${block}`;
+  const block = `data ${'5a '.repeat(4095)}5a\nstatus 00\n`;
+  const transfers = `\ncdb 28 00 00 00 00 02 00 00 01 00\nin 4096\n${block}\ncdb 2a 00 00 00 00 03 00 00 01 00\nout 4096\n${block}`;
   fs.writeFileSync(scratch('old.scsi'), recording + transfers);
   running.gate = undefined;
   await using disk = await open(`replay:${scratch('old.scsi')}`);
-  const data = Buffer.alloc(512);
-  await disk.read(data, 1024);
-  expect(data).toEqual(Buffer.alloc(512, 0x5a));
-  expect(await disk.write(data, 1536)).toBe(512);
+  const data = Buffer.alloc(4096);
+  await disk.read(data, 2 * 4096);
+  expect(data).toEqual(Buffer.alloc(4096, 0x5a));
+  expect(await disk.write(data, 3 * 4096)).toBe(4096);
   await expect(disk.read(data, 0)).rejects.toThrow('was not recorded');
 });

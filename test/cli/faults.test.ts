@@ -26,7 +26,7 @@ test('faults are added, listed and cleared while the unit is in command mode', a
 
 test.each([
   ['disk busy', /only emulated units/],
-  ['emu:disk bsy', /The kinds are no-selection/],
+  ['emu:disk bsy', /The kinds are failing-disk, no-selection/],
   ['emu:disk clear --lba 5', /only when adding/],
   ['emu:disk busy --once --times 2', /--once does not go with --times/],
 ])('emu fault %s is refused', async (args, message) => {
