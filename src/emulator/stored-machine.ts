@@ -30,7 +30,7 @@ export async function openStored(
     throw error;
   }
   const machine = machines.get(home) ?? start(home);
-  // Starting it again has shown that its files are still sound, which is all a second handle needs.
+  // If the unit is already open, share it. Starting a second copy only checked its files.
   const shared = machine.units.get(config.name) ?? { unit: started, handles: 0 };
   if (shared.unit !== started) started.close();
   const { stack, units } = machine;

@@ -5,8 +5,8 @@ import { logIn } from './login.js';
 import type { IscsiPortal } from './url.js';
 
 /**
- * Lends `ask` every LUN of the portal's target, for questions. They share one login with a spare
- * ISID and take no locks, so a listing is in nobody's way.
+ * Gives `ask` a transport to any LUN of the portal's target, for queries. These share one login
+ * with a spare ISID and take no locks, so a listing does not disturb other handles.
  */
 export async function browseTarget<Result>(
   portal: IscsiPortal,

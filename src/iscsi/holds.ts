@@ -35,7 +35,7 @@ export class LocalHold {
       });
     } catch (error) {
       if (error instanceof ScsiError) throw error;
-      // A read-only home should not stop a question.
+      // A query may go ahead without the lock, as when the home folder is read-only.
       if (hold === 'shared' && !this.#held) return;
       throw new ScsiError('ENOLCK', `cannot lock ${this.#name}: ${errorMessage(error)}`, {
         hint: 'Set XDG_STATE_HOME to a folder that you can write.',

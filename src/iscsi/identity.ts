@@ -54,7 +54,7 @@ export function claimIdentity(
       return { initiatorName, isid, admit: () => {}, release: () => locks.remove(lock) };
     });
   } catch (error) {
-    // A read-only home should not stop a question.
+    // Use a spare ISID, so that queries still work when the home folder is read-only.
     const reason = `it cannot be locked: ${errorMessage(error)}`;
     return spare(initiatorName, reason, 'Set XDG_STATE_HOME to a folder that you can write.');
   }

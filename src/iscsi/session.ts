@@ -178,7 +178,7 @@ export class InitiatorSession implements WireListener {
       cause instanceof ProtocolError
         ? `the target broke the protocol: ${cause.message}`
         : (this.#closeReason ?? cause.message);
-    // Later commands meet this error too, so it has to speak of those before them.
+    // Later commands get this same error, so it speaks of what was in flight, not of one command.
     const fate =
       this.#commands.size > 0
         ? 'what was in flight may or may not have run, and was not sent again'
@@ -245,7 +245,7 @@ export class InitiatorSession implements WireListener {
     while (this.#toAbort[0] && !this.#commands.has(this.#toAbort[0].tag)) this.#toAbort.shift();
     const [command] = this.#toAbort;
     if (!command) return;
-    // One for the answer, and one for the socket to let go of the command's data.
+    // Two timers: one for the abort's answer, one for the socket to release the command's data.
     const unanswered = setTimeout(() => this.#giveUpAborting(), limits.partingMs);
     command.timer = setTimeout(() => this.#giveUpAborting(), limits.partingMs);
     const header = this.#taskRequest(TaskRequest.abortTask, command.lun, command);
@@ -279,12 +279,12 @@ export class InitiatorSession implements WireListener {
     const reason = header.readUInt8(At.response);
     const opcode = data.length >= HEADER_BYTES ? opcodeOf(data) : undefined;
     const declined = reason === Rejected.tooManyImmediate || reason === Rejected.waitingForLogout;
-    // A ping has done its work, whatever the answer.
+    // Even a rejected ping shows that the target is alive.
     if (opcode === Opcode.nopOut && declined) return;
-    // Its CmdSN may have left a gap, behind which every later command would wait.
+    // Fail the session: a rejected PDU may leave a gap in CmdSN, which would stall later commands.
     if (opcode !== Opcode.command || reason !== Rejected.waitingForLogout)
       throw new Error(`the target rejected a PDU, with reason ${hexNumber(reason)}`);
-    // It crossed the target's request for a logout. Those before it can still finish.
+    // The command was sent as the target asked for a logout. Earlier commands can still finish.
     this.#logoutAsked = true;
     const command = this.#running(data.readUInt32BE(At.tag));
     const error = new TransportError(

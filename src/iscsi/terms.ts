@@ -6,7 +6,7 @@ export class Terms {
   DataDigest = 'None';
   InitialR2T = 'Yes';
   ImmediateData = 'Yes';
-  /** The other side's own. */
+  /** The most data that the other side accepts in one PDU. */
   MaxRecvDataSegmentLength = 8192;
   MaxBurstLength = 262144;
   FirstBurstLength = 65536;

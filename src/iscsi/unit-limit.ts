@@ -55,7 +55,7 @@ export async function withUnitLimit(inner: Transport, timeoutMs = Infinity): Pro
     inquiryVpd({ page: BLOCK_LIMITS, allocationLength }).cdb,
     allocationLength,
   );
-  // On a tape, this code is another page's.
+  // On a tape drive, the same page code means a different page.
   const valid =
     page instanceof Buffer && page[1] === BLOCK_LIMITS && isOfType(page.readUInt8(0), blockTypes);
   const blocks = (valid && page.readUInt32BE(MAXIMUM_TRANSFER_LENGTH)) || Infinity;

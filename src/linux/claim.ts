@@ -34,7 +34,7 @@ export async function claim(path: string, volume: KnownNode, access: number): Pr
     const use = systemUse(path, volume);
     if (use) throw use;
     for (const twin of twinsOf(volume)) {
-      // A path that is down, or closed to us, has been judged by its uses alone.
+      // Ignore a path that is down or that we may not open: `systemUse` has checked it already.
       await openExclusive(`${twin.path}, another path to ${path},`, twin, O_RDONLY).then(
         (twinFd) => held.set(twinFd, twin),
         (error: unknown) => errorCode(error) === 'EBUSY' && Promise.reject(error),
@@ -57,8 +57,9 @@ export async function claim(path: string, volume: KnownNode, access: number): Pr
 }
 
 /**
- * The refusal for a volume that someone has set read-only, in whole or in part. A write-protected
- * medium shows the same flag, but is left to refuse for itself: only its node will not open to write.
+ * The error for a volume that someone has set read-only, in whole or in part. A write-protected
+ * medium has the same flag, but its node fails to open for writing. That case gives no error here,
+ * so that the drive reports it.
  */
 export async function readOnlyRefusal(
   path: string,

@@ -46,7 +46,7 @@ export class KernelView {
     return this.changed !== undefined && this.isOurs;
   }
 
-  /** Sends a command with the care that it needs. Undefined if it needs none. */
+  /** Wraps `send` in any cache flush or tracking that the command needs. Undefined if none. */
   around(request: Request, send: () => Promise<Outcome>): Promise<Outcome> | undefined {
     const { cdb, effect } = request;
     if (effect === 'destructive' && this.readOnly) return Promise.reject(this.readOnly);
@@ -57,7 +57,7 @@ export class KernelView {
     return this.writtenBack.then(send);
   }
 
-  /** A claim has emptied the cache. */
+  /** Called after the block node is claimed, which has already flushed and dropped the cache. */
   async noteClaim(): Promise<void> {
     this.writtenBack ??= Promise.resolve();
     this.readOnly = await readOnlyRefusal(this.unit.path, this.block);
@@ -67,12 +67,12 @@ export class KernelView {
     if (this.readOnly) throw this.readOnly;
   }
 
-  /** Takes it that someone may have changed the medium. */
+  /** Assumes that the medium has changed, so the kernel must read its size again. */
   suspect(): void {
     this.changed = 'size';
   }
 
-  /** Has the kernel catch up. What must wait for the unit to be ready stays to be done. */
+  /** Updates the kernel's view. If the unit is not ready, the change stays noted for later. */
   async settle(claim: Claim, channel: Channel | undefined): Promise<void> {
     const { changed } = this;
     if (!changed) return;

@@ -24,7 +24,7 @@ export function tryFlock(fd: number, kind: keyof typeof operations): boolean {
 /** Takes the exclusive advisory lock, or says that the unit is open elsewhere. */
 export async function flockExclusive(path: string, fd: number): Promise<void> {
   for (let attempt = 0; !tryFlock(fd, 'exclusive'); attempt++) {
-    // Stay visible to other openers meanwhile.
+    // Keep a shared lock while waiting, so that other openers still see this handle.
     tryFlock(fd, 'shared');
     if (attempt === pausesMs.length) throw openElsewhere(path);
     await sleep(pausesMs[attempt]);

@@ -65,7 +65,7 @@ export function openSgNode(node: DeviceNode, flags: number): number {
   throw replaced(node);
 }
 
-/** Opening some devices acts on them, so look before, as well as after. */
+/** Opening some devices has side effects, so check the node before opening it as well as after. */
 function checkPath(node: DeviceNode): void {
   if (!isSame(node, identify(node.path))) throw replaced(node);
 }

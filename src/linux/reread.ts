@@ -37,7 +37,7 @@ export async function rereadPartitions(disk: KnownNode, fd: number): Promise<voi
   warnOf(failure, `partitions of ${disk.path}`, `blockdev --rereadpt ${disk.path}`);
 }
 
-/** For a disk that cannot be claimed, and so cannot be read again. */
+/** Warns if the kernel's size is stale, for a disk that we cannot claim in order to refresh it. */
 export function warnOfOldSize(disk: KnownNode | undefined, { blockSize, bytes }: MediumSize): void {
   if (!disk) return;
   const believed = ['queue/logical_block_size', 'size'].map((name) => attribute(disk.folder, name));

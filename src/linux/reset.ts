@@ -12,7 +12,7 @@ export async function resetThrough(fd: number, path: string, scope: ResetScope):
   const argument = Buffer.from(new SharedArrayBuffer(4));
   const code = new Int32Array(argument.buffer).fill(codes[scope] | NO_ESCALATE);
   const result = await syscalls().slowIoctl(fd, SG_SCSI_RESET, syscalls().address(argument));
-  // This use keeps the memory alive until the call has ended.
+  // Using the buffer here keeps it from being collected while the ioctl runs.
   code.fill(0);
   if (result >= 0) return;
   if (errnoName(result) !== 'EIO') throw refusal(path, errnoName(result));

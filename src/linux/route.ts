@@ -56,7 +56,7 @@ export async function openPort(unit: SysfsUnit, route: Route, flags = 0): Promis
   syscalls();
   const fd = await openNode(route.node, route.access | flags);
   try {
-    // The kernel does not count opens of a block node against anyone, so ours announce themselves.
+    // Opening a block node blocks nobody, so take a shared flock that our other handles can see.
     if (route.node.kind === 'block' && !tryFlock(fd, 'shared')) throw inUse(unit.path);
     return portOn(fd, unit, route);
   } catch (error) {

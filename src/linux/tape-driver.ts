@@ -42,8 +42,8 @@ export class TapeDriver {
       const code = errorCode(error);
       if (code === 'EBUSY') throw this.inUse();
       if (code === 'ENOENT') throw this.cannotCheck();
-      // Nobody has it open, but the drive fails st's questions, as with a bad cartridge or another
-      // host's reservation. That keeps tar out too, and must not keep us from mending it.
+      // EIO or EINVAL: nobody has st open, but the drive fails st's checks, as with a bad cartridge
+      // or another host's reservation. tar cannot open it either, so go on: we may be fixing that.
       if (code !== 'EIO' && code !== 'EINVAL') throw error;
     }
   }
@@ -53,7 +53,7 @@ export class TapeDriver {
     const moves =
       ['control', 'destructive'].includes(request.effect) && !STATIONARY.includes(opcode);
     if (moves) {
-      // Only before the first: st's questions could swallow a deferred error of ours.
+      // Open st only before the first move: later, its commands could consume our deferred error.
       if (this.fd === undefined && !this.news) await this.hold();
       this.news = 'moved';
     }
@@ -99,7 +99,7 @@ export class TapeDriver {
       timeoutMs: DEFAULT_TIMEOUT_MS,
       disconnect: true,
     });
-    // The next tape will announce itself.
+    // No tape: st will learn of the next one from its unit attention.
     if (decodeSense(sense)?.asc === NO_MEDIUM) return true;
     if (status !== Status.good && decodeSense(sense)?.key !== SenseKey.illegalRequest)
       return decodeSense(sense)?.key === SenseKey.notReady;

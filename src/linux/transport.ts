@@ -89,7 +89,7 @@ export class LinuxTransport implements Transport {
 
   async refresh(size: MediumSize): Promise<void> {
     this.view?.suspect();
-    // A disk that someone has put to use meanwhile is theirs, and is left as they see it.
+    // If the disk is now in use, leave the kernel's view alone, and warn if its size is stale.
     await this.takeClaim('exclusive').catch(() => warnOfOldSize(this.unit.block, size));
     await (this.held === 'shared' ? this.dropClaim() : this.settle());
   }
@@ -138,7 +138,7 @@ export class LinuxTransport implements Transport {
       : channel.execute(request);
   }
 
-  /** All or nothing: a claim left without its flock would let the next command through. */
+  /** Takes both the claim and its flock, or neither: a claim alone would let the next command run. */
   private async reclaim(): Promise<void> {
     await this.takeClaim('exclusive');
     try {
@@ -184,7 +184,7 @@ export class LinuxTransport implements Transport {
     await this.lockBlockNode();
     if (this.route.node.kind === 'block') return;
     try {
-      // O_EXCL counts our own open too, so that has to go first.
+      // O_EXCL fails while we have the sg node open ourselves, so close it and open it again.
       await this.reopen(O_EXCL);
     } catch (error) {
       await this.admitOthers();
@@ -207,7 +207,7 @@ export class LinuxTransport implements Transport {
     this.port = await openPort(this.unit, this.route, flags);
   }
 
-  /** Keeps out those of our opens that use the block node, and so never meet the sg node's lock. */
+  /** Locks out our own handles that use the block node, which the sg node's O_EXCL does not stop. */
   private async lockBlockNode(): Promise<void> {
     const port = this.route.node.kind === 'block' ? this.port : this.claim;
     if (port) await flockExclusive(this.unit.path, port.fd);

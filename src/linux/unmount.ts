@@ -12,7 +12,7 @@ export async function unmountUnit(path: string): Promise<void> {
   const { block } = findUnit(identify(path));
   if (!block) return;
   const uses = surveyUses()(block);
-  // Unmounting would not free it, so leave it as it is.
+  // If something other than a mount uses the disk, refuse before unmounting anything.
   const held = systemUse(path, block, () => uses.filter(({ kind }) => kind !== 'mount'));
   if (held) throw held;
   for (const { name: point } of uses.toReversed()) {
@@ -27,7 +27,7 @@ export async function unmountUnit(path: string): Promise<void> {
   }
 }
 
-/** umount takes away the last mount on a point, whoever's it is. */
+/** Whether this disk has the top mount on the point, which is the one that umount would remove. */
 function isOnTop(disk: KnownNode, point: string): boolean {
   const mounts = parseMountinfo(attribute('/proc', 'self/mountinfo') ?? '');
   const top = mounts.findLast((mount) => mount.point === point);

@@ -33,7 +33,7 @@ const wording: Record<Use['kind'], { is(name: string): string; cure(name: string
   },
 };
 
-/** Reads every use once. It goes from each down to its disks, as there are fewer uses than disks. */
+/** Reads every use once and traces it to its disks, since there are fewer uses than disks. */
 export function surveyUses(sysfs = '/sys', proc = '/proc'): UsesOf {
   const byUnit = new Map<string, { use: Use; volume: KnownNode; disk: KnownNode }[]>();
   const note = (use: Use, volumes: readonly KnownNode[]): void => {

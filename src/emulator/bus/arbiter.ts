@@ -21,7 +21,7 @@ export class Arbiter {
   #contenders = 0;
   /** By ID: what each does on winning it. */
   readonly #onWinning: ((() => void) | undefined)[] = Array(8).fill(undefined);
-  /** Those who were ready when this round began. A device that comes later must wait. */
+  /** The IDs that wanted the bus when this round began. A device that comes later must wait. */
   #entrants = 0;
   #roundBegun = false;
 

@@ -119,7 +119,7 @@ export class Connection {
     yield* this.send(Message.identify | this.lun);
   }
 
-  /** The faults that apply now. They spare the fetching of sense, which must say what happened. */
+  /** The faults that apply now. None applies to REQUEST SENSE, which must report the failure. */
   get faults(): Faults | undefined {
     return this.cdb?.[0] === REQUEST_SENSE ? undefined : this.#owner.faults(this.lun);
   }

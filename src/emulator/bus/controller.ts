@@ -20,7 +20,7 @@ import { Connection, ControllerCheck, Dropped, REQUEST_SENSE } from './connectio
 import { Mechanism, TRACK_BYTES, TRACK_SWITCH_TIME } from './mechanism.js';
 import { type Firmware, type Routine, TargetPort } from './target-port.js';
 
-/** By the top three bits of the opcode. Of a vendor's command that it lacks, a target takes six. */
+/** CDB lengths, by the top three bits of the opcode. An unknown vendor's command gets six bytes. */
 const groupLengths = [6, 10, 10, 8, 16, 12, 6, 6];
 /** 200 ns a transfer, 8 bytes ahead. */
 const synchronousOffer = [Message.extended, 3, SYNCHRONOUS_REQUEST, 50, 8];

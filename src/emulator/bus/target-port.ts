@@ -149,7 +149,7 @@ export class TargetPort implements Port {
     this.#resume();
   }
 
-  /** The state comes first, because the host may answer before `drive` returns. */
+  /** Sets the state before the lines, because the host may answer before `drive` returns. */
   #enter(state: State, lines: number, data = 0): void {
     this.#state = state;
     this.#bus.drive(this.#id, lines, data);

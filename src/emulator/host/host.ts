@@ -118,10 +118,10 @@ export class Host implements StateMachineOwner {
     else void SETTLED.then(this.#afterPromises);
   }
 
-  /** A tick that a promise asks for comes after all other promises. */
+  /** `nextTick`, called from a promise callback, runs after all other pending promise callbacks. */
   readonly #afterPromises = (): void => nextTick(this.#runClock);
 
-  /** Time stands still when a device runs out of work, so that its caller can add the next request. */
+  /** Pauses the clock when a device's queue empties, so that its caller can add the next request. */
   readonly #runClock = (): void => {
     this.#scheduled = false;
     this.#callerMayHaveMore = false;

@@ -67,7 +67,7 @@ export class InterfaceDriver {
   select(target: number, atn: boolean): void {
     this.#target = target;
     this.#waiting = true;
-    // What is left from the last connection must not pass for the end of this selection.
+    // Clear interrupts left from the last connection, or they would look like this selection's end.
     if (this.#chip.read(INTS)) this.#takeInterrupts();
     this.#chip.write(TEMP, (1 << HOST_ID) | (1 << target));
     this.#chip.write(SCMD, atn ? Scmd.setAtn : Scmd.resetAtn);

@@ -61,7 +61,7 @@ export function receiveStatus(transaction: Transaction, driver: InterfaceDriver)
   return take(transaction, driver);
 }
 
-/** With nothing to say, the ATN was the chip's glitch. */
+/** With no message pending, the chip raised ATN by its glitch, so send NO OPERATION. */
 export function sendMessage(transaction: Transaction, driver: InterfaceDriver): Result {
   const message = transaction.outgoing ?? Message.noOperation;
   transaction.outgoing = undefined;

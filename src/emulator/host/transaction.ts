@@ -47,7 +47,7 @@ export class Transaction {
     this.completion = completion;
   }
 
-  /** Without ATN a LUN would have to go in the CDB, so any LUN but 0 is identified all the same. */
+  /** A LUN other than 0 always needs ATN: without IDENTIFY, the LUN would have to go in the CDB. */
   get selectsWithAtn(): boolean {
     return this.request.disconnect || this.address.lun !== 0 || this.failure !== undefined;
   }

@@ -44,7 +44,7 @@ export class IscsiConnection implements IscsiLine {
     socket.on('close', () => this.destroy());
   }
 
-  /** It has no session to lose. */
+  /** Dropping this connection would end no session. */
   get dispensable(): boolean {
     return !this.#session || this.#closed;
   }
@@ -56,7 +56,7 @@ export class IscsiConnection implements IscsiLine {
   }
 
   end(): void {
-    // First, so that the lock is free by the time the initiator hears.
+    // Leave first, so that the unit's lock is free by the time the initiator sees the close.
     this.#leave();
     this.#writer.flush();
     this.#socket.end();

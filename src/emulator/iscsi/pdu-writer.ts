@@ -61,7 +61,8 @@ export class PduWriter {
       slabs.give(slab);
       this.#onSent();
     });
-    // The callback comes a tick late even if the kernel took it all, and the slab is hot now.
+    // If the kernel took everything, reuse the slab now, while it is still in the CPU's cache. The
+    // write's callback would come a tick later.
     if (!this.congested) slabs.give(slab);
     else kept = SLAB_BYTES;
     this.#budget.used += kept;

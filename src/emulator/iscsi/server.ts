@@ -51,7 +51,7 @@ export async function serveEmulator(options: ServeOptions = {}): Promise<Emulato
     connections.add(connection);
     socket.on('close', () => connections.delete(connection));
     if (connections.size <= limits.connections) return;
-    // Connections that say nothing must not keep out one that will.
+    // At the limit, drop a connection with no session, so that idle ones cannot block a login.
     const silent = [...connections].find((other) => other.dispensable) ?? connection;
     connections.delete(silent);
     silent.drop(`there are ${limits.connections} connections already`);

@@ -31,7 +31,7 @@ export class TaskSet {
   readonly #byTag = new Map<number, Task>();
   /** How to finish the commands whose status the unit has held back. */
   readonly #finishes = new WeakMap<Task, () => TaskOutcome>();
-  /** By LUN. A command that a fault has lost, or whose status is held back, is in none. */
+  /** By LUN. A command is in no queue if a fault has lost it, or its status is held back. */
   readonly #queues = new Map<number, Task[]>();
 
   constructor(nexus: Nexus) {
@@ -45,7 +45,7 @@ export class TaskSet {
   add(pdu: Pdu): void {
     const { link } = this.#nexus;
     if (this.#byTag.has(pdu.tag)) throw new ProtocolError('a task tag is in use twice');
-    // Only immediate commands can pass the window.
+    // The window limits ordinary commands, so only immediate ones can get this far.
     if (link.inFlight >= 2 * limits.window) {
       link.reject(pdu, RejectReason.tooManyImmediate);
       return;

@@ -89,12 +89,12 @@ export class Task {
     return !this.refusal && this.#received < this.wanted;
   }
 
-  /** The room that it needs until it is asked for more. */
+  /** The buffer space needed for the data that comes before the first R2T. */
   get unsolicitedBytes(): number {
     return this.#burst?.end ?? this.#received;
   }
 
-  /** Moves its bytes out of the connection's input, of which they would keep far more alive. */
+  /** Copies the data and CDB out of the connection's input buffer, so that it can be freed. */
   keep(size: number): void {
     const data = size > limits.burst ? largeBuffers.take() : Buffer.allocUnsafe(size);
     this.#data.copy(data, 0, 0, this.#received);

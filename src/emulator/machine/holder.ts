@@ -2,7 +2,7 @@
 // handle, or all those that a run over several drives opens.
 import { AsyncLocalStorage } from 'node:async_hooks';
 
-/** The LUNs that it has in command mode. */
+/** A holder is represented by the LUNs that it has in command mode. */
 export type Holder = Set<string>;
 
 const shared = new AsyncLocalStorage<Holder>();
@@ -14,7 +14,7 @@ export function asOneHolder<Result>(names: readonly string[], run: () => Result)
   return needed ? shared.run(new Set(), run) : run();
 }
 
-/** That of a handle which is being opened. */
+/** The holder of a handle that is being opened: the shared one inside `asOneHolder`, else new. */
 export function currentHolder(): Holder {
   return shared.getStore() ?? new Set();
 }

@@ -29,7 +29,7 @@ export class UnitContext implements MediaPlace {
   /** Each gives a promise only if it has a medium to open. */
   readonly #followers: (() => Promise<void> | undefined)[] = [];
   readonly #undoList: (() => void)[] = [];
-  /** No command has run since the last look at the state. */
+  /** `refresh` has read the state, and no command has run since. */
   #lookedAhead = false;
 
   constructor({ home, locks }: MediaPlace, config: UnitSettings, units: () => ListedUnit[]) {
@@ -89,7 +89,7 @@ export class UnitContext implements MediaPlace {
     this.#undoList.unshift(undo);
   }
 
-  /** Takes in what other processes have changed. There is a promise only if a medium has. */
+  /** Reads what other processes have changed. Returns a promise only if a medium must be opened. */
   refresh(): Promise<void> | undefined {
     this.#lookedAhead = false;
     for (const state of this.#states) state.refresh();
@@ -101,7 +101,7 @@ export class UnitContext implements MediaPlace {
     return undefined;
   }
 
-  /** The first command after `refresh` has had its look. One that waited behind it looks again. */
+  /** Reads the state again, except for the first command after `refresh`, which has just read it. */
   refreshForCommand(): void {
     if (this.#lookedAhead) this.#lookedAhead = false;
     else this.setup.store.refresh();

@@ -2,8 +2,8 @@ import type { Cartridge } from './block-store.js';
 import { isZero } from './image-file.js';
 
 /**
- * Which blocks of zeros were written. Any other written block shows it by its data, so each block
- * is burnt by one write to one file, and a kill cannot leave data and map at odds.
+ * Records which all-zero blocks were written; a block with other data is plainly written. So
+ * burning a block changes the image or the map, never both, and a kill cannot make them disagree.
  */
 export interface WrittenMap {
   /** A test for the blocks of this extent, as they are now. */

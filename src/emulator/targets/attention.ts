@@ -52,8 +52,8 @@ export class Attentions {
   #takeEvent(initiator: string): SenseInput | undefined {
     const { events, reported } = this.#store.current;
     if (initiator !== LOCAL_HOST) return report(events, this.#reportedTo(initiator));
-    // Processes share the host's count. Yet one that has the unit open must hear of a swap even if
-    // another asked first, or it would go on to write on the wrong medium.
+    // All local processes share one count of reported events. But each process with the unit open
+    // must hear of a swap, even if another was told first, or it would write on the wrong medium.
     const missed = this.#mediumKnown !== events.medium && reported.medium === events.medium;
     this.#mediumKnown = events.medium;
     if (missed) return senses.mediumChanged;
@@ -97,7 +97,7 @@ export function notify(state: UnitState, notice: Notice): void {
 
 function report(events: Events, reported: Events): SenseInput | undefined {
   if (reported.reset !== events.reset) {
-    // After a reset the initiator assumes nothing, so lesser news is dropped.
+    // A reset implies the other changes, so their unit attentions are dropped.
     Object.assign(reported, events);
     return senses.powerOn;
   }

@@ -81,7 +81,7 @@ export function blocksOut(
   return wants === 0 ? undefined : { wants, receive };
 }
 
-/** Asks for data of which a part is of no use. */
+/** Asks for data out, and refuses the command unless all of it arrives. */
 export function wholeData(wants: number, use: (data: Uint8Array) => void): DataOut {
   return {
     wants,

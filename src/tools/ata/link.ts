@@ -81,7 +81,7 @@ async function probe(device: Device): Promise<AtaLink | NoAtaLink> {
 function withheld({ name, inquiry }: Device, error: unknown): NoAtaLink {
   if (!name.startsWith('replay:'))
     return { why: 'withheld', reason: 'ATA commands need root or the health grant', error };
-  // A recording is asked whatever its unit was, since no kernel is there to tell.
+  // A replay has no sysfs to rule ATA out, so non-ATA units get here too.
   if (inquiry.vendor !== 'ATA') return notAta;
   return { why: 'withheld', reason: 'the recording has no ATA commands', error };
 }

@@ -27,7 +27,7 @@ export async function driveNames(device: Device): Promise<DriveNames> {
 /** What the ATA disk behind a unit calls itself, if that can be learned. */
 export async function ataNames(device: Device): Promise<AtaNames | undefined> {
   const link = await ataLink(device).catch((error: unknown) => {
-    // The unit has still said what it is.
+    // A failed ATA probe is not fatal: the caller still has the names from INQUIRY.
     if (!(error instanceof ScsiError)) throw error;
   });
   if (link && !isAtaLink(link) && link.why === 'not-ata') return undefined;

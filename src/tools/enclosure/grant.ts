@@ -8,7 +8,7 @@ export const shelfPages = allow(
   { types: ['enclosure'] },
 );
 
-// `locate` has none: which bytes of the control page are lights differs from shelf to shelf.
+// `locate` has no grant: the lights' place in the control page differs from shelf to shelf.
 export const enclosureGrants = {
   enclosure: grant({ devices: { types: ['enclosure'] }, commands: [shelfPages] }),
 };

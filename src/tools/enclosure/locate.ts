@@ -39,7 +39,7 @@ export async function locate(
     addresses.length > 0 ? await readControllers({ emulated: isEmulated(name) }) : [];
   const holder = controllers.find((each) => each.ok && each.value.slots.some(isIts));
   if (!holder) {
-    // The shelf that could not be read may be the one.
+    // The disk may be in a shelf that could not be read, so report that error first.
     for (const each of controllers) if (!each.ok) throw each.error;
     const why =
       addresses.length > 0
@@ -96,7 +96,7 @@ async function setLight(
     const data = controlPage(before.statusPage, before.element, light, !off);
     const command = sendDiagnostic({ pageFormat: true, parameterListLength: data.length });
     try {
-      // A light disturbs nobody, so others may have the shelf open.
+      // Setting a light is harmless to other users of the shelf, so it needs no lock.
       await device.send({ ...command, data }, { unlocked: true });
     } catch (error) {
       const refused =

@@ -54,7 +54,7 @@ export function eraseTimeoutMs(identity: AtaIdentity, enhanced: boolean): number
   return Math.min(minutes * MINUTE_MS, MAX_TIMEOUT_MS);
 }
 
-/** The link's own identity is as old as the link. */
+/** Asks the disk again, since `link.identity` dates from when the link was found. */
 export async function currentSecurity({ name }: Device, link: AtaLink): Promise<AtaSecurity> {
   if (!link.identity.security.supported) return link.identity.security;
   const { data } = await link.send(ataIdentifyDevice16());
@@ -125,7 +125,10 @@ async function securityErase(
   }
 }
 
-/** Only an error from the disk itself shows that it is not still erasing, and may be sent more. */
+/**
+ * Tries to remove the password after a failed erase, but only if the disk itself reported the
+ * error. After any other error it may still be erasing, and must be sent nothing.
+ */
 async function withWayBack(device: Device, link: AtaLink, error: unknown): Promise<ScsiError> {
   const refused = error instanceof CheckConditionError && error.sense?.ataStatus !== undefined;
   const removed =

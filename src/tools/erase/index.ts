@@ -25,7 +25,7 @@ import { wholeCapacity } from './zoned.js';
 export interface ErasePlan {
   method: EraseMethodName;
   reason: string;
-  /** Those that erase. Of an overwrite, only the first. */
+  /** The commands that erase. For an overwrite, only the first of them. */
   commands: readonly Command[];
   caveats: EraseCaveat[];
 }
@@ -71,7 +71,7 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   const scsi = await sanitizeMethods(device);
   const ata = await ataMethods(device);
   const offered = [
-    // An ATA disk has said what it has, so a SANITIZE that is not listed is no stronger method.
+    // If the disk has ATA methods, offer a SCSI SANITIZE that it does not list only when one is named.
     ...scsi.filter(({ onlyIfNamed }) => !onlyIfNamed || options.method || ata.length === 0),
     ...ata,
     ...(before ? [await overwriteMethod(device, before)] : []),

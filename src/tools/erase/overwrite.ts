@@ -51,7 +51,7 @@ async function overwrite(
   let takesSame = sameBlocks > 0;
   let badBlocks = 0;
 
-  /** A bad block must not save the rest of the disk. The proof will find it. */
+  /** Carries on past a bad block, so that the rest is still erased. The read-back will report it. */
   const write = async (lba: bigint, blocks: number): Promise<void> => {
     signal?.throwIfAborted();
     try {

@@ -21,7 +21,7 @@ const WRITE_AFTER_SANITIZE_REQUIRED = [0x11, 0x15] as const;
 export interface Marks {
   /** Those that were written and read back. */
   placed: { lba: bigint; data: Buffer }[];
-  /** Why their absence will prove nothing. */
+  /** Set if the marks cannot prove an erase, with the reason. */
   flaw?: string | undefined;
 }
 
@@ -86,7 +86,7 @@ export async function prove(
       blocksRead++;
     } catch (error) {
       if (!(error instanceof CheckConditionError)) throw error;
-      // That is how some drives say that a block has been erased.
+      // Some drives report an erased block with one of these errors.
       if (hasSense(error, SenseKey.mediumError, ...WRITE_AFTER_SANITIZE_REQUIRED)) continue;
       if (isUnwritten(error)) continue;
       failure ??= `marked block ${lba} could not be read: ${errorMessage(error)}`;
@@ -143,7 +143,7 @@ function* readableRuns(
 }
 
 async function readBlock(device: Device, lba: bigint, capacity: Capacity): Promise<Buffer> {
-  // If nothing is delivered, the block looks like a mark that is left.
+  // Start with the signature, so that a read that delivers nothing counts as a surviving mark.
   const data = Buffer.alloc(capacity.blockSize);
   SIGNATURE.copy(data);
   await transfer(device, 'read', lba, data, capacity);

@@ -46,7 +46,7 @@ export function reachesOtherLuns(commands: readonly Command[]): boolean {
   return commands.some(({ cdb }) => cdb[0] === sanitizeBlockErase.declaration.opcode);
 }
 
-/** Those that the drive lists. One that has no list may still have them, so they can be named. */
+/** The methods that the drive lists. If it lists no commands, they are offered only by name. */
 export async function sanitizeMethods(device: Device): Promise<EraseMethod[]> {
   const { opcode, deviceTypes } = sanitizeBlockErase.declaration;
   if (!isOfType(device.inquiry.deviceType, deviceTypes)) return [];

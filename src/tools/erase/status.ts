@@ -12,7 +12,7 @@ import type { EraseActivity } from './method.js';
 import { hasLastMark } from './proof.js';
 import { follow, START_TIMEOUT_MS, sanitizeActivity } from './sanitize.js';
 
-/** No state means erased: only `erase` has the marks to prove that. */
+/** None of these states means that the disk is erased: only `erase` can check its own marks. */
 export interface EraseStatus {
   /**
    * - `ended`: the erase that was rejoined is over.

@@ -1,4 +1,4 @@
-// What a drive says of itself, where silence is no obstacle to an erase.
+// Optional facts about a drive. An erase goes ahead if the drive does not give them.
 import type { Device } from '../../driver/device.js';
 import { CheckConditionError, MalformedError } from '../../protocol/errors.js';
 import { takesVpd } from '../inquiry/serial.js';

@@ -96,14 +96,14 @@ async function overwrite(
         );
       }
     } catch (error) {
-      // A bad zone must not save the rest of the disk.
+      // Note a bad zone and carry on, so that the rest of the disk is still erased.
       if (!(error instanceof CheckConditionError) || hasSense(error, SenseKey.unitAttention))
         throw error;
       failures.set(zone.start, errorMessage(error));
     }
   }
   await flushCache(device);
-  // Past its pointer a zone reads as zeros whatever it holds, so the proof alone cannot tell.
+  // Check that each zone is full: past its write pointer, a zone reads as zeros whatever it holds.
   for (const zone of await listZones(device)) {
     if (isSequential(zone) && zone.condition !== 'full' && !failures.has(zone.start))
       failures.set(zone.start, `it is ${zone.condition}, not full`);

@@ -26,7 +26,7 @@ export class BlockReader {
   readonly #device: Device;
   readonly #rules: BlockRules;
   readonly #buffer: Uint8Array;
-  /** While a file's blocks are of one size, asking for just that spares each a CHECK CONDITION. */
+  /** The size of the file's blocks so far. Reading exactly that avoids a CHECK CONDITION for each. */
   #size: number | 'mixed' | undefined;
 
   constructor(device: Device, rules: BlockRules) {
@@ -60,7 +60,8 @@ export class BlockReader {
       if (sense?.endOfMedium && (size <= 0 || count === 0))
         throw new CheckConditionError(`${name} has reached the end of the tape`, sense);
       if (size <= count) return { kind: 'block', data: this.#buffer.subarray(0, size) };
-      // Also a shorter block may arrive in part: tgt sends as many bytes as it lacks.
+      // Even a block shorter than the request may be cut: tgt sends only the residual's worth of
+      // bytes.
       if (odd) return { kind: 'passed', size };
       throw new TransportError(`only ${count} bytes of a block of ${size} arrived from ${name}`);
     } catch (error) {

@@ -118,13 +118,16 @@ export class BlockWriter {
     return Math.max(this.#flushed, Math.min(this.bytes, bytesIn(records)));
   }
 
-  /** The next record from us, and the first that is not on the medium. Undefined if the drive cannot tell. */
+  /**
+   * The number of the next record, and of the first not yet on tape. Undefined if the drive cannot
+   * tell.
+   */
   async #position(): Promise<{ next: number; unwritten: number } | undefined> {
     const position = await ifSupported(this.#device.send(readPosition(), { once: true }));
     if (!position || position.blockUnknown || position.overflow) return undefined;
     const { block, lastBlock = 0, bufferedBlocks = 0 } = position;
     if (block === undefined) return undefined;
-    // A drive that leaves the last block 0 has promised nothing.
+    // If the drive reports 0 as its last block, no record counts as written.
     return { next: block, unwritten: Math.min(lastBlock, block - bufferedBlocks) };
   }
 }

@@ -1,4 +1,4 @@
-// A drive that is kept waiting must stop and back up, so the other end of a copy works apart from it.
+// Buffers between a tape and a file or pipe, since a drive that is kept waiting must stop and back up.
 import type { Sink } from '../../files/output-file.js';
 import { UsageError } from '../../protocol/errors.js';
 import { unlessAborted } from '../copy/extent.js';
@@ -42,7 +42,7 @@ export async function* blocksAhead(
       return buffer.subarray(0, length);
     };
     last = last ? last.then(fill) : fill();
-    // A failure is reported when its turn comes.
+    // Avoids an unhandled rejection. The error is thrown when this piece is awaited.
     last.catch(() => {});
     pieces.push(last);
   };

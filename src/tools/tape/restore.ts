@@ -30,7 +30,7 @@ export interface TapeRestoreOptions
   keepGoing?: boolean;
 }
 
-/** What can be written, or the place of a record that cannot. */
+/** An object of the image to write, or a stand-in for a record that is bad or torn. */
 type Entry = Exclude<TapObject, { kind: 'end' }> | { kind: 'lost'; why: string };
 
 /** Checks all of the image, then rewinds and writes it over the tape. An error has `safeBytes`. */

@@ -63,7 +63,8 @@ type Ask = <Reply>(query: Promise<Reply>) => Promise<Reply | undefined>;
 export async function tapeStatus(device: Device): Promise<TapeStatus> {
   requireTape(device);
   const warnings: string[] = [];
-  // A cartridge with a dead memory chip still has a position. But a deferred error is lost data.
+  // A failed query, as from a dead cartridge memory, is only a warning. A deferred error is thrown,
+  // since it means that data was lost.
   const ask: Ask = (query) =>
     ifSupported(query).catch((error: unknown) => {
       if (!(error instanceof CheckConditionError) || error.sense?.deferred) throw error;

@@ -59,7 +59,7 @@ export async function writeTapeFile(
       }
       const closedLastFile = options.append === true && (await prepareAppend(device, rules));
       const written = await copy(source, new BlockWriter(device, rules), rules, blockSize, options);
-      // The data is safe by now, whatever becomes of this question.
+      // The data is already on tape, so a failure to read the position is ignored.
       const next = (await tapePosition(device).catch(() => undefined))?.fileNumber;
       return { ...written, closedLastFile, fileNumber: next ? next - 1 : undefined };
     });
@@ -117,7 +117,7 @@ function chooseBlockSize({ name }: Device, rules: BlockRules, asked: number | un
 /** Goes to the end of data. Ends a file that was cut off there, or ours would become part of it. */
 async function prepareAppend(device: Device, rules: BlockRules): Promise<boolean> {
   if (!(await goToEnd(device))) return false;
-  // tgt does not report a filemark that it steps over, so what was passed is read too.
+  // tgt does not report a filemark when it spaces back over one, so also read the last object.
   const { sense } = await sendOnce(device, oneBlockBack());
   const last = sense ? undefined : await new BlockReader(device, rules).read(rules.largest);
   await goToEnd(device);

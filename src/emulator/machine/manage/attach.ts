@@ -86,7 +86,7 @@ export async function attach(
     const [usual, suffix] =
       type === 'tape' ? [DEFAULT_TAPE_BYTES, 'tap'] : [BLANK_BYTES[takes], 'img'];
     const blocks = blocksIn(options.size ?? usual, blockSize);
-    // The serial number keeps it from the image of an earlier unit of this name.
+    // With the serial number, the name cannot clash with the image of an earlier unit of this name.
     unit.medium = { kind: 'image', path: `${name}-${identity.serial}.${suffix}`, blocks };
     made = join(home, unit.medium.path);
     closeSync(openSync(made, 'wx'));
@@ -228,7 +228,7 @@ function identityOf(options: AttachOptions): InquiryIdentity {
   return { ...usual, vendor: text('vendor', 8), product: text('product', 16) };
 }
 
-/** A free ID, else a free LUN: of the highest ID, so that the standard units keep theirs alone. */
+/** A free ID, else a free LUN of the highest ID, so that the standard units need not share theirs. */
 function freeAddress(units: UnitConfig[], wanted: AttachOptions): { id: number; lun: number } {
   const choices = (key: 'id' | 'lun', count: number): number[] => {
     const all = Array.from({ length: count }, (_, index) => index);

@@ -54,7 +54,7 @@ function standardUnits(home: string, present: UnitConfig[]): UnitConfig[] {
   );
 }
 
-/** The counts go on, so that whoever has the unit open is told. */
+/** The event counts are not reset, so that handles that are open get a unit attention. */
 function renewState({ home, locks }: MediaPlace, { name }: UnitConfig): void {
   const path = statePath(home, name);
   let old = initialState();

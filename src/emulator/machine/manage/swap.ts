@@ -102,7 +102,7 @@ function swap(
 }
 
 function refuseIfLocked(drive: UnitConfig, state: Readonly<UnitState>): void {
-  // An open or empty drive has nothing to hold on to.
+  // The lock does not matter if the tray is open or the drive is empty.
   if (!state.locked || state.trayOpen || !mediumIn(drive, state)) return;
   const device = `emu:${drive.name}`;
   throw new ScsiError('EBUSY', `${device} is locked, so its medium cannot be taken out`, {

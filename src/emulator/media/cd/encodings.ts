@@ -18,7 +18,7 @@ const CODE_PAGES = `windows-1252 windows-1251 windows-1250 shift_jis gb18030 big
   windows-1255 windows-1256 windows-1257 windows-1258 windows-874 iso-8859-2 iso-8859-5
   iso-8859-7 iso-8859-15`.split(/\s+/);
 
-/** What the bytes may say, likeliest first. Unicode has one reading; a code page has many. */
+/** The possible decodings of a sheet, likeliest first. For Unicode there is only one. */
 export function readings(bytes: Buffer): string[] {
   const wide = wideEncoding(bytes);
   if (wide) return [iconv().decode(bytes, wide)];
@@ -46,7 +46,7 @@ function wideEncoding(bytes: Buffer): string | undefined {
 }
 
 function guesses(bytes: Buffer): string[] {
-  // The keywords would make every sheet look English.
+  // Sample only non-ASCII values: the CUE keywords would make every sheet look English.
   const values = bytes.toString('latin1', 0, 65536).match(/[^"\r\n]+/g) ?? [];
   const sample = values.filter((value) => /[\x80-\xff]/.test(value)).join(' ');
   // A few accents among Latin letters are too little to go by, and most often Western.

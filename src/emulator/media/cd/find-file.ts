@@ -36,7 +36,7 @@ export class FileFinder {
     );
   }
 
-  /** The best matches. A file to convert is one only if there is nothing else. */
+  /** The best matches. A file that needs converting is returned only if nothing else matches. */
   matches(name: string): string[] {
     const named = this.#search(name, (folder, last) => this.#named(folder, last));
     if (named.length > 0 && !hasForeignName(name)) return named;

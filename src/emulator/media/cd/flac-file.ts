@@ -71,7 +71,7 @@ export class FlacSamples extends ImageBytes {
 
   constructor(file: ImageBytes, header: FlacHeader) {
     super();
-    // A read cannot wait for it.
+    // Throws now if the decoder is not loaded, since `read` is synchronous and cannot load it.
     flacDecoder();
     this.path = file.path;
     this.#file = file;
@@ -144,7 +144,7 @@ export class FlacSamples extends ImageBytes {
     const last = this.#lastUpTo(Number.POSITIVE_INFINITY);
     if (!last) throw new MalformedError(`${this.path} is empty or damaged: it has no FLAC frame`);
     const after = this.#file.text(last.offset + this.#storedBytes(last), 8);
-    // Anything but a tag is the rest of a broken frame. A sector that cannot be read stands for it.
+    // Anything but a tag after the last frame is a broken frame. Count it as one unreadable sector.
     return /^($|TAG|ID3|APETAGEX|LYRICS)/.test(after) ? last.end : last.end + SECTOR_BYTES;
   }
 

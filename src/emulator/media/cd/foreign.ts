@@ -62,7 +62,7 @@ export const hasForeignName = (path: string): boolean => byName(path) !== undefi
 export function refuseForeign(file: DiscImageFile): void {
   const head = file.text(0, 32);
   const named = byName(file.path);
-  // Any format may have an ID3 tag in front, so there the name knows better.
+  // Any format may start with an ID3 tag, so in that case trust the file's name first.
   const sniffed = formats.find(({ magic }) => magic?.test(head));
   const format = head.startsWith('ID3') ? (named ?? sniffed) : (sniffed ?? named);
   if (!format) return;

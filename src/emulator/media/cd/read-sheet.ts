@@ -41,7 +41,7 @@ export function readSheet(file: DiscImageFile, finder: FileFinder): Sheet {
   return best.sheet;
 }
 
-/** A wrong encoding can swallow a quote or a line end, so only the failure of all counts. */
+/** Fails only if no decoding parses, since a wrong encoding can swallow a quote or a line end. */
 function parseAll(texts: string[], path: string): [Sheet, ...Sheet[]] {
   const errors: unknown[] = [];
   const [first, ...others] = texts.flatMap((text) => {

@@ -29,7 +29,7 @@ export function robotCommands(
     if (!known || ![0, Address.picker].includes(transport)) throw new CheckCondition(noSuchElement);
   }
 
-  /** One update of one state: the drive has no record of its own that could disagree. */
+  /** Moves cartridges in one update of the robot's state. The drive keeps no record of its own. */
   function carry(transport: number, ...legs: Leg[]): void {
     requireElements(transport, legs.flat());
     store.update((state) => {

@@ -37,7 +37,8 @@ export function atomicCommands(medium: () => block.BlockMedium, caches: () => bo
         try {
           block.writeBytes(store, fields.lba, data, fields.forceUnitAccess || !caches());
         } catch (error) {
-          // The host's disk can fill up midway. Whatever was written has its space, so this gets as far.
+          // The host's disk can fill up midway, so restore the old data. The blocks that were
+          // overwritten already have space, so this write reaches at least those.
           block.writeBytes(store, fields.lba, before, false);
           throw error;
         }

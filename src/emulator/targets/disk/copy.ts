@@ -32,7 +32,7 @@ export function copyCommands(
     }
   }
 
-  /** The faults of a unit see only the blocks that a CDB names. */
+  /** Checks ranges and faults here, since `withFaults` sees only the blocks that a CDB names. */
   function checkBlocks(disk: block.BlockMedium, segment: lists.CopySegment, cdb: Uint8Array): void {
     const faults = new Faults(store);
     const { from, to, blocks } = segment;

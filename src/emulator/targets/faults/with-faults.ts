@@ -52,8 +52,8 @@ export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, '
     const chosen = faults.strike('sense', at)?.sense;
     if (chosen) fail(initiator, chosen);
 
-    // The rest spoil a transfer, so the unit's own objections come first. A write has not yet
-    // taken its data, and changes nothing if it is dropped here.
+    // The remaining faults spoil a transfer, so the unit gets to refuse the command first. A write
+    // has not yet taken its data, so failing it below changes nothing.
     let reply = unit.execute(cdb, initiator);
     const slow = faults.strike('slow-block', at);
     if (slow) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, slow.delayMs ?? 0);
@@ -82,7 +82,7 @@ export function withFaults(unit: Unit, faults: Faults, store: Pick<StateStore, '
         return faults.armed ? executeFaulty(cdb, initiator) : unit.execute(cdb, initiator);
       }
       if (!held) return unit.execute(cdb, initiator);
-      // The unit never saw the refused command, so what it holds is stale.
+      // The unit never saw the command that a fault refused, so its own sense is out of date.
       heldSense.set(initiator, senses.none);
       const { descriptor, allocationLength } = requestSense.parse(cdb);
       return encodeSense(held, descriptor ? 'descriptor' : 'fixed').subarray(0, allocationLength);

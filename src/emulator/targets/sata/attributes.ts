@@ -37,7 +37,7 @@ function sound(id: number, raw = 0, flags = COUNTER, threshold = 0): Attribute {
   return { id, flags, value: BEST, worst: BEST, threshold, raw };
 }
 
-/** Those of a sound disk, as its bad blocks and its `attribute` faults change them. */
+/** The attributes of a healthy disk, adjusted for its bad blocks and `attribute` faults. */
 export function attributesOf({ store, image }: AtaDisk): Attribute[] {
   const bad = badRuns(store, image.blocks);
   const usual = [

@@ -18,7 +18,7 @@ const [CLEAR_FAILURE, FAILURE_MODE, INVERT, PASSES] = [0x01, 0x10, 0x80, 0x0f];
 const [SUCCEEDED, RUNNING, NO_PROGRESS] = [0x8000, 0x4000, 0xffff];
 const Reason = { unsuccessful: { lba: 1 }, unsupported: { lba: 2 } };
 
-/** While it is either of these, the disk refuses its blocks. */
+/** While a sanitize is running or has failed, the disk refuses access to its blocks. */
 export function sanitizeState({ current }: StateStore): 'running' | 'failed' | undefined {
   const run = current.ata?.sanitize;
   if (run && isRunning(run)) return 'running';
@@ -47,7 +47,7 @@ function start(disk: AtaDisk, count: number, hasKey: boolean, pattern = 0): Outp
   if (hasQuirk(store, 'no-sanitize') || store.current.ata?.locked) throw new AtaError();
   if (!hasKey) throw new AtaError(Reason.unsupported);
   if (state === 'running') throw new AtaError();
-  // A failure that cannot be left is not turned into one that can.
+  // After a failed sanitize that had FAILURE MODE clear, a new one may not set that bit.
   if (state === 'failed' && mayExit && !store.current.ata?.sanitize?.mayExit)
     throw new AtaError(Reason.unsuccessful);
   spinUp(disk);

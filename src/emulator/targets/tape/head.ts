@@ -42,7 +42,7 @@ export class Head {
     return object;
   }
 
-  /** Goes to the first place with that count, or says what stopped it short. */
+  /** Goes to that block, or the start of that file. Returns what stopped it short, if anything. */
   seek(unit: 'block' | 'file', count: number): 'end' | 'damage' | undefined {
     const passed = unit === 'block' ? this.place.block > count : this.place.file >= count;
     if (passed) this.place = BEGINNING;

@@ -100,7 +100,7 @@ function toEndOfData(loaded: Loaded): void {
   if (obstacle === 'damage') throw new CheckCondition(stoppedBy(loaded, obstacle));
 }
 
-/** A filemark stops it, on the far side. */
+/** If it meets a filemark, it stops just after crossing it. */
 function spaceBlocks(loaded: Loaded, count: number): void {
   const { head } = loaded;
   for (let left = count; left > 0; left--) {

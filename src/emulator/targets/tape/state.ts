@@ -15,7 +15,9 @@ export interface TapeMount {
   /** The drive's count of changes of medium at that load. */
   load: number;
   place: TapePlace;
-  /** The image's, when `place` was last right. */
+  /**
+   * The image's stamp when `place` was stored. If it differs now, something else changed the image.
+   */
   stamp: string;
   /** In bytes. */
   written: number;
