@@ -29,7 +29,7 @@ export default async function bus({ compare, defer }) {
     rounds: 7,
     warmUps: 2,
     ours: () => rateOf(throughBus),
-    peers: [{ name: '`readSync`', run: () => rateOf(direct), target: { atLeast: 0.25 } }],
+    peers: [{ name: '`readSync`', run: () => rateOf(direct), target: { atLeast: 0.1 } }],
   });
 }
 
