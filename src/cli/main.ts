@@ -1,6 +1,6 @@
 import yargs, { type Argv } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
-import { globalOptions, parsing, skipGlobalFlags } from './global-options.js';
+import { builtInOptions, globalOptions, parsing, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report, reportUncaught } from './output.js';
 import { hidePasswords } from './passwords.js';
@@ -133,6 +133,7 @@ function addVerbs(
         verb.describe,
         (command) => declare(command, verb),
         (args) => {
+          emptyHelp(parent, verb);
           refuseDroppedWords(words);
           refuseSwitchValues(verb, words);
           refuseNegatedValues(verb, args);
@@ -148,6 +149,13 @@ function declare(command: Argv, { positionals = {}, options = {} }: Verb): Argv 
   for (const [name, positional] of Object.entries(positionals))
     command.positional(name, positional);
   return command.options(options);
+}
+
+/** yargs lays out its own help for every verb that runs. We never show it, and an empty one is quick. */
+function emptyHelp(command: Argv, { positionals, options }: Verb): void {
+  command.usage(null as never);
+  const names = Object.keys({ ...builtInOptions, ...globalOptions, ...positionals, ...options });
+  for (const name of names) command.hide(name);
 }
 
 /** yargs drops what follows `--`, so a device named there would give way to $SCSI_DEVICE. */

@@ -20,11 +20,11 @@ export function copyCommands(
   store: StateStore,
   medium: () => block.BlockMedium,
   caches: () => boolean,
-  designator: readonly number[],
+  designator: () => readonly number[],
 ): Handler[] {
   function checkTarget(disk: block.BlockMedium, target: lists.CopyTarget | undefined): void {
     if (!target) throw new CheckCondition(senses.noSuchCopyTarget);
-    if (!Buffer.from(designator).equals(target.designator)) {
+    if (!Buffer.from(designator()).equals(target.designator)) {
       throw new CheckCondition(senses.copyTargetUnreachable);
     }
     if (target.deviceType !== DeviceType.disk || target.blockSize !== disk.blockSize) {

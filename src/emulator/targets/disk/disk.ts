@@ -89,7 +89,7 @@ export function diskUnit(
       ...verifyCommands(medium),
       ...atomicCommands(medium, caches),
       ...provisioningCommands(erasable, caches),
-      ...copyCommands(store, medium, caches, naaDesignator(identity)),
+      ...copyCommands(store, medium, caches, () => naaDesignator(identity)),
       ...cacheCommands(medium),
       ...bufferCommands(store),
       block.capacity10(medium),
