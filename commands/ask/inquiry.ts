@@ -1,7 +1,6 @@
 import { hexOption, hexReport } from '../../src/cli/pages.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { captureInquiry } from '../../src/tools/decode/capture.js';
 import { identify } from '../../src/tools/inquiry/index.js';
 import { inquiryReport } from './replies-text.js';
 
@@ -16,8 +15,9 @@ export default defineVerb({
   ],
   async run(args, session) {
     return onUnits(args, session, async (unit) => {
-      if (args.hex) return hexReport([await captureInquiry(unit)], session.json);
-      return inquiryReport(await identify(unit));
+      if (!args.hex) return inquiryReport(await identify(unit));
+      const { captureInquiry } = await import('../../src/tools/decode/capture.js');
+      return hexReport([await captureInquiry(unit)], session.json);
     });
   },
 });

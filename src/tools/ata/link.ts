@@ -3,7 +3,6 @@ import type { SendOptions } from '../../driver/requests.js';
 import type { AtaIdentity } from '../../protocol/ata/identify.js';
 import { AtaStatusBit } from '../../protocol/ata/registers.js';
 import { inShortForm } from '../../protocol/ata-pass-through.js';
-import { ataIdentifyDevice16 } from '../../protocol/commands/ata.js';
 import type { Command } from '../../protocol/define.js';
 import {
   CheckConditionError,
@@ -59,6 +58,7 @@ export function isAtaLink(link: AtaLink | NoAtaLink): link is AtaLink {
 async function probe(device: Device): Promise<AtaLink | NoAtaLink> {
   const objection = await objectionToAta(device);
   if (objection) return objection;
+  const { ataIdentifyDevice16 } = await import('../../protocol/commands/ata.js');
   let reason = 'it passes no ATA commands';
   for (const form of ataForms) {
     const send: AtaLink['send'] = (command, options) => sendAta(device, form, command, options);
