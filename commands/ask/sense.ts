@@ -1,9 +1,8 @@
 import { hexOption, hexReport } from '../../src/cli/pages.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb } from '../../src/cli/verb.js';
-import { requestSense } from '../../src/protocol/commands/primary.js';
-import { MalformedError } from '../../src/protocol/errors.js';
 import { captureSense } from '../../src/tools/decode/capture.js';
+import { askSense } from '../../src/tools/inquiry/sense.js';
 import { senseReport } from './replies-text.js';
 
 export default defineVerb({
@@ -15,10 +14,7 @@ export default defineVerb({
   async run(args, session) {
     return onUnits(args, session, async (unit) => {
       if (args.hex) return hexReport([await captureSense(unit)], session.json);
-      const sense = await unit.send(requestSense());
-      if (!sense)
-        throw new MalformedError(`the REQUEST SENSE reply of ${unit.name} is not sense data`);
-      return senseReport(sense);
+      return senseReport(await askSense(unit));
     });
   },
 });

@@ -51,7 +51,7 @@ function faultsIn(results, expected = undefined) {
     if (JSON.stringify(json)?.includes('"truncated":true')) return `${verb} met a page cut short`;
     if (JSON.stringify(json)?.includes('could not be read'))
       return `${verb} could not read a reply`;
-    // Status 99 is also that of an unknown verdict, of odd sense, and of what a unit lacks.
+    // Status 99 is also that of an unknown verdict, and of what a unit lacks.
     if (json || (status === 99 && ['EIO', 'ENOTSUP'].includes(code))) return [];
     return faults[status] ? `${verb} ${faults[status]}` : [];
   });
