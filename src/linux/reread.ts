@@ -1,4 +1,5 @@
 // After a medium has changed, the kernel must read its size and its partition table again.
+import { constants } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { constants as os } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -18,7 +19,8 @@ export function rescanCommand({ folder }: KnownNode): string {
 }
 
 export async function rereadCapacity(disk: KnownNode): Promise<void> {
-  const written = writeFile(`${disk.folder}/device/rescan`, '1', { flag: 'r+' });
+  // sysfs lets nobody, even root, open this file for reading.
+  const written = writeFile(`${disk.folder}/device/rescan`, '1', { flag: constants.O_WRONLY });
   warnOf(
     await written.then(() => undefined, errorCode),
     `size of ${disk.path}`,

@@ -18,6 +18,7 @@ import { warn } from './warn.js';
 
 const [MTFSR, MTREW, MTSEEK] = [3, 6, 22];
 const MAX_COUNT = 2 ** 31 - 1;
+const WAS_RESET = 0x29;
 const MODE_SELECTS = [0x15, 0x55];
 /** These leave the tape where it is. st reads the block size and density again at each open. */
 const STATIONARY = [preventAllow.declaration.opcode, ...MODE_SELECTS];
@@ -60,7 +61,7 @@ export class TapeDriver {
     const outcome = await send();
     if (moves && opcode === rewind.declaration.opcode && outcome.status === Status.good)
       this.news = 'rewound';
-    if (tellsOfNewTape(outcome)) this.news = 'moved';
+    if (tellsOfLostPosition(outcome)) this.news = 'moved';
     return outcome;
   }
 
@@ -139,10 +140,13 @@ export class TapeDriver {
   }
 }
 
-/** The drive says so only once, so st may never hear of it. */
-function tellsOfNewTape({ status, sense }: Outcome): boolean {
+/** A new tape or a reset. The drive says so only once, so st may never hear of it. */
+function tellsOfLostPosition({ status, sense }: Outcome): boolean {
   const decoded = status === Status.checkCondition ? decodeSense(sense) : null;
-  return decoded?.key === SenseKey.unitAttention && decoded.asc === MEDIUM_CHANGED;
+  return (
+    decoded?.key === SenseKey.unitAttention &&
+    [MEDIUM_CHANGED, WAS_RESET].includes(decoded.asc ?? 0)
+  );
 }
 
 /** The position in the form that st's seek takes, which depends on its options. */

@@ -97,7 +97,8 @@ describe.each(callers)('for %s', (_caller, uid) => {
   test('the kernel has the block size of a format, waited for or rejoined', async () => {
     const output = await check(`
       size() { echo $(blockdev --getss --getsize64 $BLK_SMALL); }
-      ${as(uid, 'scsi format $SG_SMALL --block-size 4096 --yes')} >&2
+      ${as(uid, 'scsi format $SG_SMALL --block-size 4096 --yes')} >said 2>&1
+      grep 'old size' said || true
       size
       ${as(uid, 'scsi format $SG_SMALL --block-size 512 --yes --no-wait')} >&2
       ${as(uid, 'scsi format $SG_SMALL --status')} >&2

@@ -64,6 +64,11 @@ test.each(['05/24/00', '06/29/00'])('a piece that gets %s is the last one sent',
   expect(writes).toHaveLength(2);
 });
 
+test('an adapter that lacks WRITE BUFFER is blamed, and not the file', async () => {
+  const { outcome } = await send({ 59: unsupported });
+  expect(outcome.hint).toContain('its adapter lacks this command');
+});
+
 test('an abort stops between two pieces', async () => {
   const stop = new AbortController();
   const { outcome, writes } = await send(

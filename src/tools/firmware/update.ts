@@ -4,6 +4,7 @@ import { writeBuffer } from '../../protocol/commands/buffers.js';
 import { isOfType } from '../../protocol/device-type.js';
 import { hasSense, ScsiError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
+import { INVALID_OPCODE } from '../../protocol/sense-key.js';
 import { ifSupported } from '../shared/tolerate.js';
 import { syncCache } from '../sync/index.js';
 import { awaitRestart, type Drive, identifyDrive, isHarmless } from './drive.js';
@@ -87,6 +88,8 @@ async function download(
 }
 
 function adviceAfter(error: ScsiError, { name }: Device, bytes: number, last: boolean): string {
+  if (hasSense(error, SenseKey.illegalRequest, INVALID_OPCODE))
+    return "The drive or its adapter lacks this command. Linux's own SATA ports do: use a SAS adapter, or the maker's program.";
   if (hasSense(error, SenseKey.illegalRequest)) {
     return bytes === 0
       ? 'The drive may hold no deferred firmware. Send some with --defer.'

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { listHosts } from '../../linux/hosts.js';
+import { listHosts, type ScannedHost } from '../../linux/hosts.js';
 import { familiarName, type ListedUnit, listLinuxUnits } from '../../linux/inventory.js';
 import { identify } from '../../linux/nodes.js';
 import { deleteUnit, rereadUnit, scanHost } from '../../linux/rescan.js';
@@ -27,11 +27,19 @@ export async function rescan(name?: string): Promise<RescannedUnit[]> {
     await device.close();
     return [{ device: device.name, change: 'none', bytes: device.capacity?.bytes }];
   }
+  // The kernel would take the request, and do nothing.
+  if (found && found.state !== 'running') {
+    const message = `cannot read the size of ${familiarName(found)} again: it is ${found.state}`;
+    throw new ScsiError('ENXIO', message, { hint: '`dmesg` says what the kernel saw.' });
+  }
   const before = found ? [found] : listLinuxUnits();
+  const running = before.filter(({ state }) => state === 'running');
+  const hosts = found ? [] : listHosts();
+  const spared = hosts.filter((host) => isAtaPortInUse(host, running));
   const steps = [
-    ...(found ? [] : listHosts()).map(({ host }) => scanHost(host)),
-    ...before
-      .filter(({ state }) => found || state === 'running')
+    ...hosts.filter((host) => !spared.includes(host)).map(({ host }) => scanHost(host)),
+    ...running
+      .filter(({ address }) => !spared.some(({ addresses }) => addresses.includes(address)))
       .map(({ address }) => rereadUnit(address)),
   ];
   const failures = (await Promise.allSettled(steps)).flatMap((step) =>
@@ -65,6 +73,12 @@ export async function removeUnit(name: string): Promise<RescannedUnit> {
   await deleteUnit(unit.address, removed.device);
   if (!listLinuxUnits().some(({ address }) => address === unit.address)) return removed;
   throw new ScsiError('EIO', `the kernel still lists ${removed.device} after its removal`);
+}
+
+/** libata scans a port by resetting it, which ends a security erase or a self-test. */
+function isAtaPortInUse(host: ScannedHost, running: readonly ListedUnit[]): boolean {
+  const isAta = host.transport === 'sata' || host.transport === 'ata';
+  return isAta && running.some(({ address }) => host.addresses.includes(address));
 }
 
 async function locate(name: string): Promise<ListedUnit | string> {
