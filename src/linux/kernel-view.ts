@@ -31,7 +31,9 @@ export class KernelView {
   private changed: 'contents' | 'size' | undefined;
   /** Whether this handle made that change, and so must say if the kernel has not learnt of it. */
   private isOurs = false;
-  private writtenBack: Promise<void> | undefined;
+  /** Whether the page cache has been written out. It is done once, before the first read. */
+  private isWrittenBack: boolean;
+  private writingBack: Promise<void> | undefined;
   private readOnly: ScsiError | undefined;
 
   constructor(
@@ -39,7 +41,7 @@ export class KernelView {
     private readonly block: KnownNode,
   ) {
     // Opening a CD's block node would unlock its tray.
-    if (isCdDrive(unit)) this.writtenBack = Promise.resolve();
+    this.isWrittenBack = isCdDrive(unit);
   }
 
   get isStale(): boolean {
@@ -52,14 +54,16 @@ export class KernelView {
     if (effect === 'destructive' && this.readOnly) return Promise.reject(this.readOnly);
     if (effect === 'destructive' || (effect === 'control' && this.isUnknown(cdb)))
       return this.noteChange(request, send);
-    if (!reachOf(cdb)) return undefined;
-    this.writtenBack ??= writeBack(this.block);
-    return this.writtenBack.then(send);
+    if (this.isWrittenBack || !reachOf(cdb)) return undefined;
+    this.writingBack ??= writeBack(this.block).then(() => {
+      this.isWrittenBack = true;
+    });
+    return this.writingBack.then(send);
   }
 
   /** Called after the block node is claimed, which has already flushed and dropped the cache. */
   async noteClaim(): Promise<void> {
-    this.writtenBack ??= Promise.resolve();
+    this.isWrittenBack ||= !this.writingBack;
     this.readOnly = await readOnlyRefusal(this.unit.path, this.block);
   }
 
