@@ -136,6 +136,26 @@ test('a block that cannot be written spoils the proof, but saves no other', asyn
   expect(isZeros(medium.fill(0, 100 * 512, 101 * 512))).toBe(true);
 });
 
+test.each([
+  [/RESERVATION CONFLICT/, { status: 0x18 }],
+  [/write protected/i, checkCondition('07/27/00')],
+])('after %s, a disk is called damaged only if a write went through', async (cause, refusal) => {
+  for (const [allowed, hint] of [
+    [0, /^Nothing was changed/],
+    [1, /^Treat it as damaged/],
+  ]) {
+    let writes = 0;
+    const { device, medium } = await disk(undefined, () =>
+      writes++ < allowed ? undefined : refusal,
+    );
+    await expect(erase(device)).rejects.toMatchObject({
+      message: expect.stringMatching(cause),
+      hint: expect.stringMatching(hint),
+    });
+    expect(medium.equals(Buffer.alloc(medium.length, 'secret'))).toBe(allowed === 0);
+  }
+});
+
 test('a sanitize that is refused is followed by no other method', async () => {
   const { device, sent } = await disk(() => ({ 163: listing(2, 3), 72: illegal }));
   await expect(erase(device, fast)).rejects.toMatchObject({

@@ -15,8 +15,10 @@ import {
   open,
   protectMedium,
   registerKey,
+  reservationStatus,
   takeReservation,
 } from '../../src/index.js';
+import { reserve6 } from '../../src/protocol/commands/reservations.js';
 import { SilenceWatch } from '../../src/tools/many/watch.js';
 import { inHome } from '../emulator/support.js';
 import '../support/index.js';
@@ -108,23 +110,46 @@ test('each unit has a progress line, and all are gone at the end', async () => {
   expect(written).toEqual(['sda  Testing\nsdb  Testing\n', '\r\x1b[2A\x1b[J']);
 });
 
-test("another host's reservation refuses the run before the question; our own does not", async () => {
-  for (const name of ['a', 'b']) await attachUnit(name, { type: 'disk', size: 2 ** 20 });
-  await forEachDevice(['emu:b'], async (disk) => {
-    await registerKey(disk, { key: 1n });
-    await takeReservation(disk, { key: 1n, type: 'write-exclusive' });
-  });
-  const run = () =>
-    changeTogether(['emu:a', 'emu:b'], (disk, ready) => erase(disk, { confirm: () => ready() }), {
-      confirm: () => Promise.reject(new Error('asked')),
+test.each([
+  'write-exclusive',
+  'write-exclusive-registrants-only',
+  'write-exclusive-all-registrants',
+])(
+  "another host's %s reservation refuses the run before the question; our own does not",
+  async (type) => {
+    for (const name of ['a', 'b']) await attachUnit(name, { type: 'disk', size: 2 ** 20 });
+    await forEachDevice(['emu:b'], async (disk) => {
+      await registerKey(disk, { key: 1n });
+      await takeReservation(disk, { key: 1n, type });
     });
-  await expect(run()).rejects.toThrow('asked');
-  const path = inHome('b.state.json');
+    const run = () =>
+      changeTogether(['emu:a', 'emu:b'], (disk, ready) => erase(disk, { confirm: () => ready() }), {
+        confirm: () => Promise.reject(new Error('asked')),
+      });
+    const status = () => forEachDevice(['emu:b'], reservationStatus);
+    const before = await status();
+    await expect(run()).rejects.toThrow('asked');
+    expect(await status()).toEqual(before);
+    const path = inHome('b.state.json');
+    writeFileSync(path, readFileSync(path, 'utf8').replace(/("initiator": ?")[^"]*/g, '$1other'));
+    await expect(run()).rejects.toMatchObject({
+      status: 0x18,
+      message: expect.stringMatching(/^emu:b is reserved/),
+      hint: expect.stringMatching(/^No unit was changed.*reservation release/),
+    });
+  },
+);
+
+test('so does a reservation of the older kind', async () => {
+  await forEachDevice(['emu:disk'], (disk) => inCommandMode(disk, () => disk.send(reserve6())));
+  const run = () =>
+    changeTogether(['emu:disk'], (disk, ready) => inCommandMode(disk, ready), {
+      checkWritable: false,
+    });
+  expect(await run()).toMatchObject([{ ok: true }]);
+  const path = inHome('disk.state.json');
   writeFileSync(path, readFileSync(path, 'utf8').replace(/("initiator": ?")[^"]*/g, '$1other'));
-  await expect(run()).rejects.toMatchObject({
-    message: expect.stringMatching(/emu:b.*RESERVATION CONFLICT/),
-    hint: expect.stringMatching(/^No unit was changed/),
-  });
+  await expect(run()).rejects.toThrow('RESERVATION CONFLICT');
 });
 
 test('new drives are good, and a failing disk of either kind is not', async () => {

@@ -9,7 +9,7 @@ import { caveatsOf } from './caveats.js';
 import { choose } from './choose.js';
 import type { EraseMethod } from './method.js';
 import { overwriteMethod } from './overwrite.js';
-import { type Marks, prove, writeMarks } from './proof.js';
+import { isRefusedOutright, type Marks, prove, writeMarks } from './proof.js';
 import {
   ERASE_VERSION,
   type EraseCaveat,
@@ -89,10 +89,17 @@ async function eraseHeld(device: Device, options: EraseOptions): Promise<EraseRe
   options.signal?.throwIfAborted();
 
   const started = new Date().toISOString();
-  const { proof, capacity } = await runAndProve(device, method, before, options).catch(
+  let changed = false;
+  const onChange = (): void => {
+    changed = true;
+  };
+  const { proof, capacity } = await runAndProve(device, method, before, onChange, options).catch(
     (error: unknown) => {
       if (error instanceof ScsiError) {
-        const warning = 'Treat it as damaged but not erased; no other method was tried.';
+        const warning =
+          !changed && isRefusedOutright(error)
+            ? `Nothing was changed on ${name}: it is not erased.`
+            : 'Treat it as damaged but not erased; no other method was tried.';
         error.hint = `${warning} ${error.hint ?? ''}`.trim();
       }
       throw error;
@@ -112,17 +119,23 @@ async function runAndProve(
   device: Device,
   method: EraseMethod,
   before: Capacity | undefined,
+  onChange: () => void,
   { onProgress, ...options }: EraseOptions,
 ): Promise<{ proof: EraseRecord['proof']; capacity: Capacity }> {
   const marks: Marks = before
-    ? await writeMarks(device, before)
+    ? await writeMarks(device, before, onChange)
     : { placed: [], flaw: 'an earlier failure kept marks from being written beforehand' };
   options.signal?.throwIfAborted();
   const share = method.fill === undefined ? 1 : 0.5;
   await method.run({
     ...options,
-    onProgress: (part) => onProgress?.(part && part * share, 'erase'),
+    onProgress: (part) => {
+      // An overwrite reports 0 before its first write.
+      if (part !== 0) onChange();
+      onProgress?.(part && part * share, 'erase');
+    },
   });
+  onChange();
   const capacity = await wholeCapacity(device);
   if (before && (capacity.blocks !== before.blocks || capacity.blockSize !== before.blockSize)) {
     marks.placed = [];

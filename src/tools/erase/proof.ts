@@ -6,6 +6,7 @@ import { CheckConditionError, errorMessage, hasSense } from '../../protocol/erro
 import type { Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { flushCache } from '../copy/flush.js';
+import { isConflict } from '../reservation/status.js';
 import { endOf, isSequential, isUnwritten } from '../zones/list.js';
 import { pieceBlocks, runsIn, transfer } from './blocks.js';
 import type { RunOptions } from './method.js';
@@ -16,6 +17,7 @@ import { closeAll, dataZones, markPlace, markZone } from './zoned.js';
 const MARKS = 64;
 /** Stored on disks: a later release must still know it. */
 const SIGNATURE = Buffer.from('scsi-toolkit erase mark 1\n'.padEnd(32));
+const WRITE_PROTECTED = 0x27;
 const WRITE_AFTER_SANITIZE_REQUIRED = [0x11, 0x15] as const;
 
 export interface Marks {
@@ -34,8 +36,20 @@ function places({ blocks }: Capacity): bigint[] {
   return [...new Set([blocks - 1n, 0n, ...between])];
 }
 
-/** A drive that refuses marks may still be erased, and often needs to be. */
-export async function writeMarks(device: Device, capacity: Capacity): Promise<Marks> {
+/** The command was turned away before it did anything. */
+export function isRefusedOutright(error: unknown): boolean {
+  return isConflict(error) || hasSense(error, SenseKey.dataProtect, WRITE_PROTECTED);
+}
+
+/**
+ * A drive that refuses marks may still be erased, and often needs to be. `onChange` is called
+ * whenever the disk may have changed.
+ */
+export async function writeMarks(
+  device: Device,
+  capacity: Capacity,
+  onChange: () => void,
+): Promise<Marks> {
   const zones = await dataZones(device);
   const sequential = new Set(zones?.filter(isSequential).map(({ start }) => start));
   const wanted = [...new Set(places(capacity).map((lba) => markPlace(zones, lba)))];
@@ -44,9 +58,12 @@ export async function writeMarks(device: Device, capacity: Capacity): Promise<Ma
   for (const lba of wanted) {
     const data = randomBytes(capacity.blockSize);
     SIGNATURE.copy(data);
+    // A zone's mark takes several commands, and a refusal may not be of the first.
+    if (sequential.has(lba)) onChange();
     const writing = sequential.has(lba)
       ? markZone(device, lba, data, capacity)
       : transfer(device, 'write', lba, data, capacity);
+    await writing.then(onChange, (error: unknown) => isRefusedOutright(error) || onChange());
     if (await ifTold(writing.then(() => true))) written.push({ lba, data });
   }
   // A mark that is only in the cache would vanish with it.

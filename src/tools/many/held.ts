@@ -7,7 +7,8 @@ import { ScsiError } from '../../protocol/errors.js';
 import { type DriveNames, driveNames } from '../ata/names.js';
 import { kernelFolder } from '../inquiry/serial.js';
 import { contentsOf } from './contents.js';
-import { refuseReadOnly, refuseReserved } from './look.js';
+import { refuseReadOnly } from './look.js';
+import { refuseReserved } from './reserved.js';
 import { sameDrive } from './same-drive.js';
 
 export interface ShownUnit extends DriveNames {

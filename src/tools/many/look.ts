@@ -1,23 +1,14 @@
 // The checks that every unit must pass before a destructive job starts on any.
 import type { Device } from '../../driver/device.js';
 import { readOnlyRefusal } from '../../linux/claim.js';
-import { transportOfUnit } from '../../linux/hosts.js';
 import { identify } from '../../linux/nodes.js';
 import { findUnit } from '../../linux/sysfs.js';
 import { inquiryVpd, modeSense6, modeSense10 } from '../../protocol/commands/primary.js';
-import { persistentReadReservation } from '../../protocol/commands/reservations.js';
-import {
-  CheckConditionError,
-  MalformedError,
-  ScsiError,
-  UsageError,
-} from '../../protocol/errors.js';
+import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { IDENTIFICATION_PAGE, wwnIn } from '../../protocol/replies/unit-names.js';
 import { type DriveNames, driveNames } from '../ata/names.js';
 import { kernelFolder, takesVpd } from '../inquiry/serial.js';
-import { isConflict } from '../reservation/status.js';
 import { ifAvailable } from '../shared/tolerate.js';
-import { syncCache } from '../sync/index.js';
 
 export interface NamedUnit {
   device: Device;
@@ -69,24 +60,8 @@ export async function refuseReadOnly(device: Device): Promise<void> {
   });
 }
 
-/** No query says whether a reservation is ours. A flush does: it is refused as a write is, and harms nothing. */
-export async function refuseReserved(device: Device): Promise<void> {
-  const folder = kernelFolder(device.name);
-  // USB has one host, and a bridge may hang on a command that it does not know.
-  if (folder && transportOfUnit(folder) === 'usb') return;
-  const reserved = await ifAnswered(device.send(persistentReadReservation())).then(
-    (reply) => Boolean(reply?.reservation),
-    (error: unknown) => {
-      if (!isConflict(error) && !(error instanceof MalformedError)) throw error;
-      // The older kind, RESERVE, refuses this query even to its holder.
-      return isConflict(error);
-    },
-  );
-  if (reserved) await ifAnswered(syncCache(device));
-}
-
 /** A drive with an unformatted medium may fail any query, and is still fit to be changed. */
-function ifAnswered<Reply>(sent: Promise<Reply>): Promise<Reply | undefined> {
+export function ifAnswered<Reply>(sent: Promise<Reply>): Promise<Reply | undefined> {
   return ifAvailable(sent).catch((error: unknown) =>
     error instanceof CheckConditionError ? undefined : Promise.reject(error),
   );

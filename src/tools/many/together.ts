@@ -6,7 +6,8 @@ import { ScsiError, UsageError } from '../../protocol/errors.js';
 import { contentsOf } from './contents.js';
 import { type HeldUnit, OtherLuns } from './held.js';
 import { checkRun, type DeviceResult, type EachDeviceOptions, onDevice } from './index.js';
-import { type NamedUnit, nameUnit, refuseReadOnly, refuseReserved, refuseTwins } from './look.js';
+import { type NamedUnit, nameUnit, refuseReadOnly, refuseTwins } from './look.js';
+import { refuseReserved } from './reserved.js';
 
 export interface TogetherOptions extends Omit<EachDeviceOptions, 'parallel' | 'withoutOpening'> {
   /** Called once, with every unit held and none changed. To refuse, throw. */
