@@ -14,14 +14,17 @@ const mocking = unitFiles.filter((path) =>
   /\bvi\.(mock|doMock|resetModules)\(/.test(readFileSync(inRoot(path), 'utf8')),
 );
 
+// With this set, each Node that a test starts would first spend 0.1 s on reading certificates.
+const env = { NODE_EXTRA_CA_CERTS: '' };
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
       // Needs nothing but Node. The files share processes: loading the source for each is slow.
-      project('unit', { include: unitFiles, exclude: mocking, isolate: false }),
+      project('unit', { include: unitFiles, exclude: mocking, isolate: false, env }),
       // The same, with a process for each file, since a mocked module would outlast its file.
-      project('mocked', { include: mocking }),
+      project('mocked', { include: mocking, env }),
       // Needs programs that others wrote, a C compiler or the package registry.
       project('peers', {
         include: ['test/peers/**/*.test.ts'],

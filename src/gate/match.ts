@@ -58,11 +58,13 @@ export function matchesPattern({ value, mask, ranges }: BytePattern, bytes: Uint
   return (
     bytes.length === value.length &&
     bytes.every((byte, index) => (byte & (mask[index] ?? 0)) === value[index]) &&
-    ranges.every((range) => {
-      const number = bitsAt(bytes, range);
-      return number >= range.min && number <= range.max;
-    })
+    ranges.every((range) => inRange(bytes, range))
   );
+}
+
+export function inRange(bytes: Uint8Array, range: BitRange): boolean {
+  const number = bitsAt(bytes, range);
+  return number >= range.min && number <= range.max;
 }
 
 export function bitsAt(

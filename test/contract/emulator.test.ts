@@ -23,7 +23,7 @@ const rig: Rig = {
       await device.send(startStopUnit({ loadEject: true, start: true }));
     },
   },
-  library: pathToFileURL(join(root, 'dist/src/index.js')).href,
+  library: pathToFileURL(join(root, 'dist/index.js')).href,
   open: (name) => open(name),
 };
 

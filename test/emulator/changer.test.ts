@@ -135,7 +135,7 @@ test.each(machines)('%s: a lock holds the drive, or shuts the mail slot', async 
 });
 
 test('SIGKILL during moves loses no cartridge, doubles none, and leaves each its data', async () => {
-  const library = pathToFileURL(join(root, 'dist/src/index.js'));
+  const library = pathToFileURL(join(root, 'dist/index.js'));
   const all = [1, 2, 3, 4, 5, 6].map((number) => `MO0000${number}`);
   await using changer = await open('emu:changer');
   await using drive = await open('emu:changer-drive');

@@ -9,7 +9,7 @@ import { hex, node, root, scratch } from '../support/index.js';
 import { ready, repeat } from './support.js';
 
 function script(body) {
-  const library = pathToFileURL(join(root, 'dist/src/index.js'));
+  const library = pathToFileURL(join(root, 'dist/index.js'));
   writeFileSync(scratch('script.mjs'), `import { open } from '${library}';\n${body}`);
   return scratch('script.mjs');
 }

@@ -8,6 +8,9 @@ const { errno } = require('node:os').constants;
 const { dirname } = require('node:path');
 const { compileFunction } = require('node:vm');
 
+// Each line runs new closures once, so optimizing them would double the processor time.
+require('node:v8').setFlagsFromString('--no-opt');
+
 const [node, , bundle, lines] = process.argv;
 const source = fs.readFileSync(bundle, 'utf8').replace(/^#!.*/, '');
 const start = compileFunction(source, ['require', 'module', 'exports', '__filename', '__dirname']);

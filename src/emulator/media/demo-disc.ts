@@ -62,11 +62,17 @@ export function demoDisc(): Disc {
 /** The melody leans to the left, and a bass note for every four of its notes to the right. */
 function render(playing: Tune, firstSample: number, sector: DataView): void {
   const noteSamples = SAMPLE_RATE / playing.notesPerSecond;
+  let leadHz = 0;
+  let bassHz = 0;
   for (let index = 0; index < SAMPLES_PER_SECTOR; index++) {
     const sample = firstSample + index;
-    const note = Math.floor(sample / noteSamples);
-    const lead = pluck(pitch(playing, note), sample, noteSamples);
-    const bass = pluck(pitch(playing, note - (note % 4)) / 2, sample, 4 * noteSamples);
+    if (index === 0 || sample % noteSamples < 1) {
+      const note = Math.floor(sample / noteSamples);
+      leadHz = pitch(playing, note);
+      bassHz = pitch(playing, note - (note % 4)) / 2;
+    }
+    const lead = pluck(leadHz, sample, noteSamples);
+    const bass = pluck(bassHz, sample, 4 * noteSamples);
     const fadeOut = Math.min(1, playing.seconds - sample / SAMPLE_RATE);
     sector.setInt16(index * 4, fadeOut * (9000 * lead + 4000 * bass), true);
     sector.setInt16(index * 4 + 2, fadeOut * (6000 * lead + 7000 * bass), true);

@@ -56,7 +56,14 @@ export function grant({ devices = {}, commands, ...rest }: GrantDeclaration): Gr
   const { types, ...device } = devices;
   const matches = typeCodes(types).map((type) => ({ type, ...device }));
   const allowances = commands.map((each) => ('declaration' in each ? allow(each) : each));
-  return { ...rest, permissions: () => allowances.flatMap((each) => matches.flatMap(each)) };
+  let known: Permission[] | undefined;
+  return {
+    ...rest,
+    permissions() {
+      known ??= allowances.flatMap((each) => matches.flatMap(each));
+      return [...known];
+    },
+  };
 }
 
 /**
@@ -106,8 +113,10 @@ function strictestEffect(
   maxTransfer: number,
 ): Effect {
   if (!data && maxTransfer > 0 && JUDGED_BY_DATA.includes(opcode)) return 'destructive';
-  return [
-    ...samples(cdb).map((bytes) => classify(bytes, type, data && lowest(data))),
-    ...(data ? samples(data).map((bytes) => classify(highest(cdb), type, bytes)) : []),
-  ].reduce((worst, standard) => stricter(worst, standard?.effect), effect);
+  const [fullCdb, leastData] = [highest(cdb), data && lowest(data)];
+  let worst = effect;
+  for (const bytes of samples(cdb)) worst = stricter(worst, classify(bytes, type, leastData)?.effect);
+  for (const bytes of data ? samples(data) : [])
+    worst = stricter(worst, classify(fullCdb, type, bytes)?.effect);
+  return worst;
 }

@@ -1,5 +1,5 @@
 // From limits on fields to the gate's patterns, and from a pattern to bytes that match it.
-import { matchesPattern } from '../../gate/match.js';
+import { inRange } from '../../gate/match.js';
 import type { BitRange, BytePattern } from '../../gate/rule.js';
 import { UsageError } from '../../protocol/errors.js';
 import type { Field, FieldInputs, Fields, FieldValue } from '../../protocol/fields.js';
@@ -65,12 +65,22 @@ export function highest({ value, mask, ranges }: BytePattern): Uint8Array {
 /** The two extremes of a pattern, and each with any one byte changed in every way that matches. */
 export function samples(pattern: BytePattern): Uint8Array[] {
   const extremes = [lowest(pattern), highest(pattern)];
-  const varied = [...pattern.mask.entries()].flatMap(([index, mask]) =>
-    Array.from({ length: mask === 0xff ? 0 : 256 }, (_, byte) =>
-      extremes.map((bytes) => bytes.with(index, byte)),
-    ).flat(),
-  );
-  return [...extremes, ...varied.filter((bytes) => matchesPattern(pattern, bytes))];
+  const found = [...extremes];
+  for (const [index, mask] of pattern.mask.entries()) {
+    if (mask === 0xff) continue;
+    const ranges = pattern.ranges.filter(
+      ({ offset, width }) => offset < 8 * (index + 1) && offset + width > 8 * index,
+    );
+    for (let byte = 0; byte < 256; byte++) {
+      if ((byte & mask) !== pattern.value[index]) continue;
+      for (const extreme of extremes) {
+        const bytes = new Uint8Array(extreme);
+        bytes[index] = byte;
+        if (ranges.every((range) => inRange(bytes, range))) found.push(bytes);
+      }
+    }
+  }
+  return found;
 }
 
 function allOnes(width: number): bigint {
