@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { scratch, scsi } from '../support/index.js';
+import { scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const changer = (words) => scsi(`changer ${words}`, { env: { SCSI_DEVICE: 'emu:changer' } });
 

@@ -15,7 +15,8 @@ import {
 } from '../../src/index.js';
 import { unitMatch } from '../../src/tools/grants/unit.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bin, root, scratch, scsi } from '../support/index.js';
+import { bin, root, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const MiB = 1 << 20;
 /** No two blocks are alike, and none is zeros. */

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bytes, scratch, scsi } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const SENSE = 'f0 00 03 00 00 12 34 0a 00 00 00 00 11 00 00 80 00 02';
 const unreadable = { key: 3, asc: 0x11, ascq: 0, information: 0x1234 };

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { readPages } from '../../src/tools/enclosure/read.js';
 import { health } from '../../src/tools/health/index.js';
 import { expectGranted } from '../support/grants.js';
-import { scratch, scsi } from '../support/index.js';
+import { scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 test('a disk is found in its slot by every verb, and lit there', async () => {
   scsi('emu attach shelf --type enclosure');

@@ -6,9 +6,9 @@ import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { jobs } from '../../commands/program.js';
-import { bin, hex, node, root, scratch, scsi } from '../support/index.js';
-import { runner } from '../support/query-verbs.js';
+import { bin, hex, root, scratch } from '../support/index.js';
 import { verbs } from '../support/verbs.js';
+import { runLine, scsi } from '../support/warm.js';
 
 vi.setConfig({ testTimeout: 300_000 });
 
@@ -25,9 +25,7 @@ const lineFor = ({ name, trial = 'DEVICE' }, device) =>
 function runAll(lines, env = {}) {
   writeFileSync(scratch('plain'), 'x'.repeat(2048));
   copyFileSync(tool, scratch('tool.yaml'));
-  const args = [join(root, 'dist/scsi.cjs'), JSON.stringify(lines)];
-  const results = node(runner, args, { cwd: scratch(), env }).json;
-  return results.map((result, at) => ({ ...result, line: lines[at].join(' ') }));
+  return lines.map((line) => ({ ...runLine(line, { cwd: scratch(), env }), line: line.join(' ') }));
 }
 
 /** Each line prints one document, and each failure says what happened and what to try. */

@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { addFault } from '../../src/index.js';
-import { bin, scsi } from '../support/index.js';
+import { bin } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const small = '--count 64 --seeks 5';
 

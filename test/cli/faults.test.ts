@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { appendMessage } from '../../src/emulator/machine/message-buffer.js';
 import { open, SIOC_CMD_MODE } from '../../src/index.js';
 import { addFault, listFaults } from '../../src/tools/emulator/faults.js';
-import { scsi } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 test('faults are added, listed and cleared while the unit is in command mode', async () => {
   const disk = await open('emu:disk');

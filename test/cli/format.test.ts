@@ -5,7 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { expect, test, vi } from 'vitest';
 import { addFault, attachUnit } from '../../src/index.js';
 import { inHome } from '../emulator/support.js';
-import { bin, scratch, scsi } from '../support/index.js';
+import { bin, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 /** An environment in which the wall clock stands still, and so does a format. */
 function frozenAt(ms) {

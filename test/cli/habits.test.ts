@@ -6,7 +6,8 @@ import { declared, descend, entryOf } from '../../src/cli/help/catalog.js';
 import { explainRefusal, notAVerb } from '../../src/cli/help/mistakes.js';
 import { otherPrograms } from '../../src/cli/help/other-programs.js';
 import { open, readVpd, stepCartridge } from '../../src/index.js';
-import { bytes, scratch, scsi } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 async function opened(name) {
   const device = await open(name);

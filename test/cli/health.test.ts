@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { addFault, open, selfTestStatus } from '../../src/index.js';
-import { bin, scsi } from '../support/index.js';
+import { bin } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 test('the verdict and the exit status follow the disk', async () => {
   const verdict = (name = 'emu:disk') => {

@@ -2,7 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { deviceNodes } from '../../src/cli/completion/values.js';
-import { root, scratch, scsi } from '../support/index.js';
+import { root, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const { version, man, files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const offer = (line) => scsi(['completion', 'bash', `--line=scsi ${line}`, '--json']).json;

@@ -15,7 +15,8 @@ import { promisify } from 'node:util';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { obstacles } from '../../src/gate/install/obstacles.js';
 import { parsePolicy } from '../../src/gate/policy-file.js';
-import { bin, scratch, scsi } from '../support/index.js';
+import { bin, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const GATE = 'usr/local/libexec/scsi-gate';
 const POLICY = 'etc/scsi-toolkit/policy';

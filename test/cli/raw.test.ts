@@ -2,7 +2,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parseCdb } from '../../src/protocol/cdb-text.js';
-import { bin, hex, scratch, scsi } from '../support/index.js';
+import { bin, hex, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const INQUIRY = 'raw emu:disk 12 00 00 00 24 00';
 const WRITE = 'raw emu:disk 2a 00 00 00 00 05 00 00 01 00';

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { reservedNames } from '../../src/tools/tool-file/parameters.js';
-import { scratch, scsi } from '../support/index.js';
+import { scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 import { document, example, fixture } from '../tools/tool-file/support.js';
 
 const play = example('hitachi-play');

@@ -4,8 +4,9 @@ import { jobs, loadVerb } from '../../commands/program.js';
 import { complete } from '../../src/cli/completion/complete.js';
 import { open } from '../../src/open.js';
 import { planCommand, sendCommand } from '../../src/tools/send/index.js';
-import { bytes, hex, scratch, scsi } from '../support/index.js';
+import { bytes, hex, scratch } from '../support/index.js';
 import { checkCondition, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const block = Buffer.alloc(512, 'ab');
 

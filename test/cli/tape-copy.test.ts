@@ -5,7 +5,8 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { addFault, attachUnit, open, protectMedium, readTapeFile } from '../../src/index.js';
 import { rewindTape } from '../../src/tools/tape/position.js';
-import { bin, scratch, scsi } from '../support/index.js';
+import { bin, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const MIB = 2 ** 20;
 const data = randomBytes(2 * MIB);

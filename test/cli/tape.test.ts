@@ -1,7 +1,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { tapeStatus } from '../../src/index.js';
 import { expectGranted } from '../support/grants.js';
-import { scsi } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const env = { TAPE: 'emu:tape' };
 const tape = (line) => scsi(`tape ${line} --json`, { env });

@@ -4,8 +4,9 @@ import { traceText } from '../../src/cli/trace-text.js';
 import { attach } from '../../src/driver/driver.js';
 import { traced } from '../../src/driver/tracing.js';
 import { open, SIOC_CMD_MODE, SIOC_SET_CMD, TimeoutError } from '../../src/index.js';
-import { bytes, scratch, scsi } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
 import { checkCondition, inquiryData } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 test('any transport shows commands, named for the type of unit, with status and sense', async () => {
   const execute = async ({ cdb, data }) => {

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parseRecording } from '../../src/recording/parse.js';
 import { snapshot } from '../../src/tools/snapshot/index.js';
-import { byVerb, linesFor, queryVerbs, runner, runVerbs } from '../support/query-verbs.js';
+import { byVerb, linesFor, queryVerbs, runVerbs } from '../support/query-verbs.js';
+import { runner } from '../support/warm.js';
 import { guest } from './harness/index.js';
 
 test('snapshots from the guest replay on the host, and lose their names when redacted', async () => {

@@ -7,7 +7,8 @@ import { testUnitReady } from '../../src/protocol/commands/primary.js';
 import { MalformedError, TimeoutError } from '../../src/protocol/errors.js';
 import { formatExchange, formatHeader } from '../../src/recording/format.js';
 import { parseRecording } from '../../src/recording/parse.js';
-import { bytes, root, scratch, scsi } from '../support/index.js';
+import { bytes, root, scratch } from '../support/index.js';
+import { scsi } from '../support/warm.js';
 
 const fixture = join(root, 'test/fixtures/recording-v1');
 const text = readFileSync(fixture, 'utf8');

@@ -5,8 +5,9 @@ import { snapshot } from '../../src/tools/snapshot/index.js';
 import { askEverything } from '../../src/tools/snapshot/queries.js';
 import { redact } from '../../src/tools/snapshot/redact.js';
 import { expectGranted } from '../support/grants.js';
-import { bytes, scratch, scsi } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
 import { byVerb, linesFor, queryVerbs, runVerbs } from '../support/query-verbs.js';
+import { scsi } from '../support/warm.js';
 
 const units = ['disk', 'cdrom', 'legacy-cdrom', 'mo', 'worm', 'changer'].map((u) => `emu:${u}`);
 const verbs = [

@@ -1,7 +1,4 @@
-import { join } from 'node:path';
-import { node, root } from './index.js';
-
-export const runner = join(root, 'test/support/run-verbs.cjs');
+import { runLine } from './warm.js';
 
 export const queryVerbs = [
   ...['inquiry', 'read-capacity', 'ready', 'sense', 'toc', 'status', 'volume', 'vpd', 'logs'],
@@ -12,8 +9,7 @@ export const queryVerbs = [
 
 export const linesFor = (verbs, device) => verbs.map((verb) => [...verb.split(' '), device]);
 
-export const runVerbs = (lines) =>
-  node(runner, [join(root, 'dist/scsi.cjs'), JSON.stringify(lines)]).json;
+export const runVerbs = (lines) => lines.map((line) => runLine(line));
 
 /** Each verb's status and output, without the device's name. */
 export const byVerb = (verbs, results, device) =>

@@ -4,8 +4,9 @@ import { playRange } from '../../src/tools/audio/range.js';
 import { tableOfContents } from '../../src/tools/audio/toc.js';
 import { fakeClock } from '../emulator/support.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, hex, scsi } from '../support/index.js';
+import { bytes, hex } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const cd = (answers) => scripted({ 18: inquiryData({ type: 5 }), ...answers });
 

@@ -5,8 +5,9 @@ import { memoryStore } from '../../src/emulator/targets/state.js';
 import { addFault, BusTap, checkDrive, createMachine, listFaults } from '../../src/index.js';
 import { checks } from '../../src/tools/check/index.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, hex, scratch, scsi } from '../support/index.js';
+import { bytes, hex, scratch } from '../support/index.js';
 import { takeBusComplaints } from '../support/setup.js';
+import { scsi } from '../support/warm.js';
 
 const BLOCKS = 4096;
 

@@ -8,9 +8,10 @@ import { linuxDisks } from '../../src/tools/enclosure/disks.js';
 import { mergeControllers, speaksForShelf, withDisks } from '../../src/tools/enclosure/index.js';
 import { locateSlot } from '../../src/tools/enclosure/locate.js';
 import { health } from '../../src/tools/health/index.js';
-import { bytes, hex, scratch, scsi } from '../support/index.js';
+import { bytes, hex, scratch } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
 import { SENSORS, SLOTS, saved, shelfPages } from '../support/ses-pages.js';
+import { scsi } from '../support/warm.js';
 
 const decoded = (options) => decodeEnclosure(saved(shelfPages(options)));
 

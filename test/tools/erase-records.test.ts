@@ -5,8 +5,9 @@ import { attach } from '../../src/driver/driver.js';
 import { openEmulated } from '../../src/emulator/index.js';
 import * as lib from '../../src/index.js';
 import { askSerial } from '../../src/tools/inquiry/serial.js';
-import { scratch, scsi } from '../support/index.js';
+import { scratch } from '../support/index.js';
 import { fixture, saved } from '../support/records.js';
+import { scsi } from '../support/warm.js';
 
 const size = 2 ** 20;
 const shape = (value) =>

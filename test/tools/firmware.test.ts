@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { activateFirmware, addFault, attachUnit, open, updateFirmware } from '../../src/index.js';
 import { checkImage } from '../../src/tools/firmware/image.js';
 import { FirmwareRun } from '../../src/tools/firmware/run.js';
-import { bytes, scratch, scsi } from '../support/index.js';
+import { bytes, scratch } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const image = Buffer.alloc(10_000, 'firmware');
 const revised = Uint8Array.from([...inquiryData().subarray(0, 32), ...Buffer.from('2.0 ')]);

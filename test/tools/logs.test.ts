@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { readLogs } from '../../src/tools/logs/index.js';
 import { expectGranted } from '../support/grants.js';
-import { bytes, scsi } from '../support/index.js';
+import { bytes } from '../support/index.js';
 import { generatedPages, logPage } from '../support/log-pages.js';
 import { checkCondition, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const { temperature, environment, exceptions } = generatedPages;
 const refusal = checkCondition('05/24/00');

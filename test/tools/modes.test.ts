@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { getModeFields, open, readModes, setModeFields } from '../../src/index.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, hex, scsi } from '../support/index.js';
+import { bytes, hex } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const noSuchCommand = checkCondition('05/20/00');
 const badField = checkCondition('05/24/00');

@@ -4,8 +4,9 @@ import { commandSupport, listLuns, open, supportedCommands, syncCache } from '..
 import { decodeCommandList, decodeCommandUsage } from '../../src/protocol/replies/opcodes.js';
 import { ready } from '../emulator/support.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, hex, scsi } from '../support/index.js';
+import { bytes, hex } from '../support/index.js';
 import { checkCondition, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 describe('the emulator', () => {
   test.each([

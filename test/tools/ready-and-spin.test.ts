@@ -8,8 +8,9 @@ import {
   waitUntilReady,
 } from '../../src/index.js';
 import { expectGranted } from '../support/grants.js';
-import { bytes, scsi } from '../support/index.js';
+import { bytes } from '../support/index.js';
 import { checkCondition, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 /** A unit that opens as ready, and then gives these answers to TEST UNIT READY. */
 async function answering(answers, more = {}) {

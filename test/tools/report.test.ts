@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 import { addFault, attachUnit, driveReport } from '../../src/index.js';
 import { examine } from '../../src/tools/report/index.js';
 import { expectGranted } from '../support/grants.js';
-import { scratch, scsi } from '../support/index.js';
+import { scratch } from '../support/index.js';
 import { recordsOf, saved } from '../support/records.js';
+import { scsi } from '../support/warm.js';
 
 const report = (records, names = ['emu:disk']) =>
   driveReport(names, { records: records.map(saved) });

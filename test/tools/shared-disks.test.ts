@@ -3,8 +3,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import * as lib from '../../src/index.js';
 import { decodeFullStatus } from '../../src/protocol/replies/reservations.js';
 import { expectGranted } from '../support/grants.js';
-import { bytes, hex, scratch, scsi } from '../support/index.js';
+import { bytes, hex, scratch } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const key = 'a1';
 const A1 = '0x00000000000000a1';

@@ -8,8 +8,9 @@ import {
   verifySurface,
 } from '../../src/index.js';
 import { expectGranted, underGrant } from '../support/grants.js';
-import { bytes, hex, scsi } from '../support/index.js';
+import { bytes, hex } from '../support/index.js';
 import { checkCondition, inquiryData, scripted } from '../support/scripted.js';
+import { scsi } from '../support/warm.js';
 
 const extent = ({ cdb }) => [Buffer.from(cdb).readUInt32BE(2), Buffer.from(cdb).readUInt16BE(7)];
 const touches = (request, block) => {

@@ -115,7 +115,8 @@ function strictestEffect(
   if (!data && maxTransfer > 0 && JUDGED_BY_DATA.includes(opcode)) return 'destructive';
   const [fullCdb, leastData] = [highest(cdb), data && lowest(data)];
   let worst = effect;
-  for (const bytes of samples(cdb)) worst = stricter(worst, classify(bytes, type, leastData)?.effect);
+  for (const bytes of samples(cdb))
+    worst = stricter(worst, classify(bytes, type, leastData)?.effect);
   for (const bytes of data ? samples(data) : [])
     worst = stricter(worst, classify(fullCdb, type, bytes)?.effect);
   return worst;

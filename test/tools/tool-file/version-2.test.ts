@@ -18,7 +18,8 @@ import {
 import { install } from '../../../src/tools/grants/install.js';
 import { findTool } from '../../../src/tools/tool-file/grant.js';
 import { toolFileRules } from '../../../src/tools/tool-file/index.js';
-import { root, scratch, scsi } from '../../support/index.js';
+import { root, scratch } from '../../support/index.js';
+import { scsi } from '../../support/warm.js';
 import { document, example, fixture, tool } from './support.js';
 
 const upload = fixture.replace('v1.yaml', 'v2.yaml');
