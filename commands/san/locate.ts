@@ -38,7 +38,7 @@ export default defineVerb({
           })
         : await locateSlot(await session.open(name), slot, { off, fault });
     const state = (on: boolean): string => (on ? 'on' : 'off');
-    const text = `Slot ${slotLabel(lit.slot, lit.name)} of ${lit.enclosure}: locate light ${state(lit.locate)}, fault light ${state(lit.fault)}.`;
+    const text = `Slot ${slotLabel(lit.slot, lit.slotName)} of ${lit.enclosure}: locate light ${state(lit.locate)}, fault light ${state(lit.fault)}.`;
     return { json: lit, text: () => printable(text) };
   },
 });

@@ -11,7 +11,11 @@ test('a disk is found in its slot by every verb, and lit there', async () => {
   scsi('emu attach second --type enclosure --enclosure shelf');
   scsi('emu attach sata --type sata-disk --size 1m --enclosure shelf --slot 5');
   expect(scsi('locate emu:shelf --slot 7 --fault').status).toBe(0);
-  expect(scsi('locate emu:sata --json').json).toMatchObject({ slot: 5, locate: true });
+  expect(scsi('locate emu:sata --json').json).toMatchObject({
+    slot: 5,
+    slot_name: expect.stringMatching(/^SLOT/),
+    locate: true,
+  });
 
   const { devices } = scsi('enclosure --emu --json').json;
   expect(devices.map(({ paths }) => paths.toSorted())).toEqual([['emu:second', 'emu:shelf']]);

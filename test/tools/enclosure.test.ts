@@ -96,7 +96,7 @@ test('if the generation changes before the control page arrives, the shelf is re
   const { device, controls } = await shelf({}, (state) =>
     Object.assign(state, { generation: 1, firstSlot: 1 }),
   );
-  expect(await locateSlot(device, 1)).toMatchObject({ name: 'SLOT 01', locate: true });
+  expect(await locateSlot(device, 1)).toMatchObject({ slotName: 'SLOT 01', locate: true });
   expect(controls.map((each) => each.slice(21, 23))).toEqual(['00', '01']);
   const restless = await shelf({}, (state, generation) => Object.assign(state, { generation }));
   await expect(locateSlot(restless.device, 0)).rejects.toMatchObject({ code: 'EBUSY' });

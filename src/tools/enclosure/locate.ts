@@ -18,7 +18,8 @@ export interface LightOptions {
 }
 
 /** The slot as the shelf reports it afterwards. */
-export interface LitSlot extends ShelfSlot {
+export interface LitSlot extends Omit<ShelfSlot, 'name'> {
+  slotName: string | undefined;
   shelf: string | undefined;
   /** The controller that was told. */
   enclosure: string;
@@ -106,8 +107,10 @@ async function setLight(
     }
     for (let reads = 1; ; reads++) {
       const { statusPage, element, slot, shelf, generation } = await look();
-      if (isRequested(statusPage, element, light) === !off)
-        return { shelf: shelf.shelf, enclosure: device.name, ...slot };
+      if (isRequested(statusPage, element, light) === !off) {
+        const { name: slotName, ...rest } = slot;
+        return { shelf: shelf.shelf, enclosure: device.name, slotName, ...rest };
+      }
       if (generation !== before.generation) break;
       if (reads === READ_BACKS) {
         throw new ScsiError(
