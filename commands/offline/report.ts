@@ -1,4 +1,5 @@
 import { force, input, output } from '../../src/cli/options.js';
+import { notice } from '../../src/cli/output.js';
 import { devices, isSeveral, severalOptions } from '../../src/cli/several.js';
 import { chosenNames, runOptions } from '../../src/cli/several-run.js';
 import { printable } from '../../src/cli/text.js';
@@ -6,6 +7,7 @@ import { defineVerb } from '../../src/cli/verb.js';
 import { checkOutput, writeOutput } from '../../src/files/output-file.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { driveTypes } from '../../src/tools/many/types.js';
+import { failedNote } from '../../src/tools/report/findings.js';
 import { type DriveReport, driveReport } from '../../src/tools/report/index.js';
 import { counted } from '../../src/tools/shared/counted.js';
 import { exitStatuses } from '../test/health-text.js';
@@ -38,6 +40,7 @@ export default defineVerb({
     const { html, drives } = await driveReport(names, {
       ...runOptions(names, args, session),
       records: args.input,
+      onNotice: notice,
     });
     await writeOutput(path, { force }, (write) => write(Buffer.from(html)));
     const statuses = drives.map(({ verdict }) => exitStatuses[verdict]).filter(Boolean);
@@ -50,8 +53,9 @@ export default defineVerb({
   },
 });
 
-function line({ device, verdict, scans, erasures }: DriveReport['drives'][number]): string {
+function line(drive: DriveReport['drives'][number]): string {
+  const { device, verdict, scans, erasures, failedErasures } = drive;
   const some = (count: number, kind: string): string =>
     count > 0 ? counted(count, kind) : `no ${kind}`;
-  return `${device}: ${verdict}; ${some(scans, 'surface scan')}, ${some(erasures, 'erasure')}`;
+  return `${device}: ${verdict}; ${some(scans, 'surface scan')}, ${some(erasures, 'erasure')}${failedNote(failedErasures)}`;
 }

@@ -62,6 +62,6 @@ async function everyShelf(args: SeveralArgs, session: Session): Promise<Report> 
   return reportOfEach(
     results.map((each) => (each.ok ? { ...each, value: shelfReport(each.value) } : each)),
     args,
-    (all) => all.flatMap((each) => (each.ok ? each.value.text() : [])).join('\n\n'),
+    { text: (all) => all.flatMap((each) => (each.ok ? each.value.text() : [])).join('\n\n') },
   );
 }

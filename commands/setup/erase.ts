@@ -9,9 +9,10 @@ import { defineVerb } from '../../src/cli/verb.js';
 import type { Device } from '../../src/driver/device.js';
 import { ScsiError, UsageError } from '../../src/protocol/errors.js';
 import { erase } from '../../src/tools/erase/index.js';
-import { eraseMethods } from '../../src/tools/erase/record.js';
+import { ERASE_VERSION, eraseMethods } from '../../src/tools/erase/record.js';
 import { reachesOtherLuns } from '../../src/tools/erase/sanitize.js';
 import { eraseStatus, exitEraseFailure } from '../../src/tools/erase/status.js';
+import type { HeldUnit } from '../../src/tools/many/held.js';
 import type { Ready } from '../../src/tools/many/together.js';
 import { recordReport, statusReport } from './erase-text.js';
 
@@ -93,9 +94,15 @@ export default defineVerb({
       return recordReport(record);
     };
     const act = release ? 'leaving a failed erase' : 'erasing';
-    return runTogether(args, session, { act, otherLuns: reachesOtherLuns }, job);
+    const traits = { act, otherLuns: reachesOtherLuns, ...(!release && { keysOnFailure }) };
+    return runTogether(args, session, traits, job);
   },
 });
+
+/** Lets `report` tell whose erase failed, since the name of a device may pass to another disk. */
+function keysOnFailure({ serial }: HeldUnit): object {
+  return { version: ERASE_VERSION, verified: false, serial, started: new Date().toISOString() };
+}
 
 function interruption(session: Session, { name }: Device): LateSignal {
   const hint = `The drive may be going on by itself, so leave it switched on. \`scsi erase ${name} --status\` tells.`;

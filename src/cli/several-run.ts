@@ -22,7 +22,7 @@ export async function runOnEach<R extends Report>(
   const options = { ...runOptions(names, args, session, readyTimeoutMs), signal, withoutOpening };
   if (aloneOnEmulatedBus && (await anyEmulated(names))) options.parallel = 1;
   const results = await forEachDevice(names, (unit) => job(unit, board.for(unit.name)), options);
-  return reportOfEach(results, args, text);
+  return reportOfEach(results, args, { text });
 }
 
 export async function chosenNames(
@@ -62,20 +62,26 @@ export function runOptions(
   };
 }
 
+interface Presentation<R extends Report> {
+  text?: SeveralTraits<R>['text'];
+  /** For each result, what its entry has beside an `error`. */
+  failureKeys?: readonly object[];
+}
+
 export async function reportOfEach<R extends Report>(
   results: DeviceResult<R>[],
   args: SeveralArgs,
-  text: (results: DeviceResult<R>[]) => string = inTurn,
+  { text = inTurn, failureKeys = [] }: Presentation<R> = {},
 ): Promise<Report> {
   const errors = results.flatMap((result) => (result.ok ? [] : [result.error]));
   for (const error of errors) {
     await nameMissingGrant(error, { ...args });
     explainFailure(error);
   }
-  const devices = results.map((result) =>
+  const devices = results.map((result, at) =>
     result.ok
       ? { device: result.device, ...result.value.json }
-      : { device: result.device, error: errorJson(result.error) },
+      : { device: result.device, ...failureKeys[at], error: errorJson(result.error) },
   );
   return {
     json: { devices },

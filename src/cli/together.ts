@@ -19,19 +19,22 @@ export interface TogetherTraits extends Pick<TogetherOptions, 'otherLuns' | 'che
   /** For the question: "erasing", "unmapping blocks 0-7". Undefined if nothing is destroyed. */
   act: string | undefined;
   beforeAsking?(units: HeldUnit[]): void;
+  /** Called as the job starts. If the unit then fails, its entry in `devices` has these keys too. */
+  keysOnFailure?(unit: HeldUnit): object;
 }
 
 /** See `changeTogether`. With --dry-run it reports the commands that each job gave to `ready`. */
 export async function runTogether(
   args: SeveralArgs & { 'dry-run'?: boolean | undefined; yes?: boolean | undefined },
   session: Session,
-  { act, beforeAsking, ...checks }: TogetherTraits,
+  { act, beforeAsking, keysOnFailure, ...checks }: TogetherTraits,
   job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
 ): Promise<Report> {
   const names = args.device ?? [];
   const several = isSeveral(args);
   const board = new ProgressBoard();
   let planned: DeviceResult<Report>[] | undefined;
+  let failureKeys: object[] = [];
   const confirm = async (units: HeldUnit[]): Promise<void> => {
     if (args['dry-run']) {
       planned = units.map((unit) => ({
@@ -44,6 +47,7 @@ export async function runTogether(
     for (const line of units.flatMap(heldLines)) notice(line);
     beforeAsking?.(units);
     if (act) await confirmDestruction(units, act, args.yes);
+    if (keysOnFailure) failureKeys = units.map(keysOnFailure);
   };
   const results = await changeTogether(
     names,
@@ -51,7 +55,7 @@ export async function runTogether(
     { ...runOptions(names, args, session), ...checks, confirm },
   ).catch((error: unknown) => planned ?? Promise.reject(error));
   const [only] = results;
-  if (several || !only) return reportOfEach(results, args);
+  if (several || !only) return reportOfEach(results, args, { failureKeys });
   if (!only.ok) throw only.error;
   return only.value;
 }

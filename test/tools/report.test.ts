@@ -4,7 +4,7 @@ import { addFault, attachUnit, driveReport } from '../../src/index.js';
 import { examine } from '../../src/tools/report/index.js';
 import { expectGranted } from '../support/grants.js';
 import { scratch } from '../support/index.js';
-import { recordsOf, saved } from '../support/records.js';
+import { fixture, recordsOf, saved } from '../support/records.js';
 import { scsi } from '../support/warm.js';
 
 const report = (records, names = ['emu:disk']) =>
@@ -32,12 +32,59 @@ test.each([
   ['has no serial number', ({ scan }) => ({ ...scan, serial: undefined })],
   ['is of an unknown version', ({ scan }) => ({ ...scan, version: 2 })],
   ['has a wrong or missing verified', ({ erasure }) => ({ ...erasure, verified: 'yes' })],
-  ['holds a failure (busy)', ({ scan }) => ({ devices: [scan, { error: { message: 'busy' } }] })],
+  ['holds a failure (busy) that has no serial number', () => ({ error: { message: 'busy' } })],
+  [
+    'is for serial numbers A, B, but emu:disk has',
+    ({ scan }) => ({ devices: ['A', 'B'].map((serial) => ({ ...scan, serial })) }),
+  ],
   ['is the record of neither', ({ scan }) => ({ serial: scan.serial, dry_run: true })],
   ['lists no drive', () => ({ devices: [] })],
   ['is not JSON', () => ''],
 ])('a file that %s is refused', async (cause, make) => {
   await expect(report([make(await recordsOf('emu:disk'))])).rejects.toThrow(cause);
+});
+
+test("a failed erase is on its drive's sheet, and the other drive keeps its proof", async () => {
+  for (const name of ['bad', 'fine']) await attachUnit(name, { type: 'disk', size: 2 ** 20 });
+  await addFault('emu:bad', { kind: 'failing-sanitize' });
+  const { json: box } = scsi('erase emu:bad emu:fine --yes --json');
+  expect(Object.keys(box.devices[0])).toEqual(
+    Object.keys(fixture('erase-failed-v1.json').devices[0]),
+  );
+  const page = scratch('box.html');
+  const { status, stdout } = scsi(['report', 'emu:fine', 'emu:bad', '-i', saved(box), '-o', page]);
+  expect(status).toBe(36);
+  expect(stdout).toContain('emu:bad: failing; no surface scan, 1 erasure (1 failed)');
+  const [, fine, bad] = readFileSync(page, 'utf8').split('<section>');
+  expect(fine).toContain('Erased by');
+  expect(bad).toMatch(/Not erased: the erase failed.*Failure<td>[^<]*sanitize/is);
+});
+
+test('a failed erase goes by its serial number, not by the name that the device had', async () => {
+  const [failed] = fixture('erase-failed-v1.json').devices;
+  const { erasure } = await recordsOf('emu:disk');
+  const ours = { ...failed, device: 'emu:other', serial: erasure.serial };
+  expect((await report([ours])).drives).toMatchObject([{ verdict: 'failing', failedErasures: 1 }]);
+  const theirs = { ...failed, device: 'emu:disk', serial: 'OTHER' };
+  const { drives } = await report([{ devices: [theirs, erasure] }]);
+  expect(drives).toMatchObject([{ verdict: 'good', erasures: 1, failedErasures: 0 }]);
+});
+
+test("other drives' records are left out, unless one may be of a named drive", async () => {
+  await attachUnit('sata', { type: 'sata-disk' });
+  const { erasure } = await recordsOf('emu:disk');
+  const nameless = { device: 'emu:sata', error: { message: 'busy' } };
+  const box = { devices: [{ ...erasure, serial: 'OTHER' }, erasure, nameless] };
+  const notices = [];
+  const options = { records: [saved(box)], onNotice: (text) => notices.push(text) };
+  const { drives, html } = await driveReport(['emu:disk'], options);
+  expect(drives).toMatchObject([{ verdict: 'good', erasures: 1 }]);
+  expect(html).not.toMatch(/OTHER|busy/);
+  expect(notices).toEqual([expect.stringMatching(/left out 2 records.*OTHER, unknown/)]);
+  await expect(report([box], ['emu:disk', 'emu:sata'])).rejects.toMatchObject({
+    message: expect.stringContaining('a failure of emu:sata (busy) that has no serial number'),
+    hint: expect.stringContaining('or report without emu:sata'),
+  });
 });
 
 test('the summary names the checks that spoil the health', async () => {

@@ -5,7 +5,7 @@ import type { SlotPlace } from '../enclosure/slot-label.js';
 import { hiddenBlocks } from '../erase/record.js';
 import type { Verdict } from '../health/checks.js';
 import type { Health } from '../health/index.js';
-import type { SavedErasure, SavedScan } from './records.js';
+import type { FailedErase, SavedErasure, SavedScan } from './records.js';
 
 export interface Subject {
   place?: SlotPlace;
@@ -16,7 +16,7 @@ export interface Subject {
   capacity: Capacity | undefined;
   health: Health;
   scans: SavedScan[];
-  erasures: SavedErasure[];
+  erasures: (SavedErasure | FailedErase)[];
 }
 
 export interface Finding {
@@ -48,7 +48,9 @@ export function ofScan(scan: SavedScan, { capacity }: Subject): Finding {
   };
 }
 
-export function ofErasure(erasure: SavedErasure, { capacity }: Subject): Finding {
+export function ofErasure(erasure: SavedErasure | FailedErase, { capacity }: Subject): Finding {
+  if (erasure.kind === 'failed-erase')
+    return { verdict: 'failing', text: 'Not erased: the erase failed, and data may remain' };
   const { verified, proof, method, caveats } = erasure;
   if (!verified || proof.marks_left > 0 || proof.failure !== undefined)
     return { verdict: 'failing', text: `Not erased: ${proof.failure ?? 'the check did not pass'}` };
@@ -63,6 +65,13 @@ export function ofErasure(erasure: SavedErasure, { capacity }: Subject): Finding
   const limits = caveats.length > 0 ? '; see what it could not reach' : '';
   return { verdict: 'good', text: `Erased by ${method}, and checked by reading back${limits}` };
 }
+
+export function failedErasures(subject: Subject): number {
+  return subject.erasures.filter((each) => ofErasure(each, subject).verdict === 'failing').length;
+}
+
+/** What follows a count of erasures, lest it read as so many successes. */
+export const failedNote = (failed: number): string => (failed > 0 ? ` (${failed} failed)` : '');
 
 function hasGrown(record: SavedScan | SavedErasure, capacity: Capacity | undefined): boolean {
   return (

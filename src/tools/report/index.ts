@@ -1,18 +1,21 @@
 import type { Device } from '../../driver/device.js';
-import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { UsageError } from '../../protocol/errors.js';
 import { driveNames } from '../ata/names.js';
 import { slotFinder } from '../enclosure/place.js';
 import type { SlotPlace } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
 import { health } from '../health/index.js';
 import { type EachDeviceOptions, forEachDevice } from '../many/index.js';
-import { type Subject, verdictOn } from './findings.js';
+import { failedErasures, type Subject, verdictOn } from './findings.js';
+import { matchRecords } from './match.js';
 import { page } from './page.js';
 import type { SavedRecord } from './records.js';
 
 export interface DriveReportOptions extends Omit<EachDeviceOptions, 'withoutOpening'> {
   /** Files that hold what `scsi verify --json` or `scsi erase --json` printed. */
   records?: readonly string[] | undefined;
+  /** Told of records that are left out because they are of other drives. */
+  onNotice?: ((text: string) => void) | undefined;
 }
 
 export interface DriveReport {
@@ -26,19 +29,20 @@ export interface DriveReport {
     /** How many records of each kind are the drive's. */
     scans: number;
     erasures: number;
+    /** How many of those erasures ended in an error, or did not pass their check. */
+    failedErasures: number;
   })[];
 }
 
-/** One page on the named drives. It rejects if a drive cannot be asked, or a record fits none. */
+/** One page on the named drives. It rejects if a drive cannot be asked, or a file fits none. */
 export async function driveReport(
   names: readonly string[],
-  { records: paths = [], ...options }: DriveReportOptions = {},
+  { records: paths = [], onNotice, ...options }: DriveReportOptions = {},
 ): Promise<DriveReport> {
   if (names.length === 0) throw new UsageError('no device was named');
   const { readRecords } = await import('./records.js');
-  const records: SavedRecord[] = [];
-  for (const path of new Set(paths)) records.push(...(await readRecords(path)));
-  records.sort((one, other) => Date.parse(one.started) - Date.parse(other.started));
+  const files = new Map<string, SavedRecord[]>();
+  for (const path of new Set(paths)) files.set(path, await readRecords(path));
 
   const slotOf = slotFinder();
   const placed = async (device: Device): Promise<Subject> => ({
@@ -49,11 +53,12 @@ export async function driveReport(
     if (!result.ok) throw result.error;
     return result.value;
   });
-  for (const record of records) {
-    const owner = ownerOf(record, subjects);
-    if (record.kind === 'scan') owner.scans.push(record);
-    else owner.erasures.push(record);
+  for (const [path, records] of files) {
+    const leftOut = matchRecords(path, records, subjects);
+    if (leftOut) onNotice?.(leftOut);
   }
+  for (const records of subjects.flatMap(({ scans, erasures }) => [scans, erasures]))
+    records.sort((one, other) => Date.parse(one.started) - Date.parse(other.started));
   return {
     html: page(subjects, new Date()),
     drives: subjects.map((subject) => ({
@@ -63,6 +68,7 @@ export async function driveReport(
       verdict: verdictOn(subject),
       scans: subject.scans.length,
       erasures: subject.erasures.length,
+      failedErasures: failedErasures(subject),
     })),
   };
 }
@@ -81,24 +87,4 @@ export async function examine(device: Device): Promise<Subject> {
     scans: [],
     erasures: [],
   };
-}
-
-function ownerOf({ path, serial }: SavedRecord, subjects: readonly Subject[]): Subject {
-  const refuse = (fault: string, advice: string): ScsiError =>
-    new ScsiError('EINVAL', `${path} ${fault}`, { hint: `No page was made. ${advice}` });
-  if (!serial?.trim())
-    throw refuse('has no serial number, so it cannot be matched to a drive', 'Leave it out.');
-  const [owner, rival] = subjects.filter((subject) => subject.serial === serial);
-  if (!owner) {
-    const known = subjects.map((each) => `${each.device} has ${each.serial ?? 'none'}`).join(', ');
-    throw refuse(
-      `is for serial number ${serial}, but ${known}`,
-      'Name its drive, or leave it out.',
-    );
-  }
-  if (rival) {
-    const both = `${owner.device} and ${rival.device}`;
-    throw refuse(`is for serial number ${serial}, which ${both} share`, 'Name only its own.');
-  }
-  return owner;
 }

@@ -1,8 +1,17 @@
 import { placeLabel } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
-import { digits, type Finding, ofErasure, ofScan, type Subject, verdictOn } from './findings.js';
+import {
+  digits,
+  type Finding,
+  failedErasures,
+  failedNote,
+  ofErasure,
+  ofScan,
+  type Subject,
+  verdictOn,
+} from './findings.js';
 import { type Content, type Html, html } from './html.js';
-import type { SavedErasure, SavedScan } from './records.js';
+import type { FailedErase, SavedErasure, SavedScan } from './records.js';
 import { style } from './style.js';
 
 const MAP_WIDTH = 1000;
@@ -54,7 +63,7 @@ function overview(subjects: readonly Subject[]): Html {
       each.serial ?? each.device,
       each.model,
       each.scans.length || 'none',
-      each.erasures.length || 'none',
+      `${each.erasures.length || 'none'}${failedNote(failedErasures(each))}`,
       badge(verdictOn(each)),
     ]),
   );
@@ -150,7 +159,17 @@ function bars({ blocks }: SavedScan, runs: Runs, kind: string, height: number): 
   );
 }
 
-function erasurePart(erasure: SavedErasure): Html {
+function failedErasePart({ started, error }: FailedErase): Html {
+  return html`<div class="record"><h3>Failed erasure</h3>
+${facts([
+  ['Started', when(started)],
+  ['Failure', error.message],
+])}</div>
+`;
+}
+
+function erasurePart(erasure: SavedErasure | FailedErase): Html {
+  if (erasure.kind === 'failed-erase') return failedErasePart(erasure);
   const { proof, caveats } = erasure;
   return html`<div class="record"><h3>Erasure</h3>
 ${facts([

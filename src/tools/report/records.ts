@@ -51,9 +51,26 @@ const erasure = v.object({
   ),
 });
 
-export type SavedScan = v.InferOutput<typeof scan> & { kind: 'scan'; path: string };
-export type SavedErasure = v.InferOutput<typeof erasure> & { kind: 'erasure'; path: string };
-export type SavedRecord = SavedScan | SavedErasure;
+const failure = v.object({
+  device: v.optional(v.string()),
+  error: v.object({ message: v.string() }),
+});
+
+const failedErase = v.object({
+  ...failure.entries,
+  version: v.literal(ERASE_VERSION),
+  verified: v.literal(false),
+  serial: common.serial,
+  started: time,
+});
+
+export type SavedScan = v.InferOutput<typeof scan> & { kind: 'scan' };
+export type SavedErasure = v.InferOutput<typeof erasure> & { kind: 'erasure' };
+/** An erase that began, and ended in an error. */
+export type FailedErase = v.InferOutput<typeof failedErase> & { kind: 'failed-erase' };
+/** An error that says neither what was being done nor to which drive. */
+type BareFailure = v.InferOutput<typeof failure> & { kind: 'failure'; serial?: undefined };
+export type SavedRecord = SavedScan | SavedErasure | FailedErase | BareFailure;
 
 /** The file holds one drive's record, or those of several under `devices`. */
 export async function readRecords(path: string): Promise<SavedRecord[]> {
@@ -70,11 +87,12 @@ export async function readRecords(path: string): Promise<SavedRecord[]> {
 }
 
 function parseRecord(path: string, entry: unknown): SavedRecord {
-  if (v.is(v.object({ error: v.object({ message: v.string() }) }), entry))
-    throw refusal(path, `holds a failure (${entry.error.message})`);
   const has = (key: string): boolean => typeof entry === 'object' && entry !== null && key in entry;
-  if (has('regions')) return { ...parse(scan, path, entry), kind: 'scan', path };
-  if (has('proof')) return { ...parse(erasure, path, entry), kind: 'erasure', path };
+  if (has('error') && has('verified'))
+    return { ...parse(failedErase, path, entry), kind: 'failed-erase' };
+  if (has('error')) return { ...parse(failure, path, entry), kind: 'failure' };
+  if (has('regions')) return { ...parse(scan, path, entry), kind: 'scan' };
+  if (has('proof')) return { ...parse(erasure, path, entry), kind: 'erasure' };
   throw refusal(path, 'is the record of neither a scan nor a finished erase');
 }
 
