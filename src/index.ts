@@ -297,6 +297,7 @@ export { type DriveReport, type DriveReportOptions, driveReport } from './tools/
 export { type RescannedUnit, removeUnit, rescan } from './tools/rescan/index.js';
 export {
   clearReservations,
+  type FenceOptions,
   type PreemptOptions,
   preemptKey,
   type RegisterOptions,

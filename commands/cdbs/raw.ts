@@ -12,6 +12,7 @@ import { hexBytes } from '../../src/protocol/hex.js';
 import { senseCode } from '../../src/protocol/sense.js';
 import { classify } from '../../src/protocol/standards/index.js';
 import { planRaw, previewRaw, sendRaw } from '../../src/tools/raw/index.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { givenCdb, refuseUnsupported, respell, sgRawOptions } from './sg-raw.js';
 import {
   destination,
@@ -67,7 +68,7 @@ export default defineVerb({
   async run(args, session) {
     refuseUnsupported(args);
     const cdb = await givenCdb(args);
-    if (args.enumerate) return nameReport(cdb);
+    if (args.enumerate) return nameReport(cdb, args['dry-run']);
     const sends = args.send !== undefined || args.input !== undefined;
     if (sends && (args.request !== undefined || args.output !== undefined)) {
       throw new UsageError('a command moves data one way: give -r and -o, or -s and -i');
@@ -80,7 +81,7 @@ export default defineVerb({
       return planReport(previewRaw(device, { cdb, receive: args.request }, args.send));
     const plan = planRaw(device, { cdb, receive: args.request, send });
     if (args['dry-run']) return planReport(plan);
-    if (plan.effect === 'destructive') await confirmDestruction(device, plan.name, args.yes);
+    if (plan.effect === 'destructive') await confirmDestruction(device, plan.name, args);
 
     if (args.verbose) notice(`${plan.name}: ${hexBytes(cdb)}`);
     const options = {
@@ -101,17 +102,19 @@ export default defineVerb({
       },
       text() {
         if (binary && file === undefined) return received;
-        return shown ? hexDump(received) : `GOOD, ${count} bytes ${send ? 'sent' : 'received'}.`;
+        return shown
+          ? hexDump(received)
+          : `GOOD, ${counted(count, 'byte')} ${send ? 'sent' : 'received'}.`;
       },
     };
   },
 });
 
 /** As sg_raw does, this names the command as a disk would take it. */
-function nameReport(cdb: Uint8Array): Report {
+function nameReport(cdb: Uint8Array, dryRun: boolean | undefined): Report {
   checkCdbLength(cdb, classify(cdb, DeviceType.disk));
   const { name } = describeCdb(cdb, { deviceType: DeviceType.disk });
-  return { json: { command: name, cdb, sent: false }, text: () => name };
+  return { json: { command: name, cdb, sent: false, dryRun }, text: () => name };
 }
 
 /** Undefined if a dry run was given none. */

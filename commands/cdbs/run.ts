@@ -83,7 +83,7 @@ export default defineVerb({
         const unit = await openFor(file, args.device, session);
         const plans = planToolFile(unit, file, values).map(({ plan }) => plan);
         if (args['dry-run']) return dryRunReport(file, steps, { device: unit.name, plans });
-        if (file.effect === 'destructive') await confirmDestruction(unit, file.name, args.yes);
+        if (file.effect === 'destructive') await confirmDestruction(unit, file.name, args);
         const signal = file.version > 1 ? session.signal : undefined;
         const result = await withProgress((line) =>
           runToolFile(unit, file, values, { ...files, signal, onProgress: showOn(line) }),

@@ -19,6 +19,7 @@ import {
   planCommand,
   sendCommand,
 } from '../../src/tools/send/index.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { fieldFlags } from './send-flags.js';
 import {
   destination,
@@ -97,7 +98,7 @@ async function send(
         hint: 'Name the device on the command line.',
       });
     }
-    await confirmDestruction(unit, act(plan), args.yes);
+    await confirmDestruction(unit, act(plan), args);
   }
 
   const { count, received, sense, reply } = await saving(file, () =>
@@ -126,7 +127,7 @@ async function send(
       if (decoded) return fieldsText(decoded, plan.declaration.terms) || 'The reply is empty.';
       if (shown) return hexDump(received);
       if (direction === 'none') return 'GOOD.';
-      return `GOOD, ${count} bytes ${direction === 'out' ? 'sent' : 'received'}.`;
+      return `GOOD, ${counted(count, 'byte')} ${direction === 'out' ? 'sent' : 'received'}.`;
     },
   };
 }

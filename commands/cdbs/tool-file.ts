@@ -106,7 +106,14 @@ export function dryRunReport(
     }) + (step.data ? `\n${hexDump(step.data)}` : '');
   const ending = checked ? 'No step was sent.' : 'No step was sent, and no device was checked.';
   return {
-    json: { tool: file.name, device: checked?.device, effect: file.effect, steps, sent: false },
+    json: {
+      tool: file.name,
+      device: checked?.device,
+      effect: file.effect,
+      steps,
+      sent: false,
+      dryRun: true,
+    },
     text: () => [...steps.map(describe), ending].join('\n\n'),
   };
 }

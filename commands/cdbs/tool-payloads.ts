@@ -89,6 +89,6 @@ async function askUnseen(prompt: string): Promise<string> {
   const { value } = await lines[Symbol.asyncIterator]().next();
   lines.close();
   process.stderr.write('\n');
-  if (value === undefined) throw new UsageError('no secret was typed, so nothing was sent');
+  if (value === undefined) throw new UsageError('no secret was typed, so nothing was changed');
   return value;
 }

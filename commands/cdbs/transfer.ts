@@ -111,6 +111,7 @@ export function planReport({
       fields,
       covers,
       sent: false,
+      dryRun: true,
     },
     text: () =>
       properties({

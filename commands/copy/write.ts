@@ -1,7 +1,7 @@
 import { confirmDestruction } from '../../src/cli/confirm.js';
 import { STDIN_NAMES, standardInput } from '../../src/cli/data-streams.js';
 import { lateSignal } from '../../src/cli/late-signal.js';
-import { input, namedDevice, yes } from '../../src/cli/options.js';
+import { dryRun, input, namedDevice, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { byteSize, printable } from '../../src/cli/text.js';
 import { defineVerb } from '../../src/cli/verb.js';
@@ -19,6 +19,7 @@ export default defineVerb({
     count: { ...blockOption('count', 'How many blocks; else all of the input'), alias: 'n' },
     verify: { type: 'boolean', describe: 'Read everything back and compare it' },
     'transfer-size': transferSize,
+    'dry-run': dryRun,
     yes,
   },
   trial: 'DEVICE -i plain --yes',
@@ -34,7 +35,7 @@ export default defineVerb({
       const stop = lateSignal(session);
       const confirm: WriteOptions['confirm'] = async ({ lba, blocks }) => {
         const amount = blocks === undefined ? '' : ` ${counted(blocks, 'block')}`;
-        await confirmDestruction(device, `writing${amount} from block ${lba}`, args.yes);
+        await confirmDestruction(device, `writing${amount} from block ${lba}`, args);
         stop.arm();
       };
       return writeBlocks(device, source, {

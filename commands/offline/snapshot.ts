@@ -5,6 +5,7 @@ import { deviceName } from '../../src/cli/session.js';
 import { namesStdout, writeOut } from '../../src/cli/stdout.js';
 import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
+import { counted } from '../../src/tools/shared/counted.js';
 import { snapshot } from '../../src/tools/snapshot/index.js';
 
 export default defineVerb({
@@ -36,8 +37,12 @@ export default defineVerb({
     const result = await snapshot(name, piped ? writeOut : output, options);
     if (!result.complete) notice(`${name} stopped answering, so some queries are missing`);
     else if (result.unanswered > 0)
-      notice(`${result.unanswered} commands were lost or not allowed, and replay as failures`);
-    const summary = `Recorded ${result.commands} commands. Use it as the device replay:${output}`;
+      notice(
+        result.unanswered === 1
+          ? '1 command was lost or not allowed, and replays as a failure'
+          : `${result.unanswered} commands were lost or not allowed, and replay as failures`,
+      );
+    const summary = `Recorded ${counted(result.commands, 'command')}. Use it as the device replay:${output}`;
     return {
       ...done(piped ? '' : summary, { device: name, output, redacted: !!redact, ...result }),
       exitStatus: result.complete ? 0 : ExitStatus.transportError,

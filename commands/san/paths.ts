@@ -1,5 +1,6 @@
 import { confirmAccessChange } from '../../src/cli/confirm.js';
-import { yes } from '../../src/cli/options.js';
+import { endDryRun, refuseDryRun } from '../../src/cli/dry-run.js';
+import { dryRun, yes } from '../../src/cli/options.js';
 import type { Report } from '../../src/cli/output.js';
 import { devices, onUnits, requireOneDevice, severalOptions } from '../../src/cli/several.js';
 import { columns } from '../../src/cli/text.js';
@@ -7,6 +8,7 @@ import { defineVerb } from '../../src/cli/verb.js';
 import { UsageError } from '../../src/protocol/errors.js';
 import { driveTypes } from '../../src/tools/many/types.js';
 import {
+  changeCommand,
   checkChanges,
   type PathChange,
   type Paths,
@@ -27,6 +29,7 @@ export default defineVerb({
       coerce: (texts: string | string[]): PathChange[] =>
         [texts].flat().flatMap((text) => text.split(',').map(parseChange)),
     },
+    'dry-run': dryRun,
     yes: { ...yes, describe: 'Do not ask before taking a group out of service' },
     ...severalOptions,
   },
@@ -35,8 +38,9 @@ export default defineVerb({
     ['scsi paths /dev/sdb --set 2=active-optimized --set 1=standby', 'Fail over to group 2'],
   ],
   async run(args, session) {
-    const { set: changes = [], yes } = args;
+    const { set: changes = [] } = args;
     if (changes.length === 0) {
+      refuseDryRun(args, '--set');
       return onUnits(args, session, async (unit) => report(unit.name, await readPaths(unit)), {
         types: driveTypes,
       });
@@ -48,8 +52,15 @@ export default defineVerb({
     const paths = await readPaths(unit);
     checkChanges(unit, paths, changes);
     const stopped = changes.find(({ state }) => !state.startsWith('active'));
+    const commands = [changeCommand(changes)];
     if (stopped)
-      await confirmAccessChange(unit, `this stops I/O through group ${stopped.portGroup}`, yes);
+      await confirmAccessChange(
+        unit,
+        `this stops I/O through group ${stopped.portGroup}`,
+        args,
+        commands,
+      );
+    if (args['dry-run']) endDryRun(unit.name, `this stops no I/O to ${unit.name}`, commands);
     return report(unit.name, await setPaths(unit, changes));
   },
 });

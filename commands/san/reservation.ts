@@ -1,11 +1,14 @@
-import { confirmAccessChange } from '../../src/cli/confirm.js';
-import { namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/options.js';
+import { type Consent, confirmAccessChange } from '../../src/cli/confirm.js';
+import { dryRun, namedDevice, type ValueOption, valueOption, yes } from '../../src/cli/options.js';
 import { notice } from '../../src/cli/output.js';
 import { devices, onUnits, severalOptions } from '../../src/cli/several.js';
 import { defineVerb, type VerbFamily } from '../../src/cli/verb.js';
+import type { Device } from '../../src/driver/device.js';
+import { UsageError } from '../../src/protocol/errors.js';
 import { diskTypes } from '../../src/tools/many/types.js';
 import {
   clearReservations,
+  type FenceOptions,
   preemptKey,
   registerKey,
   releaseReservation,
@@ -83,17 +86,19 @@ const preempt = defineVerb({
     victim: { ...keyOption('victim', 'The key to remove, in hex'), demandOption: true },
     type: { ...type, describe: 'Of a reservation that is taken over; else as it was' },
     abort: { type: 'boolean', describe: "Also abort the victim's commands in flight" },
+    'dry-run': dryRun,
     yes: fence,
   },
   examples: [
     ['scsi reservation preempt emu:disk --key 0xa1 --victim 0xb2 --abort', 'Fence a failed host'],
   ],
   trial: 'DEVICE --key a1 --victim a1 --yes',
-  async run({ device, key, victim, type, abort, yes }, session) {
+  async run(args, session) {
+    const { device, key, victim, type, abort } = args;
     const unit = await session.open(device);
     const whom = victim === 0n ? 'every other host' : `the host with key ${keyText(victim)}`;
-    await confirmAccessChange(unit, `this cuts off ${whom}`, yes);
-    const after = await preemptKey(unit, { key, victim, type, abort });
+    const confirm = askFirst(unit, `this cuts off ${whom}`, args, victim ? [key, victim] : [key]);
+    const after = await preemptKey(unit, { key, victim, type, abort, confirm });
     if (!after.reservation)
       notice(`nobody is fenced: ${unit.name} is not reserved, so a host needs no key to write`);
     return statusReport(unit.name, after);
@@ -117,17 +122,15 @@ const clear = defineVerb({
   command: 'clear <device>',
   describe: "Remove every host's key, and the reservation",
   positionals,
-  options: { key, yes: fence },
+  options: { key, 'dry-run': dryRun, yes: fence },
   examples: [['scsi reservation clear emu:disk --key 0xa1', 'Clean up after a cluster']],
   trial: 'DEVICE --key a1 --yes',
-  async run({ device, key, yes }, session) {
+  async run(args, session) {
+    const { device, key } = args;
     const unit = await session.open(device);
-    await confirmAccessChange(
-      unit,
-      "this removes every host's key, and lets fenced hosts write again",
-      yes,
-    );
-    return statusReport(unit.name, await clearReservations(unit, { key }));
+    const act = "this removes every host's key, and lets fenced hosts write again";
+    const confirm = askFirst(unit, act, args, [key]);
+    return statusReport(unit.name, await clearReservations(unit, { key, confirm }));
   },
 });
 
@@ -142,6 +145,30 @@ const unregister = defineVerb({
     return statusReport(unit.name, await unregisterKey(unit, { key }));
   },
 });
+
+/** A real run leaves it to the unit to refuse a key that nobody has registered. A dry run must look. */
+function askFirst(
+  unit: Device,
+  act: string,
+  consent: Consent,
+  needed: bigint[],
+): FenceOptions['confirm'] {
+  return async ({ commands }) => {
+    if (consent['dry-run']) {
+      const { keys } = await reservationStatus(unit);
+      const missing = needed.map(keyText).find((each) => !keys.includes(each));
+      if (missing) {
+        throw new UsageError(
+          `nobody has registered ${missing}, so ${unit.name} would refuse this`,
+          {
+            hint: `Nothing was changed. \`scsi reservation status ${unit.name}\` shows the keys.`,
+          },
+        );
+      }
+    }
+    await confirmAccessChange(unit, act, consent, commands);
+  };
+}
 
 export default {
   command: 'reservation',

@@ -3,6 +3,7 @@ import type { Report } from '../../src/cli/output.js';
 import { byteSize, partDone, printable } from '../../src/cli/text.js';
 import { type EraseRecord, hiddenBlocks } from '../../src/tools/erase/record.js';
 import type { EraseStatus } from '../../src/tools/erase/status.js';
+import { counted } from '../../src/tools/shared/counted.js';
 
 export function recordReport(record: EraseRecord): Report {
   const { device, verified, proof, blocks, vendor, product, serial } = record;
@@ -10,7 +11,7 @@ export function recordReport(record: EraseRecord): Report {
   const hidden = hiddenBlocks(record.caveats);
   const lines = [
     verified
-      ? `${device}: erased and verified${hidden ? `, except for ${hidden} hidden blocks` : ''}`
+      ? `${device}: erased and verified${hidden ? `, except for ${counted(hidden, 'hidden block')}` : ''}`
       : `${device}: NOT known to be erased: ${proof.failure}`,
     `Drive:   ${vendor} ${product}${serial ? `, serial number ${serial}` : ''}, ${byteSize(record.bytes)}`,
     `Method:  ${record.method}, because ${record.reason}`,

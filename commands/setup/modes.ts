@@ -1,5 +1,6 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
-import { type ValueOption, yes } from '../../src/cli/options.js';
+import { type Consent, confirmDestruction } from '../../src/cli/confirm.js';
+import { endDryRun, refuseDryRun } from '../../src/cli/dry-run.js';
+import { dryRun, type ValueOption, yes } from '../../src/cli/options.js';
 import { notice, type Report } from '../../src/cli/output.js';
 import { hexOption, hexReport, pageNames, pageOption } from '../../src/cli/pages.js';
 import type { Session } from '../../src/cli/session.js';
@@ -23,6 +24,7 @@ export default defineVerb({
     get: listOption("Fields to show, by sdparm's names: WCE,RCD"),
     set: listOption('Fields to change: WCE=0,RCD=1'),
     save: { type: 'boolean', describe: 'Keep what --set changes over a power cycle' },
+    'dry-run': dryRun,
     yes,
     ...severalOptions,
   },
@@ -38,6 +40,7 @@ export default defineVerb({
     if (Array.isArray(args.page)) throw new UsageError('--page was given more than once');
     if (args.set) requireOneDevice(args, '--set');
     if (args.set) return set(session, { ...args, device: args.device?.[0], set: args.set });
+    refuseDryRun(args, '--set');
     return onUnits(args, session, async (unit) => {
       if (args.get) return fieldsReport(unit, await getModeFields(unit, args.get));
       const reply = await readModes(unit, { page: args.page });
@@ -50,7 +53,7 @@ export default defineVerb({
 
 async function set(
   session: Session,
-  args: { device?: string; set: string[]; save?: boolean; yes?: boolean },
+  args: Consent & { device?: string; set: string[]; save?: boolean },
 ): Promise<Report> {
   const settings = checkedSettings(args.set.map(parseSetting));
   const values = Object.fromEntries(settings.map(({ name, value }) => [name, value]));
@@ -60,9 +63,14 @@ async function set(
       ? ['protect its tape for ever', 'protecting the tape for ever']
       : ['change its format or geometry', 'changing the format or geometry'];
     if (!args.device) throw new UsageError(`name the device to ${aim}`);
-    await confirmDestruction(unit, action, args.yes);
+    await confirmDestruction(unit, action, args);
   };
-  const fields = await setModeFields(unit, values, { save: args.save, confirm });
+  const beforeChange = (): void => {
+    if (!args['dry-run']) return;
+    const list = settings.map(({ name, value }) => `${name}=${value}`).join(', ');
+    endDryRun(unit.name, `this sets ${args.save ? 'and saves ' : ''}${list} on ${unit.name}`);
+  };
+  const fields = await setModeFields(unit, values, { save: args.save, confirm, beforeChange });
   if (values.WCE && !unit.name.startsWith('emu:')) {
     notice(
       'Linux flushes only a write cache that it knows of. If this one was off, write 1 to /sys/block/sdX/device/rescan.',

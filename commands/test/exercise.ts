@@ -1,6 +1,7 @@
-import { confirmDestruction } from '../../src/cli/confirm.js';
+import { confirmDestruction, destructionWarning } from '../../src/cli/confirm.js';
+import { DryRunEnd, plannedReport, refuseDryRun } from '../../src/cli/dry-run.js';
 import { lateSignal } from '../../src/cli/late-signal.js';
-import { integerOption, yes } from '../../src/cli/options.js';
+import { dryRun, integerOption, yes } from '../../src/cli/options.js';
 import { withProgress } from '../../src/cli/progress.js';
 import { checkSeveral, devices, severalOptions } from '../../src/cli/several.js';
 import { chosenNames } from '../../src/cli/several-run.js';
@@ -23,6 +24,7 @@ export default defineVerb({
     duration: durationOption('Stop after this long, such as 90s or 8h'),
     seeks: integerOption('seeks', `Random seeks in each pass; else ${USUAL_SEEKS}`, 0, 1e9),
     ...rangeOptions,
+    'dry-run': dryRun,
     yes,
     all: { ...severalOptions.all, describe: 'Every disk; not with --write' },
     emu: severalOptions.emu,
@@ -42,6 +44,7 @@ export default defineVerb({
         },
       );
     }
+    if (!write) refuseDryRun(args, '--write');
     checkSeveral(args);
     const names = await chosenNames(args, diskTypes);
     if (names.length > 1 && session.record !== undefined)
@@ -49,6 +52,7 @@ export default defineVerb({
     const units: Device[] = [];
     for (const name of names) units.push(await session.open(name));
 
+    const planned: { device: string; wouldDo: string }[] = [];
     const stop = lateSignal(session);
     if (!write) stop.arm();
     const result = await withProgress((line) =>
@@ -58,8 +62,12 @@ export default defineVerb({
         signal: stop.signal,
         async confirm(device, { lba, blocks }) {
           const act = `writing patterns over ${counted(blocks, 'block')} from block ${lba}`;
-          await confirmDestruction(device, act, args.yes);
-          if (device === units.at(-1)) stop.arm();
+          if (!args['dry-run']) await confirmDestruction(device, act, args);
+          else planned.push({ device: device.name, wouldDo: destructionWarning(device, act) });
+          if (device !== units.at(-1)) return;
+          const lines = planned.map(({ wouldDo }) => `Dry run: ${wouldDo}.`);
+          if (args['dry-run']) throw new DryRunEnd(plannedReport({ devices: planned }, lines));
+          stop.arm();
         },
         onProgress: ({ pass, done, total }) => line.bar(`Pass ${pass}`, done, total),
       }),

@@ -26,7 +26,7 @@ export function healthTable(
     const { temperatureCelsius: celsius, powerOnHours = '-' } = found.measurements;
     const model =
       found.ata?.model ?? ([inquiry.vendor, inquiry.product].filter(Boolean).join(' ') || '-');
-    const temperature = celsius === undefined ? '-' : `${celsius} C`;
+    const temperature = celsius === undefined ? '-' : `${celsius} °C`;
     return [
       result.device,
       found.verdict,

@@ -1,12 +1,10 @@
 // How a destructive job shows its units: before the question, and for --dry-run.
-import { isIscsiUrl } from '../iscsi/url.js';
-import type { Command } from '../protocol/define.js';
-import { hexBytes } from '../protocol/hex.js';
-import type { HeldUnit, ShownUnit } from '../tools/many/held.js';
-import type { Report } from './output.js';
-import { capacityText, printable } from './text.js';
 
-const MAX_DATA_SHOWN = 64;
+import { isIscsiUrl } from '../iscsi/url.js';
+import type { HeldUnit, ShownUnit } from '../tools/many/held.js';
+import { plannedReport } from './dry-run.js';
+import type { Report } from './output.js';
+import { capacityText } from './text.js';
 
 export function heldLines(unit: HeldUnit): string[] {
   return [
@@ -19,17 +17,8 @@ export function heldLines(unit: HeldUnit): string[] {
 }
 
 export function dryRunReport(unit: HeldUnit): Report {
-  const wouldSend = unit.commands.map(commandJson);
-  const lines = wouldSend.flatMap(({ name, cdb, data, dataLength = 0 }) => [
-    `Would send ${name}: ${cdb}`,
-    ...(data
-      ? [`  with ${dataLength} bytes: ${data}${dataLength > MAX_DATA_SHOWN ? ' …' : ''}`]
-      : []),
-  ]);
-  return {
-    json: { ...unitJson(unit), dryRun: true, otherLuns: unit.otherLuns.map(unitJson), wouldSend },
-    text: () => [...heldLines(unit), ...lines, 'Nothing was changed.'].map(printable).join('\n'),
-  };
+  const json = { ...unitJson(unit), otherLuns: unit.otherLuns.map(unitJson) };
+  return plannedReport(json, heldLines(unit), unit.commands);
 }
 
 function unitLines({ device, vendor, product, revision, serial, contents }: ShownUnit): string[] {
@@ -51,18 +40,4 @@ function unitLines({ device, vendor, product, revision, serial, contents }: Show
 
 function unitJson({ device, vendor, product, serial, contents }: ShownUnit): object {
   return { device: device.name, vendor, product, serial, bytes: device.capacity?.bytes, contents };
-}
-
-function commandJson({ declaration, cdb, data }: Command): {
-  name: string;
-  cdb: string;
-  data: string | undefined;
-  dataLength: number | undefined;
-} {
-  return {
-    name: declaration.name,
-    cdb: hexBytes(cdb),
-    data: data && hexBytes(data.subarray(0, MAX_DATA_SHOWN)),
-    dataLength: data?.length,
-  };
 }

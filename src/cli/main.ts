@@ -1,5 +1,6 @@
 import yargs, { type Argv } from 'yargs';
 import { ScsiError, UsageError } from '../protocol/errors.js';
+import { DryRunEnd } from './dry-run.js';
 import { builtInOptions, globalOptions, parsing, skipGlobalFlags } from './global-options.js';
 import { nameMissingGrant } from './missing-grant.js';
 import { notice, printFailure, printReport, type Report, reportUncaught } from './output.js';
@@ -190,6 +191,11 @@ function refuseNegatedValues(verb: Verb, args: Record<string, unknown>): void {
   }
 }
 
+function reportOfDryRun(error: unknown): Report {
+  if (error instanceof DryRunEnd) return error.report;
+  throw error;
+}
+
 async function run(verb: Verb, args: Record<string, unknown>, program: Program): Promise<void> {
   for (const [name, option] of Object.entries({ ...globalOptions, ...verb.options })) {
     if (Array.isArray(args[name]) && !option.array && !option.coerce) {
@@ -199,7 +205,7 @@ async function run(verb: Verb, args: Record<string, unknown>, program: Program):
   const session = new Session(args as GlobalOptions);
   let report: Report;
   try {
-    report = await verb.run(args, session, program);
+    report = await verb.run(args, session, program).catch(reportOfDryRun);
   } catch (error) {
     // The verb's own failure is the one that matters.
     await session.close().catch((later: Error) => notice(later.message));

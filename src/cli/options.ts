@@ -31,10 +31,10 @@ export const yes = {
   describe: 'Do not ask before destroying data',
 } as const;
 
-/** For destructive jobs: `runTogether` heeds it. */
+/** Goes with `yes`. `runTogether` and the questions of confirm.ts heed it. */
 export const dryRun = {
   type: 'boolean',
-  describe: 'Show the units and the commands, and change nothing',
+  describe: 'Show what would be done, and change nothing',
 } as const;
 
 export const force = { type: 'boolean', describe: 'Overwrite a file that exists' } as const;

@@ -5,7 +5,7 @@ import { UsageError } from '../protocol/errors.js';
 import type { HeldUnit } from '../tools/many/held.js';
 import type { DeviceResult } from '../tools/many/index.js';
 import { changeTogether, type Ready, type TogetherOptions } from '../tools/many/together.js';
-import { confirmDestruction } from './confirm.js';
+import { type Consent, confirmDestruction } from './confirm.js';
 import { dryRunReport, heldLines } from './held-text.js';
 import { notice, type Report } from './output.js';
 import { withProgress } from './progress.js';
@@ -25,7 +25,7 @@ export interface TogetherTraits extends Pick<TogetherOptions, 'otherLuns' | 'che
 
 /** See `changeTogether`. With --dry-run it reports the commands that each job gave to `ready`. */
 export async function runTogether(
-  args: SeveralArgs & { 'dry-run'?: boolean | undefined; yes?: boolean | undefined },
+  args: SeveralArgs & Consent,
   session: Session,
   { act, beforeAsking, keysOnFailure, ...checks }: TogetherTraits,
   job: (unit: Device, progress: typeof withProgress, ready: Ready) => Promise<Report>,
@@ -46,7 +46,7 @@ export async function runTogether(
     }
     for (const line of units.flatMap(heldLines)) notice(line);
     beforeAsking?.(units);
-    if (act) await confirmDestruction(units, act, args.yes);
+    if (act) await confirmDestruction(units, act, args);
     if (keysOnFailure) failureKeys = units.map(keysOnFailure);
   };
   const results = await changeTogether(

@@ -122,6 +122,12 @@ test('those verbs share their flags, and a destructive one has --dry-run in plac
   }
 });
 
+test('a verb that changes a device and has --yes has --dry-run', () => {
+  const without = verbs.filter(({ options = {} }) => options.yes && !options['dry-run']);
+  // That one rewrites the emulator's files, and sends no command.
+  expect(without.map(({ name }) => name)).toEqual(['emu reset']);
+});
+
 test('--all gives a list of named devices, and never goes with a flag that changes them', () => {
   scsi('emu attach shelf --type enclosure');
   attachTape();

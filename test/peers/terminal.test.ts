@@ -4,7 +4,7 @@ import { bin, scratch } from '../support/index.js';
 
 test.each([
   ['yes', 0, 'GOOD'],
-  ['y', 1, 'nothing was sent'],
+  ['y', 1, 'nothing was changed'],
 ])('typing "%s" at the question before a FORMAT UNIT exits %i', (answer, status, text) => {
   const command = `${process.execPath} ${bin} raw emu:disk 04 0 0 0 0 0`;
   const result = spawnSync('script', ['-qec', command, scratch('typescript')], {

@@ -135,7 +135,7 @@ test.each([
     await expect(run()).rejects.toMatchObject({
       status: 0x18,
       message: expect.stringMatching(/^emu:b is reserved/),
-      hint: expect.stringMatching(/^No unit was changed.*reservation release/),
+      hint: expect.stringMatching(/^Nothing was changed.*reservation release/),
     });
   },
 );

@@ -1,13 +1,14 @@
-import { confirmDestruction } from '../../../src/cli/confirm.js';
+import { type Consent, confirmDestruction } from '../../../src/cli/confirm.js';
 import {
   checkStdout,
   STDIN_NAMES,
   standardInput,
   stdoutSink,
 } from '../../../src/cli/data-streams.js';
+import { endDryRun, refuseDryRun } from '../../../src/cli/dry-run.js';
 import { ExitStatus } from '../../../src/cli/exit-status.js';
 import { lateSignal } from '../../../src/cli/late-signal.js';
-import { force, input, output, sizeOption, yes } from '../../../src/cli/options.js';
+import { dryRun, force, input, output, sizeOption, yes } from '../../../src/cli/options.js';
 import { notice, type Report } from '../../../src/cli/output.js';
 import { withProgress } from '../../../src/cli/progress.js';
 import type { Session } from '../../../src/cli/session.js';
@@ -22,7 +23,7 @@ import { saveTapeImage, type TapeImage } from '../../../src/tools/tape/image.js'
 import { describePosition, type TapePosition } from '../../../src/tools/tape/position.js';
 import { readTapeFile } from '../../../src/tools/tape/read.js';
 import { restoreTapeImage, type TapeRestoreOptions } from '../../../src/tools/tape/restore.js';
-import { writeTapeFile } from '../../../src/tools/tape/write.js';
+import { type TapeWriteOptions, writeTapeFile } from '../../../src/tools/tape/write.js';
 import { copyProgress } from '../../copy/shared.js';
 import { namedTape, openTape, tapeDevice, thisPartition } from './shared.js';
 
@@ -77,6 +78,7 @@ const write = defineVerb({
     append: { type: 'boolean', describe: 'Go to the end of data first, and destroy nothing' },
     force: { ...force, describe: 'Write over the files that follow the position' },
     'buffer-size': bufferSize,
+    'dry-run': dryRun,
     yes,
   },
   trial: 'DEVICE -i plain --append',
@@ -97,7 +99,7 @@ const write = defineVerb({
         blockSize: args['block-size'],
         bufferSize: args['buffer-size'],
         onProgress: copyProgress(line, 'Writing'),
-        ...(append ? { signal: session.signal } : askFirst(session, device, act, args.yes)),
+        ...(append ? appending(session, device, args) : askFirst(session, device, act, args)),
       }),
     ).finally(() => {
       if (typeof source === 'object') process.stdin.destroy();
@@ -124,6 +126,7 @@ const image = defineVerb({
     'this-partition': thisPartition,
     force: { ...force, describe: 'Overwrite the file of -o; with -i, count on compression to fit' },
     'buffer-size': bufferSize,
+    'dry-run': dryRun,
     yes,
   },
   trial: 'DEVICE -o out.tap --force',
@@ -135,12 +138,13 @@ const image = defineVerb({
     const { input, output, force } = args;
     const options = { force, keepGoing: args['keep-going'], thisPartition: args['this-partition'] };
     if (input !== undefined && output === undefined)
-      return restore(session, args.device, input, options, args.yes);
+      return restore(session, args.device, input, options, args);
     if (input !== undefined || output === undefined) {
       throw new UsageError('tape image takes either -o or -i', {
         hint: '-o FILE saves the tape in an image, and -i FILE writes an image over the tape.',
       });
     }
+    refuseDryRun(args, '-i');
     const sink = chooseSink(output, session);
     const device = await openTape(session, args.device);
     const saved = await withProgress((line) =>
@@ -164,7 +168,7 @@ async function restore(
   name: string | undefined,
   input: string,
   options: TapeRestoreOptions,
-  yes: boolean | undefined,
+  consent: Consent,
 ): Promise<Report> {
   if (name === undefined) {
     throw new UsageError('no tape drive was named', {
@@ -176,7 +180,7 @@ async function restore(
     restoreTapeImage(device, input, {
       ...options,
       onProgress: copyProgress(line, 'Writing'),
-      ...askFirst(session, device, () => 'writing over the whole tape', yes),
+      ...askFirst(session, device, () => 'writing over the whole tape', consent),
     }),
   );
   const json = { device: device.name, input };
@@ -193,15 +197,22 @@ function imageReport(image: TapeImage, json: object, to: string, fate: string): 
   };
 }
 
+/** An append asks nothing. So its dry run is that of a forced write, which stops before the tape moves. */
+function appending(session: Session, { name }: Device, consent: Consent): TapeWriteOptions {
+  if (!consent['dry-run']) return { signal: session.signal };
+  const confirm = (): never => endDryRun(name, `this adds a file after the last one on ${name}`);
+  return { append: false, force: true, confirm };
+}
+
 function askFirst<Facts extends unknown[]>(
   session: Session,
   device: Device,
   act: (...facts: Facts) => string,
-  yes: boolean | undefined,
+  consent: Consent,
 ): { confirm(...facts: Facts): Promise<void>; signal: AbortSignal } {
   const stop = lateSignal(session);
   const confirm = async (...facts: Facts): Promise<void> => {
-    await confirmDestruction(device, act(...facts), yes);
+    await confirmDestruction(device, act(...facts), consent);
     stop.arm();
   };
   return { confirm, signal: stop.signal };

@@ -1,5 +1,5 @@
 import { confirmDestruction } from '../../../src/cli/confirm.js';
-import { force, yes } from '../../../src/cli/options.js';
+import { dryRun, force, yes } from '../../../src/cli/options.js';
 import { done } from '../../../src/cli/output.js';
 import { defineVerb } from '../../../src/cli/verb.js';
 import { UsageError } from '../../../src/protocol/errors.js';
@@ -15,7 +15,11 @@ const weof = defineVerb({
     device: namedTape,
     count: { type: 'string', value: 'NUMBER', describe: 'How many; else 1' },
   },
-  options: { force: { ...force, describe: 'Write over the files that follow the position' }, yes },
+  options: {
+    force: { ...force, describe: 'Write over the files that follow the position' },
+    'dry-run': dryRun,
+    yes,
+  },
   trial: 'DEVICE --force --yes',
   examples: [['scsi tape weof emu:tape', 'Ask, and end the tape here with a filemark']],
   async run(args, session) {
@@ -29,8 +33,13 @@ const weof = defineVerb({
     const drive = await session.open(device);
     const position = await markTape(drive, count, {
       force: args.force,
-      confirm: (from) =>
-        confirmDestruction(drive, `writing a filemark (at ${describePosition(from)})`, args.yes),
+      confirm: (from, commands) =>
+        confirmDestruction(
+          drive,
+          `writing a filemark (at ${describePosition(from)})`,
+          args,
+          commands,
+        ),
     });
     return positionReport(drive, position);
   },
@@ -45,6 +54,7 @@ const erase = defineVerb({
     'from-here': { type: 'boolean', describe: 'Keep what lies before the position' },
     force: { ...force, describe: 'Take --from-here at the beginning too' },
     'this-partition': thisPartition,
+    'dry-run': dryRun,
     yes,
   },
   trial: 'DEVICE --from-here --force --yes',
@@ -60,8 +70,8 @@ const erase = defineVerb({
       force: args.force,
       fromHere: args['from-here'],
       thisPartition: args['this-partition'],
-      confirm: (from) =>
-        confirmDestruction(drive, `erasing (from ${describePosition(from)})`, args.yes),
+      confirm: (from, commands) =>
+        confirmDestruction(drive, `erasing (from ${describePosition(from)})`, args, commands),
     });
     const outcome = result.verified
       ? `The data on ${drive.name} now ends at ${describePosition(result)}.`

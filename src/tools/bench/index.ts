@@ -1,4 +1,5 @@
 // Times reads, one command at a time, so that each latency is the drive's and not a queue's.
+
 import type { Device } from '../../driver/device.js';
 import { UsageError } from '../../protocol/errors.js';
 import { seededRandom } from '../../protocol/random.js';
@@ -6,6 +7,7 @@ import { chunkBuffer, readChunk } from '../copy/chunks.js';
 import { type CopyExtent, lbaAt, stopped } from '../copy/extent.js';
 import { checkDuration, chooseRange, type RangeOptions } from '../exercise/range.js';
 import { chooseSeed, randomOffset } from '../exercise/seed.js';
+import { counted } from '../shared/counted.js';
 import { type BenchClock, realClock } from './clock.js';
 import { Latencies, type LatencySummary } from './latencies.js';
 
@@ -99,7 +101,7 @@ async function measure(
       signal?.throwIfAborted();
       await readChunk(device, extent, { offset, data });
     } catch (error) {
-      const place = `at block ${lbaAt(extent, offset)}, after ${commands} commands`;
+      const place = `at block ${lbaAt(extent, offset)}, after ${counted(commands, 'command')}`;
       throw stopped(error, `stopped in the ${test} test ${place}`);
     }
     const ended = clock.now();

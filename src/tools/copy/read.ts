@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import type { Device } from '../../driver/device.js';
 import { type Sink, writeOutput } from '../../files/output-file.js';
 import { UsageError } from '../../protocol/errors.js';
+import { counted } from '../shared/counted.js';
 import { addBadBlock, type BadRun, countBad, isUnreadable, narrow } from './bad-blocks.js';
 import { readAhead } from './chunks.js';
 import {
@@ -58,7 +59,7 @@ export async function readBlocks(
       ];
       throw stopped(
         error,
-        `stopped at block ${lbaAt(extent, tally.done)}, with ${tally.done / blockSize} of ${bytes / blockSize} blocks copied`,
+        `stopped at block ${lbaAt(extent, tally.done)}, with ${tally.done / blockSize} of ${counted(bytes / blockSize, 'block')} copied`,
         advice.filter(Boolean).join(' '),
       );
     });

@@ -1,5 +1,6 @@
 import type { Device } from '../../driver/device.js';
 import { ScsiError, UsageError } from '../../protocol/errors.js';
+import { counted } from '../shared/counted.js';
 import { isUnwritten } from '../zones/list.js';
 import { isUnreadable } from './bad-blocks.js';
 import {
@@ -79,9 +80,12 @@ function fit(
   const bytes = Math.ceil(size / blockSize) * blockSize;
   if (count !== undefined) {
     if (bytes >= room.bytes) return room;
-    throw new UsageError(`${name} has ${size} bytes, too few for ${count} blocks of ${blockSize}`, {
-      hint: 'Nothing was written. Leave out --count to write all of it.',
-    });
+    throw new UsageError(
+      `${name} has ${size} bytes, too few for ${counted(count, 'block')} of ${blockSize}`,
+      {
+        hint: 'Nothing was written. Leave out --count to write all of it.',
+      },
+    );
   }
   if (bytes <= room.bytes) return { ...room, bytes };
   throw new ScsiError(
@@ -124,7 +128,12 @@ class Writing {
     }
     const blocks = this.#done / blockSize;
     const failAs = (state: string) => (error: unknown) =>
-      Promise.reject(stopped(error, `all ${blocks} blocks were written, but not ${state}`));
+      Promise.reject(
+        stopped(
+          error,
+          `${blocks === 1 ? 'the block was' : `all ${blocks} blocks were`} written, but not ${state}`,
+        ),
+      );
     const flushed = await flushCache(device).catch(failAs('flushed from the cache'));
     if (verify && !this.#readBack)
       await verifyAgainst(device, extent, source, options).catch(failAs('verified'));
@@ -220,7 +229,7 @@ class Writing {
     ];
     return stopped(
       error,
-      `stopped at block ${next}, with ${this.#done / extent.blockSize} blocks written`,
+      `stopped at block ${next}, with ${counted(this.#done / extent.blockSize, 'block')} written`,
       advice.filter(Boolean).join(' '),
     );
   }

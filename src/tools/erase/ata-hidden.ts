@@ -1,4 +1,5 @@
 // Blocks past the end that an ATA disk shows. They can be neither overwritten nor read back.
+
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import {
@@ -8,6 +9,7 @@ import {
 } from '../../protocol/commands/ata-erase.js';
 import { CheckConditionError } from '../../protocol/errors.js';
 import { type AtaLink, ataLink, isAtaLink } from '../ata/link.js';
+import { counted } from '../shared/counted.js';
 import type { EraseCaveat } from './record.js';
 
 const unknown = (why: string): EraseCaveat => ({
@@ -19,7 +21,7 @@ const hidden = (blocks: bigint, by: string, remedy: string): EraseCaveat => ({
   area: 'hidden-area',
   blocks,
   detail:
-    `${blocks} blocks are hidden by ${by}. An overwrite does not reach them, and the disk's own ` +
+    `${counted(blocks, 'block')} ${Number(blocks) === 1 ? 'is' : 'are'} hidden by ${by}. An overwrite does not reach them, and the disk's own ` +
     `erase cannot be checked there. ${remedy} can uncover them.`,
 });
 

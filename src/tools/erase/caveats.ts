@@ -1,10 +1,12 @@
 // Where old data may be left, even after a proof that passed.
+
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
 import { readDefectData10 } from '../../protocol/commands/diagnostics.js';
 import { DefectFormat } from '../../protocol/replies/defects.js';
 import { ataLink, isAtaLink } from '../ata/link.js';
 import { takesVpd } from '../inquiry/serial.js';
+import { counted } from '../shared/counted.js';
 import { ataHiddenAreas } from './ata-hidden.js';
 import type { EraseMethod } from './method.js';
 import type { EraseCaveat } from './record.js';
@@ -34,7 +36,7 @@ export async function caveatsOf(
     grown !== 0 && {
       area: 'reallocated-blocks',
       blocks: grown === undefined ? undefined : BigInt(grown),
-      detail: `${grown === undefined ? 'Any' : `The ${grown}`} blocks that the drive has reallocated may keep their old data.`,
+      detail: `${grown === undefined ? 'Any blocks' : `The ${counted(grown, 'block')}`} that the drive has reallocated may keep ${grown === 1 ? 'its' : 'their'} old data.`,
     },
     (rotation ?? 0) <= SOLID_STATE && {
       area: 'spare-flash',

@@ -1,4 +1,5 @@
 // Marks written across the disk before an erase, and the search for them afterwards.
+
 import { randomBytes } from 'node:crypto';
 import type { Capacity } from '../../driver/capacity.js';
 import type { Device } from '../../driver/device.js';
@@ -7,6 +8,7 @@ import type { Zone } from '../../protocol/replies/zones.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { flushCache } from '../copy/flush.js';
 import { isConflict } from '../reservation/status.js';
+import { counted } from '../shared/counted.js';
 import { endOf, isSequential, isUnwritten } from '../zones/list.js';
 import { pieceBlocks, runsIn, transfer } from './blocks.js';
 import type { RunOptions } from './method.js';
@@ -138,7 +140,7 @@ async function readAll(
       await transfer(device, 'read', lba, data, capacity);
     } catch (error) {
       if (!(error instanceof CheckConditionError)) throw error;
-      const failure = `the ${blocks} blocks from ${lba} could not be read back: ${errorMessage(error)}`;
+      const failure = `the ${counted(blocks, 'block')} from ${lba} could not be read back: ${errorMessage(error)}`;
       return { blocksRead, failure };
     }
     blocksRead += BigInt(blocks);

@@ -24,19 +24,19 @@ const wrappers: readonly (readonly [string, number, string])[] = [
 /** Refuses what cannot be firmware. Whether it suits the drive, only the drive can tell. */
 export function checkImage(image: Uint8Array, name = 'the firmware image'): void {
   if (image.length === 0)
-    throw new MalformedError(`${name} is empty`, { hint: 'Nothing was sent. Fetch it again.' });
+    throw new MalformedError(`${name} is empty`, { hint: 'Nothing was changed. Fetch it again.' });
   const bytes = Buffer.from(image.buffer, image.byteOffset, image.length);
   const [wrapper] =
     wrappers.find(([, at, mark]) => bytes.toString('hex', at, at + mark.length / 2) === mark) ?? [];
   const kind = wrapper ?? (isWindowsProgram(bytes) ? 'a Windows program' : undefined);
   if (kind) {
     throw new MalformedError(`${name} is ${kind}, not firmware`, {
-      hint: 'Nothing was sent. Unpack it, and name the firmware file inside.',
+      hint: 'Nothing was changed. Unpack it, and name the firmware file inside.',
     });
   }
   if (image.length > MAX_FIRMWARE_BYTES) {
     throw new MalformedError(`${name} is over the limit of ${MAX_FIRMWARE_BYTES} bytes`, {
-      hint: 'Nothing was sent. WRITE BUFFER can address no more.',
+      hint: 'Nothing was changed. WRITE BUFFER can address no more.',
     });
   }
 }

@@ -44,7 +44,9 @@ export async function planDownload(
     throw new ScsiError(
       'EINVAL',
       `${device.name} does not say that it takes pieces, and one command carries ${device.maxTransfer} of the ${image.length} bytes`,
-      { hint: "Nothing was sent. If the maker's instructions give a size, use --transfer-size." },
+      {
+        hint: "Nothing was changed. If the maker's instructions give a size, use --transfer-size.",
+      },
     );
   }
   const mode = defer ? Mode.deferred : size === undefined ? Mode.whole : Mode.inPieces;
@@ -75,6 +77,6 @@ async function choosePieceSize(
     ? `multiples of ${boundary} from 512 to ${most} bytes`
     : 'only the whole image at once';
   throw new UsageError(`${device.name} takes ${takes}, not pieces of ${given}`, {
-    hint: 'Nothing was sent. Leave --transfer-size out, or change it.',
+    hint: 'Nothing was changed. Leave --transfer-size out, or change it.',
   });
 }

@@ -65,14 +65,14 @@ export class FirmwareRun {
     if (model === this.#first.model) return;
     throw new UsageError(
       `the drives are of different models: ${this.#first.name} is ${this.#first.model}, and ${name} is ${model}`,
-      { hint: 'Nothing was sent. Update one model at a time.' },
+      { hint: 'Nothing was changed. Update one model at a time.' },
     );
   }
 }
 
 function usbRefusal({ name }: Device): UsageError {
   return new UsageError(`${name} is behind USB, where a bridge may take or garble the firmware`, {
-    hint: 'Nothing was sent. Connect the drive directly, or add --force.',
+    hint: 'Nothing was changed. Connect the drive directly, or add --force.',
   });
 }
 

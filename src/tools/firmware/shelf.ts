@@ -50,12 +50,12 @@ export async function planForShelf(
   if (pieceSize < 512 || pieceSize > most || pieceSize % 4 !== 0) {
     throw new UsageError(
       `${device.name} takes multiples of 4 from 512 to ${most} bytes, not pieces of ${pieceSize}`,
-      { hint: 'Nothing was sent. Leave --transfer-size out, or change it.' },
+      { hint: 'Nothing was changed. Leave --transfer-size out, or change it.' },
     );
   }
   if (image && maxBytes > 0 && image.length > maxBytes) {
     throw new UsageError(`${device.name} takes at most ${maxBytes} bytes, not ${image.length}`, {
-      hint: 'Nothing was sent. Check that the file is for this model.',
+      hint: 'Nothing was changed. Check that the file is for this model.',
     });
   }
   const mode = !image ? Mode.activate : defer ? Mode.deferred : Mode.inPieces;

@@ -13,6 +13,7 @@ import { type CapacityDetails, describeCapacity, hasNoBlocks } from '../capacity
 import { contentsOf } from '../many/contents.js';
 import { lacksCommand } from '../modes/read.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { counted } from '../shared/counted.js';
 import { type Descriptor, select, selectCommands } from './descriptor.js';
 import { refuseLeftovers } from './leftovers.js';
 import {
@@ -119,7 +120,7 @@ function checkResult({ name }: Device, layout: FormatLayout, after: CapacityDeta
   if (blockSize !== undefined && after.blockSize !== blockSize)
     fail(`its blocks have ${after.blockSize} bytes, not ${blockSize}`);
   if (resize !== undefined && resize !== 'max' && after.blocks !== BigInt(resize))
-    fail(`it has ${after.blocks} blocks, not ${resize}`);
+    fail(`it has ${counted(after.blocks, 'block')}, not ${resize}`);
   if (resize === 'max' && hasNoBlocks(after)) fail('its capacity is still zero');
   if (formatted && (after.protectionType ?? 0) !== protection)
     fail(`its protection type is ${after.protectionType ?? 'not reported'}, not ${protection}`);

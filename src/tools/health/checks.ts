@@ -7,6 +7,7 @@ import type { LogFields } from '../../protocol/pages/logs/index.js';
 import { SelfTestCode } from '../../protocol/self-test-code.js';
 import { additionalSenseText, type Sense } from '../../protocol/sense.js';
 import { type SelfTestEntry, statusOfEntry } from '../self-test/index.js';
+import { counted } from '../shared/counted.js';
 
 export type Verdict = 'good' | 'warning' | 'failing' | 'unknown';
 
@@ -129,14 +130,17 @@ export function defects(grownDefects: number): HealthFinding {
 export function pendingDefects(fields: LogFields['pending-defects']): HealthFinding | undefined {
   if (fields.count === undefined && !fields.defects) return undefined;
   const pendingSectors = Math.max(fields.count ?? 0, fields.defects?.length ?? 0);
-  const evidence = `${pendingSectors} pending defects`;
+  const evidence = `${counted(pendingSectors, 'pending defect')}`;
   return { verdict: warnIf(pendingSectors > 0), evidence, measured: { pendingSectors } };
 }
 
 export function reassigned(fields: LogFields['format-status']): HealthFinding | undefined {
   const count = fields.reassignedSinceFormat;
   if (count === undefined) return undefined;
-  return { verdict: warnIf(count > 0n), evidence: `${count} blocks since the last format` };
+  return {
+    verdict: warnIf(count > 0n),
+    evidence: `${counted(count, 'block')} since the last format`,
+  };
 }
 
 export function nonMediumErrors({
@@ -163,7 +167,7 @@ export function link({ ports = [] }: LogFields['ports']): HealthFinding | undefi
     .filter((count) => typeof count === 'number');
   if (counts.length === 0) return undefined;
   const total = counts.reduce((sum, count) => sum + count);
-  return { verdict: goodIfNone(total), evidence: `${total} errors on its SAS links` };
+  return { verdict: goodIfNone(total), evidence: `${counted(total, 'error')} on its SAS links` };
 }
 
 export function errors(
@@ -188,7 +192,7 @@ export function mediumScan({
   const count = results.filter(({ reassignStatus = 0 }) =>
     UNREPAIRED.includes(reassignStatus),
   ).length;
-  const found = `${results.length} bad blocks found, ${count} not repaired`;
+  const found = `${counted(results.length, 'bad block')} found, ${count} not repaired`;
   const evidence = halted ? `${scan?.statusText}; ${found}` : found;
   return { verdict: warnIf(halted || count > 0), evidence, measured: { unrepairedBlocks: count } };
 }
@@ -240,7 +244,7 @@ export function environment(
 
 export function age(minutes: number): HealthFinding {
   const powerOnHours = Math.floor(minutes / 60);
-  const evidence = `${powerOnHours} hours powered on, and no limit is rated`;
+  const evidence = `${counted(powerOnHours, 'hour')} powered on, and no limit is rated`;
   return { verdict: 'unknown', evidence, measured: { powerOnHours } };
 }
 

@@ -1,6 +1,8 @@
 // Judges a tape drive and its cartridge.
+
 import { DeviceType } from '../../protocol/device-type.js';
 import type { LogFields } from '../../protocol/pages/logs/index.js';
+import { counted } from '../shared/counted.js';
 import { type HealthFinding, tapeAlerts, warnIf } from './checks.js';
 
 const CLEAN_NOW = 0x14;
@@ -52,7 +54,7 @@ export function cartridge(fields: LogFields['volume-statistics']): HealthFinding
   const life = loads === undefined ? 'its life' : `${loads} ${loads === 1n ? 'load' : 'loads'}`;
   return {
     verdict: warnIf(cartridgeErrors > 0n),
-    evidence: `${name ? `${name}: ` : ''}${cartridgeErrors} unrecovered errors in ${life}`,
+    evidence: `${name ? `${name}: ` : ''}${counted(cartridgeErrors, 'unrecovered error')} in ${life}`,
     measured: { cartridgeErrors },
   };
 }

@@ -75,7 +75,7 @@ export async function changeTogether<Value>(
           ? new UsageError(`the job on ${result.device} ended without awaiting ready()`)
           : result.error;
         if (!result.ok && error instanceof ScsiError && !/^Nothing/.test(error.hint ?? ''))
-          error.hint = `No unit was changed. ${error.hint ?? ''}`.trim();
+          error.hint = `Nothing was changed. ${error.hint ?? ''}`.trim();
         refusal = { error };
         opened.fail(error);
         held.fail(error);

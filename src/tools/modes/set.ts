@@ -17,6 +17,8 @@ export interface SetModesOptions {
   save?: boolean;
   /** Called before a change of the medium's layout, or one that is for ever. Reject to send nothing. */
   confirm?: () => Promise<void>;
+  /** Called after every check and `confirm`, whatever the change. Throw to change nothing. */
+  beforeChange?: () => void;
 }
 
 type Setting = ReturnType<typeof findField> & { value: bigint };
@@ -38,7 +40,7 @@ const INVALID_FIELD_IN_CDB = 0x24;
 export async function setModeFields(
   device: Device,
   values: Readonly<Record<string, number | bigint>>,
-  { save = false, confirm }: SetModesOptions = {},
+  { save = false, confirm, beforeChange }: SetModesOptions = {},
 ): Promise<ModeField[]> {
   const settings = checkedSettings(Object.entries(values));
   const layouts = [...new Set(settings.map(({ layout }) => layout))];
@@ -49,6 +51,7 @@ export async function setModeFields(
     const edits: Edit[] = [];
     for (const layout of layouts) edits.push(await editPage(device, layout, settings, save));
     if (effects.includes('destructive') || protectsForEver(settings)) await confirm?.();
+    beforeChange?.();
     await writePages(device, edits, save);
     return readBack(device, settings, save);
   };

@@ -5,6 +5,7 @@ import {
   setTargetPortGroups,
 } from '../../protocol/commands/port-groups.js';
 import { inquiryVpd } from '../../protocol/commands/primary.js';
+import type { Command } from '../../protocol/define.js';
 import { hasSense, MalformedError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { decodeVpdPage } from '../../protocol/pages/vpd/index.js';
 import { accessStates, type PortGroupReport } from '../../protocol/replies/port-groups.js';
@@ -72,14 +73,7 @@ export async function readPaths(device: Device): Promise<Paths> {
 /** Sets the states in one command, and reads them back. It takes no lock, so the disk may be in use. */
 export async function setPaths(device: Device, changes: readonly PathChange[]): Promise<Paths> {
   checkChanges(device, await readPaths(device), changes);
-  const list = changes.flatMap(({ portGroup, state }) => [
-    ...[accessStates[state], 0],
-    ...[portGroup >> 8, portGroup & 0xff],
-  ]);
-  const data = Uint8Array.of(0, 0, 0, 0, ...list);
-  await device.send(setTargetPortGroups({ parameterListLength: data.length }, data), {
-    unlocked: true,
-  });
+  await device.send(changeCommand(changes), { unlocked: true });
   const paths = await settled(device);
   for (const { portGroup, state } of changes) {
     const now = paths.portGroups.find((each) => each.portGroup === portGroup)?.state ?? 'gone';
@@ -91,6 +85,15 @@ export async function setPaths(device: Device, changes: readonly PathChange[]): 
     );
   }
   return paths;
+}
+
+export function changeCommand(changes: readonly PathChange[]): Command {
+  const list = changes.flatMap(({ portGroup, state }) => [
+    ...[accessStates[state], 0],
+    ...[portGroup >> 8, portGroup & 0xff],
+  ]);
+  const data = Uint8Array.of(0, 0, 0, 0, ...list);
+  return setTargetPortGroups({ parameterListLength: data.length }, data);
 }
 
 export function checkChanges({ name }: Device, paths: Paths, changes: readonly PathChange[]): void {

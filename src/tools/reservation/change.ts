@@ -32,7 +32,12 @@ export interface ReserveOptions extends ReservationKeyOptions {
   type: ReservationTypeName;
 }
 
-export interface PreemptOptions extends ReservationKeyOptions {
+export interface FenceOptions extends ReservationKeyOptions {
+  /** Called before the change. Reject to change nothing. */
+  confirm?: ((plan: { commands: Command[] }) => void | Promise<void>) | undefined;
+}
+
+export interface PreemptOptions extends FenceOptions {
   /** The key to remove. Under an all-registrants reservation, 0 removes all others. */
   victim: ReservationKey;
   /** Of the reservation, if it is taken over. Left out, as it was. */
@@ -142,9 +147,11 @@ export async function preemptKey(
   const type = options.type ?? presentType(before);
   const takesOver = before.reservation?.key === victim;
   const builder = options.abort ? commands.persistentPreemptAndAbort : commands.persistentPreempt;
+  const command = builder({ type: typeCode(type) }, reservationKeys({ key, serviceActionKey }));
+  await options.confirm?.({ commands: [command] });
   await send(
     device,
-    builder({ type: typeCode(type) }, reservationKeys({ key, serviceActionKey })),
+    command,
     takesOver || before.keys.includes(victim) ? notOurs(key) : `Nobody has registered ${victim}.`,
   );
   return readBack(device, (after) => {
@@ -159,10 +166,12 @@ export async function preemptKey(
 /** Removes every host's key, and the reservation. */
 export async function clearReservations(
   device: Device,
-  options: ReservationKeyOptions,
+  options: FenceOptions,
 ): Promise<ReservationStatus> {
   const key = ownKey(options.key);
-  await send(device, commands.persistentClear({}, reservationKeys({ key })), notOurs(key));
+  const command = commands.persistentClear({}, reservationKeys({ key }));
+  await options.confirm?.({ commands: [command] });
+  await send(device, command, notOurs(key));
   return readBack(device, ({ keys, reservation }) => {
     if (keys.length > 0) return `${keys[0]} is still registered`;
     return reservation ? 'it is still reserved' : undefined;

@@ -85,7 +85,7 @@ async function limitsOf(device: Device): Promise<Limits> {
   const ranges = Math.min(MAX_RANGES, field('maximumUnmapBlockDescriptorCount', 1));
   if (blocks === 0 || ranges === 0) {
     throw new ScsiError('ENOTSUP', `${device.name} says that it does not support UNMAP`, {
-      hint: "Nothing was sent. It is for SSDs and thinly provisioned disks. On Linux's own SATA ports, use `blkdiscard`.",
+      hint: "Nothing was changed. It is for SSDs and thinly provisioned disks. On Linux's own SATA ports, use `blkdiscard`.",
     });
   }
   const aligned = field('unmapGranularityAlignmentValid', 0);

@@ -5,6 +5,7 @@ import { SenseKey, senseCode } from '../../protocol/sense.js';
 import { driveNames } from '../ata/names.js';
 import { type BenchClock, realClock } from '../bench/clock.js';
 import { type CopyOptions, chooseExtent } from '../copy/extent.js';
+import { counted } from '../shared/counted.js';
 import { type Probe, probe } from './probe.js';
 import {
   type BlockRun,
@@ -67,7 +68,7 @@ export async function verifySurface(
   const timedProbe = async (run: BlockRun): Promise<Probe> => {
     signal?.throwIfAborted();
     if (badCount >= maxBad || weakBlocks.length >= maxBad) {
-      throw new ScsiError('EIO', `the limit of ${maxBad} damaged blocks was reached`);
+      throw new ScsiError('EIO', `the limit of ${counted(maxBad, 'damaged block')} was reached`);
     }
     const before = clock.now();
     const result = await probe(device, method, run);

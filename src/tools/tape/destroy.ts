@@ -1,5 +1,6 @@
 import type { Device } from '../../driver/device.js';
 import { eraseTape, writeFilemarks } from '../../protocol/commands/tape.js';
+import type { Command } from '../../protocol/define.js';
 import { CheckConditionError, ScsiError, UsageError } from '../../protocol/errors.js';
 import { SenseKey } from '../../protocol/sense.js';
 import { blockRules, residue } from './blocks.js';
@@ -16,7 +17,7 @@ import { type OnePartitionOptions, requireOnePartition, requireWritable } from '
 
 export interface TapeMarkOptions {
   /** Called with the drive held, before anything is written. Reject to write nothing. */
-  confirm?: (from: TapePosition) => void | Promise<void>;
+  confirm?: (from: TapePosition, commands: Command[]) => void | Promise<void>;
   /** Write filemarks though data follows; or erase `fromHere` though that is the beginning. */
   force?: boolean;
 }
@@ -44,9 +45,10 @@ export async function markTape(
     const from = await tapePosition(device);
     await requireWritable(device);
     if (count > 0 && !force) await requireEndOfData(device, await blockRules(device));
-    await confirm?.(from);
+    const command = writeFilemarks({ count });
+    await confirm?.(from, [command]);
     try {
-      await device.send(writeFilemarks({ count }));
+      await device.send(command);
     } catch (error) {
       if (!isEarlyWarning(error)) throw error;
       return { ...(await tapePosition(device)), earlyWarning: true };
@@ -85,8 +87,9 @@ export function wipeTape(
       );
     }
     await requireOnePartition(device, 'an erase', { thisPartition });
-    await confirm?.(from);
-    await device.send(eraseTape({ long: !fast }));
+    const command = eraseTape({ long: !fast });
+    await confirm?.(from, [command]);
+    await device.send(command);
     const end = await spaceToEndOfData(device);
     const start = from.atBeginning ? 0 : from.blockNumber;
     const reached = end.atBeginning ? 0 : end.blockNumber;

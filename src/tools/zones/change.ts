@@ -8,6 +8,7 @@ import {
 import { ScsiError, UsageError } from '../../protocol/errors.js';
 import type { Zone } from '../../protocol/replies/zones.js';
 import { inCommandMode } from '../shared/command-mode.js';
+import { counted } from '../shared/counted.js';
 import { approve, type BlockChangeOptions } from '../surface/change.js';
 import { listZones, type ZoneRange } from './list.js';
 
@@ -57,7 +58,7 @@ export async function changeZones(
     for (const [done, command] of commands.entries()) {
       await device.send(command).catch((error: unknown) => {
         if (error instanceof ScsiError && done > 0)
-          error.message += `; the first ${done} zones were done`;
+          error.message += `; the first ${done === 1 ? 'zone was' : `${done} zones were`} done`;
         throw error;
       });
     }
@@ -80,7 +81,7 @@ function checkNamed(name: string, zones: readonly Zone[], { lba = 0, count }: Zo
     });
   }
   if (zones.length !== count)
-    throw new UsageError(`${name} has only ${zones.length} zones from block ${lba}`);
+    throw new UsageError(`${name} has only ${counted(zones.length, 'zone')} from block ${lba}`);
   const fixed = zones.find((zone) => zone.writePointer === undefined && zone.condition !== 'full');
   if (!fixed) return;
   const what = fixed.condition === 'no-write-pointer' ? fixed.type : fixed.condition;
