@@ -5,6 +5,7 @@ import type { SlotPlace } from '../enclosure/slot-label.js';
 import { hiddenBlocks } from '../erase/record.js';
 import type { Verdict } from '../health/checks.js';
 import type { Health } from '../health/index.js';
+import { nounFor } from '../shared/counted.js';
 import type { FailedErase, SavedErasure, SavedScan } from './records.js';
 
 export interface Subject {
@@ -35,7 +36,7 @@ export function ofScan(scan: SavedScan, { capacity }: Subject): Finding {
   const stopped = scan.stopped === undefined ? '' : ', which stopped early';
   const extent = whole
     ? 'the whole drive'
-    : `only part of the drive (${digits(scan.count)} blocks)${stopped}`;
+    : `only part of the drive (${digits(scan.count)} ${nounFor(scan.count, 'block')})${stopped}`;
   const found = (blocks: number, kind: string): string =>
     `${digits(blocks)} ${kind} block${blocks === 1 ? '' : 's'} in a scan of ${extent}`;
   if (bad > 0 || scan.verdict === 'failing') return { verdict: 'failing', text: found(bad, 'bad') };
@@ -60,7 +61,7 @@ export function ofErasure(erasure: SavedErasure | FailedErase, { capacity }: Sub
   if (hidden > 0n)
     return {
       verdict: 'warning',
-      text: `Erased by ${method}, except for ${digits(hidden)} hidden blocks`,
+      text: `Erased by ${method}, except for ${digits(hidden)} ${nounFor(hidden, 'hidden block')}`,
     };
   const limits = caveats.length > 0 ? '; see what it could not reach' : '';
   return { verdict: 'good', text: `Erased by ${method}, and checked by reading back${limits}` };

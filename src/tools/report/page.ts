@@ -1,5 +1,6 @@
 import { placeLabel } from '../enclosure/slot-label.js';
 import type { Verdict } from '../health/checks.js';
+import { nounFor } from '../shared/counted.js';
 import {
   digits,
   type Finding,
@@ -91,7 +92,12 @@ ${facts([
   ['Slot', placeLabel(subject.place ?? {})],
   ['Firmware', subject.revision],
   ['Capacity', capacity ? size(capacity.blocks, capacity.blockSize) : 'The drive gives none'],
-  ['Powered on', powerOnHours === undefined ? undefined : `${digits(powerOnHours)} hours`],
+  [
+    'Powered on',
+    powerOnHours === undefined
+      ? undefined
+      : `${digits(powerOnHours)} ${nounFor(powerOnHours, 'hour')}`,
+  ],
   ['Health', stated({ verdict: health.verdict, text: answered + see })],
   ['Surface', orNone(scans.map((scan) => ofScan(scan, subject)))],
   ['Erasure', orNone(erasures.map((erasure) => ofErasure(erasure, subject)))],
@@ -142,7 +148,10 @@ function runList(runs: Runs): string {
     .slice(0, RUNS_LISTED)
     .map(({ lba, count }) => (count === 1 ? `${lba}` : `${lba}–${lba + count - 1}`));
   const more = runs.length - listed.length;
-  return (listed.join(', ') || 'None') + (more > 0 ? `, and ${digits(more)} more runs` : '');
+  return (
+    (listed.join(', ') || 'None') +
+    (more > 0 ? `, and ${digits(more)} ${nounFor(more, 'more run')}` : '')
+  );
 }
 
 /** A single block still gets a visible bar, and runs that fall on one spot share theirs. */
