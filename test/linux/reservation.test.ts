@@ -13,7 +13,7 @@ beforeAll(async () => {
 });
 
 afterAll(async () => {
-  await check('umount /run/fenced; rmdir /run/fenced');
+  await check('umount -q /run/fenced || true; rmdir /run/fenced');
   await removeTwoPaths(guest);
 });
 
@@ -64,4 +64,30 @@ test('paths sets a state that sg_rtpg sees', async () => {
   expect(json.port_groups).toMatchObject([
     { port_group: 0, state: 'active-non-optimized', this_path: true, relative_ports: ports },
   ]);
+});
+
+test('an erase starts on no disk unless its path holds the reservation', async () => {
+  const sums = () =>
+    check(`for disk in $BLK_DISK $BLK_OTHER; do
+      dd if=$disk bs=1M count=1 iflag=direct status=none | md5sum; done`);
+  const state = () => check('sg_persist -n -s $SG_OTHER');
+  await check('umount /run/fenced');
+  // The type, and whether the path that does not hold it has registered the same key.
+  for (const [type, registered, flag] of [
+    [1, false, '--yes'],
+    [1, true, '--dry-run'],
+    [5, false, '--yes'],
+  ]) {
+    await check(`for path in $SG_ONE $SG_OTHER; do sg_turs $path || sg_turs $path; done
+      sg_persist -n -o -G -S a1 $SG_OTHER; sg_persist -n -o -R -K a1 -T ${type} $SG_OTHER
+      ${registered ? 'sg_persist -n -o -G -S a1 $SG_ONE' : ''}`);
+    const before = [await sums(), await state()];
+    expect(await run(`scsi erase $SG_DISK $SG_ONE ${flag}`), `type ${type}`).toMatchObject({
+      status: 24,
+      stderr: expect.stringMatching(/is reserved.*No unit was changed/s),
+    });
+    if (type === 5) await check('scsi erase $SG_OTHER --dry-run');
+    expect([await sums(), await state()]).toEqual(before);
+    await check('sg_persist -n -o -C -K a1 $SG_OTHER');
+  }
 });
