@@ -84,7 +84,7 @@ test('an erase starts on no disk unless its path holds the reservation', async (
     const before = [await sums(), await state()];
     expect(await run(`scsi erase $SG_DISK $SG_ONE ${flag}`), `type ${type}`).toMatchObject({
       status: 24,
-      stderr: expect.stringMatching(/is reserved.*No unit was changed/s),
+      stderr: expect.stringMatching(/is reserved.*Nothing was changed/s),
     });
     if (type === 5) await check('scsi erase $SG_OTHER --dry-run');
     expect([await sums(), await state()]).toEqual(before);
