@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { defineConfig } from 'vitest/config';
+import { dirname, join, relative } from 'node:path';
+import { defineConfig, type Plugin } from 'vitest/config';
 
 const project = (name: string, options: object) => ({
   test: { name, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...options },
@@ -17,12 +17,34 @@ const mocking = unitFiles.filter((path) =>
 // With this set, each Node that a test starts would first spend 0.1 s on reading certificates.
 const env = { NODE_EXTRA_CA_CERTS: '' };
 
+// Node loads and runs the compiled library much faster than vitest does the TypeScript.
+const libraryFromBuild: Plugin = {
+  name: 'library-from-build',
+  enforce: 'pre',
+  resolveId(path, importer) {
+    if (!importer || !path.startsWith('.') || !path.endsWith('.js')) return undefined;
+    const file = relative(import.meta.dirname, join(dirname(importer), path));
+    // src/cli needs the bundle's require().
+    return /^src\/(?!cli\/)/.test(file) ? inRoot(`dist/${file}`) : undefined;
+  },
+};
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
       // Needs nothing but Node. The files share processes: loading the source for each is slow.
-      project('unit', { include: unitFiles, exclude: mocking, isolate: false, env }),
+      {
+        plugins: [libraryFromBuild],
+        ...project('unit', {
+          include: unitFiles,
+          exclude: mocking,
+          isolate: false,
+          env,
+          globalSetup: 'test/support/build-if-stale.ts',
+          server: { deps: { external: [/\/dist\/src\//] } },
+        }),
+      },
       // The same, with a process for each file, since a mocked module would outlast its file.
       project('mocked', { include: mocking, env }),
       // Needs programs that others wrote, a C compiler or the package registry.
