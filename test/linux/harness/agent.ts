@@ -35,10 +35,15 @@ function unitVariables(): Record<string, string> {
   const variables: Record<string, string> = {};
   for (const address of list('/sys/class/scsi_device')) {
     const folder = `/sys/class/scsi_device/${address}/device`;
-    const name = unitName(address, folder);
-    if (!name) continue;
-    for (const node of list(`${folder}/scsi_generic`)) variables[`SG_${name}`] ??= `/dev/${node}`;
-    for (const node of list(`${folder}/block`)) variables[`BLK_${name}`] ??= `/dev/${node}`;
+    try {
+      const name = unitName(address, folder);
+      if (!name) continue;
+      for (const node of list(`${folder}/scsi_generic`)) variables[`SG_${name}`] ??= `/dev/${node}`;
+      for (const node of list(`${folder}/block`)) variables[`BLK_${name}`] ??= `/dev/${node}`;
+    } catch (error) {
+      // A unit that is being unplugged can go at any moment.
+      if (!['ENOENT', 'ENODEV'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
   }
   return variables;
 }
