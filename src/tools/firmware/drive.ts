@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isTransient } from '../../driver/channel.js';
 import type { Device } from '../../driver/device.js';
-import { transportOfUnit } from '../../linux/hosts.js';
+import { isOnUsb } from '../../linux/sysfs.js';
 import { ataIdentifyDevice16 } from '../../protocol/commands/ata.js';
 import { inquiry, testUnitReady } from '../../protocol/commands/primary.js';
 import { CheckConditionError, hasSense } from '../../protocol/errors.js';
@@ -26,7 +26,7 @@ export interface Drive {
 export async function identifyDrive(device: Device): Promise<Drive> {
   const { vendor, product, revision = '' } = await device.send(inquiry());
   const folder = kernelFolder(device.name);
-  const behindUsb = folder !== undefined && transportOfUnit(folder) === 'usb';
+  const behindUsb = folder !== undefined && isOnUsb(folder);
   const link = await ataLink(device);
   if (!isAtaLink(link))
     return { model: [vendor, product].filter(Boolean).join(' '), revision, behindUsb };

@@ -1,6 +1,6 @@
 // Whether a reservation keeps a destructive job from a unit.
 import type { Device } from '../../driver/device.js';
-import { transportOfUnit } from '../../linux/hosts.js';
+import { isOnUsb } from '../../linux/sysfs.js';
 import { testUnitReady } from '../../protocol/commands/primary.js';
 import {
   persistentReadKeys,
@@ -23,7 +23,7 @@ export async function refuseReserved(device: Device): Promise<void> {
   const { name } = device;
   const folder = kernelFolder(name);
   // USB has one host, and a bridge may hang on a command that it does not know.
-  if (folder && transportOfUnit(folder) === 'usb') return;
+  if (folder && isOnUsb(folder)) return;
   const report = await ifAnswered(device.send(persistentReadReservation())).catch(
     async (error: unknown) => {
       // The older kind, RESERVE, refuses that query even to its holder, and this one only to others.
